@@ -1,0 +1,3 @@
+foreach folder : ['speed', 'loads', 'surrogate', 'statistics', 'frame']
+  subdir(folder)
+endforeach

@@ -1,0 +1,17 @@
+public_include = include_directories('..')
+public_headers = files(
+  'mfss.h',
+
+  'common.h',
+
+  'sample.h',
+  'problem.h',
+
+  'stratifier.h',
+
+  'surrogate.h',
+
+  'result.h',
+  'estimator.h',
+)
+install_headers(public_headers, subdir: 'mfss')

@@ -1,0 +1,17 @@
+/* libmfss: rare-failure probabilities from few runs of an expensive model. Includes everything. */
+#ifndef MFSS_MFSS_H
+#define MFSS_MFSS_H
+
+#include <mfss/common.h>
+
+#include <mfss/problem.h>
+#include <mfss/sample.h>
+
+#include <mfss/stratifier.h>
+
+#include <mfss/surrogate.h>
+
+#include <mfss/estimator.h>
+#include <mfss/result.h>
+
+#endif

@@ -1,0 +1,162 @@
+/* What is asked: random inputs, the models that they drive, and the limit states. */
+#ifndef MFSS_PROBLEM_H
+#define MFSS_PROBLEM_H
+
+#include <mfss/common.h>
+#include <mfss/sample.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct mfss_problem mfss_problem;
+
+MFSS_API mfss_status mfss_problem_create(mfss_problem **problem);
+MFSS_API void mfss_problem_destroy(mfss_problem *problem);
+
+/* ---- Inputs. Each call appends `count` variables. A mean and a deviation are always those of the
+   variable itself, never of its logarithm. ---- */
+
+MFSS_API mfss_status mfss_problem_add_uniform_inputs(mfss_problem *problem, size_t count,
+                                                     double low, double high);
+MFSS_API mfss_status mfss_problem_add_normal_inputs(mfss_problem *problem, size_t count,
+                                                    double mean, double deviation);
+MFSS_API mfss_status mfss_problem_add_lognormal_inputs(mfss_problem *problem, size_t count,
+                                                       double mean, double deviation);
+/* The distribution of largest values. */
+MFSS_API mfss_status mfss_problem_add_gumbel_inputs(mfss_problem *problem, size_t count,
+                                                    double mean, double deviation);
+MFSS_API mfss_status mfss_problem_add_weibull_inputs(mfss_problem *problem, size_t count,
+                                                     double shape, double scale);
+MFSS_API mfss_status mfss_problem_add_exponential_inputs(mfss_problem *problem, size_t count,
+                                                         double mean);
+/* Mean and deviation are those before truncation. A bound may be infinite. */
+MFSS_API mfss_status mfss_problem_add_truncated_normal_inputs(mfss_problem *problem, size_t count,
+                                                              double mean, double deviation,
+                                                              double low, double high);
+
+/* Replaces each of `count` probabilities, all strictly between 0 and 1, by its quantile. Returns
+   0, or anything else to stop the study. */
+typedef int (*mfss_quantile_function)(void *user, double *values, size_t count);
+MFSS_API mfss_status mfss_problem_add_quantile_inputs(mfss_problem *problem, size_t count,
+                                                      mfss_quantile_function quantile, void *user);
+
+/* Joins inputs first to first + count - 1 by a Gaussian copula. `correlation`, [count][count], is
+   that of the underlying normals and must be positive definite. An input joins one group only. */
+MFSS_API mfss_status mfss_problem_correlate_inputs(mfss_problem *problem, size_t first,
+                                                   size_t count, const double *correlation);
+
+/* Marks inputs that act on the structure and not through the load (a yield strength), so that the
+   surrogate sees them too. */
+MFSS_API mfss_status mfss_problem_mark_parameters(mfss_problem *problem, size_t first,
+                                                  size_t count);
+
+MFSS_API size_t mfss_problem_input_count(const mfss_problem *problem);
+
+/* The inputs, [count][input_count], of samples first to first + count - 1 under a seed. */
+MFSS_API mfss_status mfss_problem_draw_inputs(const mfss_problem *problem, uint64_t seed,
+                                              size_t first, size_t count, double *inputs,
+                                              size_t length);
+
+/* ---- Models. Step k is at time k dt. `user` must outlive every estimator of the problem. ---- */
+
+/* The callback writes the load, [steps][channels]. A problem need not have one. */
+MFSS_API mfss_status mfss_problem_set_load(mfss_problem *problem, size_t channels, size_t steps,
+                                           double dt, mfss_callback load, void *user);
+
+/* The callback writes one double: a cheap variable that is large where failure is likely. */
+MFSS_API mfss_status mfss_problem_set_stratification_variable(mfss_problem *problem,
+                                                              mfss_callback variable, void *user);
+/* The same for many samples a call: it writes mfss_sample_count(sample) doubles. */
+MFSS_API mfss_status mfss_problem_set_stratification_batch(mfss_problem *problem,
+                                                           mfss_callback variable, void *user);
+/* Whether the stratification callback is given the load. Default 0: it is costly in Phase I. */
+MFSS_API mfss_status mfss_problem_set_stratification_uses_load(mfss_problem *problem, int enabled);
+
+/* The solver writes the response, [steps][channels]. With one step, dt is not used and may be 0.
+   `solver` may be NULL for a study that is driven by ask and tell. */
+MFSS_API mfss_status mfss_problem_set_high_fidelity(mfss_problem *problem, size_t channels,
+                                                    size_t steps, double dt, mfss_callback solver,
+                                                    void *user);
+
+/* The caller's own cheap model, which writes a response of the solver's shape. See
+   mfss_estimator_set_low_fidelity for how it is used. */
+MFSS_API mfss_status mfss_problem_set_low_fidelity(mfss_problem *problem, mfss_callback model,
+                                                   void *user);
+
+/* Says that all callbacks but the solver may run on many threads at once, so that the library's
+   own threads can share them. Default 0: only as many run at once as there are workers. */
+MFSS_API mfss_status mfss_problem_set_reentrant(mfss_problem *problem, int enabled);
+
+/* ---- Limit states, numbered in the order added. Names are UTF-8. ---- */
+
+/* Fails if max over time of |channel| > threshold. */
+MFSS_API mfss_status mfss_problem_add_peak_limit(mfss_problem *problem, const char *name,
+                                                 size_t channel, double threshold);
+/* Fails if the channel's signed value is ever above the threshold. */
+MFSS_API mfss_status mfss_problem_add_above_limit(mfss_problem *problem, const char *name,
+                                                  size_t channel, double threshold);
+/* Fails if the channel's signed value is ever below the threshold, as in g < 0. */
+MFSS_API mfss_status mfss_problem_add_below_limit(mfss_problem *problem, const char *name,
+                                                  size_t channel, double threshold);
+/* Fails if |channel| at the last step > threshold, as for a residual displacement. */
+MFSS_API mfss_status mfss_problem_add_final_limit(mfss_problem *problem, const char *name,
+                                                  size_t channel, double threshold);
+
+typedef enum mfss_limit_kind {
+    MFSS_LIMIT_PEAK = 0,
+    MFSS_LIMIT_ABOVE = 1,
+    MFSS_LIMIT_BELOW = 2,
+    MFSS_LIMIT_FINAL = 3
+} mfss_limit_kind;
+
+/* Any of those four kinds, on linear combinations of channels. Each row of `weights`,
+   [rows][channels], is one combination (a drift); the worst row counts. `channels` must be the
+   response's. */
+MFSS_API mfss_status mfss_problem_add_combination_limit(mfss_problem *problem, const char *name,
+                                                        mfss_limit_kind kind, size_t rows,
+                                                        size_t channels, const double *weights,
+                                                        double threshold);
+
+/* Fails if the double that the callback writes, from mfss_sample_response, is > threshold. It is
+   called on low-fidelity responses too. */
+MFSS_API mfss_status mfss_problem_add_custom_limit(mfss_problem *problem, const char *name,
+                                                   mfss_callback quantity, void *user,
+                                                   double threshold);
+
+/* Replaces a limit's indicator by the log-normal kernel Phi(ln(quantity / threshold) / bandwidth),
+   which asks another question: it raises rare probabilities. 0, the default, is the indicator. The
+   threshold must be positive. */
+MFSS_API mfss_status mfss_problem_set_kernel_bandwidth(mfss_problem *problem, size_t limit,
+                                                       double bandwidth);
+
+/* Aims the guided estimator's runs at a limit's whole curve between two levels, as well as at its
+   threshold. */
+MFSS_API mfss_status mfss_problem_set_curve_range(mfss_problem *problem, size_t limit, double low,
+                                                  double high);
+
+MFSS_API size_t mfss_problem_limit_count(const mfss_problem *problem);
+
+/* ---- Running the models by hand: to check them, or to serve a study from another process. ---- */
+
+/* A sample with these inputs, and its load. Index, stratum, worker and attempt are only passed on
+   to the callbacks. The problem must outlive the sample and stay unchanged. */
+MFSS_API mfss_status mfss_sample_create(const mfss_problem *problem, const double *inputs,
+                                        size_t length, size_t index, size_t stratum, size_t worker,
+                                        size_t attempt, mfss_sample **sample);
+/* Calls the solver. MFSS_ERROR_SOLVER if the run failed or left NaN or infinity. */
+MFSS_API mfss_status mfss_sample_solve(const mfss_sample *sample, double *response, size_t length);
+/* Each limit's quantity for a response to this sample. */
+MFSS_API mfss_status mfss_sample_quantities(const mfss_sample *sample, const double *response,
+                                            size_t response_length, double *quantities,
+                                            size_t length);
+/* The stratification variable of samples first to first + length - 1 under a seed. */
+MFSS_API mfss_status mfss_problem_stratification_values(const mfss_problem *problem, uint64_t seed,
+                                                        size_t first, double *values,
+                                                        size_t length);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,171 @@
+/* What came out of a study. A result owns its data and outlives its estimator.
+
+   Where a call has several scalar outputs, any of them may be NULL. A `confidence` is a level
+   strictly between 0 and 1, such as 0.95. A `level` is a value of a limit's quantity. */
+#ifndef MFSS_RESULT_H
+#define MFSS_RESULT_H
+
+#include <mfss/common.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct mfss_result mfss_result;
+
+MFSS_API void mfss_result_destroy(mfss_result *result);
+
+/* ---- The answers. ---- */
+
+MFSS_API size_t mfss_result_limit_count(const mfss_result *result);
+/* The name lives as long as the result. */
+MFSS_API mfss_status mfss_result_limit(const mfss_result *result, size_t limit, const char **name,
+                                       double *threshold);
+/* In [0, 1]: 0 if no run exceeded the limit, and 1 if all did. Read the interval then. */
+MFSS_API mfss_status mfss_result_probability(const mfss_result *result, size_t limit,
+                                             double *probability);
+/* The estimate's coefficient of variation; infinite when the probability is 0. */
+MFSS_API mfss_status mfss_result_cov(const mfss_result *result, size_t limit, double *cov);
+/* Counts Phase I, the pool and the solver runs. Inside [0, 1], and never of zero width. */
+MFSS_API mfss_status mfss_result_interval(const mfss_result *result, size_t limit,
+                                          double confidence, double *low, double *high);
+
+typedef enum mfss_figure {
+    MFSS_FIGURE_RAW_PROBABILITY = 0,    /* the unbiased estimate, which may lie outside [0, 1] */
+    MFSS_FIGURE_VARIANCE = 1,           /* from the samples themselves; the COV's */
+    MFSS_FIGURE_PHASE_ONE_VARIANCE = 2, /* the part of it that more Phase-I samples would cut */
+    MFSS_FIGURE_POOL_VARIANCE = 3,      /* the part that more low-fidelity runs would cut */
+    MFSS_FIGURE_NOMINAL_VARIANCE = 4,   /* by the published formulas; guided: the variance */
+    MFSS_FIGURE_PROBABILITY_IF_FAILED_RUNS_SAFE = 5, /* failed runs counted as not exceeding */
+    MFSS_FIGURE_EXCEEDING_RUNS = 6,                  /* solver runs beyond the threshold */
+    MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS = 7,           /* plain Monte Carlo's, for that variance */
+    MFSS_FIGURE_EQUIVALENT_STRATIFIED_RUNS = 8,      /* equal allocation's, over all strata */
+    MFSS_FIGURE_SPEED_UP = 9 /* equivalent stratified runs over this study's cost in runs */
+} mfss_figure;
+/* The last three rest on the nominal variance. NaN where a figure is not defined. */
+MFSS_API mfss_status mfss_result_figure(const mfss_result *result, size_t limit, mfss_figure figure,
+                                        double *value);
+
+/* ---- Curves. For a "below" limit, to exceed a level is to fall below it. ---- */
+
+/* The probability and its interval at another threshold. */
+MFSS_API mfss_status mfss_result_exceedance(const mfss_result *result, size_t limit, double level,
+                                            double confidence, double *probability, double *low,
+                                            double *high);
+/* The level exceeded with a given probability, and its interval. An end that the runs do not
+   bound is infinite; a level that they do not reach is refused. */
+MFSS_API mfss_status mfss_result_level(const mfss_result *result, size_t limit, double probability,
+                                       double confidence, double *level, double *low, double *high);
+
+typedef enum mfss_curve {
+    MFSS_CURVE_ESTIMATE = 0,      /* the study's own estimator */
+    MFSS_CURVE_HIGH_FIDELITY = 1, /* the solver runs alone */
+    MFSS_CURVE_LOW_FIDELITY = 2   /* the low-fidelity model alone: biased, and with no interval */
+} mfss_curve;
+/* Increasing, equally spaced levels that span the solver runs and the threshold. */
+MFSS_API mfss_status mfss_result_curve_levels(const mfss_result *result, size_t limit,
+                                              double *levels, size_t length);
+/* A curve at `length` increasing levels, made monotone. `low` and `high` may be NULL. The
+   low-fidelity curve gives MFSS_ERROR_STATE if the study had no such model of the response. */
+MFSS_API mfss_status mfss_result_curve(const mfss_result *result, size_t limit, mfss_curve curve,
+                                       double confidence, const double *levels,
+                                       double *probabilities, double *low, double *high,
+                                       size_t length);
+
+/* ---- How the study went. ---- */
+
+typedef enum mfss_stop_reason {
+    MFSS_STOP_UNFINISHED = 0, /* the result is from the runs so far */
+    MFSS_STOP_BUDGET = 1,
+    MFSS_STOP_TARGET_COV = 2,
+    MFSS_STOP_CONVERGENCE_INDEX = 3,
+    MFSS_STOP_EXHAUSTED = 4 /* no Phase-I sample was left to run */
+} mfss_stop_reason;
+MFSS_API mfss_stop_reason mfss_result_stop_reason(const mfss_result *result);
+
+typedef enum mfss_count {
+    MFSS_COUNT_SOLVER_RUNS = 0,   /* all of them */
+    MFSS_COUNT_TRAINING_RUNS = 1, /* those used only to train or to plan */
+    MFSS_COUNT_FAILED_RUNS = 2,
+    MFSS_COUNT_LOW_FIDELITY_RUNS = 3,
+    MFSS_COUNT_PHASE_ONE_SAMPLES = 4,
+    MFSS_COUNT_STRATA = 5,
+    MFSS_COUNT_TRAINING_ROUNDS = 6,
+    MFSS_COUNT_CHECKPOINTS = 7, /* points of the estimate's convergence */
+    MFSS_COUNT_WARNINGS = 8,
+    MFSS_COUNT_SETTINGS = 9
+} mfss_count;
+/* 0 for a NULL result or an unknown count. */
+MFSS_API size_t mfss_result_count(const mfss_result *result, mfss_count count);
+
+typedef enum mfss_timer {
+    MFSS_TIMER_PHASE_ONE = 0,
+    MFSS_TIMER_SOLVER = 1, /* wall-clock time of the solver phases */
+    MFSS_TIMER_TRAINING = 2,
+    MFSS_TIMER_LOW_FIDELITY = 3,
+    MFSS_TIMER_SOLVER_CALLS = 4 /* summed over the callbacks, and so over workers */
+} mfss_timer;
+/* The last is over every stored run; the others are what this estimator spent. */
+MFSS_API mfss_status mfss_result_seconds(const mfss_result *result, mfss_timer timer,
+                                         double *seconds);
+
+/* Strings live as long as the result. */
+MFSS_API mfss_status mfss_result_warning(const mfss_result *result, size_t warning,
+                                         const char **text);
+/* The settings that reproduce the study, the seed among them. */
+MFSS_API mfss_status mfss_result_setting(const mfss_result *result, size_t setting,
+                                         const char **name, const char **value);
+
+/* A stratum holds values of the stratification variable in (low, high]. */
+MFSS_API mfss_status mfss_result_stratum(const mfss_result *result, size_t stratum, double *low,
+                                         double *high, double *probability, size_t *samples,
+                                         size_t *solver_runs);
+/* Each stratum's part of a limit's raw probability. */
+MFSS_API mfss_status mfss_result_stratum_parts(const mfss_result *result, size_t limit,
+                                               double *parts, size_t length);
+
+/* Solver runs, in the order issued. `variable` is NaN where there was no Phase I. */
+MFSS_API mfss_status mfss_result_run(const mfss_result *result, size_t run, size_t *index,
+                                     size_t *stratum, double *variable, int *training, int *failed);
+/* A run's quantity for each limit, NaN if it failed; and the low-fidelity model's from before it
+   had seen the run, NaN if there is none. Either array may be NULL. */
+MFSS_API mfss_status mfss_result_run_quantities(const mfss_result *result, size_t run,
+                                                double *high_fidelity, double *low_fidelity,
+                                                size_t length);
+
+/* A round of training: its runs, the POD modes kept, and the correlation with the solver on runs
+   that the model had not seen. For MFSS and MFMC that is the weighted correlation over folds, with
+   its COV. For the guided method it is the mean over limits on the next wave, and has no COV. */
+MFSS_API mfss_status mfss_result_training_round(const mfss_result *result, size_t round,
+                                                size_t *runs, size_t *modes, double *correlation,
+                                                double *cov);
+/* The correlation of a limit's two quantities inside each stratum, on unseen runs; NaN where there
+   are fewer than 3. */
+MFSS_API mfss_status mfss_result_stratum_correlations(const mfss_result *result, size_t limit,
+                                                      double *correlations, size_t length);
+
+/* The estimate as it stood after fewer runs; the last checkpoint is the answer. */
+MFSS_API mfss_status mfss_result_checkpoint(const mfss_result *result, size_t limit,
+                                            size_t checkpoint, size_t *runs, double *probability,
+                                            double *cov);
+
+/* One run's history from both models, for a plot: the first limit's first combination (or channel
+   0), thinned to `steps` points `dt` apart. `steps` is 0 if the study has none. */
+MFSS_API mfss_status mfss_result_history_shape(const mfss_result *result, size_t *index,
+                                               size_t *steps, double *dt);
+MFSS_API mfss_status mfss_result_history(const mfss_result *result, double *high_fidelity,
+                                         double *low_fidelity, size_t length);
+
+/* ---- Files, the same under any locale. ---- */
+
+MFSS_API mfss_status mfss_result_write_json(const mfss_result *result, const char *path);
+/* The exceedance curves, with 95% bands. */
+MFSS_API mfss_status mfss_result_write_csv(const mfss_result *result, const char *path);
+/* One self-contained HTML page with plots. */
+MFSS_API mfss_status mfss_result_write_report(const mfss_result *result, const char *path);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

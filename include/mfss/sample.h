@@ -1,0 +1,57 @@
+/* What a callback is given: one draw of the random inputs, and what follows from it. */
+#ifndef MFSS_SAMPLE_H
+#define MFSS_SAMPLE_H
+
+#include <mfss/common.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct mfss_sample mfss_sample;
+
+/* Every model callback. It fills all of `output` and returns 0. The solver may return a positive
+   value if this one run failed (say, no convergence); a negative value stops the study. From any
+   other callback, every non-zero value stops it. The sample lives until the callback returns. */
+typedef int (*mfss_callback)(void *user, const mfss_sample *sample, double *output);
+
+/* The getters give NULL or 0 for a NULL sample. */
+
+/* The random variables, [count][input_count]. The count is 1 except in a batch callback. */
+MFSS_API const double *mfss_sample_inputs(const mfss_sample *sample);
+MFSS_API size_t mfss_sample_input_count(const mfss_sample *sample);
+MFSS_API size_t mfss_sample_count(const mfss_sample *sample);
+
+/* The load, [count][load_steps][load_channels]; NULL if this callback is not given one. */
+MFSS_API const double *mfss_sample_load(const mfss_sample *sample);
+MFSS_API size_t mfss_sample_load_channels(const mfss_sample *sample);
+MFSS_API size_t mfss_sample_load_steps(const mfss_sample *sample);
+MFSS_API double mfss_sample_load_dt(const mfss_sample *sample);
+
+/* The response, [response_steps][response_channels]; NULL except in a custom limit's callback. */
+MFSS_API const double *mfss_sample_response(const mfss_sample *sample);
+MFSS_API size_t mfss_sample_response_channels(const mfss_sample *sample);
+MFSS_API size_t mfss_sample_response_steps(const mfss_sample *sample);
+MFSS_API double mfss_sample_response_dt(const mfss_sample *sample);
+
+/* How many doubles this callback writes. */
+MFSS_API size_t mfss_sample_output_length(const mfss_sample *sample);
+
+/* The sample's number, which with the seed fixes its inputs. In a batch, that of its first row. */
+MFSS_API size_t mfss_sample_index(const mfss_sample *sample);
+/* Its stratum, from 0 for the lowest. Only a solver run knows it; other callbacks get 0. */
+MFSS_API size_t mfss_sample_stratum(const mfss_sample *sample);
+/* Which worker is calling, from 0. No two callbacks with the same worker run at once. */
+MFSS_API size_t mfss_sample_worker(const mfss_sample *sample);
+/* 0 on a solver's first try at this sample, then 1, 2, ... on retries. */
+MFSS_API size_t mfss_sample_attempt(const mfss_sample *sample);
+
+/* Only for samples that the caller owns: those of mfss_estimator_sample and
+   mfss_sample_create. */
+MFSS_API void mfss_sample_destroy(mfss_sample *sample);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,2 @@
+sources += files('blas.c', 'bytes.c', 'cpu.c', 'error.c', 'file.c', 'memory.c', 'normal.c',
+  'parallel.c', 'random.c', 'text.c')

@@ -1,0 +1,42 @@
+/* Vectors of MF_LANES floats, or half as many doubles, for files in `isa_sources`. They are the
+   compiler's own vector types, so that one source serves every instruction set. */
+#ifndef MF_KERNELS_VECTOR_H
+#define MF_KERNELS_VECTOR_H
+
+#include <stdint.h>
+#include <string.h>
+
+#include "core/cpu.h"
+
+#define MF_DOUBLE_LANES (MF_LANES / 2)
+#define MF_INLINE static inline __attribute__((always_inline))
+
+typedef float mf_floats __attribute__((vector_size(4 * MF_LANES)));
+typedef int32_t mf_ints __attribute__((vector_size(4 * MF_LANES)));
+typedef double mf_doubles __attribute__((vector_size(4 * MF_LANES)));
+
+MF_INLINE mf_floats mf_load_floats(const float *source) {
+    mf_floats vector;
+    memcpy(&vector, source, sizeof vector);
+    return vector;
+}
+
+MF_INLINE void mf_store_floats(float *target, mf_floats vector) {
+    memcpy(target, &vector, sizeof vector);
+}
+
+MF_INLINE mf_floats mf_splat(float value) {
+    return value - (mf_floats){0};
+}
+
+MF_INLINE mf_doubles mf_load_doubles(const double *source) {
+    mf_doubles vector;
+    memcpy(&vector, source, sizeof vector);
+    return vector;
+}
+
+MF_INLINE void mf_store_doubles(double *target, mf_doubles vector) {
+    memcpy(target, &vector, sizeof vector);
+}
+
+#endif

@@ -1,0 +1,21 @@
+project('mfss', 'c',
+  version: '1.0.0',
+  license: 'MIT',
+  meson_version: '>=1.0.0',
+  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2', 'default_library=both'])
+
+cc = meson.get_compiler('c')
+add_project_arguments('-D_GNU_SOURCE', '-Wshadow', '-Wvla', '-fno-math-errno', language: 'c')
+
+subdir('include/mfss')
+subdir('lib')
+if not meson.is_subproject()
+  if get_option('examples')
+    subdir('examples')
+    subdir('bench')
+  endif
+  cmocka = dependency('cmocka', required: get_option('tests'))
+  if cmocka.found()
+    subdir('tests')
+  endif
+endif

@@ -1,0 +1,18 @@
+# Each folder adds its files to `test_sources`; one file is one program.
+test_sources = []
+foreach folder : ['core', 'kernels', 'problem', 'loads', 'stratify', 'pod', 'wavelet', 'gru',
+                  'surrogate', 'estimate', 'result', 'store', 'study', 'report']
+  subdir(folder)
+endforeach
+
+test_include = include_directories('.')
+test_support = static_library('test_support', 'support/check.c',
+  include_directories: test_include, dependencies: [internal_dep, cmocka])
+
+foreach source : test_sources
+  name = import('fs').stem(source)
+  test(name, executable(name, source, include_directories: test_include,
+      link_with: test_support, link_args: '-Wl,--wrap=posix_memalign',
+      dependencies: [internal_dep, cmocka]),
+    suite: 'unit', timeout: 600)
+endforeach
