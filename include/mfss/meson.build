@@ -9,6 +9,7 @@ public_headers = files(
 
   'stratifier.h',
 
+  'gru.h',
   'surrogate.h',
 
   'result.h',

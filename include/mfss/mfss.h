@@ -9,6 +9,7 @@
 
 #include <mfss/stratifier.h>
 
+#include <mfss/gru.h>
 #include <mfss/surrogate.h>
 
 #include <mfss/estimator.h>
