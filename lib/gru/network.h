@@ -19,6 +19,7 @@ typedef struct mf_network {
 } mf_network;
 
 mfss_status mf_network_check_shape(mf_network_shape shape);
+mfss_status mf_network_check_sequences(const mf_network *network, size_t count, size_t steps);
 /* With all weights zero. */
 mfss_status mf_network_create(mf_network_shape shape, mf_network **network);
 mfss_status mf_network_copy(const mf_network *source, mf_network **network);
@@ -36,6 +37,13 @@ enum { MF_NETWORK_GROUP = 16 };
    finite; outputs that are not give MFSS_ERROR_NUMERICAL. */
 mfss_status mf_network_predict(const mf_network *network, size_t threads, size_t count,
                                size_t steps, const float *const *inputs, float *const *outputs);
+
+/* The same from and to whole arrays of doubles, [sequence][step][channel]. It checks the inputs. */
+mfss_status mf_network_predict_doubles(const mf_network *network, size_t threads, size_t count,
+                                       size_t steps, const double *inputs, double *outputs);
+/* Converts values[first] to values[first + count - 1], or names the one that is not finite. */
+mfss_status mf_network_narrow(const char *name, const double *values, size_t first, size_t count,
+                              float *narrowed);
 
 /* Returns the loss of one sequence and writes its derivative by each output, both [step][output].
    It is called from several threads at once, with denormals flushed to zero. */

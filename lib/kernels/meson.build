@@ -1,1 +1,2 @@
 isa_sources += files('philox.c')
+isa_sources += files('gru.c')
