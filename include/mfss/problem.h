@@ -150,7 +150,8 @@ MFSS_API mfss_status mfss_sample_solve(const mfss_sample *sample, double *respon
 MFSS_API mfss_status mfss_sample_quantities(const mfss_sample *sample, const double *response,
                                             size_t response_length, double *quantities,
                                             size_t length);
-/* The stratification variable of samples first to first + length - 1 under a seed. */
+/* The stratification variable of samples first to first + length - 1 under a seed. Re-entrant
+   callbacks run on all the cores that the process may use. */
 MFSS_API mfss_status mfss_problem_stratification_values(const mfss_problem *problem, uint64_t seed,
                                                         size_t first, double *values,
                                                         size_t length);

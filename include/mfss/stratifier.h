@@ -41,7 +41,7 @@ MFSS_API mfss_status mfss_stratifier_set_threads(mfss_stratifier *stratifier, si
 /* From equally likely values that the caller computed; value i belongs to sample i. */
 MFSS_API mfss_status mfss_stratifier_fit_values(mfss_stratifier *stratifier, const double *values,
                                                 size_t count);
-/* From `count` samples of a problem. Where fewer than 200 would fall in the top stratum, subset
+/* From `count` samples of a problem. Where fewer than 100 would fall in the top stratum, subset
    simulation adds samples, and about one stratum for each further factor of ten. */
 MFSS_API mfss_status mfss_stratifier_fit_problem(mfss_stratifier *stratifier,
                                                  const mfss_problem *problem, uint64_t seed,
@@ -67,6 +67,7 @@ MFSS_API mfss_status mfss_stratifier_inputs(const mfss_stratifier *stratifier,
                                             const mfss_problem *problem, size_t index,
                                             double *inputs, size_t length);
 
+/* The file holds the fit; a loaded stratifier has the default settings. */
 MFSS_API mfss_status mfss_stratifier_save(const mfss_stratifier *stratifier, const char *path);
 MFSS_API mfss_status mfss_stratifier_load(const char *path, mfss_stratifier **stratifier);
 

@@ -1,0 +1,1 @@
+sources += files('inputs.c', 'limits.c', 'problem.c', 'sample.c', 'transform.c', 'variable.c')

@@ -1,0 +1,238 @@
+/* Limit states: declaring them, and taking their quantities from a response. */
+#include <math.h>
+#include <string.h>
+
+#include "core/bytes.h"
+#include "problem/problem.h"
+
+enum { MAX_NAME_BYTES = 1000, MAX_ROWS = 100000 };
+
+static mfss_status check_fits(const mf_limit *limit, const char *name, size_t channels) {
+    if (limit->channels && limit->channels != channels) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "limit \"%s\" has weights for %zu channels, but the response has %zu", name,
+                       limit->channels, channels);
+    }
+    if (limit->term_count && limit->terms[0].channel >= channels) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "limit \"%s\" is on channel %zu, but the response has %zu, numbered from 0",
+                       name, limit->terms[0].channel, channels);
+    }
+    return MFSS_OK;
+}
+
+/* Copies the name and the terms. */
+static mfss_status add_limit(mfss_problem *problem, const char *name, mf_limit limit) {
+    MF_REQUIRE(problem);
+    MF_REQUIRE(name);
+    size_t name_bytes = strnlen(name, MAX_NAME_BYTES + 1);
+    MF_TRY(mf_check_count("the length of the name", name_bytes, 0, MAX_NAME_BYTES));
+    MF_TRY(mf_check_finite("threshold", limit.threshold));
+    MF_TRY(mf_check_count("the number of limits", problem->limit_count + 1, 1, MF_MAX_LIMITS));
+    if (problem->response_shape.channels) {
+        MF_TRY(check_fits(&limit, name, problem->response_shape.channels));
+    }
+    MF_TRY(mf_reserve(&problem->limits, &problem->limit_capacity, problem->limit_count + 1,
+                      sizeof limit));
+    problem->arena.failed = false;
+    limit.name = mf_arena_copy(&problem->arena, name, name_bytes + 1, 1);
+    limit.terms = mf_arena_copy(&problem->arena, limit.terms, limit.term_count, sizeof(mf_term));
+    if (problem->arena.failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    limit.range[0] = limit.range[1] = limit.threshold;
+    problem->limits[problem->limit_count++] = limit;
+    return MFSS_OK;
+}
+
+static mfss_status add_channel_limit(mfss_problem *problem, const char *name, mfss_limit_kind kind,
+                                     size_t channel, double threshold) {
+    mf_term term = {0, channel, 1};
+    return add_limit(
+        problem, name,
+        (mf_limit){
+            .kind = kind, .rows = 1, .term_count = 1, .terms = &term, .threshold = threshold});
+}
+
+mfss_status mfss_problem_add_peak_limit(mfss_problem *problem, const char *name, size_t channel,
+                                        double threshold) {
+    return add_channel_limit(problem, name, MFSS_LIMIT_PEAK, channel, threshold);
+}
+
+mfss_status mfss_problem_add_above_limit(mfss_problem *problem, const char *name, size_t channel,
+                                         double threshold) {
+    return add_channel_limit(problem, name, MFSS_LIMIT_ABOVE, channel, threshold);
+}
+
+mfss_status mfss_problem_add_below_limit(mfss_problem *problem, const char *name, size_t channel,
+                                         double threshold) {
+    return add_channel_limit(problem, name, MFSS_LIMIT_BELOW, channel, threshold);
+}
+
+mfss_status mfss_problem_add_final_limit(mfss_problem *problem, const char *name, size_t channel,
+                                         double threshold) {
+    return add_channel_limit(problem, name, MFSS_LIMIT_FINAL, channel, threshold);
+}
+
+static mfss_status gather_terms(mf_limit *limit, const double *weights) {
+    size_t capacity = 0;
+    for (size_t row = 0; row < limit->rows; row++) {
+        size_t before = limit->term_count;
+        for (size_t channel = 0; channel < limit->channels; channel++) {
+            double weight = weights[row * limit->channels + channel];
+            if (weight != 0) {
+                MF_TRY(
+                    mf_reserve(&limit->terms, &capacity, limit->term_count + 1, sizeof(mf_term)));
+                limit->terms[limit->term_count++] = (mf_term){row, channel, weight};
+            }
+        }
+        if (limit->term_count == before) {
+            return mf_fail(MFSS_ERROR_ARGUMENT, "row %zu of weights is all zero", row);
+        }
+    }
+    return MFSS_OK;
+}
+
+mfss_status mfss_problem_add_combination_limit(mfss_problem *problem, const char *name,
+                                               mfss_limit_kind kind, size_t rows, size_t channels,
+                                               const double *weights, double threshold) {
+    MF_REQUIRE(weights);
+    MF_TRY(mf_check_count("kind", kind, MFSS_LIMIT_PEAK, MFSS_LIMIT_FINAL));
+    MF_TRY(mf_check_count("rows", rows, 1, MAX_ROWS));
+    MF_TRY(mf_check_count("channels", channels, 1, MF_MAX_CHANNELS));
+    MF_TRY(mf_check_all_finite("weights", weights, rows * channels));
+    mf_limit limit = {.kind = kind, .rows = rows, .channels = channels, .threshold = threshold};
+    mfss_status status = gather_terms(&limit, weights);
+    if (status == MFSS_OK) {
+        status = add_limit(problem, name, limit);
+    }
+    mf_free(limit.terms);
+    return status;
+}
+
+mfss_status mfss_problem_add_custom_limit(mfss_problem *problem, const char *name,
+                                          mfss_callback quantity, void *user, double threshold) {
+    MF_REQUIRE(quantity);
+    return add_limit(problem, name,
+                     (mf_limit){.kind = MFSS_LIMIT_ABOVE,
+                                .custom = {quantity, user, NULL},
+                                .threshold = threshold});
+}
+
+mfss_status mfss_problem_set_kernel_bandwidth(mfss_problem *problem, size_t limit,
+                                              double bandwidth) {
+    MF_REQUIRE(problem);
+    MF_TRY(mf_check_index("limit", limit, problem->limit_count));
+    MF_TRY(mf_check_range("bandwidth", bandwidth, 0, 10));
+    if (bandwidth > 0) {
+        MF_TRY(mf_check_positive("the threshold of a kernel", problem->limits[limit].threshold));
+    }
+    problem->limits[limit].bandwidth = bandwidth;
+    return MFSS_OK;
+}
+
+mfss_status mfss_problem_set_curve_range(mfss_problem *problem, size_t limit, double low,
+                                         double high) {
+    MF_REQUIRE(problem);
+    MF_TRY(mf_check_index("limit", limit, problem->limit_count));
+    MF_TRY(mf_check_finite("low", low));
+    MF_TRY(mf_check_positive("high - low", high - low));
+    mf_limit *aimed = &problem->limits[limit];
+    aimed->range[0] = fmin(low, aimed->threshold);
+    aimed->range[1] = fmax(high, aimed->threshold);
+    return MFSS_OK;
+}
+
+size_t mfss_problem_limit_count(const mfss_problem *problem) {
+    return problem ? problem->limit_count : 0;
+}
+
+mfss_status mf_problem_check_limits(const mfss_problem *problem) {
+    if (problem->response_shape.channels == 0) {
+        return mf_fail(MFSS_ERROR_STATE, "the problem has no high-fidelity model; call "
+                                         "mfss_problem_set_high_fidelity");
+    }
+    if (problem->limit_count == 0) {
+        return mf_fail(MFSS_ERROR_STATE, "the problem has no limit state; add one first");
+    }
+    for (size_t i = 0; i < problem->limit_count; i++) {
+        const mf_limit *limit = &problem->limits[i];
+        MF_TRY(check_fits(limit, limit->name, problem->response_shape.channels));
+    }
+    return MFSS_OK;
+}
+
+uint64_t mf_limits_fingerprint(const mfss_problem *problem) {
+    uint64_t sum = 0;
+    for (size_t i = 0; i < problem->limit_count; i++) {
+        const mf_limit *limit = &problem->limits[i];
+        sum = mf_checksum(sum + limit->kind, limit->terms, limit->term_count * sizeof(mf_term));
+    }
+    return sum;
+}
+
+double mf_row_severity(const mf_limit *limit, double least, double most, double last) {
+    switch (limit->kind) {
+    case MFSS_LIMIT_PEAK:
+        return most > -least ? most : -least;
+    case MFSS_LIMIT_ABOVE:
+        return most;
+    case MFSS_LIMIT_BELOW:
+        return -least;
+    default:
+        return fabs(last);
+    }
+}
+
+static double worst_severity(const mf_limit *limit, const double *response, mf_shape shape) {
+    const mf_term *end = limit->terms + limit->term_count;
+    double least = INFINITY, most = -INFINITY;
+    size_t first_step = limit->kind == MFSS_LIMIT_FINAL ? shape.steps - 1 : 0;
+    for (size_t step = first_step; step < shape.steps; step++) {
+        const double *channels = response + step * shape.channels;
+        for (const mf_term *term = limit->terms; term < end;) {
+            double sum = 0;
+            for (size_t row = term->row; term < end && term->row == row; term++) {
+                sum += term->weight * channels[term->channel];
+            }
+            least = sum < least ? sum : least;
+            most = sum > most ? sum : most;
+        }
+    }
+    return mf_row_severity(limit, least, most, fmax(most, -least));
+}
+
+mfss_status mf_severities(const mfss_sample *sample, const double *response, double *severities) {
+    const mfss_problem *problem = sample->problem;
+    mfss_sample with_response = *sample;
+    with_response.response = response;
+    for (size_t i = 0; i < problem->limit_count; i++) {
+        const mf_limit *limit = &problem->limits[i];
+        if (limit->custom.call) {
+            severities[i] = NAN;
+            MF_TRY(mf_call_model(&limit->custom, "custom limit", with_response, &severities[i], 1));
+        } else if (!isfinite(severities[i] =
+                                 worst_severity(limit, response, problem->response_shape))) {
+            return mf_fail(MFSS_ERROR_NUMERICAL, "the quantity of limit \"%s\" overflows",
+                           limit->name);
+        }
+    }
+    return MFSS_OK;
+}
+
+mfss_status mfss_sample_quantities(const mfss_sample *sample, const double *response,
+                                   size_t response_length, double *quantities, size_t length) {
+    MF_REQUIRE(sample);
+    MF_REQUIRE(response);
+    MF_REQUIRE(quantities);
+    const mfss_problem *problem = sample->problem;
+    MF_TRY(mf_problem_check_limits(problem));
+    MF_TRY(mf_check_length("response", response_length, mf_shape_length(problem->response_shape)));
+    MF_TRY(mf_check_length("quantities", length, problem->limit_count));
+    MF_TRY(mf_check_all_finite("response", response, response_length));
+    MF_TRY(mf_severities(sample, response, quantities));
+    for (size_t i = 0; i < length; i++) {
+        quantities[i] *= mf_limit_sign(&problem->limits[i]);
+    }
+    return MFSS_OK;
+}

@@ -1,0 +1,176 @@
+/* The problem's life cycle and its models. */
+#include "problem/problem.h"
+
+#include <string.h>
+
+#include "core/parallel.h"
+
+static void retain(mf_model model) {
+    if (model.shared) {
+        atomic_fetch_add(&model.shared->references, 1);
+    }
+}
+
+static void release(mf_model model) {
+    if (model.shared && atomic_fetch_sub(&model.shared->references, 1) == 1) {
+        model.shared->destroy(model.shared);
+    }
+}
+
+mfss_status mfss_problem_create(mfss_problem **problem) {
+    MF_REQUIRE(problem);
+    *problem = mf_alloc(1, sizeof **problem);
+    return *problem ? MFSS_OK : MFSS_ERROR_MEMORY;
+}
+
+void mfss_problem_destroy(mfss_problem *problem) {
+    if (!problem) {
+        return;
+    }
+    release(problem->load);
+    release(problem->variable);
+    mf_free(problem->groups);
+    mf_free(problem->copulas);
+    mf_free(problem->parameters);
+    mf_free(problem->limits);
+    mf_arena_free(&problem->arena);
+    mf_free(problem);
+}
+
+static bool copy_arrays(mfss_problem *copy) {
+    copy->group_capacity = copy->group_count;
+    copy->copula_capacity = copy->copula_count;
+    copy->parameter_capacity = copy->parameter_count;
+    copy->limit_capacity = copy->limit_count;
+    copy->groups = mf_duplicate(copy->groups, copy->group_count, sizeof *copy->groups);
+    copy->copulas = mf_duplicate(copy->copulas, copy->copula_count, sizeof *copy->copulas);
+    copy->parameters = mf_duplicate(copy->parameters, copy->parameter_count, sizeof(size_t));
+    copy->limits = mf_duplicate(copy->limits, copy->limit_count, sizeof *copy->limits);
+    if (!copy->groups || !copy->copulas || !copy->parameters || !copy->limits) {
+        return false;
+    }
+    for (mf_copula *copula = copy->copulas; copula < copy->copulas + copy->copula_count; copula++) {
+        copula->factor = mf_arena_copy(&copy->arena, copula->factor, copula->count * copula->count,
+                                       sizeof(double));
+    }
+    for (mf_limit *limit = copy->limits; limit < copy->limits + copy->limit_count; limit++) {
+        limit->name = mf_arena_copy(&copy->arena, limit->name, strlen(limit->name) + 1, 1);
+        limit->terms =
+            mf_arena_copy(&copy->arena, limit->terms, limit->term_count, sizeof(mf_term));
+    }
+    return !copy->arena.failed;
+}
+
+mfss_status mf_problem_copy(const mfss_problem *source, mfss_problem **copy) {
+    *copy = mf_duplicate(source, 1, sizeof *source);
+    if (!*copy) {
+        return MFSS_ERROR_MEMORY;
+    }
+    (*copy)->arena = (mf_arena){0};
+    retain(source->load);
+    retain(source->variable);
+    if (!copy_arrays(*copy)) {
+        mfss_problem_destroy(*copy);
+        *copy = NULL;
+        return MFSS_ERROR_MEMORY;
+    }
+    return MFSS_OK;
+}
+
+mfss_status mf_problem_adopt_load(mfss_problem *problem, mf_shape shape, mf_model load) {
+    mfss_status status = mf_check_shape("load", shape);
+    release(status == MFSS_OK ? problem->load : load);
+    if (status == MFSS_OK) {
+        problem->load = load;
+        problem->load_shape = shape;
+    }
+    return status;
+}
+
+mfss_status mf_problem_adopt_variable(mfss_problem *problem, mf_model variable) {
+    release(problem->variable);
+    problem->variable = variable;
+    problem->variable_is_batch = true;
+    return MFSS_OK;
+}
+
+mfss_status mfss_problem_set_load(mfss_problem *problem, size_t channels, size_t steps, double dt,
+                                  mfss_callback load, void *user) {
+    MF_REQUIRE(problem);
+    MF_REQUIRE(load);
+    return mf_problem_adopt_load(problem, (mf_shape){channels, steps, dt},
+                                 (mf_model){load, user, NULL});
+}
+
+mfss_status mfss_problem_set_stratification_batch(mfss_problem *problem, mfss_callback variable,
+                                                  void *user) {
+    MF_REQUIRE(problem);
+    MF_REQUIRE(variable);
+    return mf_problem_adopt_variable(problem, (mf_model){variable, user, NULL});
+}
+
+mfss_status mfss_problem_set_stratification_variable(mfss_problem *problem, mfss_callback variable,
+                                                     void *user) {
+    MF_REQUIRE(problem);
+    MF_REQUIRE(variable);
+    MF_TRY(mf_problem_adopt_variable(problem, (mf_model){variable, user, NULL}));
+    problem->variable_is_batch = false;
+    return MFSS_OK;
+}
+
+mfss_status mfss_problem_set_stratification_uses_load(mfss_problem *problem, int enabled) {
+    MF_REQUIRE(problem);
+    problem->variable_uses_load = enabled;
+    return MFSS_OK;
+}
+
+mfss_status mfss_problem_set_high_fidelity(mfss_problem *problem, size_t channels, size_t steps,
+                                           double dt, mfss_callback solver, void *user) {
+    MF_REQUIRE(problem);
+    mf_shape shape = {channels, steps, dt};
+    MF_TRY(mf_check_shape("response", shape));
+    problem->response_shape = shape;
+    problem->solver = (mf_model){solver, user, NULL};
+    return MFSS_OK;
+}
+
+mfss_status mfss_problem_set_low_fidelity(mfss_problem *problem, mfss_callback model, void *user) {
+    MF_REQUIRE(problem);
+    MF_REQUIRE(model);
+    problem->cheap_model = (mf_model){model, user, NULL};
+    return MFSS_OK;
+}
+
+mfss_status mfss_problem_set_reentrant(mfss_problem *problem, int enabled) {
+    MF_REQUIRE(problem);
+    problem->reentrant = enabled;
+    return MFSS_OK;
+}
+
+mfss_status mf_problem_check_inputs(const mfss_problem *problem) {
+    if (problem->input_count == 0) {
+        return mf_fail(MFSS_ERROR_STATE, "the problem has no random inputs; add some first");
+    }
+    const mf_shared *built_in[] = {problem->load.shared, problem->variable.shared};
+    for (size_t i = 0; i < 2; i++) {
+        if (built_in[i] && built_in[i]->inputs_needed > problem->input_count) {
+            return mf_fail(MFSS_ERROR_STATE, "a ready-made model needs %zu inputs; there are %zu",
+                           built_in[i]->inputs_needed, problem->input_count);
+        }
+    }
+    return MFSS_OK;
+}
+
+static bool is_callers(const mf_model *model) {
+    return model && model->call && !model->shared;
+}
+
+size_t mf_callback_threads(const mfss_problem *problem, const mf_model *model, bool with_load,
+                           mf_concurrency concurrency) {
+    bool calls_back = is_callers(model) || (with_load && is_callers(&problem->load));
+    for (size_t g = 0; g < problem->group_count; g++) {
+        calls_back |= problem->groups[g].distribution == MF_QUANTILE;
+    }
+    return calls_back && !problem->reentrant ? concurrency.workers
+                                             : mf_thread_count(concurrency.threads);
+}

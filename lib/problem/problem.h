@@ -1,0 +1,140 @@
+/* The problem as the rest of the library reads it. */
+#ifndef MF_PROBLEM_PROBLEM_H
+#define MF_PROBLEM_PROBLEM_H
+
+#include "core/memory.h"
+#include "problem/model.h"
+
+#define MF_MAX_INPUTS ((size_t)10000000)
+#define MF_MAX_LIMITS ((size_t)10000)
+#define MF_MAX_SAMPLES ((size_t)1000000000)
+
+/* Study files depend on these values. */
+typedef enum mf_distribution {
+    MF_UNIFORM = 0,
+    MF_NORMAL = 1,
+    MF_LOGNORMAL = 2,
+    MF_GUMBEL = 3,
+    MF_WEIBULL = 4,
+    MF_EXPONENTIAL = 5,
+    MF_TRUNCATED_NORMAL = 6,
+    MF_QUANTILE = 7
+} mf_distribution;
+
+typedef struct mf_input_group {
+    mf_distribution distribution;
+    size_t first, count;
+    double given[4]; /* the arguments of its `add` call, in order */
+    mfss_quantile_function quantile;
+    void *user;
+} mf_input_group;
+
+typedef struct mf_copula {
+    size_t first, count;
+    double *factor;       /* lower Cholesky factor, [count][count] */
+    uint64_t fingerprint; /* of the correlation as given */
+} mf_copula;
+
+typedef struct mf_term {
+    size_t row, channel;
+    double weight;
+} mf_term;
+
+typedef struct mf_limit {
+    char *name;
+    mfss_limit_kind kind;
+    mf_model custom; /* if set, there are no rows */
+    size_t rows, term_count;
+    mf_term *terms;  /* the non-zero weights, row by row */
+    size_t channels; /* that the weights were given for; 0 for a single channel */
+    double threshold, bandwidth;
+    double range[2]; /* the levels that runs are aimed at; it holds the threshold */
+} mf_limit;
+
+struct mfss_problem {
+    mf_arena arena; /* names, terms and factors */
+    mf_input_group *groups;
+    mf_copula *copulas;
+    size_t *parameters;
+    mf_limit *limits;
+    size_t group_count, copula_count, parameter_count, limit_count;
+    size_t group_capacity, copula_capacity, parameter_capacity, limit_capacity;
+    size_t input_count;
+    mf_shape load_shape, response_shape;
+    mf_model load, variable, solver, cheap_model;
+    bool variable_is_batch, variable_uses_load, reentrant;
+};
+
+mfss_status mf_problem_copy(const mfss_problem *source, mfss_problem **copy);
+/* That it has inputs, and enough of them for its built-in models. */
+mfss_status mf_problem_check_inputs(const mfss_problem *problem);
+/* That it has a response and limit states that fit it. */
+mfss_status mf_problem_check_limits(const mfss_problem *problem);
+/* That it has a stratification variable, and what that needs. */
+mfss_status mf_problem_check_variable(const mfss_problem *problem);
+
+/* Of what decides a sample's inputs and a response's quantities; thresholds and names are not. */
+uint64_t mf_inputs_fingerprint(const mfss_problem *problem);
+uint64_t mf_limits_fingerprint(const mfss_problem *problem);
+
+/* How much may run at once: `threads` of re-entrant work, or `workers` of the caller's callbacks.
+ */
+typedef struct mf_concurrency {
+    size_t threads, workers;
+} mf_concurrency;
+
+/* How many threads may draw inputs and call `model` (which may be NULL), and the load if asked. */
+size_t mf_callback_threads(const mfss_problem *problem, const mf_model *model, bool with_load,
+                           mf_concurrency concurrency);
+
+/* ---- Inputs, in place, [rows][input_count]. ---- */
+
+void mf_draw_uniforms(const mfss_problem *problem, uint64_t seed, size_t index, double *row);
+void mf_draw_normals(const mfss_problem *problem, uint64_t seed, size_t index, double *row);
+mfss_status mf_inputs_from_uniforms(const mfss_problem *problem, double *values, size_t rows);
+mfss_status mf_inputs_from_normals(const mfss_problem *problem, double *values, size_t rows);
+
+/* ---- Limits. Inside the library a quantity is a severity: negated for a "below" limit, so that
+   larger is always worse. ---- */
+
+static inline double mf_limit_sign(const mf_limit *limit) {
+    return limit->kind == MFSS_LIMIT_BELOW ? -1 : 1;
+}
+
+/* One row's severity, from its extremes and last value. */
+double mf_row_severity(const mf_limit *limit, double least, double most, double last);
+/* Every limit's severity for a response to this sample. */
+mfss_status mf_severities(const mfss_sample *sample, const double *response, double *severities);
+
+/* ---- Samples. ---- */
+
+struct mfss_sample {
+    const mfss_problem *problem;
+    const double *inputs, *load, *response;
+    size_t count, index, stratum, worker, attempt, output_length;
+};
+
+/* Calls any model but the solver on one sample or batch, and checks what it wrote. */
+mfss_status mf_call_model(const mf_model *model, const char *name, mfss_sample sample,
+                          double *output, size_t length);
+/* Makes the load of each of the sample's rows, if the problem has one, and attaches it. */
+mfss_status mf_attach_load(mfss_sample *sample, double *load);
+
+/* ---- The stratification variable. ---- */
+
+/* Scratch space for one thread: `rows` samples' inputs and, if needed, loads. */
+typedef struct mf_variable_batch {
+    size_t rows;
+    double *inputs, *load;
+} mf_variable_batch;
+
+mf_variable_batch mf_variable_batch_take(const mfss_problem *problem, mf_arena *arena);
+/* The values of the batch's first `rows` rows, which are samples `first` on. */
+mfss_status mf_evaluate_variable(const mfss_problem *problem, mf_variable_batch batch, size_t first,
+                                 size_t rows, size_t worker, double *values);
+size_t mf_variable_threads(const mfss_problem *problem, mf_concurrency concurrency);
+/* The values of plain samples `first` to `first` + count - 1. */
+mfss_status mf_plain_values(const mfss_problem *problem, uint64_t seed, size_t first, size_t count,
+                            mf_concurrency concurrency, double *values);
+
+#endif
