@@ -11,6 +11,7 @@ enum { BLOCK_VALUES = 1024 };
 typedef struct workspace {
     float *inputs, *outputs; /* [row][step of the block][channel] */
     float *states;           /* [layer][2][row][width], for even and odd steps */
+    float *gates;
 } workspace;
 
 typedef struct prediction {
@@ -84,6 +85,7 @@ static void run_block(const prediction *job, const workspace *space, size_t rows
             step.input_stride = layer == 0 ? job->input_stride : packed->width;
             step.before = space->states + (2 * layer + parity) * state_size;
             step.after = space->states + (2 * layer + 1 - parity) * state_size;
+            step.gates = space->gates;
             packed->kernels->forward(&step);
             input = step.after;
         }
@@ -135,9 +137,11 @@ static mfss_status predict(const mf_network *network, size_t threads, prediction
     size_t groups = mf_ceil_div(job->count, job->group), workers = mf_min(threads, groups);
     job->workspaces = MF_TAKE(&arena, workspace, workers);
     for (size_t i = 0; i < workers && !arena.failed; i++) {
-        job->workspaces[i] = (workspace){MF_TAKE(&arena, float, job->group * job->input_stride),
-                                         MF_TAKE(&arena, float, job->group * job->output_stride),
-                                         MF_TAKE(&arena, float, state_count(job))};
+        job->workspaces[i] =
+            (workspace){MF_TAKE(&arena, float, job->group * job->input_stride),
+                        MF_TAKE(&arena, float, job->group * job->output_stride),
+                        MF_TAKE(&arena, float, state_count(job)),
+                        MF_TAKE(&arena, float, 4 * job->group * job->packed.width)};
     }
     mfss_status status = MFSS_ERROR_MEMORY;
     if (!arena.failed) {

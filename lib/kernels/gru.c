@@ -9,7 +9,7 @@
 #define UNROLLED _Pragma("GCC unroll 8")
 
 enum { TILE = MF_GRU_TILE, TALL_TILE = 2 * TILE, GATES = 3 };
-enum { RESET, UPDATE, NEW, NEW_FROM_STATE };
+enum { RESET, UPDATE, NEW, NEW_FROM_STATE, PARTS };
 
 typedef uint32_t words __attribute__((vector_size(4 * MF_LANES)));
 
@@ -29,30 +29,33 @@ MF_INLINE mf_floats clamp(mf_floats x, float bound) {
 #endif
 }
 
-typedef struct fraction {
-    mf_floats top, bottom;
-} fraction;
-
-/* 2^x to 5e-7, as a fraction whose division merges with the gate's own. With x = k + f for a whole
-   k, 2^f is close to (f^2 + a + b f) / (f^2 + a - b f); a and b minimise the largest error. */
-MF_INLINE fraction power_of_two(mf_floats x) {
+/* Four scaled sigmoids or tanhs, stage by stage so that their latencies overlap. With x = k + f for
+   a whole k, 2^f is (f^2 + a + b f) / (f^2 + a - b f) to 5e-7, a and b being the minimax fit. That
+   division merges with the gate's own. */
+MF_INLINE void squash(mf_floats x[4], bool tanh) {
     const float a = 25.0389805F, b = 8.67779541F;
     const float rounder = 0x1.8p23F; /* adding it leaves k in the lowest bits */
-    x = clamp(x, 60);
-    mf_floats shifted = x + rounder;
-    mf_floats f = x - (shifted - rounder);
-    mf_floats even = f * f + a;
-    return (fraction){(mf_floats)((words)(even + b * f) + ((words)shifted << 23)), even - b * f};
+    mf_floats shifted[4], top[4], bottom[4];
+    UNROLLED for (size_t i = 0; i < 4; i++) {
+        x[i] = clamp(x[i], 60);
+        shifted[i] = x[i] + rounder;
+    }
+    UNROLLED for (size_t i = 0; i < 4; i++) {
+        x[i] -= shifted[i] - rounder;
+    }
+    UNROLLED for (size_t i = 0; i < 4; i++) {
+        mf_floats even = x[i] * x[i] + a;
+        top[i] = even + b * x[i];
+        bottom[i] = even - b * x[i];
+    }
+    UNROLLED for (size_t i = 0; i < 4; i++) {
+        top[i] = (mf_floats)((words)top[i] + ((words)shifted[i] << 23));
+        x[i] = (tanh ? bottom[i] - top[i] : bottom[i]) / (bottom[i] + top[i]);
+    }
 }
 
-MF_INLINE mf_floats scaled_sigmoid(mf_floats x) {
-    fraction power = power_of_two(x);
-    return power.bottom / (power.bottom + power.top);
-}
-
-MF_INLINE mf_floats scaled_tanh(mf_floats x) {
-    fraction power = power_of_two(x);
-    return (power.bottom - power.top) / (power.bottom + power.top);
+MF_INLINE size_t place(size_t row, size_t part) {
+    return (row * PARTS + part) * MF_LANES;
 }
 
 /* The inner loop of everything. `rows` and `vectors` are constants, so the sums are registers. */
@@ -73,14 +76,13 @@ MF_INLINE void accumulate(mf_floats sums[][GATES], size_t rows, size_t vectors, 
     }
 }
 
-/* One tile of rows by one vector of units, from the weights to the new state. */
-MF_INLINE void forward_tile(const mf_gru_forward *step, const float *panel, size_t first_row,
-                            size_t unit, bool keep_gates) {
-    const size_t width = step->width, stride = GATES * MF_LANES;
-    const float *weights = panel + 4 * MF_LANES, *before = step->before + first_row * width;
-    float *after = step->after + first_row * width;
-    float *gates = keep_gates ? step->gates + 4 * TILE * unit : NULL;
-    mf_floats sums[TILE][GATES], new_from_input[TILE];
+/* The sums that enter the gates, [row][4], for one tile of rows and one vector of units. Inlined,
+   it would lose registers to its caller, and it needs them all. */
+__attribute__((noinline)) static void gate_sums(const mf_gru_forward *step, const float *panel,
+                                                size_t first_row, float *gates) {
+    const size_t stride = GATES * MF_LANES;
+    const float *weights = panel + PARTS * MF_LANES;
+    mf_floats sums[TILE][GATES];
     UNROLLED for (size_t row = 0; row < TILE; row++) {
         UNROLLED for (size_t gate = 0; gate < GATES; gate++) {
             sums[row][gate] = mf_load_floats(panel + gate * MF_LANES);
@@ -89,41 +91,64 @@ MF_INLINE void forward_tile(const mf_gru_forward *step, const float *panel, size
     accumulate(sums, TILE, GATES, step->inputs, step->input + first_row * step->input_stride,
                step->input_stride, 1, weights, stride);
     UNROLLED for (size_t row = 0; row < TILE; row++) {
-        new_from_input[row] = sums[row][NEW];
+        mf_store_floats(gates + place(row, NEW), sums[row][NEW]);
         sums[row][NEW] = mf_load_floats(panel + NEW_FROM_STATE * MF_LANES);
     }
-    accumulate(sums, TILE, GATES, step->units, before, width, 1, weights + step->inputs * stride,
-               stride);
-    UNROLLED for (size_t gate = RESET; gate <= UPDATE; gate++) {
-        UNROLLED for (size_t row = 0; row < TILE; row++) {
-            sums[row][gate] = scaled_sigmoid(sums[row][gate]);
-        }
-    }
+    accumulate(sums, TILE, GATES, step->units, step->before + first_row * step->width, step->width,
+               1, weights + step->inputs * stride, stride);
     UNROLLED for (size_t row = 0; row < TILE; row++) {
-        mf_floats fresh = scaled_tanh(new_from_input[row] + sums[row][RESET] * sums[row][NEW]);
-        mf_floats old = mf_load_floats(before + row * width + unit);
-        mf_store_floats(after + row * width + unit, fresh + sums[row][UPDATE] * (old - fresh));
-        if (keep_gates) {
-            float *kept = gates + row * 4 * MF_LANES;
-            mf_store_floats(kept + RESET * MF_LANES, sums[row][RESET]);
-            mf_store_floats(kept + UPDATE * MF_LANES, sums[row][UPDATE]);
-            mf_store_floats(kept + NEW * MF_LANES, fresh);
-            mf_store_floats(kept + NEW_FROM_STATE * MF_LANES, sums[row][NEW]);
+        mf_store_floats(gates + place(row, RESET), sums[row][RESET]);
+        mf_store_floats(gates + place(row, UPDATE), sums[row][UPDATE]);
+        mf_store_floats(gates + place(row, NEW_FROM_STATE), sums[row][NEW]);
+    }
+}
+
+/* Turns the sums of some rows into their gates, in place. */
+MF_INLINE void open_gates(float *gates, size_t rows) {
+    for (size_t row = 0; row < rows; row += 2, gates += place(2, 0)) {
+        mf_floats x[4];
+        UNROLLED for (size_t i = 0; i < 4; i++) {
+            x[i] = mf_load_floats(gates + place(i / 2, i % 2));
+        }
+        squash(x, false);
+        UNROLLED for (size_t i = 0; i < 4; i++) {
+            mf_store_floats(gates + place(i / 2, i % 2), x[i]);
         }
     }
 }
 
+MF_INLINE void update_states(float *gates, const float *before, float *after, size_t width) {
+    mf_floats fresh[TILE];
+    UNROLLED for (size_t row = 0; row < TILE; row++) {
+        fresh[row] = mf_load_floats(gates + place(row, NEW)) +
+                     mf_load_floats(gates + place(row, RESET)) *
+                         mf_load_floats(gates + place(row, NEW_FROM_STATE));
+    }
+    squash(fresh, true);
+    UNROLLED for (size_t row = 0; row < TILE; row++) {
+        mf_floats update = mf_load_floats(gates + place(row, UPDATE));
+        mf_floats old = mf_load_floats(before + row * width);
+        mf_store_floats(gates + place(row, NEW), fresh[row]);
+        mf_store_floats(after + row * width, fresh[row] + update * (old - fresh[row]));
+    }
+}
+
 static void forward(const mf_gru_forward *step) {
-    size_t panel_vectors = mf_gru_panel_vectors(step->inputs, step->units);
-    for (size_t done = 0; done < step->width; done += MF_LANES) {
-        size_t unit = step->reversed ? step->width - MF_LANES - done : done;
-        const float *panel = step->panels + unit * panel_vectors;
-        if (step->gates) {
-            forward_tile(step, panel, 0, unit, true);
-            continue;
+    const size_t rows = step->rows, width = step->width;
+    const size_t panel_vectors = mf_gru_panel_vectors(step->inputs, step->units);
+    for (size_t done = 0; done < width; done += MF_LANES) {
+        size_t unit = step->reversed ? width - MF_LANES - done : done;
+        for (size_t row = 0; row < rows; row += TILE) {
+            gate_sums(step, step->panels + unit * panel_vectors, row,
+                      step->gates + unit * rows * PARTS + place(row, 0));
         }
-        for (size_t row = 0; row < step->rows; row += TILE) {
-            forward_tile(step, panel, row, unit, false);
+    }
+    float *gates = step->gates;
+    open_gates(gates, width / MF_LANES * rows);
+    for (size_t unit = 0; unit < width; unit += MF_LANES) {
+        for (size_t row = 0; row < rows; row += TILE, gates += place(TILE, 0)) {
+            size_t at = row * width + unit;
+            update_states(gates, step->before + at, step->after + at, width);
         }
     }
 }

@@ -29,7 +29,7 @@ typedef struct mf_gru_forward {
     size_t input_stride;
     const float *before; /* the state, [row][width] */
     float *after;
-    float *gates;  /* NULL, or for one tile, 4 width values a row that `backward` will read */
+    float *gates;  /* receives 4 width values a row, for `backward` */
     bool reversed; /* alternating it starts each step with the panels that are still cached */
 } mf_gru_forward;
 
