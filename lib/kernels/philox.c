@@ -1,9 +1,90 @@
+/* Each 32-bit word sits in the low half of a 64-bit lane, where one instruction gives its whole
+   product. The high halves hold leftovers that nothing reads. */
 #include "kernels/philox.h"
 
+#include "kernels/vector.h"
+
+#if defined(__SSE2__)
+#include <immintrin.h>
+#endif
+
+typedef uint64_t words __attribute__((vector_size(4 * MF_LANES)));
+
+/* Independent chains hide the latency of the multiplications. */
+enum { CHAINS = 3, CHAIN_VALUES = 4 * MF_DOUBLE_LANES, BATCH = CHAINS * CHAIN_VALUES };
+
+MF_INLINE words multiply(words word, uint64_t multiplier) {
+    words factor = (words){0} + multiplier;
+#if MF_LANES == 16 && defined(__AVX512F__)
+    return (words)_mm512_mul_epu32((__m512i)word, (__m512i)factor);
+#elif MF_LANES == 8 && defined(__AVX2__)
+    return (words)_mm256_mul_epu32((__m256i)word, (__m256i)factor);
+#elif MF_LANES == 4 && defined(__SSE2__)
+    return (words)_mm_mul_epu32((__m128i)word, (__m128i)factor);
+#else
+    return (word & UINT32_MAX) * factor;
+#endif
+}
+
+/* mf_unit, exactly: the last bit of a double between 2^20 and 2^21 is worth 2^-32. */
+MF_INLINE mf_doubles unit(words word) {
+    return (mf_doubles)((word & UINT32_MAX) | 0x4130000000000000U) - (0x1p20 - 0x1p-33);
+}
+
+MF_INLINE void run_round(words state[4], const words key[2]) {
+    words first = multiply(state[0], MF_PHILOX_MULTIPLIER_0);
+    words second = multiply(state[2], MF_PHILOX_MULTIPLIER_1);
+    state[0] = (second >> 32) ^ (state[1] ^ key[0]);
+    state[1] = second;
+    state[2] = (first >> 32) ^ (state[3] ^ key[1]);
+    state[3] = first;
+}
+
+MF_INLINE void store_blocks(const words state[4], double *values) {
+    mf_doubles units[4] = {unit(state[0]), unit(state[1]), unit(state[2]), unit(state[3])};
+    for (int lane = 0; lane < MF_DOUBLE_LANES; lane++) {
+        for (int word = 0; word < 4; word++) {
+            values[4 * lane + word] = units[word][lane];
+        }
+    }
+}
+
+MF_INLINE void run_batch(words keys[][2], const words counter[4], double *values) {
+    words state[CHAINS][4];
+    for (uint64_t chain = 0; chain < CHAINS; chain++) {
+        state[chain][0] = counter[0] + chain * MF_DOUBLE_LANES;
+        state[chain][1] = counter[1], state[chain][2] = counter[2], state[chain][3] = counter[3];
+    }
+#pragma GCC unroll 10
+    for (int round = 0; round < MF_PHILOX_ROUNDS; round++) {
+        for (int chain = 0; chain < CHAINS; chain++) {
+            run_round(state[chain], keys[round]);
+        }
+    }
+    for (size_t chain = 0; chain < CHAINS; chain++) {
+        store_blocks(state[chain], values + chain * CHAIN_VALUES);
+    }
+}
+
 static void uniforms(uint64_t seed, mf_stream stream, uint64_t item, double *values, size_t count) {
-    mf_random random = mf_random_start(seed, stream, item);
-    for (size_t i = 0; i < count; i++) {
-        values[i] = mf_random_uniform(&random);
+    const words zero = {0};
+    words keys[MF_PHILOX_ROUNDS][2];
+    for (uint64_t round = 0; round < MF_PHILOX_ROUNDS; round++) {
+        keys[round][0] = zero + (seed + round * MF_PHILOX_KEY_STEP_0);
+        keys[round][1] = zero + ((seed >> 32) + round * MF_PHILOX_KEY_STEP_1);
+    }
+    words counter[4] = {zero, zero + (uint64_t)stream, zero + item, zero + (item >> 32)};
+    for (int lane = 0; lane < MF_DOUBLE_LANES; lane++) {
+        counter[0][lane] = (uint64_t)lane;
+    }
+    double last[BATCH];
+    for (size_t done = 0; done < count; done += BATCH) {
+        bool whole = count - done >= BATCH;
+        run_batch(keys, counter, whole ? values + done : last);
+        if (!whole) {
+            memcpy(values + done, last, (count - done) * sizeof(double));
+        }
+        counter[0] += BATCH / 4;
     }
 }
 

@@ -1,0 +1,267 @@
+#include "kernels/modal_peak.h"
+
+#include "kernels/vector.h"
+
+#if defined(__AVX2__)
+#include <immintrin.h>
+#endif
+
+/* Phasors are made for this many lines at a time, so that they stay in the nearest cache. */
+enum { CHUNK_LINES = 16 };
+
+typedef struct phasor {
+    mf_floats cosine, sine;
+} phasor;
+
+typedef struct mode_state {
+    mf_floats displacement, velocity, load;
+} mode_state;
+
+/* ---- Phases to spectra. ---- */
+
+/* Least-squares polynomials in turns, from -1/2 to 1/2, good to 6e-6. */
+MF_INLINE void put_phasor(phasor *target, mf_floats phase) {
+    const float rounder = 0x1.8p23F;
+    mf_floats x = phase * (float)(1 / MF_TWO_PI);
+    x -= (x + rounder) - rounder;
+    mf_floats y = x * x;
+    mf_floats odd = (32.7689024F * y - 74.4709775F) * y + 81.3654986F;
+    mf_floats even = ((-21.0711056F * y + 58.7904921F) * y - 85.2716215F) * y + 64.9286574F;
+    target->sine = ((odd * y - 41.3311229F) * y + 6.28305409F) * x;
+    target->cosine = (even * y - 19.7389804F) * y + 0.999999211F;
+}
+
+typedef float quad __attribute__((vector_size(4 * sizeof(float))));
+typedef double double_quad __attribute__((vector_size(4 * sizeof(double))));
+
+MF_INLINE quad load_quad(const double *source) {
+    double_quad values;
+    memcpy(&values, source, sizeof values);
+    return __builtin_convertvector(values, quad);
+}
+
+/* A shuffle that treats each group of four lanes alike; 4 to 7 name the second vector's. */
+#define PICK(index, group) ((index) % 4 + (index) / 4 * MF_LANES + 4 * (group))
+#define GROUP(group, a, b, c, d) PICK(a, group), PICK(b, group), PICK(c, group), PICK(d, group)
+#if MF_LANES == 4
+#define GROUPS(...) GROUP(0, __VA_ARGS__)
+#elif MF_LANES == 8
+#define GROUPS(...) GROUP(0, __VA_ARGS__), GROUP(1, __VA_ARGS__)
+#else
+#define GROUPS(...)                                                                                \
+    GROUP(0, __VA_ARGS__), GROUP(1, __VA_ARGS__), GROUP(2, __VA_ARGS__), GROUP(3, __VA_ARGS__)
+#endif
+#define SHUFFLE(first, second, ...) __builtin_shufflevector(first, second, GROUPS(__VA_ARGS__))
+#define JOIN_QUADS(first, second) __builtin_shufflevector(first, second, 0, 1, 2, 3, 4, 5, 6, 7)
+
+/* Four phases from each of rows 0, 4, 8 and so on. */
+MF_INLINE mf_floats load_quads(const double *const *rows, size_t at) {
+#if MF_LANES == 4
+    return load_quad(rows[0] + at);
+#elif MF_LANES == 8
+    return JOIN_QUADS(load_quad(rows[0] + at), load_quad(rows[4] + at));
+#else
+    return __builtin_shufflevector(JOIN_QUADS(load_quad(rows[0] + at), load_quad(rows[4] + at)),
+                                   JOIN_QUADS(load_quad(rows[8] + at), load_quad(rows[12] + at)), 0,
+                                   1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+#endif
+}
+
+static void make_phasors(const double *const *rows, size_t first, size_t count, phasor *phasors) {
+    size_t i = 0;
+    for (; i + 4 <= count; i += 4) {
+        mf_floats a = load_quads(rows, first + i), b = load_quads(rows + 1, first + i);
+        mf_floats c = load_quads(rows + 2, first + i), d = load_quads(rows + 3, first + i);
+        mf_floats low_ab = SHUFFLE(a, b, 0, 4, 1, 5), high_ab = SHUFFLE(a, b, 2, 6, 3, 7);
+        mf_floats low_cd = SHUFFLE(c, d, 0, 4, 1, 5), high_cd = SHUFFLE(c, d, 2, 6, 3, 7);
+        put_phasor(&phasors[i], SHUFFLE(low_ab, low_cd, 0, 1, 4, 5));
+        put_phasor(&phasors[i + 1], SHUFFLE(low_ab, low_cd, 2, 3, 6, 7));
+        put_phasor(&phasors[i + 2], SHUFFLE(high_ab, high_cd, 0, 1, 4, 5));
+        put_phasor(&phasors[i + 3], SHUFFLE(high_ab, high_cd, 2, 3, 6, 7));
+    }
+    for (; i < count; i++) {
+        mf_floats phase = {0};
+        for (int lane = 0; lane < MF_LANES; lane++) {
+            phase[lane] = (float)rows[lane][first + i];
+        }
+        put_phasor(&phasors[i], phase);
+    }
+}
+
+/* One line of `width` modal loads, whose amplitudes start at `at`. */
+MF_INLINE void mix_line(const mf_peak_plan *plan, size_t at, const phasor *phasors, size_t width,
+                        mf_floats *spectra) {
+    mf_floats real[MF_CHANNEL_BLOCK] = {0}, imaginary[MF_CHANNEL_BLOCK] = {0};
+    for (size_t i = 0; i < plan->load_modes; i++) {
+        const float *amplitudes = plan->real + at + i * MF_CHANNEL_BLOCK;
+        for (size_t mode = 0; mode < width; mode++) {
+            real[mode] += amplitudes[mode] * phasors[i].cosine;
+            imaginary[mode] += amplitudes[mode] * phasors[i].sine;
+        }
+    }
+    for (size_t i = 0; plan->imaginary && i < plan->load_modes; i++) {
+        const float *amplitudes = plan->imaginary + at + i * MF_CHANNEL_BLOCK;
+        for (size_t mode = 0; mode < width; mode++) {
+            real[mode] -= amplitudes[mode] * phasors[i].sine;
+            imaginary[mode] += amplitudes[mode] * phasors[i].cosine;
+        }
+    }
+    for (size_t mode = 0; mode < width; mode++) {
+        spectra[mode * 2 * plan->fft.half] = real[mode];
+        spectra[mode * 2 * plan->fft.half + 1] = imaginary[mode];
+    }
+}
+
+static void mix_lines(const mf_peak_plan *plan, size_t first, size_t count, const phasor *phasors,
+                      mf_floats *spectra) {
+    for (size_t mode = 0; mode < plan->modes; mode += MF_CHANNEL_BLOCK) {
+        for (size_t line = first; line < first + count; line++) {
+            size_t at = (mode * plan->lines + line * MF_CHANNEL_BLOCK) * plan->load_modes;
+            const phasor *of_line = phasors + (line - first) * plan->load_modes;
+            mf_floats *target = spectra + 2 * (mode * plan->fft.half + line + 1);
+            switch (plan->modes - mode) {
+            case 1:
+                mix_line(plan, at, of_line, 1, target);
+                break;
+            case 2:
+                mix_line(plan, at, of_line, 2, target);
+                break;
+            case 3:
+                mix_line(plan, at, of_line, 3, target);
+                break;
+            default:
+                mix_line(plan, at, of_line, MF_CHANNEL_BLOCK, target);
+            }
+        }
+    }
+}
+
+static void synthesise(const mf_peak_plan *plan, const double *const *rows, phasor *phasors,
+                       mf_floats *loads) {
+    for (size_t line = 0; line < plan->lines; line += CHUNK_LINES) {
+        size_t count = mf_min(CHUNK_LINES, plan->lines - line);
+        make_phasors(rows, line * plan->load_modes, count * plan->load_modes, phasors);
+        mix_lines(plan, line, count, phasors, loads);
+    }
+    size_t period = 2 * plan->fft.half, used = 2 * (plan->lines + 1);
+    for (mf_floats *load = loads; load < loads + plan->modes * period; load += period) {
+        load[0] = load[1] = (mf_floats){0};
+        memset(load + used, 0, (period - used) * sizeof *load);
+        MF_KERNEL(mf_lane_fft_kernel).transform(&plan->fft, (float *)load);
+    }
+}
+
+/* ---- Modal loads to the peak. ---- */
+
+MF_INLINE mf_floats magnitude(mf_floats x) {
+    return (mf_floats)((mf_ints)x & INT32_MAX);
+}
+
+MF_INLINE mf_floats larger(mf_floats a, mf_floats b) {
+#if MF_LANES == 8 && defined(__AVX2__)
+    return _mm256_max_ps(a, b);
+#else
+    mf_ints first = a > b;
+    return (mf_floats)(((mf_ints)a & first) | ((mf_ints)b & ~first));
+#endif
+}
+
+MF_INLINE bool any_lane(mf_ints mask) {
+#if MF_LANES == 8 && defined(__AVX2__)
+    return _mm256_movemask_ps((mf_floats)mask) != 0;
+#else
+    uint64_t pairs[MF_LANES / 2], any = 0;
+    memcpy(pairs, &mask, sizeof mask);
+    for (int i = 0; i < MF_LANES / 2; i++) {
+        any |= pairs[i];
+    }
+    return any != 0;
+#endif
+}
+
+MF_INLINE mf_floats weigh(mf_floats start, const float weights[MF_FILTER_TERMS], mf_floats offset,
+                          mf_floats velocity, mf_floats rise) {
+    return start + weights[2] * rise + weights[1] * velocity + weights[0] * offset;
+}
+
+/* The largest magnitude at the substeps inside a step that starts at `total`. */
+static mf_floats peak_within(const mf_peak_plan *plan, const mode_state *before,
+                             const mode_state *after, mf_floats total) {
+    mf_floats peak = {0};
+    const float *weights = plan->between;
+    for (size_t substep = 1; substep < plan->substeps; substep++) {
+        mf_floats value = total;
+        for (size_t mode = 0; mode < plan->modes; mode++, weights += MF_FILTER_TERMS) {
+            const mode_state *start = &before[mode];
+            value = weigh(value, weights, start->displacement - start->load, start->velocity,
+                          after[mode].load - start->load);
+        }
+        peak = larger(peak, magnitude(value));
+    }
+    return peak;
+}
+
+/* Substeps are visited only where a bound says that they could beat the peak so far. */
+static mf_floats filter(const mf_peak_plan *plan, const mf_floats *loads, mode_state *states) {
+    size_t period = 2 * plan->fft.half, modes = plan->modes;
+    mode_state *before = states, *after = states + modes;
+    for (size_t mode = 0; mode < modes; mode++) {
+        mf_floats load = (loads[mode * period] + plan->filters[mode].mean) * plan->envelope[0];
+        before[mode] = (mode_state){.load = load};
+    }
+    mf_floats peak = {0}, last_total = {0};
+    for (size_t step = 1; step < plan->steps; step++) {
+        const mf_floats *now = loads + plan->fft.positions[step < period ? step : 0];
+        mf_floats total = {0}, bulge = {0}, envelope = mf_splat(plan->envelope[step]);
+        for (size_t mode = 0; mode < modes; mode++) {
+            const mf_peak_filter *weights = &plan->filters[mode];
+            mf_floats load = (now[mode * period] + weights->mean) * envelope;
+            mf_floats displacement = before[mode].displacement, velocity = before[mode].velocity;
+            mf_floats offset = displacement - before[mode].load, rise = load - before[mode].load;
+            displacement = weigh(displacement, weights->displacement, offset, velocity, rise);
+            after[mode].displacement = displacement;
+            after[mode].velocity = weigh(velocity, weights->velocity, offset, velocity, rise);
+            after[mode].load = load;
+            total += displacement;
+            bulge = weigh(bulge, weights->bulge, magnitude(offset), magnitude(velocity),
+                          magnitude(rise));
+        }
+        peak = larger(peak, magnitude(total));
+        mf_ints open = larger(magnitude(total), magnitude(last_total)) + bulge > peak;
+        if (any_lane(open)) {
+            /* The mask keeps a lane's rounding from depending on its neighbours. */
+            mf_floats within = peak_within(plan, before, after, last_total);
+            peak = larger(peak, (mf_floats)((mf_ints)within & open));
+        }
+        last_total = total;
+        mode_state *spare = before;
+        before = after;
+        after = spare;
+    }
+    return peak;
+}
+
+static size_t scratch_bytes(const mf_peak_plan *plan) {
+    return plan->modes * (2 * plan->fft.half * sizeof(mf_floats) + 2 * sizeof(mode_state)) +
+           CHUNK_LINES * plan->load_modes * sizeof(phasor);
+}
+
+static void find_peaks(const mf_peak_plan *plan, const double *phases, size_t stride, size_t count,
+                       void *scratch, double *peaks) {
+    mf_floats *loads = scratch;
+    mode_state *states = (mode_state *)(loads + plan->modes * 2 * plan->fft.half);
+    phasor *phasors = (phasor *)(states + 2 * plan->modes);
+    for (size_t first = 0; first < count; first += MF_LANES) {
+        const double *rows[MF_LANES];
+        for (size_t lane = 0; lane < MF_LANES; lane++) {
+            rows[lane] = phases + mf_min(first + lane, count - 1) * stride;
+        }
+        synthesise(plan, rows, phasors, loads);
+        mf_floats peak = filter(plan, loads, states);
+        for (size_t lane = 0; lane < mf_min(MF_LANES, count - first); lane++) {
+            peaks[first + lane] = peak[lane];
+        }
+    }
+}
+
+const mf_peak_kernels MF_KERNEL(mf_peak_kernel) = {scratch_bytes, find_peaks};
