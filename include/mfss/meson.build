@@ -7,6 +7,9 @@ public_headers = files(
   'sample.h',
   'problem.h',
 
+  'spectral_load.h',
+  'modal.h',
+
   'stratifier.h',
 
   'gru.h',

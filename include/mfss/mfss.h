@@ -7,6 +7,9 @@
 #include <mfss/problem.h>
 #include <mfss/sample.h>
 
+#include <mfss/modal.h>
+#include <mfss/spectral_load.h>
+
 #include <mfss/stratifier.h>
 
 #include <mfss/gru.h>

@@ -1,0 +1,14 @@
+# FFTW's planner lock is in its threads library, which has no pkg-config file.
+lib_deps += [cc.find_library('fftw3_threads'), dependency('fftw3')]
+
+sources += files(
+  'fft.c',
+  'fingerprint.c',
+  'process.c',
+  'spectral_pod.c',
+  'welch.c',
+  'spectral_load.c',
+  'modal_filter.c',
+  'modal.c',
+  'modal_variable.c',
+)
