@@ -5,8 +5,8 @@
 
 #include "solver.h"
 
-/* The base moment's peak is sought every 1/16 s, an eighth of the load's step. */
-enum { PEAK_SUBSTEPS = 8 };
+/* The base moment's peak is sought every 1/32 s, a sixteenth of the load's step. */
+enum { PEAK_SUBSTEPS = 16 };
 
 struct tower {
     building structure;

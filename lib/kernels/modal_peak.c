@@ -6,8 +6,8 @@
 #include <immintrin.h>
 #endif
 
-/* Phasors are made for this many lines at a time, so that they stay in the nearest cache. */
-enum { CHUNK_LINES = 16 };
+/* Phasors are made, and states are kept, for this many lines and steps at a time. */
+enum { CHUNK_LINES = 16, STRETCH_STEPS = 256 };
 
 typedef struct phasor {
     mf_floats cosine, sine;
@@ -19,16 +19,31 @@ typedef struct mode_state {
 
 /* ---- Phases to spectra. ---- */
 
-/* Least-squares polynomials in turns, from -1/2 to 1/2, good to 6e-6. */
-MF_INLINE void put_phasor(phasor *target, mf_floats phase) {
+/* Least-squares polynomials in turns, from -1/2 to 1/2, good to 6e-6. Four are evaluated side by
+   side to hide their latency. */
+MF_INLINE void put_phasors(const mf_floats phases[4], phasor *target) {
+    static const float odd[] = {32.7689024F, -74.4709775F, 81.3654986F, -41.3311229F, 6.28305409F};
+    static const float even[] = {-21.0711056F, 58.7904921F,  -85.2716215F,
+                                 64.9286574F,  -19.7389804F, 0.999999211F};
     const float rounder = 0x1.8p23F;
-    mf_floats x = phase * (float)(1 / MF_TWO_PI);
-    x -= (x + rounder) - rounder;
-    mf_floats y = x * x;
-    mf_floats odd = (32.7689024F * y - 74.4709775F) * y + 81.3654986F;
-    mf_floats even = ((-21.0711056F * y + 58.7904921F) * y - 85.2716215F) * y + 64.9286574F;
-    target->sine = ((odd * y - 41.3311229F) * y + 6.28305409F) * x;
-    target->cosine = (even * y - 19.7389804F) * y + 0.999999211F;
+    mf_floats x[4], square[4], sine[4], cosine[4];
+    for (int i = 0; i < 4; i++) {
+        x[i] = phases[i] * (float)(1 / MF_TWO_PI);
+        x[i] -= (x[i] + rounder) - rounder;
+        square[i] = x[i] * x[i];
+        sine[i] = mf_splat(odd[0]);
+        cosine[i] = mf_splat(even[0]);
+    }
+    for (int term = 1; term < 5; term++) {
+        for (int i = 0; i < 4; i++) {
+            sine[i] = sine[i] * square[i] + odd[term];
+            cosine[i] = cosine[i] * square[i] + even[term];
+        }
+    }
+    for (int i = 0; i < 4; i++) {
+        target[i].sine = sine[i] * x[i];
+        target[i].cosine = cosine[i] * square[i] + even[5];
+    }
 }
 
 typedef float quad __attribute__((vector_size(4 * sizeof(float))));
@@ -67,24 +82,32 @@ MF_INLINE mf_floats load_quads(const double *const *rows, size_t at) {
 #endif
 }
 
+/* Four phases of every sample, one sample a lane. */
+MF_INLINE void transpose(const double *const *rows, size_t at, mf_floats phases[4]) {
+    mf_floats a = load_quads(rows, at), b = load_quads(rows + 1, at);
+    mf_floats c = load_quads(rows + 2, at), d = load_quads(rows + 3, at);
+    mf_floats low_ab = SHUFFLE(a, b, 0, 4, 1, 5), high_ab = SHUFFLE(a, b, 2, 6, 3, 7);
+    mf_floats low_cd = SHUFFLE(c, d, 0, 4, 1, 5), high_cd = SHUFFLE(c, d, 2, 6, 3, 7);
+    phases[0] = SHUFFLE(low_ab, low_cd, 0, 1, 4, 5);
+    phases[1] = SHUFFLE(low_ab, low_cd, 2, 3, 6, 7);
+    phases[2] = SHUFFLE(high_ab, high_cd, 0, 1, 4, 5);
+    phases[3] = SHUFFLE(high_ab, high_cd, 2, 3, 6, 7);
+}
+
+/* Rounds `count` up to a multiple of four. Each group's phases wait in its phasors' place. */
 static void make_phasors(const double *const *rows, size_t first, size_t count, phasor *phasors) {
-    size_t i = 0;
-    for (; i + 4 <= count; i += 4) {
-        mf_floats a = load_quads(rows, first + i), b = load_quads(rows + 1, first + i);
-        mf_floats c = load_quads(rows + 2, first + i), d = load_quads(rows + 3, first + i);
-        mf_floats low_ab = SHUFFLE(a, b, 0, 4, 1, 5), high_ab = SHUFFLE(a, b, 2, 6, 3, 7);
-        mf_floats low_cd = SHUFFLE(c, d, 0, 4, 1, 5), high_cd = SHUFFLE(c, d, 2, 6, 3, 7);
-        put_phasor(&phasors[i], SHUFFLE(low_ab, low_cd, 0, 1, 4, 5));
-        put_phasor(&phasors[i + 1], SHUFFLE(low_ab, low_cd, 2, 3, 6, 7));
-        put_phasor(&phasors[i + 2], SHUFFLE(high_ab, high_cd, 0, 1, 4, 5));
-        put_phasor(&phasors[i + 3], SHUFFLE(high_ab, high_cd, 2, 3, 6, 7));
+    size_t whole = count / 4 * 4;
+    for (size_t i = 0; i < whole; i += 4) {
+        transpose(rows, first + i, (mf_floats *)(phasors + i));
     }
-    for (; i < count; i++) {
-        mf_floats phase = {0};
+    for (size_t i = whole; count > whole && i < whole + 4; i++) {
+        mf_floats *phase = (mf_floats *)(phasors + whole) + (i - whole);
         for (int lane = 0; lane < MF_LANES; lane++) {
-            phase[lane] = (float)rows[lane][first + i];
+            (*phase)[lane] = i < count ? (float)rows[lane][first + i] : 0;
         }
-        put_phasor(&phasors[i], phase);
+    }
+    for (size_t i = 0; i < count; i += 4) {
+        put_phasors((mf_floats *)(phasors + i), phasors + i);
     }
 }
 
@@ -184,73 +207,90 @@ MF_INLINE mf_floats weigh(mf_floats start, const float weights[MF_FILTER_TERMS],
     return start + weights[2] * rise + weights[1] * velocity + weights[0] * offset;
 }
 
-/* The largest magnitude at the substeps inside a step that starts at `total`. */
-static mf_floats peak_within(const mf_peak_plan *plan, const mode_state *before,
-                             const mode_state *after, mf_floats total) {
-    mf_floats peak = {0};
+/* The largest magnitude at the substeps inside the step that follows `before`. */
+static mf_floats peak_within(const mf_peak_plan *plan, const mode_state *before) {
+    const mode_state *after = before + plan->modes;
     const float *weights = plan->between;
+    mf_floats peak = {0};
     for (size_t substep = 1; substep < plan->substeps; substep++) {
-        mf_floats value = total;
+        mf_floats total = {0};
         for (size_t mode = 0; mode < plan->modes; mode++, weights += MF_FILTER_TERMS) {
             const mode_state *start = &before[mode];
-            value = weigh(value, weights, start->displacement - start->load, start->velocity,
-                          after[mode].load - start->load);
+            total += weigh(start->displacement, weights, start->displacement - start->load,
+                           start->velocity, after[mode].load - start->load);
         }
-        peak = larger(peak, magnitude(value));
+        peak = larger(peak, magnitude(total));
     }
     return peak;
 }
 
-/* Substeps are visited only where a bound says that they could beat the peak so far. */
-static mf_floats filter(const mf_peak_plan *plan, const mf_floats *loads, mode_state *states) {
-    size_t period = 2 * plan->fft.half, modes = plan->modes;
-    mode_state *before = states, *after = states + modes;
-    for (size_t mode = 0; mode < modes; mode++) {
-        mf_floats load = (loads[mode * period] + plan->filters[mode].mean) * plan->envelope[0];
-        before[mode] = (mode_state){.load = load};
+/* Writes the states that follow `before`. Returns the magnitude at the step's end, and in `bulge`
+   how far the substeps can rise above the larger end. */
+MF_INLINE mf_floats advance(const mf_peak_plan *plan, size_t step, const mf_floats *loads,
+                            mode_state *before, mf_floats *bulge) {
+    size_t period = 2 * plan->fft.half;
+    const mf_floats *now = loads + plan->fft.positions[step < period ? step : 0];
+    mode_state *after = before + plan->modes;
+    mf_floats total = {0}, envelope = mf_splat(plan->envelope[step]);
+    *bulge = total;
+    for (size_t mode = 0; mode < plan->modes; mode++) {
+        const mf_peak_filter *weights = &plan->filters[mode];
+        mf_floats load = (now[mode * period] + weights->mean) * envelope;
+        mf_floats displacement = before[mode].displacement, velocity = before[mode].velocity;
+        mf_floats offset = displacement - before[mode].load, rise = load - before[mode].load;
+        displacement = weigh(displacement, weights->displacement, offset, velocity, rise);
+        after[mode].displacement = displacement;
+        after[mode].velocity = weigh(velocity, weights->velocity, offset, velocity, rise);
+        after[mode].load = load;
+        total += displacement;
+        *bulge += weigh((mf_floats){0}, weights->bulge, magnitude(offset), magnitude(velocity),
+                        magnitude(rise));
     }
-    mf_floats peak = {0}, last_total = {0};
-    for (size_t step = 1; step < plan->steps; step++) {
-        const mf_floats *now = loads + plan->fft.positions[step < period ? step : 0];
-        mf_floats total = {0}, bulge = {0}, envelope = mf_splat(plan->envelope[step]);
-        for (size_t mode = 0; mode < modes; mode++) {
-            const mf_peak_filter *weights = &plan->filters[mode];
-            mf_floats load = (now[mode * period] + weights->mean) * envelope;
-            mf_floats displacement = before[mode].displacement, velocity = before[mode].velocity;
-            mf_floats offset = displacement - before[mode].load, rise = load - before[mode].load;
-            displacement = weigh(displacement, weights->displacement, offset, velocity, rise);
-            after[mode].displacement = displacement;
-            after[mode].velocity = weigh(velocity, weights->velocity, offset, velocity, rise);
-            after[mode].load = load;
-            total += displacement;
-            bulge = weigh(bulge, weights->bulge, magnitude(offset), magnitude(velocity),
-                          magnitude(rise));
+    return magnitude(total);
+}
+
+/* Takes whole steps for a stretch, and then visits only those whose bound beats the peak so far. */
+static mf_floats filter(const mf_peak_plan *shared_plan, const mf_floats *loads,
+                        mode_state *states) {
+    const mf_peak_plan plan = *shared_plan; /* a copy cannot alias the states */
+    for (size_t mode = 0; mode < plan.modes; mode++) {
+        mf_floats load = loads[mode * 2 * plan.fft.half] + plan.filters[mode].mean;
+        states[mode] = (mode_state){.load = load * plan.envelope[0]};
+    }
+    mf_floats peak = {0}, start = {0}, bounds[STRETCH_STEPS];
+    for (size_t first = 1; first < plan.steps; first += STRETCH_STEPS) {
+        size_t count = mf_min(STRETCH_STEPS, plan.steps - first);
+        for (size_t i = 0; i < count; i++) {
+            mf_floats bulge,
+                end = advance(&plan, first + i, loads, states + i * plan.modes, &bulge);
+            bounds[i] = larger(start, end) + bulge;
+            peak = larger(peak, end);
+            start = end;
         }
-        peak = larger(peak, magnitude(total));
-        mf_ints open = larger(magnitude(total), magnitude(last_total)) + bulge > peak;
-        if (any_lane(open)) {
-            /* The mask keeps a lane's rounding from depending on its neighbours. */
-            mf_floats within = peak_within(plan, before, after, last_total);
-            peak = larger(peak, (mf_floats)((mf_ints)within & open));
+        for (size_t i = 0; i < count; i++) {
+            if (any_lane(bounds[i] > peak)) {
+                /* Held to the bound, so that rounding cannot make a visit on behalf of another lane
+                   change this one. */
+                mf_floats within = peak_within(&plan, states + i * plan.modes);
+                peak = larger(peak, -larger(-within, -bounds[i]));
+            }
         }
-        last_total = total;
-        mode_state *spare = before;
-        before = after;
-        after = spare;
+        memcpy(states, states + count * plan.modes, plan.modes * sizeof *states);
     }
     return peak;
 }
 
 static size_t scratch_bytes(const mf_peak_plan *plan) {
-    return plan->modes * (2 * plan->fft.half * sizeof(mf_floats) + 2 * sizeof(mode_state)) +
-           CHUNK_LINES * plan->load_modes * sizeof(phasor);
+    size_t per_mode =
+        2 * plan->fft.half * sizeof(mf_floats) + (STRETCH_STEPS + 1) * sizeof(mode_state);
+    return plan->modes * per_mode + CHUNK_LINES * plan->load_modes * sizeof(phasor);
 }
 
 static void find_peaks(const mf_peak_plan *plan, const double *phases, size_t stride, size_t count,
                        void *scratch, double *peaks) {
     mf_floats *loads = scratch;
     mode_state *states = (mode_state *)(loads + plan->modes * 2 * plan->fft.half);
-    phasor *phasors = (phasor *)(states + 2 * plan->modes);
+    phasor *phasors = (phasor *)(states + (STRETCH_STEPS + 1) * plan->modes);
     for (size_t first = 0; first < count; first += MF_LANES) {
         const double *rows[MF_LANES];
         for (size_t lane = 0; lane < MF_LANES; lane++) {

@@ -42,11 +42,23 @@ MF_INLINE void run_round(words state[4], const words key[2]) {
 
 MF_INLINE void store_blocks(const words state[4], double *values) {
     mf_doubles units[4] = {unit(state[0]), unit(state[1]), unit(state[2]), unit(state[3])};
+#if MF_DOUBLE_LANES == 4
+    mf_doubles even[2], odd[2];
+    for (int i = 0; i < 2; i++) {
+        even[i] = __builtin_shufflevector(units[2 * i], units[2 * i + 1], 0, 4, 2, 6);
+        odd[i] = __builtin_shufflevector(units[2 * i], units[2 * i + 1], 1, 5, 3, 7);
+    }
+    mf_store_doubles(values, __builtin_shufflevector(even[0], even[1], 0, 1, 4, 5));
+    mf_store_doubles(values + 4, __builtin_shufflevector(odd[0], odd[1], 0, 1, 4, 5));
+    mf_store_doubles(values + 8, __builtin_shufflevector(even[0], even[1], 2, 3, 6, 7));
+    mf_store_doubles(values + 12, __builtin_shufflevector(odd[0], odd[1], 2, 3, 6, 7));
+#else
     for (int lane = 0; lane < MF_DOUBLE_LANES; lane++) {
         for (int word = 0; word < 4; word++) {
             values[4 * lane + word] = units[word][lane];
         }
     }
+#endif
 }
 
 MF_INLINE void run_batch(words keys[][2], const words counter[4], double *values) {
