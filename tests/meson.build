@@ -16,3 +16,7 @@ foreach source : test_sources
       dependencies: [internal_dep, cmocka]),
     suite: 'unit', timeout: 600)
 endforeach
+
+if get_option('examples')
+  subdir('frame37')
+endif
