@@ -15,3 +15,8 @@ frame_solver_dep = declare_dependency(
   link_with: static_library('frame_solver', 'band.c', 'mesh.c', 'modes.c', 'newmark.c',
     'structure.c', c_args: frame_args, link_with: frame_kernels, dependencies: frame_solver_deps),
   include_directories: include_directories('.'), dependencies: frame_solver_deps)
+
+frame_dep = declare_dependency(
+  link_with: static_library('frame_model', 'frame_case.c',
+    dependencies: [frame_solver_dep, wind_dep]),
+  dependencies: [frame_solver_dep, wind_dep])
