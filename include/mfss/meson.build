@@ -12,6 +12,9 @@ public_headers = files(
 
   'stratifier.h',
 
+  'pod.h',
+  'wavelet.h',
+
   'gru.h',
   'surrogate.h',
 

@@ -12,6 +12,9 @@
 
 #include <mfss/stratifier.h>
 
+#include <mfss/pod.h>
+#include <mfss/wavelet.h>
+
 #include <mfss/gru.h>
 #include <mfss/surrogate.h>
 

@@ -1,0 +1,1 @@
+sources += files('daubechies.c', 'transform.c', 'wavelet.c')
