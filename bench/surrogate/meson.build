@@ -1,0 +1,6 @@
+# This one calls what a study calls, which the shared library does not export.
+executable('surrogate_tail', 'tail.c',
+  files('../../examples/tower/building.c', '../../examples/tower/solver.c',
+    '../../examples/tower/tower.c', '../../examples/wind/wind.c'),
+  include_directories: include_directories('../../examples/tower', '../../examples/wind'),
+  dependencies: internal_dep)

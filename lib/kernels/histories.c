@@ -1,0 +1,68 @@
+#include "kernels/histories.h"
+
+#include "kernels/vector.h"
+
+static void apply_band(const mf_band *band, size_t channels, const double *source, double *target) {
+    for (size_t i = 0; i < band->rows; i++) {
+        const double *weights = band->weights + i * band->width;
+        const double *rows = source + band->first[i] * channels;
+        size_t c = 0;
+        for (; c + MF_DOUBLE_LANES <= channels; c += MF_DOUBLE_LANES) {
+            mf_doubles sum = {0};
+            for (size_t k = 0; k < band->width; k++) {
+                sum += weights[k] * mf_load_doubles(rows + k * channels + c);
+            }
+            mf_store_doubles(target + i * channels + c, sum);
+        }
+        for (; c < channels; c++) {
+            double sum = 0;
+            for (size_t k = 0; k < band->width; k++) {
+                sum += weights[k] * rows[k * channels + c];
+            }
+            target[i * channels + c] = sum;
+        }
+    }
+}
+
+enum { VECTORS = 4, TILE = VECTORS * MF_LANES };
+
+MF_INLINE void widen(float value, float *least, float *most) {
+    *least = value < *least ? value : *least;
+    *most = value > *most ? value : *most;
+}
+
+static void filtered_range(const float *series, size_t count, const float *taps, size_t tap_count,
+                           float range[2]) {
+    float least[MF_LANES];
+    float most[MF_LANES];
+    mf_store_floats(least, mf_splat(range[0]));
+    mf_store_floats(most, mf_splat(range[1]));
+    size_t n = 0;
+    for (; n + TILE <= count; n += TILE) {
+        mf_floats sums[VECTORS] = {0};
+        for (size_t k = 0; k < tap_count; k++) {
+            for (size_t v = 0; v < VECTORS; v++) {
+                sums[v] += taps[k] * mf_load_floats(series + n + k + v * MF_LANES);
+            }
+        }
+        for (size_t v = 0; v < VECTORS; v++) {
+#pragma GCC unroll 1
+            for (size_t i = 0; i < MF_LANES; i++) {
+                widen(sums[v][i], least + i, most + i);
+            }
+        }
+    }
+    for (; n < count; n++) {
+        float sum = 0;
+        for (size_t k = 0; k < tap_count; k++) {
+            sum += taps[k] * series[n + k];
+        }
+        widen(sum, least, most);
+    }
+    for (size_t i = 0; i < MF_LANES; i++) {
+        range[0] = least[i] < range[0] ? least[i] : range[0];
+        range[1] = most[i] > range[1] ? most[i] : range[1];
+    }
+}
+
+const mf_history_kernels MF_KERNEL(mf_histories) = {apply_band, filtered_range};

@@ -1,0 +1,35 @@
+/* The POD of one kind of history over many runs. */
+#ifndef MF_SURROGATE_BASIS_H
+#define MF_SURROGATE_BASIS_H
+
+#include "surrogate/study_interface.h"
+
+typedef struct mf_basis {
+    size_t rank, channels;
+    double *values;  /* [rank] singular values, relative to the first */
+    double *project; /* [rank][channels]: coordinates = project . channels */
+    double *lift;    /* [rank][channels]: channels = coordinates . lift */
+} mf_basis;
+
+typedef struct mf_runs {
+    const mf_record *const *records;
+    size_t count;
+} mf_runs;
+
+/* The response's basis is that of the response less the baseline. Each has at least one mode, but
+   for a baseline that the surrogate does not take. */
+mfss_status mf_response_basis(const mfss_surrogate *surrogate, mf_runs runs, size_t level,
+                              mf_arena *arena, mf_basis *basis);
+mfss_status mf_baseline_basis(const mfss_surrogate *surrogate, mf_runs runs, size_t level,
+                              mf_arena *arena, mf_basis *basis);
+mfss_status mf_load_basis(const mfss_surrogate *surrogate, mf_runs runs, const mf_basis *response,
+                          mf_arena *arena, mf_basis *basis);
+
+/* Divides one coordinate by `size`. */
+void mf_basis_rescale(mf_basis *basis, size_t mode, double size);
+
+void mf_basis_encode(const mf_basis *basis, mf_writer *writer);
+void mf_basis_decode(size_t channels, bool present, mf_reader *reader, mf_arena *arena,
+                     mf_basis *basis);
+
+#endif

@@ -1,0 +1,266 @@
+/* The model's weights, and running it forwards and backwards. */
+#include "surrogate/oscillators.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "surrogate/algebra.h"
+
+mfss_status mf_oscillators_take(const mf_reduction *reduction, mf_arena *arena,
+                                mf_oscillators *model) {
+    size_t terms = mf_oscillator_terms(reduction->inputs);
+    *model = (mf_oscillators){
+        .inputs = reduction->inputs,
+        .outputs = reduction->response.rank,
+        .parameters = reduction->parameters,
+        .matrices = {[MF_SENSE] = {terms - MF_ELEMENTS, MF_ELEMENTS, NULL},
+                     [MF_DRIVE] = {terms - MF_STATES, MF_OSCILLATORS, NULL},
+                     [MF_READ] = {terms, reduction->response.rank, NULL},
+                     [MF_LOGARITHMS] = {1 + reduction->parameters, MF_CONSTANTS, NULL}}};
+    for (size_t i = 0; i < MF_MATRICES; i++) {
+        model->weight_count += mf_matrix_length(model->matrices[i]);
+    }
+    double *next = model->weights = MF_TAKE(arena, double, model->weight_count);
+    if (!next) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t i = 0; i < MF_MATRICES; i++) {
+        model->matrices[i].values = next;
+        next += mf_matrix_length(model->matrices[i]);
+    }
+    return MFSS_OK;
+}
+
+/* Copies `rows` weights, `stride` apart, whose inputs start at `first`. */
+static void carry_column(const mf_change *change, size_t first, size_t rows, const double *old,
+                         size_t old_stride, double share, double *column, size_t stride) {
+    for (size_t row = 0; row < rows; row++) {
+        double weight = share * old[row * old_stride];
+        if (row < first) {
+            column[row * stride] += weight;
+        } else if (row >= first + change->old_inputs) {
+            column[(row - change->old_inputs + change->new_inputs) * stride] += weight;
+        } else {
+            for (size_t i = 0; i < change->new_inputs; i++) {
+                column[(first + i) * stride] +=
+                    weight * change->inputs[(row - first) * change->new_inputs + i];
+            }
+        }
+    }
+}
+
+void mf_oscillators_carry(const mf_oscillators *earlier, const mf_change *change,
+                          mf_oscillators *model) {
+    for (size_t i = MF_SENSE; i <= MF_READ; i++) {
+        mf_matrix old = earlier->matrices[i];
+        mf_matrix new = model->matrices[i];
+        for (size_t to = 0; to < new.columns; to++) {
+            for (size_t from = 0; from < old.columns; from++) {
+                double share = i == MF_READ ? change->outputs[to * old.columns + from] : from == to;
+                carry_column(change, i == MF_DRIVE ? 1 : MF_STATES + 1, old.rows, old.values + from,
+                             old.columns, share, new.values + to, new.columns);
+            }
+        }
+    }
+    memcpy(model->matrices[MF_LOGARITHMS].values, earlier->matrices[MF_LOGARITHMS].values,
+           mf_matrix_length(model->matrices[MF_LOGARITHMS]) * sizeof(double));
+}
+
+void mf_limit_oscillator(double *frequency, double *damping) {
+    *damping = fmin(*damping, 1.2);
+    *frequency = fmin(*frequency, sqrt(3.9 - 2 * *damping));
+}
+
+void mf_interleave(size_t steps, size_t width, const float *run, size_t padded, float *place) {
+    for (size_t t = 0; t < steps; t++) {
+        for (size_t i = 0; i < width; i++) {
+            place[(t * padded + i) * MF_RUNS] = run[t * width + i];
+        }
+    }
+}
+
+static size_t kernel_columns(const mf_oscillators *model, size_t matrix) {
+    return mf_padded_outputs(model->matrices[matrix].columns);
+}
+
+static float *kernel_array(const mf_oscillator_arrays *arrays, size_t matrix) {
+    return matrix == MF_SENSE ? arrays->sense : matrix == MF_DRIVE ? arrays->drive : arrays->read;
+}
+
+static mf_oscillator_arrays take_arrays(const mf_oscillators *model, size_t copies,
+                                        mf_arena *arena) {
+    float *arrays[MF_READ + 1];
+    for (size_t i = MF_SENSE; i <= MF_READ; i++) {
+        arrays[i] = MF_TAKE(arena, float,
+                            (model->matrices[i].rows + 1) * kernel_columns(model, i) * copies);
+    }
+    return (mf_oscillator_arrays){arrays[MF_SENSE], arrays[MF_DRIVE], arrays[MF_READ],
+                                  MF_TAKE(arena, float, (MF_CONSTANTS * MF_RUNS))};
+}
+
+mfss_status mf_simulator_take(const mf_oscillators *model, size_t steps, bool taped,
+                              mf_arena *arena, mf_simulator *simulator) {
+    size_t outputs = mf_padded_outputs(model->outputs);
+    size_t tape = (taped ? steps + 1 : 2) * mf_oscillator_tape_width(model->inputs);
+    *simulator = (mf_simulator){.job = {.steps = steps,
+                                        .inputs = model->inputs,
+                                        .outputs = outputs,
+                                        .weights = take_arrays(model, 1, arena),
+                                        .y = MF_TAKE(arena, float, (steps * outputs * MF_RUNS)),
+                                        .tape = MF_TAKE(arena, float, (tape * MF_RUNS)),
+                                        .taped = taped}};
+    if (taped) {
+        simulator->gradient = take_arrays(model, MF_RUNS, arena);
+    }
+    return arena->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
+}
+
+/* What a row of the logarithms' matrix multiplies for one run. */
+static double logarithm_term(const mf_oscillators *model, const float *x, size_t row, size_t run) {
+    return row ? x[(model->inputs - model->parameters + row - 1) * MF_RUNS + run] : 1;
+}
+
+static void set_constants(const mf_oscillators *model, const float *x, float *constants) {
+    mf_matrix logarithms = model->matrices[MF_LOGARITHMS];
+    double values[MF_CONSTANTS];
+    for (size_t run = 0; run < MF_RUNS; run++) {
+        for (size_t c = 0; c < MF_CONSTANTS && (run == 0 || model->parameters); c++) {
+            double sum = 0;
+            for (size_t row = 0; row < logarithms.rows; row++) {
+                sum +=
+                    logarithms.values[row * MF_CONSTANTS + c] * logarithm_term(model, x, row, run);
+            }
+            values[c] = exp(fmin(fmax(sum, -20), 10));
+        }
+        for (size_t m = 0; m < MF_OSCILLATORS; m++) {
+            mf_limit_oscillator(values + MF_FREQUENCY + m, values + MF_DAMPING + m);
+        }
+        for (size_t c = 0; c < MF_CONSTANTS; c++) {
+            constants[c * MF_RUNS + run] = (float)values[c];
+        }
+    }
+}
+
+void mf_simulate(const mf_oscillators *model, const float *x, mf_simulator *simulator) {
+    mf_oscillator_job *job = &simulator->job;
+    for (size_t i = MF_SENSE; i <= MF_READ; i++) {
+        mf_matrix matrix = model->matrices[i];
+        for (size_t row = 0; row < matrix.rows; row++) {
+            float *narrow = kernel_array(&job->weights, i) + row * kernel_columns(model, i);
+            for (size_t c = 0; c < matrix.columns; c++) {
+                narrow[c] = (float)matrix.values[row * matrix.columns + c];
+            }
+        }
+    }
+    set_constants(model, x, job->weights.constants);
+    job->x = x;
+    MF_ACTIVE_KERNELS(mf_oscillator_bank)->simulate(job);
+}
+
+/* The mean over the runs of the root of each one's weighted mean squared error, so that one wild
+   run does not rule. The outputs are replaced by its derivative. */
+double mf_oscillators_loss(const mf_oscillators *model, const mf_group *group,
+                           mf_simulator *simulator) {
+    const mf_oscillator_job *job = &simulator->job;
+    mf_simulate(model, group->x, simulator);
+    float squares[MF_RUNS] = {0};
+    for (size_t t = 0; t < job->steps; t++) {
+        const float *restrict emphasis = group->emphasis + t * MF_RUNS;
+        for (size_t i = t * job->outputs; i < (t + 1) * job->outputs; i++) {
+            float *restrict y = job->y + i * MF_RUNS;
+            const float *restrict target = group->y + i * MF_RUNS;
+#pragma GCC unroll 1
+            for (size_t run = 0; run < MF_RUNS; run++) {
+                float error = y[run] - target[run];
+                y[run] = emphasis[run] * error;
+                squares[run] += y[run] * error;
+            }
+        }
+    }
+    double loss = 0;
+    float scales[MF_RUNS] = {0};
+    for (size_t run = 0; run < group->count; run++) {
+        double root = sqrt(squares[run] / (double)job->steps + 1e-12);
+        loss += root / (double)group->count;
+        scales[run] = (float)(1 / (pow(root, 1) * (double)(job->steps * group->count)));
+    }
+    for (size_t i = 0; i < job->steps * job->outputs; i++) {
+        for (size_t run = 0; run < MF_RUNS; run++) {
+            job->y[i * MF_RUNS + run] *= scales[run];
+        }
+    }
+    return loss;
+}
+
+/* Sums the runs' parts, and clears them for the next group. */
+static double *collect_matrix(mf_matrix matrix, size_t columns, float *parts, double *gradient) {
+    for (size_t row = 0; row < matrix.rows; row++) {
+        for (size_t c = 0; c < matrix.columns; c++) {
+            double sum = 0;
+            for (size_t run = 0; run < MF_RUNS; run++) {
+                sum += parts[(row * columns + c) * MF_RUNS + run];
+            }
+            *gradient++ = sum;
+        }
+    }
+    memset(parts, 0, (matrix.rows + 1) * columns * MF_RUNS * sizeof *parts);
+    return gradient;
+}
+
+void mf_oscillators_gradient(const mf_oscillators *model, const mf_group *group,
+                             mf_simulator *simulator, double *gradient) {
+    const mf_oscillator_job *job = &simulator->job;
+    const mf_oscillator_arrays *parts = &simulator->gradient;
+    mf_oscillators_loss(model, group, simulator);
+    MF_ACTIVE_KERNELS(mf_oscillator_bank)->differentiate(job, parts);
+    for (size_t i = MF_SENSE; i <= MF_READ; i++) {
+        gradient = collect_matrix(model->matrices[i], kernel_columns(model, i),
+                                  kernel_array(parts, i), gradient);
+    }
+    for (size_t row = 0; row <= model->parameters; row++) {
+        for (size_t c = 0; c < MF_CONSTANTS; c++) {
+            double sum = 0;
+            for (size_t run = 0; run < MF_RUNS; run++) {
+                size_t at = c * MF_RUNS + run;
+                sum += logarithm_term(model, group->x, row, run) * job->weights.constants[at] *
+                       parts->constants[at];
+            }
+            *gradient++ = sum;
+        }
+    }
+    memset(parts->constants, 0, sizeof(float[MF_CONSTANTS][MF_RUNS]));
+}
+
+static void add_outputs(const mf_oscillator_job *job, size_t run, size_t outputs, float share,
+                        float *y) {
+    for (size_t t = 0; t < job->steps; t++) {
+        for (size_t o = 0; o < outputs; o++) {
+            y[t * outputs + o] += share * job->y[(t * job->outputs + o) * MF_RUNS + run];
+        }
+    }
+}
+
+mfss_status mf_oscillators_predict(const mf_oscillators *members, size_t member_count,
+                                   const mf_sequences *sequences) {
+    size_t steps = sequences->steps;
+    size_t inputs = sequences->inputs;
+    mf_arena scratch = {0};
+    float *x = MF_TAKE(&scratch, float, (steps * inputs * MF_RUNS));
+    mf_simulator simulator;
+    mfss_status status = mf_simulator_take(members, steps, false, &scratch, &simulator);
+    for (size_t at = 0; at < sequences->count && status == MFSS_OK; at += MF_RUNS) {
+        size_t runs = mf_min(MF_RUNS, sequences->count - at);
+        for (size_t run = 0; run < runs; run++) {
+            mf_interleave(steps, inputs, sequences->x[at + run], inputs, x + run);
+        }
+        for (size_t member = 0; member < member_count; member++) {
+            mf_simulate(members + member, x, &simulator);
+            for (size_t run = 0; run < runs; run++) {
+                add_outputs(&simulator.job, run, sequences->outputs, 1 / (float)member_count,
+                            sequences->y[at + run]);
+            }
+        }
+    }
+    mf_arena_free(&scratch);
+    return status;
+}

@@ -1,0 +1,84 @@
+/* The linear path and the hysteresis that closes a loop round it; kernels/oscillators.h has the
+   equations. Few weights and the right structure let it learn from a handful of runs. */
+#ifndef MF_SURROGATE_OSCILLATORS_H
+#define MF_SURROGATE_OSCILLATORS_H
+
+#include "kernels/oscillators.h"
+#include "surrogate/optimizer.h"
+#include "surrogate/reduction.h"
+
+/* Models that are trained side by side from different starts, and averaged. */
+enum { MF_MEMBERS = 2 };
+
+/* The last matrix gives the logarithms of a run's constants from [1, parameters]. */
+enum { MF_SENSE, MF_DRIVE, MF_READ, MF_LOGARITHMS, MF_MATRICES };
+
+typedef struct mf_oscillators {
+    size_t inputs, outputs, parameters; /* the parameters are the last inputs */
+    size_t weight_count;
+    double *weights;
+    mf_matrix matrices[MF_MATRICES]; /* in `weights` */
+} mf_oscillators;
+
+/* With all weights zero. */
+mfss_status mf_oscillators_take(const mf_reduction *reduction, mf_arena *arena,
+                                mf_oscillators *model);
+/* Gives `model` the behaviour of `earlier` in new coordinates. */
+void mf_oscillators_carry(const mf_oscillators *earlier, const mf_change *change,
+                          mf_oscillators *model);
+/* Keeps each oscillator stable by itself. */
+void mf_limit_oscillator(double *frequency, double *damping);
+
+/* Up to MF_RUNS runs, interleaved for the kernels. */
+typedef struct mf_group {
+    size_t count;
+    float *x, *y;    /* [steps][inputs or padded outputs][MF_RUNS] */
+    float *emphasis; /* [steps][MF_RUNS], each step's weight in the loss */
+} mf_group;
+
+static inline size_t mf_padded_outputs(size_t outputs) {
+    return 4 * mf_ceil_div(outputs, 4);
+}
+
+/* Writes one run, [steps][width], into its place among interleaved rows of `padded` values. */
+void mf_interleave(size_t steps, size_t width, const float *run, size_t padded, float *place);
+
+/* What one thread needs to run models of one shape. */
+typedef struct mf_simulator {
+    mf_oscillator_job job;
+    mf_oscillator_arrays gradient; /* if taped */
+} mf_simulator;
+
+mfss_status mf_simulator_take(const mf_oscillators *model, size_t steps, bool taped,
+                              mf_arena *arena, mf_simulator *simulator);
+/* Leaves the outputs in job.y. */
+void mf_simulate(const mf_oscillators *model, const float *x, mf_simulator *simulator);
+/* Both simulate a group. `gradient` is in the order of the weights. */
+double mf_oscillators_loss(const mf_oscillators *model, const mf_group *group,
+                           mf_simulator *simulator);
+void mf_oscillators_gradient(const mf_oscillators *model, const mf_group *group,
+                             mf_simulator *simulator, double *gradient);
+
+/* Adds the members' mean to the sequences' outputs. */
+mfss_status mf_oscillators_predict(const mf_oscillators *members, size_t member_count,
+                                   const mf_sequences *sequences);
+
+/* First weights for every member, by least squares. */
+mfss_status mf_oscillators_start(mf_oscillators *members, const mf_sequences *sequences,
+                                 uint64_t seed);
+
+typedef struct mf_oscillator_training {
+    size_t updates;
+    bool warm;
+    uint64_t seed;
+    size_t threads;
+    mf_progress progress;
+} mf_oscillator_training;
+
+mfss_status mf_oscillators_train(mf_oscillators *members, const mf_sequences *sequences,
+                                 const mf_oscillator_training *training);
+
+/* Each step's weight in a loss, with a mean of 1. It is largest near the run's peak. */
+void mf_emphasise_peaks(size_t steps, size_t outputs, const float *y, float *emphasis);
+
+#endif

@@ -1,0 +1,368 @@
+#include "surrogate/reduction.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "pod/modes.h"
+#include "pod/stored_arrays.h"
+#include "surrogate/surrogate.h"
+
+/* Reduced values are cut off here, far beyond anything learned, so that floats cannot overflow. */
+#define LARGEST_REDUCED 1e6
+/* The grid follows the response's main vibration at no more than this many radians a row. */
+#define LARGEST_TURN 0.7
+
+/* The deepest level that keeps this history and still resolves its peaks. */
+static size_t level_for(const mfss_wavelet *wavelet, const mf_compact *response) {
+    size_t rank = response->rank;
+    size_t length = mf_wavelet_rows(wavelet, response->shape.steps, response->level) * rank;
+    const float *a = response->amplitudes;
+    double slopes = 0;
+    double bends = 0;
+    for (size_t i = 2 * rank; i < length; i++) {
+        double slope = (double)a[i] - a[i - rank];
+        double bend = slope - a[i - rank] + a[i - 2 * rank];
+        slopes += slope * slope;
+        bends += bend * bend;
+    }
+    if (!(bends > 0 && slopes > 0)) {
+        return response->level;
+    }
+    double deeper = floor(log2(LARGEST_TURN / sqrt(bends / slopes)));
+    size_t deepest = mf_wavelet_deepest_level(wavelet, response->shape.steps);
+    return (size_t)fmin(fmax((double)response->level + deeper, 0),
+                        (double)mf_min(deepest, MF_SURROGATE_MAX_LEVEL));
+}
+
+/* The setting, or else the median of what the runs need. */
+static size_t choose_level(const mfss_surrogate *surrogate, mf_runs runs) {
+    if (surrogate->settings.level != MF_LEVEL_FROM_RUNS) {
+        return mf_min(surrogate->settings.level,
+                      mf_wavelet_deepest_level(&surrogate->wavelet, surrogate->response.steps));
+    }
+    size_t votes[MF_SURROGATE_MAX_LEVEL + 1] = {0};
+    for (size_t i = 0; i < runs.count; i++) {
+        votes[level_for(&surrogate->wavelet, &runs.records[i]->response)]++;
+    }
+    size_t level = 0;
+    for (size_t seen = votes[0]; 2 * seen < runs.count; seen += votes[level]) {
+        level++;
+    }
+    return level;
+}
+
+static mfss_status scale_parameters(mf_runs runs, const mf_reduction *earlier, mf_arena *scratch,
+                                    mf_arena *arena, mf_reduction *reduction) {
+    size_t count = reduction->parameters;
+    double *all = MF_TAKE(scratch, double, (runs.count * count));
+    reduction->centres = MF_TAKE(arena, double, count);
+    reduction->spreads = MF_TAKE(arena, double, count);
+    if (scratch->failed || arena->failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t i = 0; i < runs.count; i++) {
+        memcpy(all + i * count, runs.records[i]->parameters, count * sizeof *all);
+    }
+    mf_channel_moments(runs.count, count, all, reduction->centres, reduction->spreads);
+    for (size_t p = 0; p < count; p++) {
+        if (earlier && earlier->spreads[p] > 0) {
+            reduction->centres[p] = earlier->centres[p];
+            reduction->spreads[p] = earlier->spreads[p];
+        } else if (reduction->spreads[p] <= 1e-12 * fabs(reduction->centres[p])) {
+            reduction->spreads[p] = 0; /* a constant, from which nothing can be learned */
+        }
+    }
+    return MFSS_OK;
+}
+
+mfss_status mf_take_sequences(const mf_reduction *reduction, size_t count, mf_arena *arena,
+                              mf_sequences *sequences) {
+    size_t rows = reduction->rows;
+    size_t inputs = reduction->inputs;
+    size_t outputs = reduction->response.rank;
+    *sequences = (mf_sequences){count,
+                                rows,
+                                inputs,
+                                outputs,
+                                MF_TAKE(arena, float *, count),
+                                MF_TAKE(arena, float *, count)};
+    float *values = mf_arena_take(arena, count, rows * (inputs + outputs) * sizeof *values);
+    if (arena->failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t i = 0; i < count; i++) {
+        sequences->x[i] = values + i * rows * (inputs + outputs);
+        sequences->y[i] = sequences->x[i] + rows * inputs;
+    }
+    return MFSS_OK;
+}
+
+static float narrow(double value) {
+    value = value > -LARGEST_REDUCED ? value : -LARGEST_REDUCED;
+    return (float)(value < LARGEST_REDUCED ? value : LARGEST_REDUCED);
+}
+
+static void put_columns(size_t rows, size_t count, const double *source, float *target,
+                        size_t stride) {
+    for (size_t t = 0; t < rows; t++) {
+        for (size_t c = 0; c < count; c++) {
+            target[t * stride + c] = narrow(source[t * count + c]);
+        }
+    }
+}
+
+/* One sample's coordinates on the way to the grid. */
+typedef struct staging {
+    double *load, *baseline; /* at every step, and on the grid */
+    double *gridded;
+} staging;
+
+static mfss_status take_staging(const mfss_surrogate *surrogate, const mf_reduction *reduction,
+                                mf_arena *arena, staging *stage) {
+    size_t widest = mf_max(reduction->load.rank, reduction->response.rank);
+    stage->load = MF_TAKE(arena, double, (surrogate->load.steps * reduction->load.rank));
+    stage->baseline = MF_TAKE(arena, double, (reduction->rows * reduction->baseline.rank));
+    stage->gridded = MF_TAKE(arena, double, (reduction->rows * widest));
+    return arena->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
+}
+
+static void put_inputs(const mf_reduction *reduction, const staging *stage,
+                       const double *parameters, float *x) {
+    size_t rows = reduction->rows;
+    size_t inputs = reduction->inputs;
+    MF_ACTIVE_KERNELS(mf_histories)
+        ->apply_band(&reduction->band, reduction->load.rank, stage->load, stage->gridded);
+    put_columns(rows, reduction->load.rank, stage->gridded, x, inputs);
+    put_columns(rows, reduction->baseline.rank, stage->baseline, x + reduction->load.rank, inputs);
+    for (size_t p = 0; p < reduction->parameters; p++) {
+        double spread = reduction->spreads[p];
+        float value = spread > 0 ? narrow((parameters[p] - reduction->centres[p]) / spread) : 0;
+        for (size_t t = 0; t < rows; t++) {
+            x[(t + 1) * inputs - reduction->parameters + p] = value;
+        }
+    }
+}
+
+static mfss_status reduce_stimuli(const mfss_surrogate *surrogate, const mf_reduction *reduction,
+                                  const mf_stimulus *stimuli, size_t count, mf_arena *scratch,
+                                  const mf_sequences *sequences) {
+    mf_shape load = surrogate->load;
+    mf_shape response = surrogate->response;
+    const mf_basis *baseline = &reduction->baseline;
+    staging stage;
+    MF_TRY(take_staging(surrogate, reduction, scratch, &stage));
+    double *fine = MF_TAKE(scratch, double, (response.steps * baseline->rank));
+    if (!fine) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t i = 0; i < count; i++) {
+        mf_multiply_transposed(load.steps, load.channels, reduction->load.rank, stimuli[i].load,
+                               reduction->load.project, stage.load);
+        mf_multiply_transposed(response.steps, response.channels, baseline->rank,
+                               stimuli[i].baseline, baseline->project, fine);
+        size_t length = load.steps * reduction->load.rank;
+        size_t fine_length = response.steps * baseline->rank;
+        if (mf_first_non_finite(stage.load, length) < length ||
+            mf_first_non_finite(fine, fine_length) < fine_length) {
+            return mf_fail(MFSS_ERROR_NUMERICAL,
+                           "a load or baseline is not finite in the surrogate's coordinates");
+        }
+        MF_TRY(mf_change_level(&surrogate->wavelet, response.steps, baseline->rank, 0, fine,
+                               reduction->level, stage.baseline));
+        put_inputs(reduction, &stage, stimuli[i].parameters, sequences->x[i]);
+    }
+    return MFSS_OK;
+}
+
+mfss_status mf_reduce_stimuli(const mfss_surrogate *surrogate, const mf_reduction *reduction,
+                              const mf_stimulus *stimuli, size_t count,
+                              const mf_sequences *sequences) {
+    mf_arena scratch = {0};
+    mfss_status status = reduce_stimuli(surrogate, reduction, stimuli, count, &scratch, sequences);
+    mf_arena_free(&scratch);
+    return status;
+}
+
+typedef struct reducing {
+    const mfss_surrogate *surrogate;
+    const mf_reduction *reduction;
+    mf_runs runs;
+    const mf_sequences *sequences;
+} reducing;
+
+static mfss_status reduce_run(const reducing *job, size_t run, mf_arena *scratch) {
+    const mfss_wavelet *wavelet = &job->surrogate->wavelet;
+    const mf_reduction *reduction = job->reduction;
+    const mf_basis *response = &reduction->response;
+    const mf_record *record = job->runs.records[run];
+    size_t level = reduction->level;
+    float *y = job->sequences->y[run];
+    staging stage;
+    MF_TRY(take_staging(job->surrogate, reduction, scratch, &stage));
+    MF_TRY(mf_compact_project(&record->response, wavelet, level, response->rank, response->project,
+                              stage.gridded));
+    put_columns(reduction->rows, response->rank, stage.gridded, y, response->rank);
+    if (record->has_baseline) {
+        MF_TRY(mf_compact_project(&record->baseline, wavelet, level, response->rank,
+                                  response->project, stage.gridded));
+        for (size_t i = 0; i < reduction->rows * response->rank; i++) {
+            y[i] -= narrow(stage.gridded[i]);
+        }
+        MF_TRY(mf_compact_project(&record->baseline, wavelet, level, reduction->baseline.rank,
+                                  reduction->baseline.project, stage.baseline));
+    }
+    MF_TRY(mf_compact_project(&record->load, wavelet, 0, reduction->load.rank,
+                              reduction->load.project, stage.load));
+    put_inputs(reduction, &stage, record->parameters, job->sequences->x[run]);
+    return MFSS_OK;
+}
+
+static mfss_status reduce_run_task(void *context, size_t run, size_t worker) {
+    (void)worker;
+    mf_arena scratch = {0};
+    mfss_status status = reduce_run(context, run, &scratch);
+    mf_arena_free(&scratch);
+    return status;
+}
+
+mfss_status mf_reduce_runs(const mfss_surrogate *surrogate, const mf_reduction *reduction,
+                           mf_runs runs, size_t threads, const mf_sequences *sequences) {
+    reducing job = {surrogate, reduction, runs, sequences};
+    return mf_parallel_for(threads, runs.count, reduce_run_task, &job);
+}
+
+/* Divides each of a basis's coordinates by its average peak or, if `alike`, by the first one's.
+   They start at column `first` of the `width` in each of the runs' `arrays`. */
+static void scale_by_peaks(mf_basis *basis, bool alike, const mf_sequences *sequences,
+                           float *const *arrays, size_t width, size_t first) {
+    size_t length = sequences->steps * width;
+    double size = 1;
+    for (size_t m = 0; m < basis->rank; m++) {
+        double sum = 0;
+        for (size_t run = 0; run < sequences->count; run++) {
+            float peak = 0;
+            for (size_t i = first + m; i < length; i += width) {
+                peak = fabsf(arrays[run][i]) > peak ? fabsf(arrays[run][i]) : peak;
+            }
+            sum += peak;
+        }
+        if (m == 0 || !alike) {
+            size = sum > 1e-20 ? sum / (double)sequences->count : 1;
+        }
+        mf_basis_rescale(basis, m, size);
+        for (size_t run = 0; run < sequences->count; run++) {
+            for (size_t i = first + m; i < length; i += width) {
+                arrays[run][i] = narrow(arrays[run][i] / size);
+            }
+        }
+    }
+}
+
+static size_t count_inputs(const mf_reduction *reduction) {
+    return reduction->load.rank + reduction->baseline.rank + reduction->parameters;
+}
+
+mfss_status mf_reduction_fit(const mfss_surrogate *surrogate, mf_runs runs,
+                             const mf_reduction *earlier, size_t threads, mf_arena *arena,
+                             mf_reduction *reduction, mf_arena *scratch, mf_sequences *sequences) {
+    const mfss_wavelet *wavelet = &surrogate->wavelet;
+    bool published = surrogate->settings.preset == MFSS_SURROGATE_PUBLISHED;
+    size_t level = earlier ? earlier->level : choose_level(surrogate, runs);
+    *reduction = (mf_reduction){.level = level,
+                                .rows = mf_wavelet_rows(wavelet, surrogate->response.steps, level),
+                                .parameters = surrogate->parameters};
+    MF_TRY(mf_response_basis(surrogate, runs, level, arena, &reduction->response));
+    MF_TRY(mf_baseline_basis(surrogate, runs, level, arena, &reduction->baseline));
+    MF_TRY(mf_load_basis(surrogate, runs, &reduction->response, arena, &reduction->load));
+    MF_TRY(scale_parameters(runs, earlier, scratch, arena, reduction));
+    MF_TRY(mf_load_band(wavelet, surrogate->load, surrogate->response, level,
+                        !published && surrogate->load.steps > 1, arena, &reduction->band));
+    MF_TRY(mf_grid_phases(wavelet, level, arena, &reduction->phases));
+    size_t inputs = reduction->inputs = count_inputs(reduction);
+
+    MF_TRY(mf_take_sequences(reduction, runs.count, scratch, sequences));
+    MF_TRY(mf_reduce_runs(surrogate, reduction, runs, threads, sequences));
+    scale_by_peaks(&reduction->load, 0, sequences, sequences->x, inputs, 0);
+    scale_by_peaks(&reduction->baseline, false, sequences, sequences->x, inputs,
+                   reduction->load.rank);
+    /* One scale for all outputs makes their squared error that of the response itself. */
+    scale_by_peaks(&reduction->response, !published, sequences, sequences->y, sequences->outputs,
+                   0);
+    return MFSS_OK;
+}
+
+/* The block of a matrix, with rows `stride` apart, that gives one basis's coordinates from
+   another's. */
+static void relate(const mf_basis *wanted, const mf_basis *given, double *block, size_t stride) {
+    for (size_t m = 0; m < wanted->rank; m++) {
+        mf_multiply_transposed(1, wanted->channels, given->rank,
+                               wanted->project + m * wanted->channels, given->lift,
+                               block + m * stride);
+    }
+}
+
+mfss_status mf_reduction_change(const mf_reduction *from, const mf_reduction *to, mf_arena *arena,
+                                mf_change *change) {
+    size_t outputs = from->response.rank * to->response.rank;
+    *change = (mf_change){from->inputs,
+                          to->inputs,
+                          from->response.rank,
+                          to->response.rank,
+                          MF_TAKE(arena, double, (from->inputs * to->inputs)),
+                          MF_TAKE(arena, double, outputs),
+                          MF_TAKE(arena, double, outputs)};
+    if (arena->failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    relate(&from->load, &to->load, change->inputs, to->inputs);
+    relate(&from->baseline, &to->baseline,
+           change->inputs + from->load.rank * to->inputs + to->load.rank, to->inputs);
+    for (size_t back = 1; back <= to->parameters; back++) {
+        change->inputs[(from->inputs - back) * to->inputs + to->inputs - back] =
+            from->spreads[to->parameters - back] > 0;
+    }
+    relate(&from->response, &to->response, change->outputs_back, to->response.rank);
+    relate(&to->response, &from->response, change->outputs, from->response.rank);
+    return MFSS_OK;
+}
+
+void mf_reduction_encode(const mf_reduction *reduction, mf_writer *writer) {
+    mf_put_u64(writer, reduction->level);
+    mf_basis_encode(&reduction->load, writer);
+    mf_basis_encode(&reduction->baseline, writer);
+    mf_basis_encode(&reduction->response, writer);
+    mf_put(writer, reduction->centres, reduction->parameters, sizeof(double));
+    mf_put(writer, reduction->spreads, reduction->parameters, sizeof(double));
+    mf_put_u64(writer, reduction->band.width);
+    mf_put(writer, reduction->band.first, reduction->rows, sizeof(uint32_t));
+    mf_put(writer, reduction->band.weights, reduction->rows * reduction->band.width,
+           sizeof(double));
+}
+
+void mf_reduction_decode(const mfss_surrogate *surrogate, mf_reader *reader, mf_arena *arena,
+                         mf_reduction *reduction) {
+    size_t channels = surrogate->response.channels;
+    size_t level = reduction->level =
+        mf_get_count(reader, "wavelet level", 0, MF_SURROGATE_MAX_LEVEL);
+    size_t rows = reduction->rows =
+        mf_wavelet_rows(&surrogate->wavelet, surrogate->response.steps, level);
+    mf_basis_decode(surrogate->load.channels, true, reader, arena, &reduction->load);
+    mf_basis_decode(channels, surrogate->baseline, reader, arena, &reduction->baseline);
+    mf_basis_decode(channels, true, reader, arena, &reduction->response);
+    reduction->parameters = surrogate->parameters;
+    reduction->centres = mf_get_finite_doubles(reader, arena, reduction->parameters);
+    reduction->spreads = mf_get_finite_doubles(reader, arena, reduction->parameters);
+    reduction->inputs = count_inputs(reduction);
+
+    mf_band *band = &reduction->band;
+    band->rows = rows;
+    band->width = mf_get_count(reader, "width of the load's filter", 1, surrogate->load.steps);
+    band->first = mf_get_array(reader, arena, rows, sizeof(uint32_t));
+    band->weights = mf_get_finite_doubles(reader, arena, rows * band->width);
+    for (size_t i = 0; i < rows && reader->status == MFSS_OK; i++) {
+        mf_expect(reader, band->first[i] + band->width <= surrogate->load.steps, "load step");
+    }
+    if (reader->status == MFSS_OK) {
+        reader->status = mf_grid_phases(&surrogate->wavelet, level, arena, &reduction->phases);
+    }
+}

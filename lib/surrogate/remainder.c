@@ -1,0 +1,171 @@
+#include "surrogate/remainder.h"
+
+#include <math.h>
+#include <string.h>
+
+static float **take_arrays(size_t count, size_t length, mf_arena *arena) {
+    float **arrays = MF_TAKE(arena, float *, count);
+    float *values = mf_arena_take(arena, count, length * sizeof *values);
+    for (size_t i = 0; !arena->failed && i < count; i++) {
+        arrays[i] = values + i * length;
+    }
+    return arena->failed ? NULL : arrays;
+}
+
+/* The network's inputs, from sequences whose outputs are the members' mean. */
+static const float *const *network_inputs(const mf_fitted *fitted, const mf_sequences *data,
+                                          mf_arena *arena) {
+    if (!fitted->member_count) {
+        return (const float *const *)data->x;
+    }
+    size_t width = data->inputs + data->outputs;
+    float **joined = take_arrays(data->count, data->steps * width, arena);
+    for (size_t run = 0; joined && run < data->count; run++) {
+        for (size_t t = 0; t < data->steps; t++) {
+            float *row = joined[run] + t * width;
+            memcpy(row, data->x[run] + t * data->inputs, data->inputs * sizeof *row);
+            memcpy(row + data->inputs, data->y[run] + t * data->outputs,
+                   data->outputs * sizeof *row);
+        }
+    }
+    return (const float *const *)joined;
+}
+
+mfss_status mf_remainder_predict(const mf_fitted *fitted, const mf_sequences *sequences) {
+    size_t length = sequences->steps * sequences->outputs;
+    mf_arena scratch = {0};
+    const float *const *inputs = network_inputs(fitted, sequences, &scratch);
+    float **outputs = take_arrays(sequences->count, length, &scratch);
+    mfss_status status = outputs ? mf_network_predict(fitted->network, 1, sequences->count,
+                                                      sequences->steps, inputs, outputs)
+                                 : MFSS_ERROR_MEMORY;
+    float scale = (float)fitted->network_scale;
+    for (size_t run = 0; run < sequences->count && status == MFSS_OK; run++) {
+        for (size_t i = 0; i < length; i++) {
+            sequences->y[run][i] += scale * outputs[run][i];
+        }
+    }
+    mf_arena_free(&scratch);
+    return status;
+}
+
+/* new[columns] = old[inner] . matrix[inner][columns] */
+static void mix_row(size_t inner, size_t columns, const float *old, const double *matrix,
+                    float *new) {
+    for (size_t c = 0; c < columns; c++) {
+        double sum = 0;
+        for (size_t k = 0; k < inner; k++) {
+            sum += old[k] * matrix[k * columns + c];
+        }
+        new[c] = (float)sum;
+    }
+}
+
+/* Only the first layer's input weights and the output layer know the coordinates. */
+static void carry_network(const mf_network *old, const mf_change *change, double rescale,
+                          mf_network *network) {
+    size_t units = old->shape.units;
+    for (size_t row = 0; row < 3 * units; row++) {
+        const float *from = old->weights + row * old->shape.inputs;
+        float *to = network->weights + row * network->shape.inputs;
+        mix_row(change->old_inputs, change->new_inputs, from, change->inputs, to);
+        if (old->shape.inputs > change->old_inputs) {
+            mix_row(change->old_outputs, change->new_outputs, from + change->old_inputs,
+                    change->outputs_back, to + change->new_inputs);
+        }
+    }
+    const float *middle = old->weights + 3 * units * old->shape.inputs;
+    const float *old_dense = old->weights + old->weight_count - (units + 1) * change->old_outputs;
+    float *dense = network->weights + network->weight_count - (units + 1) * change->new_outputs;
+    memcpy(dense - (old_dense - middle), middle, (size_t)(old_dense - middle) * sizeof *dense);
+    for (size_t to = 0; to < change->new_outputs; to++) {
+        for (size_t from = 0; from < change->old_outputs; from++) {
+            float share = (float)(rescale * change->outputs[to * change->old_outputs + from]);
+            for (size_t u = 0; u < units; u++) {
+                dense[to * units + u] += share * old_dense[from * units + u];
+            }
+            dense[change->new_outputs * units + to] +=
+                share * old_dense[change->old_outputs * units + from];
+        }
+    }
+}
+
+/* Takes the members' prediction from the targets, and scales what is left to a mean square of 1. */
+static double leave_remainder(const mf_sequences *targets, float *const *predicted) {
+    size_t length = targets->steps * targets->outputs;
+    double squares = 0;
+    for (size_t run = 0; run < targets->count; run++) {
+        for (size_t i = 0; i < length; i++) {
+            targets->y[run][i] -= predicted[run][i];
+            squares += (double)targets->y[run][i] * targets->y[run][i];
+        }
+    }
+    double scale = sqrt(squares / (double)(targets->count * length)) + 1e-9;
+    for (size_t run = 0; run < targets->count; run++) {
+        for (size_t i = 0; i < length; i++) {
+            targets->y[run][i] /= (float)scale;
+        }
+    }
+    return scale;
+}
+
+static mfss_status make_examples(const mf_sequences *data, bool emphasised, mf_arena *scratch,
+                                 mf_fitted *fitted, mf_examples *examples) {
+    *examples = (mf_examples){
+        .count = data->count, .steps = data->steps, .targets = (const float *const *)data->y};
+    mf_sequences predicted = *data;
+    if (emphasised) {
+        float **emphasis = take_arrays(data->count, data->steps, scratch);
+        for (size_t run = 0; emphasis && run < data->count; run++) {
+            mf_emphasise_peaks(data->steps, data->outputs, data->y[run], emphasis[run]);
+        }
+        examples->step_weights = (const float *const *)emphasis;
+    }
+    fitted->network_scale = 1;
+    if (fitted->member_count) {
+        predicted.y = take_arrays(data->count, data->steps * data->outputs, scratch);
+        if (!predicted.y) {
+            return MFSS_ERROR_MEMORY;
+        }
+        MF_TRY(mf_oscillators_predict(fitted->members, MF_MEMBERS, &predicted));
+        fitted->network_scale = leave_remainder(data, predicted.y);
+    }
+    examples->inputs = network_inputs(fitted, &predicted, scratch);
+    return scratch->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
+}
+
+static mfss_status train(const mfss_surrogate *surrogate, const mf_sequences *sequences,
+                         const mf_remainder_training *plan, mf_arena *scratch, mf_fitted *fitted) {
+    const mf_surrogate_settings *settings = &surrogate->settings;
+    bool published = settings->preset == MFSS_SURROGATE_PUBLISHED;
+    mf_examples examples;
+    MF_TRY(make_examples(sequences, !published, scratch, fitted, &examples));
+    MF_TRY(
+        mf_network_create(mf_network_shape_for(surrogate, &fitted->reduction), &fitted->network));
+    if (plan->earlier && (!fitted->member_count || 1)) {
+        carry_network(plan->earlier->network, plan->change, fitted->member_count ? 0.5 : 1,
+                      fitted->network);
+    } else {
+        mf_network_initialize(fitted->network,
+                              published ? MFSS_GRU_START_PYTORCH : MFSS_GRU_START_LONG_MEMORY,
+                              plan->seed);
+    }
+    mf_training training = mf_training_defaults();
+    training.epochs = plan->epochs;
+    training.first_rate = settings->rate;
+    training.last_rate = published ? settings->rate : settings->rate / 100;
+    training.dropout = settings->dropout;
+    training.validation_share = settings->validation;
+    training.seed = plan->seed;
+    training.threads = plan->threads;
+    training.progress = plan->progress;
+    return mf_network_train(fitted->network, &examples, &training, NULL);
+}
+
+mfss_status mf_remainder_train(const mfss_surrogate *surrogate, const mf_sequences *sequences,
+                               const mf_remainder_training *training, mf_fitted *fitted) {
+    mf_arena scratch = {0};
+    mfss_status status = train(surrogate, sequences, training, &scratch, fitted);
+    mf_arena_free(&scratch);
+    return status;
+}

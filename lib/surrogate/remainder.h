@@ -1,0 +1,23 @@
+/* The GRU, which learns what the linear path leaves: all of the response if there is none. */
+#ifndef MF_SURROGATE_REMAINDER_H
+#define MF_SURROGATE_REMAINDER_H
+
+#include "surrogate/surrogate.h"
+
+typedef struct mf_remainder_training {
+    const mf_fitted *earlier; /* NULL for a cold start */
+    const mf_change *change;
+    size_t epochs;
+    uint64_t seed;
+    size_t threads;
+    mf_progress progress;
+} mf_remainder_training;
+
+/* Gives `fitted`, whose members are trained, its network. The sequences' outputs are spoilt. */
+mfss_status mf_remainder_train(const mfss_surrogate *surrogate, const mf_sequences *sequences,
+                               const mf_remainder_training *training, mf_fitted *fitted);
+
+/* Adds the network's part to outputs that hold the members' mean. */
+mfss_status mf_remainder_predict(const mf_fitted *fitted, const mf_sequences *sequences);
+
+#endif
