@@ -1,0 +1,1 @@
+executable('frame_runs', 'frame_runs.c', dependencies: frame_dep)

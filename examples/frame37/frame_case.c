@@ -12,7 +12,7 @@
 enum { PEAK_SUBSTEPS = 8 };
 
 static const double DAMPING = 0.025;
-/* The paper's median base moment over this frame's under the tower's wind, both in kN m. */
+/* The paper's median base moment over the tower's, in kN m. The two buildings sway alike. */
 static const double WIND_FACTOR = 8.1e5 / 1.721e6;
 
 struct frame_case {
