@@ -1,5 +1,6 @@
 # Every lesson is also a test: it returns non-zero if a call fails.
 foreach lesson : [
+  '05_gru',
 ]
   test('lesson ' + lesson, executable(lesson, lesson + '.c', dependencies: example_deps),
     suite: 'lessons', timeout: 300)

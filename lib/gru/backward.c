@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { TILE = MF_GRU_TILE, BLOCK = 32 };
+enum { TILE = MF_GRU_TILE, BLOCK = 32, BLOCK_ROWS = BLOCK * TILE };
 
 typedef struct layer_sums {
     float *input_weights, *state_weights; /* transposed: [input or unit][3 width] */
@@ -55,9 +55,9 @@ mf_backward *mf_backward_reserve(const mf_packed *packed, mf_arena *arena) {
     work->packed = packed;
     work->output_stride = mf_whole(packed->shape.outputs, TILE);
     work->derivative_stride = mf_spread_stride(4 * packed->width);
-    work->by_output = MF_TAKE(arena, float, BLOCK *TILE * work->output_stride);
-    work->from_above = MF_TAKE(arena, float, BLOCK *TILE * packed->width);
-    work->derivatives = MF_TAKE(arena, float, BLOCK *TILE * work->derivative_stride);
+    work->by_output = MF_TAKE(arena, float, BLOCK_ROWS * work->output_stride);
+    work->from_above = MF_TAKE(arena, float, BLOCK_ROWS * packed->width);
+    work->derivatives = MF_TAKE(arena, float, BLOCK_ROWS * work->derivative_stride);
     lay_out_sums(work);
     work->sums = MF_TAKE(arena, float, work->sum_count);
     lay_out_sums(work);

@@ -165,7 +165,7 @@ static mfss_status check_batch(const mfss_gru *gru, size_t sequences, size_t ste
 
 static mfss_status narrow_sequences(const char *name, const double *values, size_t sequences,
                                     size_t length, mf_arena *arena, const float *const **result) {
-    float *narrowed = MF_TAKE(arena, float, sequences *length);
+    float *narrowed = MF_TAKE(arena, float, (sequences * length));
     const float **starts = MF_TAKE(arena, const float *, sequences);
     if (arena->failed) {
         return MFSS_ERROR_MEMORY;

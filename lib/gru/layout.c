@@ -31,13 +31,13 @@ void mf_packed_reserve(mf_packed *packed, mf_network_shape shape, bool training,
     for (size_t layer = 0; layer < shape.layers; layer++) {
         size_t vectors = mf_gru_panel_vectors(mf_layer_inputs(shape, layer), shape.units);
         packed->layers[layer] = (mf_packed_layer){
-            .panels = MF_TAKE(arena, float, vectors *width),
+            .panels = MF_TAKE(arena, float, (vectors * width)),
             .to_state = training ? MF_TAKE(arena, float, 3 * width * width) : NULL,
             .to_input = training && layer > 0 ? MF_TAKE(arena, float, 3 * width * width) : NULL};
     }
     packed->output_weights = MF_TAKE(arena, float, shape.units * packed->output_width);
     packed->output_bias = MF_TAKE(arena, float, packed->output_width);
-    packed->from_output = training ? MF_TAKE(arena, float, shape.outputs *width) : NULL;
+    packed->from_output = training ? MF_TAKE(arena, float, (shape.outputs * width)) : NULL;
 }
 
 static void pack_panels(mf_packed *packed, size_t layer, const float *weights) {

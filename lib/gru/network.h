@@ -46,7 +46,8 @@ mfss_status mf_network_narrow(const char *name, const double *values, size_t fir
                               float *narrowed);
 
 /* Returns the loss of one sequence and writes its derivative by each output, both [step][output].
-   It is called from several threads at once, with denormals flushed to zero. */
+   The derivatives start at zero. It is called from several threads at once, with denormals flushed
+   to zero. */
 typedef double (*mf_sequence_loss)(void *context, size_t sequence, const float *outputs,
                                    float *gradient);
 

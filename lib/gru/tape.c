@@ -17,7 +17,7 @@ void mf_tape_reserve(mf_tape *tape, const mf_packed *packed, size_t steps, bool 
     for (size_t layer = 0; layer < packed->shape.layers; layer++) {
         tape->layers[layer].states = MF_TAKE(arena, float, (rows + TILE) * width);
         tape->layers[layer].gates = MF_TAKE(arena, float, rows * 4 * width);
-        tape->layers[layer].passed = dropout ? MF_TAKE(arena, float, rows *width) : NULL;
+        tape->layers[layer].passed = dropout ? MF_TAKE(arena, float, (rows * width)) : NULL;
     }
     tape->outputs = MF_TAKE(arena, float, TILE * tape->output_stride);
     tape->output_gradients = MF_TAKE(arena, float, TILE * tape->output_stride);

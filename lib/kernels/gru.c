@@ -32,7 +32,7 @@ MF_INLINE mf_floats clamp(mf_floats x, float bound) {
 /* Four scaled sigmoids or tanhs, stage by stage so that their latencies overlap. With x = k + f for
    a whole k, 2^f is (f^2 + a + b f) / (f^2 + a - b f) to 5e-7, a and b being the minimax fit. That
    division merges with the gate's own. */
-MF_INLINE void squash(mf_floats x[4], bool tanh) {
+MF_INLINE void squash(mf_floats x[4], bool is_tanh) {
     const float a = 25.0389805F, b = 8.67779541F;
     const float rounder = 0x1.8p23F; /* adding it leaves k in the lowest bits */
     mf_floats shifted[4], top[4], bottom[4];
@@ -50,10 +50,11 @@ MF_INLINE void squash(mf_floats x[4], bool tanh) {
     }
     UNROLLED for (size_t i = 0; i < 4; i++) {
         top[i] = (mf_floats)((words)top[i] + ((words)shifted[i] << 23));
-        x[i] = (tanh ? bottom[i] - top[i] : bottom[i]) / (bottom[i] + top[i]);
+        x[i] = (is_tanh ? bottom[i] - top[i] : bottom[i]) / (bottom[i] + top[i]);
     }
 }
 
+/* The gates of one vector of units are [row][part][lane]. */
 MF_INLINE size_t place(size_t row, size_t part) {
     return (row * PARTS + part) * MF_LANES;
 }
@@ -103,16 +104,16 @@ __attribute__((noinline)) static void gate_sums(const mf_gru_forward *step, cons
     }
 }
 
-/* Turns the sums of some rows into their gates, in place. */
+/* Turns the reset and update sums into their gates, in place, two rows at a time. */
 MF_INLINE void open_gates(float *gates, size_t rows) {
     for (size_t row = 0; row < rows; row += 2, gates += place(2, 0)) {
         mf_floats x[4];
         UNROLLED for (size_t i = 0; i < 4; i++) {
-            x[i] = mf_load_floats(gates + place(i / 2, i % 2));
+            x[i] = mf_load_floats(gates + place(i / 2, i % 2 ? UPDATE : RESET));
         }
         squash(x, false);
         UNROLLED for (size_t i = 0; i < 4; i++) {
-            mf_store_floats(gates + place(i / 2, i % 2), x[i]);
+            mf_store_floats(gates + place(i / 2, i % 2 ? UPDATE : RESET), x[i]);
         }
     }
 }
@@ -156,12 +157,12 @@ static void forward(const mf_gru_forward *step) {
 static void backward(const mf_gru_backward *arguments) {
     const mf_gru_backward step = *arguments; /* a copy, which the stores cannot alias */
     for (size_t unit = 0; unit < step.width; unit += MF_LANES) {
-        mf_floats totals[4];
-        UNROLLED for (size_t part = 0; part < 4; part++) {
+        mf_floats totals[PARTS];
+        UNROLLED for (size_t part = 0; part < PARTS; part++) {
             totals[part] = mf_load_floats(step.bias_gradient + part * step.width + unit);
         }
         UNROLLED for (size_t row = 0; row < TILE; row++) {
-            const float *kept = step.gates + 4 * (TILE * unit + row * MF_LANES);
+            const float *kept = step.gates + unit * TILE * PARTS + place(row, 0);
             size_t at = row * step.width + unit;
             mf_floats reset = mf_load_floats(kept + RESET * MF_LANES);
             mf_floats update = mf_load_floats(kept + UPDATE * MF_LANES);
@@ -170,19 +171,19 @@ static void backward(const mf_gru_backward *arguments) {
                 mf_load_floats(kept + NEW_FROM_STATE * MF_LANES) * (1 / MF_GRU_TANH_SCALE);
             mf_floats by_state =
                 mf_load_floats(step.carried + at) + mf_load_floats(step.from_above + at);
-            mf_floats by_fresh = by_state * (1 - update), parts[4];
+            mf_floats by_fresh = by_state * (1 - update), parts[PARTS];
             parts[0] = by_fresh * (1 - fresh * fresh);
             parts[3] = parts[0] * reset;
             parts[1] = parts[3] * (from_state * (1 - reset));
             parts[2] = by_fresh * (update * (mf_load_floats(step.before + at) - fresh));
             mf_store_floats(step.carried + at, by_state * update);
             float *derivatives = step.derivatives + row * step.derivative_stride + unit;
-            UNROLLED for (size_t part = 0; part < 4; part++) {
+            UNROLLED for (size_t part = 0; part < PARTS; part++) {
                 mf_store_floats(derivatives + part * step.width, parts[part]);
                 totals[part] += parts[part];
             }
         }
-        UNROLLED for (size_t part = 0; part < 4; part++) {
+        UNROLLED for (size_t part = 0; part < PARTS; part++) {
             mf_store_floats(step.bias_gradient + part * step.width + unit, totals[part]);
         }
     }
