@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import onnx
-import onnxruntime
+import onnxruntime  # type: ignore[import-untyped]
 import torch
 from harness import fastest
 from native import Native
@@ -193,9 +193,7 @@ def compare(native: Native, size: Size, threads: int) -> tuple[float, float, flo
     peers = {"ONNX Runtime": contest.onnx_prediction, "PyTorch": contest.torch_prediction}
     seconds, inference = race(contest.predict, peers, size.peer_batches)
     print(f"GRU training, {label}")
-    _, training = race(
-        contest.train, {"PyTorch": contest.torch_training}, size.peer_batches
-    )
+    _, training = race(contest.train, {"PyTorch": contest.torch_training}, size.peer_batches)
     native.gru_destroy(contest.gru)
     # Only the matrix products count.
     operations = 2 * STEPS * size.units * (3 * (size.inputs + size.units) + size.outputs)

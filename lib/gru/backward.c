@@ -171,19 +171,21 @@ static void unpack_layer(const mf_backward *work, size_t layer, float *gradient)
     size_t width = work->packed->width, inputs = mf_layer_inputs(shape, layer), units = shape.units;
     mf_layer_offsets at = mf_locate_layer(shape, layer);
     const layer_sums *sums = &work->layers[layer];
-    for (size_t row = 0; row < 3 * units; row++) {
-        size_t gate = row / units, unit = row % units;
-        size_t by_input = (gate + 1) % 3 * width + unit, by_state = gate * width + unit;
-        for (size_t k = 0; k < inputs; k++) {
-            gradient[at.input_weights + row * inputs + k] =
-                sums->input_weights[k * 3 * width + by_input];
+    for (size_t gate = 0; gate < 3; gate++) {
+        for (size_t unit = 0; unit < units; unit++) {
+            size_t row = gate * units + unit;
+            size_t by_input = (gate + 1) % 3 * width + unit, by_state = gate * width + unit;
+            for (size_t k = 0; k < inputs; k++) {
+                gradient[at.input_weights + row * inputs + k] =
+                    sums->input_weights[k * 3 * width + by_input];
+            }
+            for (size_t k = 0; k < units; k++) {
+                gradient[at.state_weights + row * units + k] =
+                    sums->state_weights[k * 3 * width + by_state];
+            }
+            gradient[at.input_bias + row] = sums->biases[by_input];
+            gradient[at.state_bias + row] = sums->biases[width + by_state];
         }
-        for (size_t k = 0; k < units; k++) {
-            gradient[at.state_weights + row * units + k] =
-                sums->state_weights[k * 3 * width + by_state];
-        }
-        gradient[at.input_bias + row] = sums->biases[by_input];
-        gradient[at.state_bias + row] = sums->biases[width + by_state];
     }
 }
 

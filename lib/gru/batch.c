@@ -6,6 +6,8 @@
 #include "gru/float_mode.h"
 
 enum { TILE = MF_GRU_TILE };
+/* In weights times steps. A smaller tile is done about as soon as a thread has started. */
+enum { WORTH_A_THREAD = 500000 };
 
 typedef struct mf_tile_slot {
     mf_tape tape;
@@ -27,7 +29,9 @@ void mf_batcher_reserve(mf_batcher *batcher, const mf_network *network, const mf
     batcher->examples = examples;
     batcher->training = training;
     batcher->weight_count = network->weight_count;
-    batcher->slot_count = mf_min(training->threads, mf_ceil_div(largest, TILE));
+    size_t threads =
+        network->weight_count * examples->steps < WORTH_A_THREAD ? 1 : training->threads;
+    batcher->slot_count = mf_min(threads, mf_ceil_div(largest, TILE));
     mf_packed_reserve(&batcher->packed, network->shape, true, arena);
     batcher->slots = MF_TAKE(arena, tile_slot, batcher->slot_count);
     for (size_t i = 0; i < batcher->slot_count && !arena->failed; i++) {

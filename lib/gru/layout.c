@@ -44,24 +44,27 @@ static void pack_panels(mf_packed *packed, size_t layer, const float *weights) {
     size_t inputs = mf_layer_inputs(packed->shape, layer), units = packed->shape.units;
     size_t lanes = packed->kernels->lanes, vectors = mf_gru_panel_vectors(inputs, units);
     mf_layer_offsets at = mf_locate_layer(packed->shape, layer);
-    for (size_t row = 0; row < 3 * units; row++) {
-        size_t gate = row / units, unit = row % units, lane = unit % lanes;
-        float scale = gate < 2 ? MF_GRU_SIGMOID_SCALE : MF_GRU_TANH_SCALE;
-        float *target =
-            packed->layers[layer].panels + (unit - lane) * vectors + gate * lanes + lane;
-        float input_bias = weights[at.input_bias + row], state_bias = weights[at.state_bias + row];
-        if (gate < 2) {
-            target[0] = scale * (input_bias + state_bias);
-        } else {
-            target[0] = scale * input_bias;
-            target[lanes] = scale * state_bias;
-        }
-        target += 4 * lanes;
-        for (size_t k = 0; k < inputs; k++, target += 3 * lanes) {
-            *target = scale * weights[at.input_weights + row * inputs + k];
-        }
-        for (size_t k = 0; k < units; k++, target += 3 * lanes) {
-            *target = scale * weights[at.state_weights + row * units + k];
+    for (size_t gate = 0; gate < 3; gate++) {
+        for (size_t unit = 0; unit < units; unit++) {
+            size_t row = gate * units + unit, lane = unit % lanes;
+            float scale = gate < 2 ? MF_GRU_SIGMOID_SCALE : MF_GRU_TANH_SCALE;
+            float *target =
+                packed->layers[layer].panels + (unit - lane) * vectors + gate * lanes + lane;
+            float input_bias = weights[at.input_bias + row],
+                  state_bias = weights[at.state_bias + row];
+            if (gate < 2) {
+                target[0] = scale * (input_bias + state_bias);
+            } else {
+                target[0] = scale * input_bias;
+                target[lanes] = scale * state_bias;
+            }
+            target += 4 * lanes;
+            for (size_t k = 0; k < inputs; k++, target += 3 * lanes) {
+                *target = scale * weights[at.input_weights + row * inputs + k];
+            }
+            for (size_t k = 0; k < units; k++, target += 3 * lanes) {
+                *target = scale * weights[at.state_weights + row * units + k];
+            }
         }
     }
 }

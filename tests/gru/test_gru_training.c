@@ -8,6 +8,7 @@
 #include "core/cpu.h"
 
 static const mf_network_shape SMALL = {2, 6, 2, 1};
+enum { LONG = 1500 }; /* enough steps for a batch to be shared among threads */
 
 static mfss_status train_case(gru_case *test, mf_training_record *record) {
     return mf_network_train(test->network, &test->examples, &test->training, record);
@@ -96,7 +97,7 @@ static void steps_follow_adam(void **state) {
 
 static void the_seed_matters_and_threads_do_not(void **state) {
     (void)state;
-    gru_case test = open_case(SMALL, 29, 40);
+    gru_case test = open_case(SMALL, 29, LONG);
     test.training.epochs = 3;
     test.training.batch_size = 14;
     test.training.dropout = 0.2;
@@ -190,7 +191,7 @@ static mfss_status check_mode(void *context, size_t done, size_t total) {
 
 static void the_floating_point_mode_is_the_hosts(void **state) {
     (void)state;
-    gru_case test = open_case(SMALL, 8, 10), upward = open_case(SMALL, 8, 10);
+    gru_case test = open_case(SMALL, 8, LONG), upward = open_case(SMALL, 8, LONG);
     size_t reports = 0;
     test.training.epochs = upward.training.epochs = 3;
     upward.training.threads = 2;
@@ -204,7 +205,7 @@ static void the_floating_point_mode_is_the_hosts(void **state) {
     fesetround(FE_TONEAREST);
     assert_int_equal(reports, 3);
     assert_weights(&upward, test.network->weights);
-    assert_memory_equal(upward.outputs[7], test.outputs[7], 10 * sizeof(float));
+    assert_memory_equal(upward.outputs[7], test.outputs[7], LONG * sizeof(float));
     close_case(&test);
     close_case(&upward);
 }
