@@ -150,7 +150,8 @@ MFSS_API mfss_status mfss_result_checkpoint(const mfss_result *result, size_t li
                                             double *cov);
 
 /* One run's history from both models, for a plot: the first limit's first combination (or channel
-   0), thinned to `steps` points `dt` apart. `steps` is 0 if the study has none. */
+   0), thinned to `steps` points `dt` apart. `steps` is 0 if the study has none, and the
+   low-fidelity history is NaN if it had no such model. */
 MFSS_API mfss_status mfss_result_history_shape(const mfss_result *result, size_t *index,
                                                size_t *steps, double *dt);
 MFSS_API mfss_status mfss_result_history(const mfss_result *result, double *high_fidelity,

@@ -1,0 +1,2 @@
+sources += files('allocation.c', 'calibration.c', 'design.c', 'estimate.c', 'evidence.c',
+  'evidence_encoding.c', 'guided.c', 'stratified.c')

@@ -70,6 +70,7 @@ mfss_status mf_problem_copy(const mfss_problem *source, mfss_problem **copy);
 mfss_status mf_problem_check_inputs(const mfss_problem *problem);
 /* That it has a response and limit states that fit it. */
 mfss_status mf_problem_check_limits(const mfss_problem *problem);
+mfss_status mf_problem_check_solver(const mfss_problem *problem);
 /* That it has a stratification variable, and what that needs. */
 mfss_status mf_problem_check_variable(const mfss_problem *problem);
 

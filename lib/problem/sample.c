@@ -145,14 +145,19 @@ void mfss_sample_destroy(mfss_sample *sample) {
     mf_free(sample);
 }
 
-mfss_status mfss_sample_solve(const mfss_sample *sample, double *response, size_t length) {
-    MF_REQUIRE(sample);
-    MF_REQUIRE(response);
-    const mfss_problem *problem = sample->problem;
+mfss_status mf_problem_check_solver(const mfss_problem *problem) {
     if (!problem->solver.call) {
         return mf_fail(MFSS_ERROR_STATE, "the problem has no solver callback; give one to "
                                          "mfss_problem_set_high_fidelity, or use ask and tell");
     }
+    return MFSS_OK;
+}
+
+mfss_status mfss_sample_solve(const mfss_sample *sample, double *response, size_t length) {
+    MF_REQUIRE(sample);
+    MF_REQUIRE(response);
+    const mfss_problem *problem = sample->problem;
+    MF_TRY(mf_problem_check_solver(problem));
     MF_TRY(mf_check_length("response", length, mf_shape_length(problem->response_shape)));
     memset(response, 0, length * sizeof *response);
     int code = problem->solver.call(problem->solver.user, sample, response);

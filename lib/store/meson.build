@@ -1,0 +1,2 @@
+lib_deps += dependency('sqlite3')
+sources += files('store.c', 'tables.c')

@@ -13,7 +13,7 @@
 #include "core/parallel.h"
 #include "problem/problem.h"
 
-enum { MF_MAX_STRATA = 200, MF_MAX_LEVELS = 16 };
+enum { MF_MAX_STRATA = 200, MF_MAX_LEVELS = 16, MF_MOST_STRATA = 216 /* with levels */ };
 
 typedef struct mf_strata_settings {
     size_t count;

@@ -1,0 +1,61 @@
+/* What the cheap information says about a solver run: a local regression of its severity on the
+   stratification variable and the low-fidelity severity, with logistic errors. */
+#ifndef MF_ESTIMATE_CALIBRATION_H
+#define MF_ESTIMATE_CALIBRATION_H
+
+#include <math.h>
+
+#include "core/error.h"
+
+enum { MF_FEATURES = 2 }; /* the variable, then the low-fidelity severity */
+
+/* Doubles alone, as it is stored as it stands. Every value is first compressed, by
+   asinh(value / scale): a logarithm for large values that also serves signed ones. */
+typedef struct mf_calibration {
+    double severity_scale, feature_scale[MF_FEATURES];
+    double feature_mean[MF_FEATURES], slope[MF_FEATURES], mean;
+    double spread;            /* the logistic scale of the errors */
+    double mean_variance;     /* in units of the errors' variance, as is the next */
+    double slope_variance[3]; /* first, cross, second */
+    double aim[2];            /* the severities that it was fitted around */
+} mf_calibration;
+
+typedef struct mf_pair {
+    double feature[MF_FEATURES];
+    double severity;  /* infinite for a failed run */
+    double relevance; /* at most 1; less for a pair from an older model */
+} mf_pair;
+
+/* The first `spanning` pairs cover all strata, and set the scales. Needs at least one pair. */
+mfss_status mf_calibrate(const mf_pair *pairs, size_t count, size_t spanning, const double aim[2],
+                         mf_calibration *calibration);
+
+/* The distribution of one sample's compressed severity. */
+typedef struct mf_forecast {
+    double centre, spread;
+} mf_forecast;
+
+mf_forecast mf_forecast_for(const mf_calibration *calibration, double variable, double predicted);
+
+static inline double mf_compress(const mf_calibration *calibration, double severity) {
+    return asinh(severity / calibration->severity_scale);
+}
+
+/* A level, compressed, and how much a kernel consequence measure blurs it. */
+typedef struct mf_target {
+    double level, blur;
+} mf_target;
+
+mf_target mf_target_for(const mf_calibration *calibration, double level, double bandwidth);
+
+/* The expected consequence, and its variance. */
+static inline double mf_chance(mf_forecast forecast, mf_target target, double *variance) {
+    double own = forecast.spread * forecast.spread, both = own + target.blur * target.blur;
+    double margin =
+        (target.level - forecast.centre) / (target.blur > 0 ? sqrt(both) : forecast.spread);
+    double odds = fabs(margin) < 200 ? exp(-fabs(margin)) : 0, likelier = 1 / (1 + odds);
+    *variance = odds * likelier * likelier * (target.blur > 0 ? own / both : 1);
+    return margin > 0 ? odds * likelier : likelier;
+}
+
+#endif

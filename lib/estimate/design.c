@@ -1,0 +1,241 @@
+#include "estimate/design.h"
+
+#include <stdlib.h>
+
+#include "estimate/estimate.h"
+
+/* The shares that go evenly to all strata, whatever the model says. They bound every weight. */
+static const double EVEN_SHARE_OF_DRAWS = 0.08, EVEN_SHARE_OF_POOL = 0.1;
+/* A limit that fewer Phase-I samples reach cannot be pinned down, and must not take all runs. */
+static const double LEAST_SAMPLES_BEYOND = 30;
+enum { TARGETS_ALONG_A_RANGE = 7 };
+
+typedef struct mf_ranked {
+    double key;
+    uint32_t member;
+} mf_ranked;
+
+/* What the model expects of every member, and of every stratum, at one target. */
+typedef struct outlook {
+    mf_forecast *forecasts;
+    double *chances, *doubts;
+    double rates[MF_MOST_STRATA];
+    double probability;
+    double importance; /* what turns a variance into this target's squared relative error */
+} outlook;
+
+typedef void (*outlook_reader)(void *context, const outlook *seen, size_t limit, bool is_threshold);
+
+static void look_at(const mf_population *population, const mf_wave *wave, mf_target target,
+                    double weight, outlook *seen) {
+    seen->probability = 0;
+    for (size_t k = 0; k < population->count; k++) {
+        double sum = 0;
+        for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
+            sum += seen->chances[j] = mf_chance(seen->forecasts[j], target, &seen->doubts[j]);
+        }
+        seen->rates[k] = sum / (double)(wave->starts[k + 1] - wave->starts[k]);
+        seen->probability += seen->rates[k] * population->strata[k].probability;
+    }
+    double rare = fmax(fmin(seen->probability, 1 - seen->probability),
+                       LEAST_SAMPLES_BEYOND * mf_finest_weight(population));
+    seen->importance = weight / (rare * rare);
+}
+
+/* Visits each limit's threshold, and the levels along its range if it has one. */
+static mfss_status visit_targets(const mf_evidence *evidence, const mf_wave *wave,
+                                 const mf_aim *aims, outlook_reader read, void *context) {
+    mf_arena arena = {0};
+    size_t pool = wave->plan.pool;
+    outlook seen = {.forecasts = MF_TAKE(&arena, mf_forecast, pool),
+                    .chances = MF_TAKE(&arena, double, pool),
+                    .doubts = MF_TAKE(&arena, double, pool)};
+    mfss_status status = arena.failed ? MFSS_ERROR_MEMORY : MFSS_OK;
+    for (size_t i = 0; status == MFSS_OK && i < evidence->limits; i++) {
+        const mf_calibration *calibration = aims[i].calibration;
+        for (size_t j = 0; j < pool; j++) {
+            seen.forecasts[j] = mf_member_forecast(wave, calibration, evidence->limits, i, j);
+        }
+        const double *range = calibration->aim;
+        size_t along = range[0] < range[1] ? TARGETS_ALONG_A_RANGE : 0;
+        for (size_t t = 0; t <= along; t++) {
+            double part = ((double)t - 1) / (TARGETS_ALONG_A_RANGE - 1);
+            double level = t ? range[0] + part * (range[1] - range[0]) : aims[i].threshold;
+            mf_target target = mf_target_for(calibration, level, aims[i].bandwidth);
+            if (t) {
+                /* Each stands for its stretch of the range, not for one level. */
+                double stretch =
+                    mf_compress(calibration, range[1]) - mf_compress(calibration, range[0]);
+                for (size_t j = 0; t == 1 && j < pool; j++) {
+                    seen.forecasts[j].spread =
+                        fmax(seen.forecasts[j].spread, stretch / (4.0 * TARGETS_ALONG_A_RANGE));
+                }
+            }
+            look_at(&evidence->population, wave, target, t ? 2.0 / TARGETS_ALONG_A_RANGE : 1,
+                    &seen);
+            read(context, &seen, i, t == 0);
+        }
+    }
+    mf_arena_free(&arena);
+    return status;
+}
+
+typedef struct neyman_sums {
+    size_t strata;
+    double *weights;
+} neyman_sums;
+
+static void add_stratum_scatter(void *context, const outlook *seen, size_t limit,
+                                bool is_threshold) {
+    (void)limit, (void)is_threshold;
+    const neyman_sums *sums = context;
+    for (size_t k = 0; k < sums->strata; k++) {
+        sums->weights[k] += seen->importance * fmax(seen->rates[k] * (1 - seen->rates[k]), 0);
+    }
+}
+
+mfss_status mf_neyman_weights(const mf_evidence *evidence, const mf_wave *wave, const mf_aim *aims,
+                              double *weights) {
+    neyman_sums sums = {evidence->population.count, weights};
+    for (size_t k = 0; k < sums.strata; k++) {
+        weights[k] = 0;
+    }
+    MF_TRY(visit_targets(evidence, wave, aims, add_stratum_scatter, &sums));
+    double total = 0;
+    for (size_t k = 0; k < sums.strata; k++) {
+        total += weights[k] = evidence->population.strata[k].probability * sqrt(weights[k]);
+    }
+    for (size_t k = 0; k < sums.strata; k++) {
+        weights[k] = (total > 0 ? (1 - EVEN_SHARE_OF_POOL) * weights[k] / total : 0) +
+                     EVEN_SHARE_OF_POOL / (double)sums.strata;
+    }
+    return MFSS_OK;
+}
+
+static void add_member_doubts(void *context, const outlook *seen, size_t limit, bool is_threshold) {
+    const mf_design *design = context;
+    for (size_t j = 0; j < design->wave->plan.pool; j++) {
+        design->priority[j] += seen->importance * seen->doubts[j];
+        design->order[j].key += seen->chances[j];
+        if (is_threshold) {
+            design->doubt[j * design->evidence->limits + limit] = seen->doubts[j];
+        }
+    }
+    if (is_threshold) {
+        design->expected[limit] = seen->probability;
+    }
+}
+
+/* The variance is least with priorities proportional to w sqrt(sum of relative doubts). */
+static void set_priorities(const mf_design *design) {
+    const mf_population *population = &design->evidence->population;
+    const mf_wave *wave = design->wave;
+    for (size_t d = 0; d < wave->plan.known; d++) {
+        design->priority[wave->links[d].member] = -1;
+    }
+    double total = 0;
+    for (size_t k = 0; k < population->count; k++) {
+        double weight = mf_member_weight(population, wave, k);
+        for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
+            if (design->priority[j] > 0) {
+                total += design->priority[j] = weight * sqrt(design->priority[j]);
+            }
+        }
+    }
+    for (size_t k = 0; k < population->count; k++) {
+        double even = EVEN_SHARE_OF_DRAWS /
+                      (double)(population->count * (wave->starts[k + 1] - wave->starts[k]));
+        for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
+            double guided = total > 0 ? design->priority[j] / total : 0;
+            design->priority[j] =
+                design->priority[j] < 0 ? 0 : (1 - EVEN_SHARE_OF_DRAWS) * guided + even;
+        }
+    }
+}
+
+static int by_key(const void *a, const void *b) {
+    const mf_ranked *left = a, *right = b;
+    return left->key != right->key
+               ? (left->key < right->key ? -1 : 1)
+               : (left->member > right->member) - (left->member < right->member);
+}
+
+mfss_status mf_design_open(const mf_evidence *evidence, mf_wave *wave, const mf_aim *aims,
+                           mf_design *design) {
+    size_t pool = wave->plan.pool;
+    *design = (mf_design){.evidence = evidence, .wave = wave};
+    design->priority = MF_TAKE(&design->arena, double, pool);
+    design->order = MF_TAKE(&design->arena, mf_ranked, pool);
+    design->doubt = MF_TAKE(&design->arena, double, pool * evidence->limits);
+    design->expected = MF_TAKE(&design->arena, double, evidence->limits);
+    if (design->arena.failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    MF_TRY(visit_targets(evidence, wave, aims, add_member_doubts, design));
+    set_priorities(design);
+    for (size_t j = 0; j < pool; j++) {
+        design->order[j].member = (uint32_t)j;
+    }
+    qsort(design->order, pool, sizeof(mf_ranked), by_key);
+    return MFSS_OK;
+}
+
+void mf_design_close(mf_design *design) {
+    mf_arena_free(&design->arena);
+}
+
+/* No member is worth more than one draw, so those that ask for more are taken for certain and the
+   rest share what is left. */
+void mf_design_set_draws(const mf_design *design, size_t draws) {
+    mf_wave *wave = design->wave;
+    size_t pool = wave->plan.pool, certain = 0, before;
+    draws = wave->plan.drawn = mf_min(draws, pool - wave->plan.known);
+    double rate = 0;
+    do {
+        double uncertain = 0;
+        before = certain, certain = 0;
+        for (size_t j = 0; j < pool; j++) {
+            uncertain += rate * design->priority[j] < 1 ? design->priority[j] : 0;
+        }
+        rate = uncertain > 0 ? fmax(rate, (double)(draws - before) / uncertain) : rate;
+        for (size_t j = 0; j < pool; j++) {
+            certain += rate * design->priority[j] >= 1;
+        }
+    } while (certain > before && certain < draws);
+    for (size_t j = 0; j < pool; j++) {
+        wave->inclusion[j] = fmin(rate * design->priority[j], 1);
+    }
+}
+
+double mf_design_variance(const mf_design *design, size_t limit) {
+    const mf_population *population = &design->evidence->population;
+    const mf_wave *wave = design->wave;
+    double sum = 0;
+    for (size_t k = 0; k < population->count; k++) {
+        double weight = mf_member_weight(population, wave, k);
+        for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
+            if (wave->inclusion[j] > 0) {
+                sum += weight * weight * design->doubt[j * design->evidence->limits + limit] /
+                       wave->inclusion[j];
+            }
+        }
+    }
+    return sum;
+}
+
+/* Systematic sampling: evenly spaced points on the members' inclusion chances, laid end to end. It
+   repeats no member, and spreads the draws over the model's whole range of chances. */
+void mf_design_draw(const mf_design *design, double uniform) {
+    mf_wave *wave = design->wave;
+    mf_link *drawn = wave->links + wave->plan.known;
+    size_t count = 0;
+    double reached = 0;
+    for (size_t n = 0; n < wave->plan.pool && count < wave->plan.drawn; n++) {
+        uint32_t member = design->order[n].member;
+        reached += wave->inclusion[member];
+        if (wave->inclusion[member] > 0 && reached > (double)count + uniform) {
+            drawn[count++].member = member;
+        }
+    }
+    wave->plan.drawn = count; /* one fewer if rounding cut the last point off */
+}

@@ -1,0 +1,227 @@
+/* What the estimators share: views, Phase I's variance, the reported value and the interval. */
+#include "estimate/estimate.h"
+
+#include <float.h>
+
+#include "core/normal.h"
+
+double mf_consequence_of(double severity, mf_question question) {
+    double ratio = severity / question.level;
+    if (question.bandwidth == 0 || !(ratio > 0) || isinf(ratio)) {
+        return severity > question.level;
+    }
+    return mf_normal_cdf(copysign(1, question.level) * log(ratio) / question.bandwidth);
+}
+
+double mf_consequence(const mf_evidence *evidence, size_t limit, size_t run, mf_question question) {
+    if (evidence->runs[run].state == MF_RUN_FAILED) {
+        return !question.failed_runs_safe;
+    }
+    return mf_consequence_of(evidence->severity[run * evidence->limits + limit], question);
+}
+
+double mf_finest_weight(const mf_population *population) {
+    const mf_stratum *top = &population->strata[population->count - 1];
+    return top->probability / top->independent_samples;
+}
+
+void mf_moments_add(mf_moments *moments, double x, double y) {
+    if (!isfinite(x) || !isfinite(y)) {
+        return;
+    }
+    double dx = x - moments->mean[0], dy = y - moments->mean[1];
+    moments->count++;
+    moments->mean[0] += dx / moments->count;
+    moments->mean[1] += dy / moments->count;
+    moments->scatter[0] += dx * (x - moments->mean[0]);
+    moments->scatter[1] += dx * (y - moments->mean[1]);
+    moments->scatter[2] += dy * (y - moments->mean[1]);
+}
+
+double mf_moments_correlation(const mf_moments *moments) {
+    double correlation =
+        moments->scatter[1] / sqrt(moments->scatter[0]) / sqrt(moments->scatter[2]);
+    return moments->count < 3 || !isfinite(correlation) ? NAN : fmax(fmin(correlation, 1), -1);
+}
+
+double mf_mean_correlation(const mf_evidence *evidence, size_t first_run, size_t end_run) {
+    mf_moments over_limits = {0};
+    for (size_t i = 0; i < evidence->limits; i++) {
+        mf_moments pairs = {0};
+        for (size_t at = first_run * evidence->limits + i; at < end_run * evidence->limits;
+             at += evidence->limits) {
+            mf_moments_add(&pairs, evidence->severity[at], evidence->predicted[at]);
+        }
+        mf_moments_add(&over_limits, mf_moments_correlation(&pairs), 0);
+    }
+    return over_limits.count > 0 ? over_limits.mean[0] : NAN;
+}
+
+static void forecast_pools(mf_view *view) {
+    const mf_evidence *evidence = view->evidence;
+    view->forecasts = MF_TAKE(&view->arena, mf_forecast *, view->waves);
+    for (size_t w = 0; view->forecasts && w < view->waves; w++) {
+        const mf_wave *wave = evidence->waves[w];
+        mf_forecast *pool = MF_TAKE(&view->arena, mf_forecast, wave->plan.pool);
+        for (size_t j = 0; pool && j < wave->plan.pool; j++) {
+            pool[j] = mf_member_forecast(wave, &wave->calibrations[view->limit], evidence->limits,
+                                         view->limit, j);
+        }
+        view->forecasts[w] = pool;
+    }
+}
+
+/* Each tally up to its first pending run; true if every stratum has a run. */
+static bool cut_tallies(mf_view *view) {
+    const mf_evidence *evidence = view->evidence;
+    for (size_t k = 0; k < evidence->population.count; k++) {
+        mf_tally *tally = &view->tallies[k];
+        *tally = evidence->tallies[k];
+        size_t finished = 0;
+        while (finished < tally->solved &&
+               evidence->runs[tally->runs[finished]].state != MF_RUN_PENDING) {
+            finished++;
+        }
+        if ((tally->solved = finished) == 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Before any other evidence, the first runs are a stratified sample of their own. */
+static bool tally_first_runs(mf_view *view) {
+    const mf_evidence *evidence = view->evidence;
+    for (size_t k = 0; k < evidence->population.count; k++) {
+        mf_tally *tally = &view->tallies[k];
+        *tally = (mf_tally){.runs = MF_TAKE(&view->arena, uint32_t, evidence->run_count)};
+        for (size_t r = 0; tally->runs && r < evidence->run_count; r++) {
+            const mf_run *run = &evidence->runs[r];
+            if (run->training && run->stratum == k && run->state != MF_RUN_PENDING) {
+                tally->runs[tally->solved++] = (uint32_t)r;
+            }
+        }
+        if ((tally->count = tally->solved) == 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+mfss_status mf_view_open(const mf_evidence *evidence, size_t limit, mf_view *view) {
+    *view = (mf_view){.evidence = evidence, .limit = limit};
+    while (view->waves < evidence->wave_count &&
+           mf_wave_is_complete(evidence, evidence->waves[view->waves])) {
+        view->waves++;
+    }
+    bool ready = view->waves > 0;
+    if (ready) {
+        forecast_pools(view);
+    } else if (evidence->run_count) {
+        view->tallies = MF_TAKE(&view->arena, mf_tally, evidence->population.count);
+        ready =
+            view->tallies && ((evidence->tallies && cut_tallies(view)) || tally_first_runs(view));
+    }
+    if (view->arena.failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    return ready ? MFSS_OK
+                 : mf_fail(MFSS_ERROR_STATE,
+                           "there is no estimate yet: it takes a finished run in every stratum");
+}
+
+void mf_view_close(mf_view *view) {
+    mf_arena_free(&view->arena);
+}
+
+size_t mf_view_steps(const mf_view *view) {
+    return view->waves ? view->waves : mf_stratified_steps(view);
+}
+
+static double phase_one_variance(const mf_population *population, const double *rates) {
+    double sum = 0;
+    for (size_t k = 0; population->covariance && k < population->count; k++) {
+        const mf_stratum *stratum = &population->strata[k];
+        sum += stratum->probability * stratum->probability * rates[k] * (1 - rates[k]) /
+               stratum->independent_samples;
+        for (size_t l = 0; l < population->count; l++) {
+            sum += rates[k] * rates[l] * population->covariance[k * population->count + l];
+        }
+    }
+    return fmax(sum, 0);
+}
+
+/* The probability that the finished runs themselves stand for, beyond the level and short of it. */
+static void weigh_finished_runs(const mf_view *view, mf_question question, mf_estimate *estimate,
+                                double known[2]) {
+    const mf_evidence *evidence = view->evidence;
+    for (size_t r = 0; r < estimate->runs; r++) {
+        if (evidence->runs[r].state != MF_RUN_PENDING) {
+            const mf_stratum *stratum = &evidence->population.strata[evidence->runs[r].stratum];
+            double weight = stratum->probability / (double)stratum->samples;
+            double consequence = mf_consequence(evidence, view->limit, r, question);
+            known[0] += weight * consequence;
+            known[1] += weight * (1 - consequence);
+            estimate->exceeding += consequence > 0.5;
+        }
+    }
+}
+
+void mf_view_estimate(const mf_view *view, mf_question question, mf_estimate *estimate) {
+    double rates[MF_MOST_STRATA], fallback = 0, known[2] = {0};
+    *estimate = (mf_estimate){0};
+    (view->waves ? mf_guided_estimate : mf_stratified_estimate)(view, question, estimate, rates,
+                                                                &fallback);
+    if (question.curve == MFSS_CURVE_LOW_FIDELITY) {
+        estimate->probability = fmin(estimate->raw, 1);
+        return;
+    }
+    estimate->phase_one_variance = phase_one_variance(&view->evidence->population, rates);
+    estimate->variance += estimate->phase_one_variance;
+    if (view->waves || !view->evidence->has_control) {
+        estimate->nominal_variance = estimate->variance;
+    }
+    weigh_finished_runs(view, question, estimate, known);
+    /* A difference estimate can leave (0, 1). The runs alone then speak, and they are never less
+       than the samples that are known to exceed. */
+    double reported = estimate->raw > 0 && estimate->raw < 1 ? estimate->raw : fallback;
+    reported = fmin(fmax(reported, known[0]), 1 - known[1]);
+    estimate->probability = known[0] == 0 ? 0 : known[1] == 0 ? 1 : reported;
+}
+
+/* For a probability of at most a half. A log scale suits the skew of a rare event's estimate; the
+   odds keep it below 1. */
+static void spread_interval(double probability, double deviation, double quantile,
+                            double interval[2]) {
+    double relative = deviation / (probability * (1 - probability));
+    double reach = quantile * sqrt(log1p(fmin(relative * relative, 1e100)));
+    double odds = probability / (1 - probability);
+    interval[0] = 1 / (1 + exp(reach) / odds);
+    interval[1] = fmax(1 / (1 + exp(-reach) / odds), probability + quantile * deviation);
+}
+
+void mf_view_interval(const mf_view *view, const mf_estimate *estimate, double confidence,
+                      double interval[2]) {
+    bool likely = estimate->probability > 0.5;
+    double rare = likely ? 1 - estimate->probability : estimate->probability;
+    double seen =
+        likely ? estimate->counted - estimate->counted_exceeding : estimate->counted_exceeding;
+    double tail = (1 - confidence) / 2, ends[2] = {0, 0};
+    const mf_population *population = &view->evidence->population;
+    if (rare > 0) {
+        double deviation = fmax(sqrt(estimate->variance), 4 * DBL_EPSILON * estimate->probability);
+        spread_interval(rare, deviation, -mf_normal_quantile(tail), ends);
+    }
+    if (seen < 0.5) {
+        /* No run that counts fell on the rare side; -log(tail) of them might have been expected. */
+        double unseen = view->waves ? mf_guided_unseen(view, -log(tail), likely)
+                                    : mf_stratified_unseen(view, -log(tail));
+        const mf_stratum *lowest = population->strata;
+        double resolution = likely ? lowest->probability / lowest->independent_samples
+                                   : mf_finest_weight(population);
+        ends[1] = fmax(ends[1], rare + unseen - log(tail) * resolution);
+    }
+    ends[1] = fmin(ends[1], 1);
+    interval[0] = likely ? 1 - ends[1] : ends[0];
+    interval[1] = likely ? 1 - ends[0] : ends[1];
+}

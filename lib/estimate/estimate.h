@@ -1,0 +1,94 @@
+/* From evidence to a probability, its variance and its interval. See docs/method.md. */
+#ifndef MF_ESTIMATE_ESTIMATE_H
+#define MF_ESTIMATE_ESTIMATE_H
+
+#include <mfss/result.h>
+
+#include "estimate/evidence.h"
+
+typedef struct mf_question {
+    double level, bandwidth; /* the level is a severity */
+    mfss_curve curve;
+    bool failed_runs_safe;
+    size_t steps_back; /* 0 for all the evidence */
+} mf_question;
+
+static inline mf_question mf_limit_question(const mf_limit *limit) {
+    return (mf_question){.level = mf_limit_sign(limit) * limit->threshold,
+                         .bandwidth = limit->bandwidth};
+}
+
+typedef struct mf_estimate {
+    double raw;         /* unbiased */
+    double probability; /* as reported */
+    double variance, phase_one_variance, pool_variance, nominal_variance;
+    double equal_allocation_variance; /* of stratified sampling with one run a stratum */
+    double largest_part;              /* of the estimate that a single run added */
+    double counted,
+        counted_exceeding;  /* runs that it rests on, and the sum of their consequences */
+    size_t exceeding, runs; /* of all finished runs; and those spent by then */
+    double parts[MF_MOST_STRATA];
+} mf_estimate;
+
+/* One limit's side of the evidence, made ready for many questions. */
+typedef struct mf_view {
+    mf_arena arena;
+    const mf_evidence *evidence;
+    size_t limit;
+    size_t waves;            /* the complete ones */
+    mf_forecast **forecasts; /* [wave][member] */
+    mf_tally *tallies;       /* if there are no waves: cut down to the finished runs */
+} mf_view;
+
+/* MFSS_ERROR_STATE if the finished runs give no estimate yet. Close the view in either case. */
+mfss_status mf_view_open(const mf_evidence *evidence, size_t limit, mf_view *view);
+void mf_view_close(mf_view *view);
+/* How the evidence grew: by waves, or by a run in each stratum. */
+size_t mf_view_steps(const mf_view *view);
+void mf_view_estimate(const mf_view *view, mf_question question, mf_estimate *estimate);
+void mf_view_interval(const mf_view *view, const mf_estimate *estimate, double confidence,
+                      double interval[2]);
+
+static inline double mf_estimate_cov(const mf_estimate *estimate) {
+    return estimate->probability > 0 ? sqrt(estimate->variance) / estimate->probability : INFINITY;
+}
+
+/* The probability that one sample of the rarest stratum stands for: Phase I's resolution. */
+double mf_finest_weight(const mf_population *population);
+/* The sum of the first `count` waves' shares, as they stand after those waves. */
+double mf_shares_spent(const mf_evidence *evidence, size_t count);
+
+/* Pearson's, over the pairs in which both are finite; NaN for fewer than 3, or a constant. */
+typedef struct mf_moments {
+    double count, mean[2], scatter[3];
+} mf_moments;
+void mf_moments_add(mf_moments *moments, double x, double y);
+double mf_moments_correlation(const mf_moments *moments);
+
+/* Between severity and prediction over some runs: the mean of the limits that have one. */
+double mf_mean_correlation(const mf_evidence *evidence, size_t first_run, size_t end_run);
+
+/* ---- The published formulas. ---- */
+
+/* r*: low-fidelity runs for each solver run. At least 1, and infinite for a correlation of 1. */
+double mf_optimal_ratio(double correlation, double cost_ratio);
+/* What the control variate multiplies the variance by, in theory. */
+double mf_variance_factor(double correlation, double ratio);
+
+/* ---- Between this folder's files. ---- */
+
+double mf_consequence(const mf_evidence *evidence, size_t limit, size_t run, mf_question question);
+double mf_consequence_of(double severity, mf_question question);
+/* Both fill in all but `probability` and `exceeding`, and give each stratum's failure rate, from
+   which Phase I's variance follows. `fallback` is the estimate without the control variate. */
+void mf_guided_estimate(const mf_view *view, mf_question question, mf_estimate *estimate,
+                        double *rates, double *fallback);
+void mf_stratified_estimate(const mf_view *view, mf_question question, mf_estimate *estimate,
+                            double *rates, double *fallback);
+size_t mf_stratified_steps(const mf_view *view);
+/* The most probability that `expected` runs could have missed, beyond the level or (`below`) short
+   of it. */
+double mf_guided_unseen(const mf_view *view, double expected, bool below);
+double mf_stratified_unseen(const mf_view *view, double expected);
+
+#endif

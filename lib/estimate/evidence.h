@@ -1,0 +1,101 @@
+/* Everything that an estimate is computed from. Estimates are pure functions of it. */
+#ifndef MF_ESTIMATE_EVIDENCE_H
+#define MF_ESTIMATE_EVIDENCE_H
+
+#include "core/bytes.h"
+#include "estimate/calibration.h"
+#include "stratify/strata.h"
+
+/* Study files depend on these values. */
+typedef enum mf_run_state { MF_RUN_PENDING = 0, MF_RUN_SOLVED = 1, MF_RUN_FAILED = 2 } mf_run_state;
+
+typedef struct mf_run {
+    uint32_t sample, stratum, attempts;
+    uint8_t state;
+    bool training; /* it counts in no estimate of its own */
+    double variable, seconds;
+} mf_run;
+
+/* A member of a wave's pool, and the run that solved it. */
+typedef struct mf_link {
+    uint32_t member, run;
+} mf_link;
+
+/* Whole numbers and doubles of 8 bytes alone, as it is stored as it stands. */
+typedef struct mf_wave_plan {
+    size_t pool, known, drawn;
+    size_t trained_runs, modes; /* of its model, if that is the surrogate */
+    size_t has_model;           /* if not, it has only the stratification variable */
+    size_t budget, runs_after;
+    size_t ends;    /* why it was to be the last, as an mfss_stop_reason */
+    double share;   /* of the estimate, fixed before the draws */
+    double rescale; /* what it multiplied all earlier shares by; 1 unless it extends the study */
+} mf_wave_plan;
+
+/* One wave of the guided estimator: a fresh stratified pool, and draws from it. */
+typedef struct mf_wave {
+    mf_arena arena;
+    mf_wave_plan plan;
+    size_t *starts;    /* of each stratum in the pool */
+    double *variable;  /* [pool] */
+    double *predicted; /* severities, [pool][limits], if it has a model */
+    double *inclusion; /* each member's chance of being drawn; 0 if it was known */
+    mf_link *links;    /* the members known before the wave, then those drawn */
+    mf_calibration *calibrations;
+} mf_wave;
+
+/* One stratum's samples for the other estimators. The first `solved` have solver runs. */
+typedef struct mf_tally {
+    size_t solved, count;
+    size_t cursor;     /* how far the stratum's random order has been read */
+    uint32_t *samples; /* [count] */
+    uint32_t *runs;    /* [solved] */
+    double *predicted; /* severities, [count][limits], if there is a control variate */
+} mf_tally;
+
+typedef struct mf_evidence {
+    size_t limits;
+    mf_population population; /* with no Phase I, one stratum and no covariance */
+    mf_run *runs;
+    double *severity;  /* [run][limit]; NaN while pending, infinite if failed */
+    double *predicted; /* [run][limit], by a model that had not seen the run; else NaN */
+    size_t run_count, run_capacity;
+    mf_wave **waves;
+    size_t wave_count, wave_capacity;
+    mf_tally *tallies; /* one a stratum, or NULL */
+    bool has_control;
+    double correlation; /* the published scheme's one figure for all strata and limits */
+} mf_evidence;
+
+/* Copies the population; NULL means that there is no Phase I. */
+mfss_status mf_evidence_set_population(mf_evidence *evidence, const mf_population *population);
+mfss_status mf_evidence_reserve_runs(mf_evidence *evidence, size_t count);
+mfss_status mf_evidence_copy(const mf_evidence *source, mf_evidence *copy);
+void mf_evidence_free(mf_evidence *evidence);
+
+/* Allocates for the plan's pool, model and links. */
+mfss_status mf_wave_create(const mf_evidence *evidence, mf_wave_plan plan, mf_wave **wave);
+void mf_wave_destroy(mf_wave *wave);
+bool mf_wave_is_complete(const mf_evidence *evidence, const mf_wave *wave);
+void mf_wave_encode(const mf_evidence *evidence, const mf_wave *wave, mf_writer *writer);
+/* Appends the wave. */
+mfss_status mf_wave_decode(mf_evidence *evidence, mf_reader *reader);
+
+static inline mf_forecast mf_member_forecast(const mf_wave *wave, const mf_calibration *calibration,
+                                             size_t limits, size_t limit, size_t member) {
+    return mf_forecast_for(calibration, wave->variable[member],
+                           wave->plan.has_model ? wave->predicted[member * limits + limit] : 0);
+}
+
+/* The probability that each member of a stratum's pool stands for. */
+static inline double mf_member_weight(const mf_population *population, const mf_wave *wave,
+                                      size_t stratum) {
+    return population->strata[stratum].probability /
+           (double)(wave->starts[stratum + 1] - wave->starts[stratum]);
+}
+
+void mf_tallies_destroy(mf_tally *tallies, size_t strata);
+void mf_tallies_encode(const mf_evidence *evidence, mf_writer *writer);
+mfss_status mf_tallies_decode(mf_evidence *evidence, mf_reader *reader);
+
+#endif

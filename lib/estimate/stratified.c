@@ -1,0 +1,115 @@
+/* The published estimators. Each is a sum over strata of
+       mean(h) + a (mean of the low-fidelity h over all its runs - its mean over the solver's),
+   with one stratum for plain sampling, and a = 0 without a control variate. */
+#include "estimate/estimate.h"
+
+double mf_optimal_ratio(double correlation, double cost_ratio) {
+    double explained = correlation * correlation;
+    return explained < 1 ? fmax(sqrt(cost_ratio * explained / (1 - explained)), 1) : INFINITY;
+}
+
+double mf_variance_factor(double correlation, double ratio) {
+    return 1 - (1 - 1 / ratio) * correlation * correlation;
+}
+
+size_t mf_stratified_steps(const mf_view *view) {
+    size_t most = 0;
+    for (size_t k = 0; k < view->evidence->population.count; k++) {
+        most = mf_max(most, view->tallies[k].solved);
+    }
+    return most;
+}
+
+/* The tally as it stood when it had only `part` of its runs. */
+static mf_tally earlier(mf_tally tally, double part) {
+    tally.solved = mf_max((size_t)llround(part * (double)tally.solved), 1);
+    tally.count = mf_max((size_t)llround(part * (double)tally.count), tally.solved);
+    return tally;
+}
+
+static double cheap_consequence(const mf_view *view, const mf_tally *tally, size_t sample,
+                                mf_question question) {
+    return mf_consequence_of(tally->predicted[sample * view->evidence->limits + view->limit],
+                             question);
+}
+
+static double cheap_mean(const mf_view *view, const mf_tally *tally, mf_question question) {
+    double sum = 0;
+    for (size_t j = 0; j < tally->count; j++) {
+        sum += cheap_consequence(view, tally, j, question);
+    }
+    return sum / (double)tally->count;
+}
+
+static void add_stratum(const mf_view *view, size_t k, mf_tally tally, mf_question question,
+                        mf_estimate *estimate, double *rate) {
+    const mf_evidence *evidence = view->evidence;
+    const mf_stratum *stratum = &evidence->population.strata[k];
+    bool controlled =
+        evidence->has_control && tally.predicted && question.curve != MFSS_CURVE_HIGH_FIDELITY;
+    if (question.curve == MFSS_CURVE_LOW_FIDELITY) {
+        estimate->parts[k] =
+            controlled ? stratum->probability * cheap_mean(view, &tally, question) : 0;
+        return;
+    }
+    mf_moments pairs = {0};
+    double exceeding = 0;
+    for (size_t j = 0; j < tally.solved; j++) {
+        double consequence = mf_consequence(evidence, view->limit, tally.runs[j], question);
+        exceeding += consequence;
+        mf_moments_add(&pairs, consequence,
+                       controlled ? cheap_consequence(view, &tally, j, question) : 0);
+    }
+    double solved = (double)tally.solved, all = controlled ? (double)tally.count : solved;
+    double freedom = fmax(solved - 1, 1), squared = stratum->probability * stratum->probability;
+    /* One run shows no scatter, so it is given the most that a consequence can have. */
+    double scatter = tally.solved > 1 ? pairs.scatter[0] / freedom : 0.25;
+    double correlation = controlled ? evidence->correlation : 0, weight = 0;
+    *rate = exceeding / solved;
+    double value = *rate;
+    if (pairs.scatter[2] > 0) {
+        weight = correlation * sqrt(pairs.scatter[0] / pairs.scatter[2]);
+        value += weight * (cheap_mean(view, &tally, question) - pairs.mean[1]);
+    }
+    double residual =
+        scatter + (weight * weight * pairs.scatter[2] - 2 * weight * pairs.scatter[1]) / freedom;
+    double pool_part = scatter * fmax(1 / all - 1 / (double)stratum->samples, 0);
+    estimate->parts[k] = stratum->probability * value;
+    estimate->variance += squared * (fmax(residual, 0) * (1 / solved - 1 / all) + pool_part);
+    estimate->pool_variance += controlled ? squared * pool_part : 0;
+    estimate->nominal_variance +=
+        squared * scatter / solved * mf_variance_factor(correlation, all / solved);
+    estimate->equal_allocation_variance += squared * scatter;
+    estimate->largest_part =
+        fmax(estimate->largest_part, stratum->probability * fmin(exceeding, 1) / solved);
+    estimate->counted += solved;
+    estimate->counted_exceeding += exceeding;
+}
+
+void mf_stratified_estimate(const mf_view *view, mf_question question, mf_estimate *estimate,
+                            double *rates, double *fallback) {
+    const mf_evidence *evidence = view->evidence;
+    double part = 1 - (double)question.steps_back / (double)mf_stratified_steps(view);
+    size_t left_out = 0;
+    for (size_t k = 0; k < evidence->population.count; k++) {
+        mf_tally tally = earlier(view->tallies[k], part);
+        left_out += view->tallies[k].solved - tally.solved;
+        rates[k] = 0;
+        add_stratum(view, k, tally, question, estimate, &rates[k]);
+        estimate->raw += estimate->parts[k];
+        *fallback += evidence->population.strata[k].probability * rates[k];
+    }
+    estimate->runs = evidence->run_count - mf_min(left_out, evidence->run_count);
+}
+
+/* With no failure in n_k runs of each stratum, the worst case has them all where runs are
+   sparsest. This needs no model. */
+double mf_stratified_unseen(const mf_view *view, double expected) {
+    const mf_population *population = &view->evidence->population;
+    double sparsest = 0;
+    for (size_t k = 0; k < population->count; k++) {
+        sparsest =
+            fmax(sparsest, population->strata[k].probability / (double)view->tallies[k].solved);
+    }
+    return population->count == 1 ? -expm1(-expected * sparsest) : expected * sparsest;
+}

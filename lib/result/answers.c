@@ -1,0 +1,109 @@
+/* A result's answers at the limits' own thresholds. */
+#include <string.h>
+
+#include "result/result.h"
+
+size_t mfss_result_limit_count(const mfss_result *result) {
+    return result ? result->evidence.limits : 0;
+}
+
+mfss_status mfss_result_limit(const mfss_result *result, size_t limit, const char **name,
+                              double *threshold) {
+    MF_TRY(mf_check_limit(result, limit));
+    MF_OUTPUT(name, result->answers[limit].name);
+    MF_OUTPUT(threshold, result->answers[limit].threshold);
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_probability(const mfss_result *result, size_t limit, double *probability) {
+    MF_TRY(mf_check_limit(result, limit));
+    MF_REQUIRE(probability);
+    *probability = result->answers[limit].estimate.probability;
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_cov(const mfss_result *result, size_t limit, double *cov) {
+    MF_TRY(mf_check_limit(result, limit));
+    MF_REQUIRE(cov);
+    *cov = mf_estimate_cov(&result->answers[limit].estimate);
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_interval(const mfss_result *result, size_t limit, double confidence,
+                                 double *low, double *high) {
+    MF_TRY(mf_check_limit(result, limit));
+    return mfss_result_exceedance(result, limit, result->answers[limit].threshold, confidence, NULL,
+                                  low, high);
+}
+
+static double ratio_or_nan(double numerator, double denominator) {
+    return numerator > 0 && denominator > 0 ? numerator / denominator : NAN;
+}
+
+/* Stratified sampling would share this study's Phase I, so that part is left out of both. */
+static double equivalent_stratified_runs(const mfss_result *result, const mf_estimate *estimate) {
+    const mf_evidence *evidence = &result->evidence;
+    double variance = estimate->nominal_variance;
+    if (!evidence->has_control) {
+        variance -= estimate->phase_one_variance;
+    }
+    return evidence->population.covariance ? ratio_or_nan((double)evidence->population.count *
+                                                              estimate->equal_allocation_variance,
+                                                          variance)
+                                           : NAN;
+}
+
+mfss_status mfss_result_figure(const mfss_result *result, size_t limit, mfss_figure figure,
+                               double *value) {
+    MF_TRY(mf_check_limit(result, limit));
+    MF_REQUIRE(value);
+    const mf_answer *answer = &result->answers[limit];
+    const mf_estimate *estimate = &answer->estimate;
+    double stratified = equivalent_stratified_runs(result, estimate);
+    double cost =
+        (double)result->finished_count + (double)result->low_fidelity_runs / result->cost_ratio;
+    const double figures[] = {
+        [MFSS_FIGURE_RAW_PROBABILITY] = estimate->raw,
+        [MFSS_FIGURE_VARIANCE] = estimate->variance,
+        [MFSS_FIGURE_PHASE_ONE_VARIANCE] = estimate->phase_one_variance,
+        [MFSS_FIGURE_POOL_VARIANCE] = estimate->pool_variance,
+        [MFSS_FIGURE_NOMINAL_VARIANCE] = estimate->nominal_variance,
+        [MFSS_FIGURE_PROBABILITY_IF_FAILED_RUNS_SAFE] = answer->probability_if_failures_safe,
+        [MFSS_FIGURE_EXCEEDING_RUNS] = (double)estimate->exceeding,
+        [MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS] = ratio_or_nan(
+            estimate->probability * (1 - estimate->probability), estimate->nominal_variance),
+        [MFSS_FIGURE_EQUIVALENT_STRATIFIED_RUNS] = stratified,
+        [MFSS_FIGURE_SPEED_UP] = stratified / cost};
+    MF_TRY(mf_check_index("figure", figure, sizeof figures / sizeof *figures));
+    *value = figures[figure];
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_stratum_parts(const mfss_result *result, size_t limit, double *parts,
+                                      size_t length) {
+    MF_TRY(mf_check_limit(result, limit));
+    MF_REQUIRE(parts);
+    MF_TRY(mf_check_length("parts", length, result->evidence.population.count));
+    memcpy(parts, result->answers[limit].estimate.parts, length * sizeof *parts);
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_checkpoint(const mfss_result *result, size_t limit, size_t checkpoint,
+                                   size_t *runs, double *probability, double *cov) {
+    MF_TRY(mf_check_limit(result, limit));
+    size_t count = mfss_result_count(result, MFSS_COUNT_CHECKPOINTS);
+    MF_TRY(mf_check_index("checkpoint", checkpoint, count));
+    mf_question question = mf_threshold_question(&result->answers[limit]);
+    question.steps_back = result->steps - (checkpoint + 1) * result->steps / count;
+    mf_view view;
+    mfss_status status = mf_view_open(&result->evidence, limit, &view);
+    if (status == MFSS_OK) {
+        mf_estimate estimate;
+        mf_view_estimate(&view, question, &estimate);
+        MF_OUTPUT(runs, estimate.runs);
+        MF_OUTPUT(probability, estimate.probability);
+        MF_OUTPUT(cov, mf_estimate_cov(&estimate));
+    }
+    mf_view_close(&view);
+    return status;
+}

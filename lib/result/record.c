@@ -1,0 +1,150 @@
+/* A result's record of how the study went. */
+#include <string.h>
+
+#include "result/result.h"
+
+mfss_stop_reason mfss_result_stop_reason(const mfss_result *result) {
+    return result ? result->stop_reason : MFSS_STOP_UNFINISHED;
+}
+
+size_t mfss_result_count(const mfss_result *result, mfss_count count) {
+    if (!result) {
+        return 0;
+    }
+    size_t counts[] = {[MFSS_COUNT_LOW_FIDELITY_RUNS] = result->low_fidelity_runs,
+                       [MFSS_COUNT_PHASE_ONE_SAMPLES] = result->phase_one_samples,
+                       [MFSS_COUNT_STRATA] = result->evidence.population.count,
+                       [MFSS_COUNT_TRAINING_ROUNDS] = result->round_count,
+                       [MFSS_COUNT_CHECKPOINTS] = mf_min(result->steps, MF_MOST_CHECKPOINTS),
+                       [MFSS_COUNT_WARNINGS] = result->warnings.count,
+                       [MFSS_COUNT_SETTINGS] = result->settings.count,
+                       [MFSS_COUNT_SOLVER_RUNS] = result->finished_count,
+                       [MFSS_COUNT_TRAINING_RUNS] = result->training_count,
+                       [MFSS_COUNT_FAILED_RUNS] = result->failed_count};
+    return (size_t)count < sizeof counts / sizeof *counts ? counts[count] : 0;
+}
+
+mfss_status mfss_result_seconds(const mfss_result *result, mfss_timer timer, double *seconds) {
+    MF_REQUIRE(result);
+    MF_REQUIRE(seconds);
+    MF_TRY(mf_check_index("timer", timer, MF_TIMERS));
+    *seconds = result->seconds[timer];
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_warning(const mfss_result *result, size_t warning, const char **text) {
+    MF_REQUIRE(result);
+    MF_REQUIRE(text);
+    MF_TRY(mf_check_index("warning", warning, result->warnings.count));
+    *text = result->warnings.items[warning].text;
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_setting(const mfss_result *result, size_t setting, const char **name,
+                                const char **value) {
+    MF_REQUIRE(result);
+    MF_TRY(mf_check_index("setting", setting, result->settings.count));
+    MF_OUTPUT(name, result->settings.items[setting].name);
+    MF_OUTPUT(value, result->settings.items[setting].text);
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_stratum(const mfss_result *result, size_t stratum, double *low,
+                                double *high, double *probability, size_t *samples,
+                                size_t *solver_runs) {
+    MF_REQUIRE(result);
+    const mf_evidence *evidence = &result->evidence;
+    MF_TRY(mf_check_index("stratum", stratum, evidence->population.count));
+    const mf_stratum *asked = &evidence->population.strata[stratum];
+    size_t runs = 0;
+    for (size_t n = 0; n < result->finished_count; n++) {
+        runs += evidence->runs[result->finished[n]].stratum == stratum;
+    }
+    MF_OUTPUT(low, asked->low);
+    MF_OUTPUT(high, asked->high);
+    MF_OUTPUT(probability, asked->probability);
+    MF_OUTPUT(samples, evidence->population.covariance ? asked->samples : 0);
+    MF_OUTPUT(solver_runs, runs);
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_run(const mfss_result *result, size_t run, size_t *index, size_t *stratum,
+                            double *variable, int *training, int *failed) {
+    MF_REQUIRE(result);
+    MF_TRY(mf_check_index("run", run, result->finished_count));
+    const mf_run *asked = &result->evidence.runs[result->finished[run]];
+    MF_OUTPUT(index, asked->sample);
+    MF_OUTPUT(stratum, asked->stratum);
+    MF_OUTPUT(variable, asked->variable);
+    MF_OUTPUT(training, asked->training);
+    MF_OUTPUT(failed, asked->state == MF_RUN_FAILED);
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_run_quantities(const mfss_result *result, size_t run, double *high_fidelity,
+                                       double *low_fidelity, size_t length) {
+    MF_REQUIRE(result);
+    const mf_evidence *evidence = &result->evidence;
+    MF_TRY(mf_check_index("run", run, result->finished_count));
+    MF_TRY(mf_check_length("the quantities", length, evidence->limits));
+    for (size_t i = 0, at = result->finished[run] * length; i < length; i++, at++) {
+        double sign = result->answers[i].sign, severity = evidence->severity[at];
+        if (high_fidelity) {
+            high_fidelity[i] = isfinite(severity) ? sign * severity : NAN;
+        }
+        if (low_fidelity) {
+            low_fidelity[i] = sign * evidence->predicted[at];
+        }
+    }
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_training_round(const mfss_result *result, size_t round, size_t *runs,
+                                       size_t *modes, double *correlation, double *cov) {
+    MF_REQUIRE(result);
+    MF_TRY(mf_check_index("round", round, result->round_count));
+    MF_OUTPUT(runs, result->rounds[round].runs);
+    MF_OUTPUT(modes, result->rounds[round].modes);
+    MF_OUTPUT(correlation, result->rounds[round].correlation);
+    MF_OUTPUT(cov, result->rounds[round].cov);
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_stratum_correlations(const mfss_result *result, size_t limit,
+                                             double *correlations, size_t length) {
+    MF_TRY(mf_check_limit(result, limit));
+    MF_REQUIRE(correlations);
+    const mf_evidence *evidence = &result->evidence;
+    MF_TRY(mf_check_length("correlations", length, evidence->population.count));
+    mf_moments moments[MF_MOST_STRATA] = {0};
+    for (size_t r = 0, at = limit; r < evidence->run_count; r++, at += evidence->limits) {
+        mf_moments_add(&moments[evidence->runs[r].stratum], evidence->severity[at],
+                       evidence->predicted[at]);
+    }
+    for (size_t k = 0; k < length; k++) {
+        correlations[k] = mf_moments_correlation(&moments[k]);
+    }
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_history_shape(const mfss_result *result, size_t *index, size_t *steps,
+                                      double *dt) {
+    MF_REQUIRE(result);
+    const mf_history *history = &result->history;
+    MF_OUTPUT(index, history->solved ? result->evidence.runs[history->run].sample : 0);
+    MF_OUTPUT(steps, history->solved ? history->steps : 0);
+    MF_OUTPUT(dt, (double)history->stride * result->response_dt);
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_history(const mfss_result *result, double *high_fidelity,
+                                double *low_fidelity, size_t length) {
+    size_t steps;
+    MF_TRY(mfss_result_history_shape(result, NULL, &steps, NULL));
+    MF_REQUIRE(high_fidelity);
+    MF_REQUIRE(low_fidelity);
+    MF_TRY(mf_check_length("the histories", length, steps));
+    memcpy(high_fidelity, result->history.high_fidelity, length * sizeof(double));
+    memcpy(low_fidelity, result->history.low_fidelity, length * sizeof(double));
+    return MFSS_OK;
+}

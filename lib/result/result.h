@@ -1,0 +1,57 @@
+/* A result as the study fills it in. */
+#ifndef MF_RESULT_RESULT_H
+#define MF_RESULT_RESULT_H
+
+#include "estimate/estimate.h"
+#include "result/notes.h"
+
+enum { MF_TIMERS = MFSS_TIMER_SOLVER_CALLS + 1, MF_HISTORY_STEPS = 1500, MF_MOST_CHECKPOINTS = 24 };
+
+/* Both are stored as they stand. */
+typedef struct mf_round {
+    size_t runs, modes;
+    double correlation, cov;
+} mf_round;
+
+typedef struct mf_history {
+    size_t run, steps, stride;
+    size_t solved;
+    double high_fidelity[MF_HISTORY_STEPS], low_fidelity[MF_HISTORY_STEPS];
+} mf_history;
+
+typedef struct mf_answer {
+    const char *name;
+    double sign, threshold, bandwidth; /* severity = sign * quantity */
+    mf_estimate estimate;
+    double probability_if_failures_safe;
+} mf_answer;
+
+struct mfss_result {
+    mf_arena arena;
+    mf_evidence evidence;
+    mf_answer *answers;
+    uint32_t *finished; /* the runs that are not pending */
+    size_t finished_count, training_count, failed_count;
+    mf_round *rounds;
+    size_t round_count, steps; /* the steps by which the evidence grew */
+    size_t first_runs;         /* they span the strata evenly; 0 if they do not */
+    size_t phase_one_samples, low_fidelity_runs;
+    double cost_ratio, response_dt, seconds[MF_TIMERS];
+    mfss_stop_reason stop_reason;
+    mf_history history;
+    mf_notes settings, warnings;
+};
+
+/* A result with a copy of the evidence, and its answers. */
+mfss_status mf_result_create(const mfss_problem *problem, const mf_evidence *evidence,
+                             mfss_result **result);
+/* Adds the warnings that follow from the evidence, once the rest is filled in. */
+void mf_result_warn(mfss_result *result);
+
+mfss_status mf_check_limit(const mfss_result *result, size_t limit);
+
+static inline mf_question mf_threshold_question(const mf_answer *answer) {
+    return (mf_question){.level = answer->sign * answer->threshold, .bandwidth = answer->bandwidth};
+}
+
+#endif

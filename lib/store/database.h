@@ -1,0 +1,24 @@
+/* Between this folder's files. */
+#ifndef MF_STORE_DATABASE_H
+#define MF_STORE_DATABASE_H
+
+#include <sqlite3.h>
+
+#include "store/store.h"
+
+enum { MF_APPLICATION_ID = 0x4D465353 /* "MFSS" */, MF_STUDY_FORMAT = 1 };
+
+struct mf_store {
+    sqlite3 *database;
+    char path[];
+};
+
+/* An SQLite result code as a status, with a message that names the file and the cause. */
+mfss_status mf_database_status(const mf_store *store, int code);
+mfss_status mf_database_execute(mf_store *store, const char *sql);
+mfss_status mf_database_prepare(mf_store *store, const char *sql, sqlite3_stmt **statement);
+/* Steps to a row that must be there. */
+mfss_status mf_database_row(const mf_store *store, sqlite3_stmt *statement, const char *what);
+mfss_status mf_database_damage(const mf_store *store, const char *what);
+
+#endif

@@ -1,0 +1,328 @@
+/* The planner of the published methods: plain and stratified sampling, with or without adaptive
+   training and a control variate. */
+#include <string.h>
+
+#include "core/text.h"
+#include "study/study.h"
+
+/* A correlation near 1 asks for no end of low-fidelity runs. */
+static const double MOST_LOW_FIDELITY_RUNS = 1e6;
+
+/* ---- Training. ---- */
+
+/* With no model of the response, a straight line on the stratification variable stands in. */
+static mfss_status variable_of(const mf_study *study, uint32_t sample, double *variable) {
+    if (study->strata) {
+        *variable = study->strata->values[sample];
+        return MFSS_OK;
+    }
+    return mf_plain_values(study->problem, study->options->seed, sample, 1, (mf_concurrency){1, 1},
+                           variable);
+}
+
+static mfss_status fit_lines(const mf_study *study, mf_moments *lines) {
+    const mf_evidence *evidence = &study->evidence;
+    for (size_t r = 0; r < study->stage.first_runs; r++) {
+        double variable;
+        MF_TRY(variable_of(study, evidence->runs[r].sample, &variable));
+        for (size_t i = 0; i < evidence->limits; i++) {
+            mf_moments_add(&lines[i], variable, evidence->severity[r * evidence->limits + i]);
+        }
+    }
+    return MFSS_OK;
+}
+
+static mfss_status predict_by_lines(const mf_study *study, const uint32_t *samples, size_t count,
+                                    double *severities) {
+    size_t limits = study->evidence.limits;
+    mf_moments *lines = mf_alloc(limits, sizeof *lines);
+    mfss_status status = lines ? fit_lines(study, lines) : MFSS_ERROR_MEMORY;
+    for (size_t n = 0; status == MFSS_OK && n < count; n++) {
+        double variable = 0;
+        status = variable_of(study, samples[n], &variable);
+        for (size_t i = 0; i < limits; i++) {
+            double rise = lines[i].scatter[1] / lines[i].scatter[0] * (variable - lines[i].mean[0]);
+            severities[n * limits + i] = lines[i].mean[1] + (isfinite(rise) ? rise : 0);
+        }
+    }
+    mf_free(lines);
+    return status;
+}
+
+static mfss_status judge_model(mf_study *study) {
+    mf_evidence *evidence = &study->evidence;
+    MF_TRY(mf_reserve(&study->rounds, &study->round_capacity, study->round_count + 1,
+                      sizeof(mf_round)));
+    mf_round round = {evidence->run_count, 0, NAN, NAN};
+    if (mf_uses_surrogate(study)) {
+        MF_TRY(mf_cross_validate(study, study->options->folds, &round));
+    } else {
+        for (size_t r = 0; study->kind == MFSS_LOW_FIDELITY_VARIABLE && r < round.runs; r++) {
+            MF_TRY(predict_by_lines(study, &evidence->runs[r].sample, 1,
+                                    evidence->predicted + r * evidence->limits));
+            mf_touch_run(study, r);
+        }
+        round.correlation = mf_mean_correlation(evidence, 0, round.runs);
+    }
+    study->rounds[study->round_count++] = round;
+    study->stage.validated_runs = round.runs;
+    study->unsaved.fits = true;
+    return MFSS_OK;
+}
+
+static mfss_status announce_round(const mf_study *study, const mf_round *round) {
+    char note[120];
+    mf_format(note, sizeof note, "training on %zu runs: correlation %.4f, COV %.4f", round->runs,
+              round->correlation, round->cov);
+    return mf_announce(study, MFSS_EVENT_NOTE, round->runs, study->options->budget, note);
+}
+
+static mfss_status plan_training(mf_study *study) {
+    const mf_options *options = study->options;
+    mf_stage *stage = &study->stage;
+    size_t groups = study->strata ? study->evidence.population.count : options->strata.count;
+    size_t allowed = (size_t)(options->training_share * (double)options->budget + 1e-9) / groups;
+    size_t taken = stage->spanning_draws / groups;
+    bool stratified = study->strata && options->stratified_training;
+    if (taken == 0) {
+        return mf_issue_spanning(study, groups * mf_min(options->initial_runs, allowed),
+                                 stratified);
+    }
+    if (stage->validated_runs < study->evidence.run_count) {
+        MF_TRY(judge_model(study));
+        MF_TRY(mf_flush(study));
+        return announce_round(study, &study->rounds[study->round_count - 1]);
+    }
+    const mf_round *round = &study->rounds[study->round_count - 1];
+    bool met = round->correlation >= options->target_correlation &&
+               !(round->cov > options->target_correlation_cov);
+    if (mf_uses_surrogate(study)) {
+        if (!met && taken < allowed) {
+            return mf_issue_spanning(study, groups * mf_min(options->added_runs, allowed - taken),
+                                     stratified);
+        }
+        MF_TRY(mf_train(study));
+    }
+    stage->training_ended = study->unsaved.stage = true;
+    stage->training_fell_short = !met;
+    return MFSS_OK;
+}
+
+/* ---- Estimation. ---- */
+
+typedef struct quota {
+    size_t solved[MF_MOST_STRATA], count[MF_MOST_STRATA];
+    mfss_stop_reason reason; /* if it asks for nothing new */
+    bool capped;
+} quota;
+
+static double correlation_of(const mf_study *study) {
+    double correlation = study->round_count ? study->rounds[study->round_count - 1].correlation : 0;
+    return isnan(correlation) ? 0 : fmax(fmin(correlation, 1), -1);
+}
+
+/* The published index: the relative change that the last run a stratum made. */
+static mfss_status has_converged(const mf_study *study, bool *converged) {
+    *converged = true;
+    for (size_t i = 0; *converged && i < study->evidence.limits; i++) {
+        mf_question question = mf_limit_question(&study->problem->limits[i]);
+        mf_estimate now, before;
+        mf_view view;
+        mfss_status status = mf_view_open(&study->evidence, i, &view);
+        *converged = status == MFSS_OK && mf_view_steps(&view) > 2;
+        if (*converged) {
+            mf_view_estimate(&view, question, &now);
+            question.steps_back = 1;
+            mf_view_estimate(&view, question, &before);
+            *converged = before.raw > 0 && fabs(now.raw - before.raw) <=
+                                               study->options->convergence_index * before.raw;
+        }
+        mf_view_close(&view);
+        MF_TRY(status);
+    }
+    return MFSS_OK;
+}
+
+static mfss_status share_with_control(const mf_study *study, size_t training, const size_t *most,
+                                      quota *wanted) {
+    const mf_options *options = study->options;
+    const mf_tally *tallies = study->evidence.tallies;
+    size_t strata = study->evidence.population.count, so_far = 0;
+    double ratio =
+        fmin(mf_optimal_ratio(correlation_of(study), options->cost_ratio), MOST_LOW_FIDELITY_RUNS);
+    double left = options->cost_budget > 0 ? (options->cost_budget - (double)training) /
+                                                 (1 + ratio / options->cost_ratio)
+                                           : (double)options->budget - (double)training;
+    size_t each = (size_t)fmax(left / (double)strata, 0);
+    if (each == 0 && !tallies) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "the budget is too small: after training it pays for no run a stratum");
+    }
+    for (size_t k = 0; tallies && k < strata; k++) {
+        so_far = mf_max(so_far, tallies[k].solved);
+    }
+    if (options->convergence_index > 0) {
+        bool converged = false;
+        MF_TRY(tallies ? has_converged(study, &converged) : MFSS_OK);
+        wanted->reason = converged ? MFSS_STOP_CONVERGENCE_INDEX : wanted->reason;
+        each = converged ? so_far : mf_min(each, mf_max(so_far + 1, 2));
+    }
+    for (size_t k = 0; k < strata; k++) {
+        double asked = round(ratio * (double)each);
+        double cap = fmin((double)most[k], MOST_LOW_FIDELITY_RUNS / (double)strata);
+        wanted->solved[k] = mf_min(each, most[k]);
+        wanted->count[k] = mf_max((size_t)fmin(asked, cap), wanted->solved[k]);
+        wanted->capped |= asked > cap;
+    }
+    return MFSS_OK;
+}
+
+static mfss_status find_quota(const mf_study *study, quota *wanted) {
+    const mf_evidence *evidence = &study->evidence;
+    const mf_options *options = study->options;
+    size_t strata = evidence->population.count, training = 0, available = 0;
+    size_t least[MF_MOST_STRATA], most[MF_MOST_STRATA];
+    double weights[MF_MOST_STRATA];
+    for (size_t k = 0; k < strata; k++) {
+        least[k] = mf_max(evidence->tallies ? evidence->tallies[k].solved : 0, 2);
+        most[k] = evidence->population.strata[k].samples;
+        weights[k] = 1;
+    }
+    for (; training < evidence->run_count && evidence->runs[training].training; training++) {
+        most[evidence->runs[training].stratum] -= most[evidence->runs[training].stratum] > 0;
+    }
+    for (size_t k = 0; k < strata; k++) {
+        available += most[k];
+    }
+    size_t left = options->budget - mf_min(training, options->budget);
+    wanted->reason = available < left ? MFSS_STOP_EXHAUSTED : MFSS_STOP_BUDGET;
+    if (mf_has_control_variate(options)) {
+        return share_with_control(study, training, most, wanted);
+    }
+    if (options->method == MFSS_METHOD_GSS) {
+        MF_TRY(mf_weights_from_variable(study, weights));
+    }
+    mf_allocate(weights, least, most, strata, left, wanted->solved);
+    memcpy(wanted->count, wanted->solved, sizeof wanted->count);
+    return MFSS_OK;
+}
+
+/* Reads on in the stratum's random order. Training samples are never estimation samples. */
+static void take_samples(const mf_study *study, size_t stratum, size_t count, mf_tally *tally) {
+    while (tally->count < count &&
+           tally->cursor < study->evidence.population.strata[stratum].samples) {
+        uint32_t sample = (uint32_t)tally->cursor;
+        if (study->strata) {
+            mf_strata_draw(study->strata, stratum, study->options->seed, tally->cursor, 1, &sample);
+        }
+        tally->cursor++;
+        size_t run = mf_find_run(study, sample);
+        if (run == MF_NO_RUN || !study->evidence.runs[run].training) {
+            tally->samples[tally->count++] = sample;
+        }
+    }
+}
+
+/* A longer copy of a stratum's tally. Its new runs are yet to be issued. */
+static mfss_status extend_tally(mf_study *study, size_t stratum, quota *wanted, mf_tally *longer) {
+    const mf_evidence *evidence = &study->evidence;
+    mf_tally old = evidence->tallies ? evidence->tallies[stratum] : (mf_tally){0};
+    size_t count = mf_max(wanted->count[stratum], old.count);
+    size_t row = mf_has_control_variate(study->options) ? evidence->limits : 0;
+    *longer = old;
+    longer->samples = mf_alloc(count, sizeof(uint32_t));
+    longer->runs = mf_alloc(mf_max(wanted->solved[stratum], old.solved), sizeof(uint32_t));
+    longer->predicted = mf_alloc(count * row, sizeof(double));
+    if (!longer->samples || !longer->runs || !longer->predicted) {
+        return MFSS_ERROR_MEMORY;
+    }
+    if (old.count) {
+        memcpy(longer->samples, old.samples, old.count * sizeof(uint32_t));
+        memcpy(longer->runs, old.runs, old.solved * sizeof(uint32_t));
+        memcpy(longer->predicted, old.predicted, old.count * row * sizeof(double));
+    }
+    take_samples(study, stratum, count, longer);
+    wanted->solved[stratum] = mf_max(mf_min(wanted->solved[stratum], longer->count), old.solved);
+    const uint32_t *added = longer->samples + old.count;
+    double *predicted = longer->predicted + old.count * row;
+    if (row == 0 || longer->count == old.count) {
+        return MFSS_OK;
+    }
+    return study->kind == MFSS_LOW_FIDELITY_VARIABLE
+               ? predict_by_lines(study, added, longer->count - old.count, predicted)
+               : mf_predict(study, study->trained, added, longer->count - old.count, predicted);
+}
+
+/* A run of each stratum in turn, so that a study cut short has some of every one. */
+static void issue_tallies(mf_study *study, const quota *wanted, size_t new_runs,
+                          mf_tally *tallies) {
+    mf_evidence *evidence = &study->evidence;
+    size_t strata = evidence->population.count;
+    evidence->has_control = mf_has_control_variate(study->options);
+    evidence->correlation = correlation_of(study);
+    for (size_t k = 0; new_runs > 0; k = (k + 1) % strata) {
+        mf_tally *tally = &tallies[k];
+        if (tally->solved < wanted->solved[k]) {
+            const double *predicted = tally->predicted + tally->solved * evidence->limits;
+            tally->runs[tally->solved] =
+                (uint32_t)mf_issue(study, tally->samples[tally->solved], false,
+                                   evidence->has_control ? predicted : NULL);
+            tally->solved++, new_runs--;
+        }
+    }
+    study->stage.low_fidelity_runs = 0;
+    for (size_t k = 0; evidence->has_control && k < strata; k++) {
+        study->stage.low_fidelity_runs += tallies[k].count;
+    }
+    mf_tallies_destroy(evidence->tallies, strata);
+    evidence->tallies = tallies;
+    study->stage.ratio_was_capped = wanted->capped;
+    study->unsaved.tallies = true;
+}
+
+/* Takes over the tallies only if there is anything to issue. */
+static mfss_status extend_tallies(mf_study *study, quota *wanted, mf_tally *tallies) {
+    size_t strata = study->evidence.population.count, new_runs = 0;
+    for (size_t k = 0; k < strata; k++) {
+        MF_TRY(extend_tally(study, k, wanted, &tallies[k]));
+        new_runs += wanted->solved[k] - tallies[k].solved;
+    }
+    if (new_runs == 0) {
+        study->stop_reason = wanted->reason;
+        return MFSS_OK;
+    }
+    const mf_tally *top = &tallies[strata - 1];
+    mf_history history = {0};
+    if (top->solved < wanted->solved[strata - 1]) {
+        MF_TRY(mf_predict_history(study, top->samples[top->solved], &history));
+    }
+    size_t plotted = top->solved;
+    MF_TRY(mf_reserve_runs(study, new_runs));
+    issue_tallies(study, wanted, new_runs, tallies);
+    if (history.steps && study->evidence.runs[top->runs[plotted]].state == MF_RUN_PENDING) {
+        study->history = history;
+        study->history.run = top->runs[plotted];
+        study->unsaved.history = true;
+    }
+    return MFSS_OK;
+}
+
+mfss_status mf_plan_published(mf_study *study) {
+    const mf_options *options = study->options;
+    size_t strata = study->evidence.population.count;
+    if (mf_has_control_variate(options) && !study->stage.training_ended) {
+        return plan_training(study);
+    }
+    if (options->method == MFSS_METHOD_GSS && study->evidence.run_count == 0) {
+        size_t each = mf_min(mf_max(options->budget / 10 / strata, 2), 40);
+        return mf_issue_spanning(study, strata * mf_min(each, options->budget / strata - 2), true);
+    }
+    quota wanted = {0};
+    MF_TRY(find_quota(study, &wanted));
+    mf_tally *tallies = mf_alloc(strata, sizeof *tallies);
+    mfss_status status = tallies ? extend_tallies(study, &wanted, tallies) : MFSS_ERROR_MEMORY;
+    if (tallies != study->evidence.tallies) {
+        mf_tallies_destroy(tallies, strata);
+    }
+    return status;
+}

@@ -1,0 +1,105 @@
+/* Pools of Phase-I samples, and the calibrations that judge them. */
+#include "core/random.h"
+#include "study/study.h"
+
+/* More pairs than this add time and nothing else. */
+enum { MOST_PAIRS = 2000, PROBES_A_STRATUM = 256 };
+
+/* Each run was predicted by the model of its own wave. An early model was worse and had its own
+   bias, so its pairs count for less. */
+static double relevance_of(const mf_study *study, size_t run) {
+    const mf_evidence *evidence = &study->evidence;
+    size_t trained = 3 * study->stage.first_runs / 4, newest = trained;
+    for (size_t w = 0; w < evidence->wave_count; w++) {
+        newest = mf_max(newest, evidence->waves[w]->plan.trained_runs);
+        size_t first_run = w ? evidence->waves[w - 1]->plan.runs_after : study->stage.first_runs;
+        trained = run >= first_run ? newest : trained;
+    }
+    return newest ? (double)mf_max(trained, 1) / (double)newest : 1;
+}
+
+static size_t gather_pairs(const mf_study *study, size_t limit, bool with_model, mf_pair *pairs) {
+    const mf_evidence *evidence = &study->evidence;
+    size_t count = 0, first_runs = study->stage.first_runs;
+    for (size_t r = 0; r < evidence->run_count && count < MOST_PAIRS; r++) {
+        double predicted = with_model ? evidence->predicted[r * evidence->limits + limit] : 0;
+        bool wanted =
+            r < first_runs ? r < MOST_PAIRS / 4 : evidence->run_count - r < 3 * MOST_PAIRS / 4;
+        if (wanted && !isnan(predicted)) {
+            pairs[count++] =
+                (mf_pair){{evidence->runs[r].variable, predicted},
+                          evidence->severity[r * evidence->limits + limit],
+                          with_model && mf_uses_surrogate(study) ? relevance_of(study, r) : 1};
+        }
+    }
+    return count;
+}
+
+mfss_status mf_calibrate_limits(const mf_study *study, bool with_model,
+                                mf_calibration *calibrations, mf_aim *aims) {
+    mf_pair *pairs = mf_alloc(MOST_PAIRS, sizeof *pairs);
+    mfss_status status = pairs ? MFSS_OK : MFSS_ERROR_MEMORY;
+    for (size_t i = 0; status == MFSS_OK && i < study->evidence.limits; i++) {
+        const mf_limit *limit = &study->problem->limits[i];
+        double sign = mf_limit_sign(limit);
+        double range[2] = {sign * limit->range[sign < 0], sign * limit->range[sign > 0]};
+        size_t count = gather_pairs(study, i, with_model, pairs);
+        aims[i] = (mf_aim){&calibrations[i], sign * limit->threshold, limit->bandwidth};
+        status = count ? mf_calibrate(pairs, count, mf_min(study->stage.first_runs, count), range,
+                                      &calibrations[i])
+                       : mf_fail(MFSS_ERROR_FORMAT, "the study's runs lack their predictions");
+    }
+    mf_free(pairs);
+    return status;
+}
+
+mfss_status mf_draw_pool(const mf_study *study, uint64_t purpose, const size_t *counts,
+                         mf_wave_plan plan, uint32_t *samples, mf_wave **wave) {
+    size_t strata = study->evidence.population.count;
+    uint64_t seed = mf_derive_seed(study->options->seed, purpose);
+    plan.pool = plan.known = 0;
+    for (size_t k = 0; k < strata; k++) {
+        mf_strata_draw(study->strata, k, seed, 0, counts[k], samples + plan.pool);
+        plan.pool += counts[k];
+    }
+    for (size_t j = 0; j < plan.pool; j++) {
+        plan.known += mf_find_run(study, samples[j]) != MF_NO_RUN;
+    }
+    MF_TRY(mf_wave_create(&study->evidence, plan, wave));
+    for (size_t k = 0; k < strata; k++) {
+        (*wave)->starts[k + 1] = (*wave)->starts[k] + counts[k];
+    }
+    mf_link *known = (*wave)->links;
+    for (size_t j = 0; j < plan.pool; j++) {
+        size_t run = mf_find_run(study, samples[j]);
+        (*wave)->variable[j] = study->strata->values[samples[j]];
+        if (run != MF_NO_RUN) {
+            *known++ = (mf_link){(uint32_t)j, (uint32_t)run};
+        }
+    }
+    return MFSS_OK;
+}
+
+mfss_status mf_weights_from_variable(const mf_study *study, double *weights) {
+    const mf_population *population = &study->evidence.population;
+    size_t counts[MF_MOST_STRATA];
+    for (size_t k = 0; k < population->count; k++) {
+        counts[k] = mf_min(population->strata[k].samples, PROBES_A_STRATUM);
+    }
+    mf_arena arena = {0};
+    uint32_t *samples = MF_TAKE(&arena, uint32_t, population->count * PROBES_A_STRATUM);
+    mf_aim *aims = MF_TAKE(&arena, mf_aim, study->evidence.limits);
+    mf_wave *probes = NULL;
+    mfss_status status = arena.failed
+                             ? MFSS_ERROR_MEMORY
+                             : mf_draw_pool(study, 0, counts, (mf_wave_plan){0}, samples, &probes);
+    if (status == MFSS_OK) {
+        status = mf_calibrate_limits(study, false, probes->calibrations, aims);
+    }
+    if (status == MFSS_OK) {
+        status = mf_neyman_weights(&study->evidence, probes, aims, weights);
+    }
+    mf_wave_destroy(probes);
+    mf_arena_free(&arena);
+    return status;
+}
