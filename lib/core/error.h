@@ -65,6 +65,10 @@ typedef struct mf_shape {
 
 mfss_status mf_check_shape(const char *name, mf_shape shape);
 
+static inline bool mf_same_shape(mf_shape one, mf_shape other) {
+    return one.channels == other.channels && one.steps == other.steps && one.dt == other.dt;
+}
+
 static inline size_t mf_shape_length(mf_shape shape) {
     return shape.channels * shape.steps;
 }

@@ -52,6 +52,9 @@ void mf_describe_identity(const mf_study *study, mf_notes *identity) {
     mf_note_add(identity, "inputs", "%zu, fingerprint %016" PRIx64, problem->input_count,
                 mf_inputs_fingerprint(problem));
     describe_shape(identity, "load", problem->load_shape);
+    const mf_shared *load = problem->load.shared, *variable = problem->variable.shared;
+    mf_note_add(identity, "ready-made load", "%" PRIx64, load ? load->fingerprint : 0);
+    mf_note_add(identity, "ready-made variable", "%" PRIx64, variable ? variable->fingerprint : 0);
     describe_shape(identity, "response", problem->response_shape);
     mf_note_add(identity, "limit quantities", "%zu, fingerprint %016" PRIx64, problem->limit_count,
                 mf_limits_fingerprint(problem));

@@ -84,7 +84,7 @@ mfss_status mfss_estimator_set_low_fidelity(mfss_estimator *estimator, mfss_low_
 }
 
 static mfss_status check_same_shape(const char *name, mf_shape given, mf_shape needed) {
-    if (given.channels != needed.channels || given.steps != needed.steps || given.dt != needed.dt) {
+    if (!mf_same_shape(given, needed)) {
         return mf_fail(MFSS_ERROR_ARGUMENT,
                        "the surrogate's %s has %zu channels and %zu steps of %g; the problem's has "
                        "%zu, %zu and %g",

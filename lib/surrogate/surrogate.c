@@ -69,6 +69,12 @@ void mf_surrogate_shapes(const mfss_surrogate *surrogate, mf_shape *load, mf_sha
     MF_OUTPUT(response, surrogate->response);
 }
 
+bool mf_surrogate_is_like(const mfss_surrogate *one, const mfss_surrogate *other) {
+    return mf_same_shape(one->load, other->load) && mf_same_shape(one->response, other->response) &&
+           one->parameters == other->parameters && one->baseline == other->baseline &&
+           one->probe_count == other->probe_count;
+}
+
 mfss_status mfss_surrogate_shape(const mfss_surrogate *surrogate, size_t *load_channels,
                                  size_t *load_steps, double *load_dt, size_t *response_channels,
                                  size_t *response_steps, double *response_dt) {
