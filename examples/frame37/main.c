@@ -1,0 +1,29 @@
+/* The steel frame's study: `examples/run frame37 --help`. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "command.h"
+#include "frame_case.h"
+
+int main(int count, char **arguments) {
+    case_options options = {.seed = 1,
+                            .strength = 1,
+                            .limits = {2.5, 3.0, 4.5, 5.0},
+                            .budget = 240,
+                            .phase_one = 6000000};
+    parse_case_options(count, arguments, &options);
+    frame_case *model = frame_case_create(options.strength);
+    mfss_problem *problem = NULL;
+    int status = EXIT_FAILURE;
+    if (model && !mfss_problem_create(&problem) &&
+        !frame_case_define(model, options.limits, problem)) {
+        printf("The frame's first frequencies are %.3f and %.3f Hz.\n",
+               frame_case_frequency(model, 0), frame_case_frequency(model, 1));
+        status = run_case(problem, &options);
+    } else {
+        fprintf(stderr, "cannot set up the frame: %s\n", model ? mfss_last_error() : "no memory");
+    }
+    mfss_problem_destroy(problem);
+    frame_case_destroy(model);
+    return status;
+}
