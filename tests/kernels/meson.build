@@ -1,1 +1,2 @@
 test_sources += files('test_gru_kernels.c')
+test_sources += files('test_philox.c')
