@@ -1,6 +1,8 @@
 # Every lesson is also a test: it returns non-zero if a call fails.
 foreach lesson : [
   '05_gru',
+  '07_spectral_load',
+  '08_modal',
 ]
   test('lesson ' + lesson, executable(lesson, lesson + '.c', dependencies: example_deps),
     suite: 'lessons', timeout: 300)
