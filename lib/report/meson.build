@@ -1,0 +1,1 @@
+sources += files('csv.c', 'digest.c', 'escape.c', 'json.c', 'page.c')

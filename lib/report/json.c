@@ -1,0 +1,235 @@
+/* The whole result as JSON; docs/report.md lists the keys. */
+#include <string.h>
+
+#include "core/text.h"
+#include "report/digest.h"
+#include "report/escape.h"
+
+enum { FORMAT = 1 };
+
+typedef enum layout { ONE_LINE, LINE_EACH } layout;
+
+/* An open object or array. */
+typedef struct scope {
+    mf_writer *out;
+    int depth;
+    layout layout;
+    char closer;
+    size_t members;
+} scope;
+
+/* In an array the key is NULL. */
+static void begin_member(scope *in, const char *key) {
+    if (in->layout == LINE_EACH) {
+        mf_put_text(in->out, "%s\n%*s", in->members ? "," : "", 2 * in->depth, "");
+    } else if (in->members) {
+        mf_put_text(in->out, ", ");
+    }
+    in->members++;
+    if (key) {
+        mf_put_json_string(in->out, key);
+        mf_put_text(in->out, ": ");
+    }
+}
+
+static scope open_scope(scope *in, const char *key, const char brackets[2], layout inside) {
+    begin_member(in, key);
+    mf_put(in->out, brackets, 1, 1);
+    return (scope){in->out, in->depth + 1, inside, brackets[1], 0};
+}
+
+static void close_scope(const scope *ended) {
+    if (ended->layout == LINE_EACH && ended->members) {
+        mf_put_text(ended->out, "\n%*s", 2 * (ended->depth - 1), "");
+    }
+    mf_put(ended->out, &ended->closer, 1, 1);
+}
+
+static void put_literal(scope *in, const char *key, const char *literal) {
+    begin_member(in, key);
+    mf_put(in->out, literal, strlen(literal), 1);
+}
+
+static void put_number(scope *in, const char *key, double value) {
+    put_literal(in, key, isfinite(value) ? mf_number(value).text : "null");
+}
+
+static void put_count(scope *in, const char *key, size_t count) {
+    begin_member(in, key);
+    mf_put_text(in->out, "%zu", count);
+}
+
+static void put_string(scope *in, const char *key, const char *text) {
+    begin_member(in, key);
+    mf_put_json_string(in->out, text);
+}
+
+static void put_numbers(scope *in, const char *key, const double *values, size_t count) {
+    scope list = open_scope(in, key, "[]", ONE_LINE);
+    for (size_t n = 0; n < count; n++) {
+        put_number(&list, NULL, values[n]);
+    }
+    close_scope(&list);
+}
+
+static void put_curves(scope *in, const mf_limit_digest *limit) {
+    static const char *const names[MF_CURVES] = {"estimate", "high_fidelity", "low_fidelity"};
+    scope curves = open_scope(in, "curves", "{}", LINE_EACH);
+    put_numbers(&curves, "levels", limit->levels, MF_CURVE_LEVELS);
+    for (int kind = 0; kind < MF_CURVES; kind++) {
+        const mf_traced_curve *traced = &limit->curves[kind];
+        if (!traced->exists) {
+            put_literal(&curves, names[kind], "null");
+            continue;
+        }
+        scope curve = open_scope(&curves, names[kind], "{}", LINE_EACH);
+        put_numbers(&curve, "probability", traced->probability, MF_CURVE_LEVELS);
+        if (kind != MFSS_CURVE_LOW_FIDELITY) {
+            put_numbers(&curve, "low", traced->low, MF_CURVE_LEVELS);
+            put_numbers(&curve, "high", traced->high, MF_CURVE_LEVELS);
+        }
+        close_scope(&curve);
+    }
+    close_scope(&curves);
+}
+
+static void put_checkpoints(scope *in, const mf_checkpoints *points) {
+    scope list = open_scope(in, "checkpoints", "[]", LINE_EACH);
+    for (size_t c = 0; c < points->count; c++) {
+        scope point = open_scope(&list, NULL, "{}", ONE_LINE);
+        put_number(&point, "runs", points->runs[c]);
+        put_number(&point, "probability", points->probability[c]);
+        put_number(&point, "cov", points->cov[c]);
+        close_scope(&point);
+    }
+    close_scope(&list);
+}
+
+static void put_limit(scope *list, const mf_digest *digest, size_t i) {
+    static const char *const figures[MF_FIGURES] = {
+        [MFSS_FIGURE_RAW_PROBABILITY] = "raw_probability",
+        [MFSS_FIGURE_VARIANCE] = "variance",
+        [MFSS_FIGURE_PHASE_ONE_VARIANCE] = "phase_one_variance",
+        [MFSS_FIGURE_POOL_VARIANCE] = "pool_variance",
+        [MFSS_FIGURE_NOMINAL_VARIANCE] = "nominal_variance",
+        [MFSS_FIGURE_PROBABILITY_IF_FAILED_RUNS_SAFE] = "probability_if_failed_runs_safe",
+        [MFSS_FIGURE_EXCEEDING_RUNS] = "exceeding_runs",
+        [MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS] = "equivalent_plain_runs",
+        [MFSS_FIGURE_EQUIVALENT_STRATIFIED_RUNS] = "equivalent_stratified_runs",
+        [MFSS_FIGURE_SPEED_UP] = "speed_up"};
+    const mf_limit_digest *limit = &digest->limits[i];
+    scope item = open_scope(list, NULL, "{}", LINE_EACH);
+    put_string(&item, "name", limit->name);
+    put_string(&item, "direction", limit->below ? "below" : "above");
+    put_number(&item, "threshold", limit->threshold);
+    put_number(&item, "probability", limit->probability);
+    put_number(&item, "cov", limit->cov);
+    put_number(&item, "low", limit->low);
+    put_number(&item, "high", limit->high);
+    for (int figure = 0; figure < MF_FIGURES; figure++) {
+        put_number(&item, figures[figure], limit->figures[figure]);
+    }
+    put_numbers(&item, "stratum_parts", limit->parts, digest->stratum_count);
+    put_numbers(&item, "stratum_correlations", limit->correlations, digest->stratum_count);
+    put_checkpoints(&item, &limit->checkpoints);
+    put_curves(&item, limit);
+    close_scope(&item);
+}
+
+static void put_warning(scope *list, const mf_digest *digest, size_t w) {
+    put_string(list, NULL, digest->result->warnings.items[w].text);
+}
+
+static void put_setting(scope *list, const mf_digest *digest, size_t s) {
+    scope item = open_scope(list, NULL, "{}", ONE_LINE);
+    put_string(&item, "name", digest->result->settings.items[s].name);
+    put_string(&item, "value", digest->result->settings.items[s].text);
+    close_scope(&item);
+}
+
+static void put_stratum(scope *list, const mf_digest *digest, size_t k) {
+    const mf_stratum_digest *stratum = &digest->strata[k];
+    scope item = open_scope(list, NULL, "{}", ONE_LINE);
+    put_number(&item, "low", stratum->low);
+    put_number(&item, "high", stratum->high);
+    put_number(&item, "probability", stratum->probability);
+    put_count(&item, "samples", stratum->samples);
+    put_count(&item, "solver_runs", stratum->runs);
+    close_scope(&item);
+}
+
+static void put_round(scope *list, const mf_digest *digest, size_t r) {
+    const mf_round *round = &digest->result->rounds[r];
+    scope item = open_scope(list, NULL, "{}", ONE_LINE);
+    put_count(&item, "runs", round->runs);
+    put_count(&item, "modes", round->modes);
+    put_number(&item, "correlation", round->correlation);
+    put_number(&item, "cov", round->cov);
+    close_scope(&item);
+}
+
+static void put_run(scope *list, const mf_digest *digest, size_t r) {
+    const mf_run_digest *run = &digest->runs[r];
+    size_t limits = digest->limit_count;
+    scope item = open_scope(list, NULL, "{}", ONE_LINE);
+    put_count(&item, "index", run->index);
+    put_count(&item, "stratum", run->stratum);
+    put_number(&item, "variable", run->variable);
+    put_literal(&item, "training", run->training ? "true" : "false");
+    put_literal(&item, "failed", run->failed ? "true" : "false");
+    put_numbers(&item, "high_fidelity", digest->high_fidelity + r * limits, limits);
+    put_numbers(&item, "low_fidelity", digest->low_fidelity + r * limits, limits);
+    close_scope(&item);
+}
+
+static void put_list(scope *in, const char *key, const mf_digest *digest, size_t count,
+                     void (*put_item)(scope *list, const mf_digest *digest, size_t n)) {
+    scope list = open_scope(in, key, "[]", LINE_EACH);
+    for (size_t n = 0; n < count; n++) {
+        put_item(&list, digest, n);
+    }
+    close_scope(&list);
+}
+
+static void put_effort(scope *in, const mfss_result *result) {
+    static const char *const counted[] = {"solver_runs",       "training_runs",     "failed_runs",
+                                          "low_fidelity_runs", "phase_one_samples", "strata",
+                                          "training_rounds"};
+    static const char *const timed[MF_TIMERS] = {"phase_one", "solver", "training", "low_fidelity",
+                                                 "solver_calls"};
+    scope counts = open_scope(in, "counts", "{}", LINE_EACH);
+    for (size_t n = 0; n < sizeof counted / sizeof *counted; n++) {
+        put_count(&counts, counted[n], mfss_result_count(result, (mfss_count)n));
+    }
+    close_scope(&counts);
+    scope seconds = open_scope(in, "seconds", "{}", LINE_EACH);
+    for (int timer = 0; timer < MF_TIMERS; timer++) {
+        put_number(&seconds, timed[timer], result->seconds[timer]);
+    }
+    close_scope(&seconds);
+}
+
+static void compose(mf_writer *out, const mf_digest *digest) {
+    static const char *const reasons[] = {"unfinished", "budget", "target_cov", "convergence_index",
+                                          "exhausted"};
+    const mfss_result *result = digest->result;
+    scope root = open_scope(&(scope){.out = out}, NULL, "{}", LINE_EACH);
+    put_count(&root, "format", FORMAT);
+    put_count(&root, "high_fidelity_runs", digest->run_count);
+    put_string(&root, "stop_reason", reasons[mfss_result_stop_reason(result)]);
+    put_list(&root, "warnings", digest, result->warnings.count, put_warning);
+    put_list(&root, "limits", digest, digest->limit_count, put_limit);
+    put_list(&root, "settings", digest, result->settings.count, put_setting);
+    put_effort(&root, result);
+    put_list(&root, "strata", digest, digest->stratum_count, put_stratum);
+    put_list(&root, "training", digest, result->round_count, put_round);
+    put_list(&root, "runs", digest, digest->run_count, put_run);
+    close_scope(&root);
+    mf_put_text(out, "\n");
+}
+
+mfss_status mfss_result_write_json(const mfss_result *result, const char *path) {
+    MF_REQUIRE(result);
+    MF_REQUIRE(path);
+    return mf_write_digest(result, path, compose);
+}
