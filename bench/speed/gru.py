@@ -38,7 +38,8 @@ class Size(NamedTuple):
 
 
 PAPER = Size(3, 200, 3, (4, 8, 16, 32, 64, 128))
-DEFAULT = Size(20, 32, 4, (4, 8, 16, 32, 128, 256, 512))
+# The default surrogate with all its modes: 8 of the load and 8 of the response go in, 8 come out.
+DEFAULT = Size(16, 16, 8, (4, 8, 16, 32, 128, 256, 512))
 
 
 def onnx_session(weights: list[NDArray[Any]], size: Size, threads: int) -> Any:
