@@ -1,13 +1,13 @@
 /* The exceedance curves as one table, a row for each limit and level. */
 #include "core/text.h"
-#include "report/digest.h"
 #include "report/escape.h"
+#include "report/summary.h"
 
 static void put_cell(mf_writer *out, double value) {
     mf_put_text(out, ",%s", isfinite(value) ? mf_number(value).text : "");
 }
 
-static void put_row(mf_writer *out, const mf_limit_digest *limit, size_t n) {
+static void put_row(mf_writer *out, const mf_limit_summary *limit, size_t n) {
     mf_put_csv_field(out, limit->name);
     mf_put_text(out, ",%s", limit->below ? "below" : "above");
     put_cell(out, limit->threshold);
@@ -22,12 +22,12 @@ static void put_row(mf_writer *out, const mf_limit_digest *limit, size_t n) {
     mf_put_text(out, "\n");
 }
 
-static void compose(mf_writer *out, const mf_digest *digest) {
+static void compose(mf_writer *out, const mf_summary *summary) {
     mf_put_text(out, "limit,direction,threshold,level,probability,low,high,"
                      "high_fidelity,high_fidelity_low,high_fidelity_high,low_fidelity\n");
-    for (size_t i = 0; i < digest->limit_count; i++) {
+    for (size_t i = 0; i < summary->limit_count; i++) {
         for (size_t n = 0; n < MF_CURVE_LEVELS; n++) {
-            put_row(out, &digest->limits[i], n);
+            put_row(out, &summary->limits[i], n);
         }
     }
 }
@@ -35,5 +35,5 @@ static void compose(mf_writer *out, const mf_digest *digest) {
 mfss_status mfss_result_write_csv(const mfss_result *result, const char *path) {
     MF_REQUIRE(result);
     MF_REQUIRE(path);
-    return mf_write_digest(result, path, compose);
+    return mf_write_summary(result, path, compose);
 }

@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "core/text.h"
-#include "report/digest.h"
 #include "report/escape.h"
+#include "report/summary.h"
 
 enum { FORMAT = 1 };
 
@@ -72,7 +72,7 @@ static void put_numbers(scope *in, const char *key, const double *values, size_t
     close_scope(&list);
 }
 
-static void put_curves(scope *in, const mf_limit_digest *limit) {
+static void put_curves(scope *in, const mf_limit_summary *limit) {
     static const char *const names[MF_CURVES] = {"estimate", "high_fidelity", "low_fidelity"};
     scope curves = open_scope(in, "curves", "{}", LINE_EACH);
     put_numbers(&curves, "levels", limit->levels, MF_CURVE_LEVELS);
@@ -105,7 +105,7 @@ static void put_checkpoints(scope *in, const mf_checkpoints *points) {
     close_scope(&list);
 }
 
-static void put_limit(scope *list, const mf_digest *digest, size_t i) {
+static void put_limit(scope *list, const mf_summary *summary, size_t i) {
     static const char *const figures[MF_FIGURES] = {
         [MFSS_FIGURE_RAW_PROBABILITY] = "raw_probability",
         [MFSS_FIGURE_VARIANCE] = "variance",
@@ -117,11 +117,12 @@ static void put_limit(scope *list, const mf_digest *digest, size_t i) {
         [MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS] = "equivalent_plain_runs",
         [MFSS_FIGURE_EQUIVALENT_STRATIFIED_RUNS] = "equivalent_stratified_runs",
         [MFSS_FIGURE_SPEED_UP] = "speed_up"};
-    const mf_limit_digest *limit = &digest->limits[i];
+    const mf_limit_summary *limit = &summary->limits[i];
     scope item = open_scope(list, NULL, "{}", LINE_EACH);
     put_string(&item, "name", limit->name);
     put_string(&item, "direction", limit->below ? "below" : "above");
     put_number(&item, "threshold", limit->threshold);
+    put_number(&item, "kernel_bandwidth", limit->bandwidth);
     put_number(&item, "probability", limit->probability);
     put_number(&item, "cov", limit->cov);
     put_number(&item, "low", limit->low);
@@ -129,26 +130,26 @@ static void put_limit(scope *list, const mf_digest *digest, size_t i) {
     for (int figure = 0; figure < MF_FIGURES; figure++) {
         put_number(&item, figures[figure], limit->figures[figure]);
     }
-    put_numbers(&item, "stratum_parts", limit->parts, digest->stratum_count);
-    put_numbers(&item, "stratum_correlations", limit->correlations, digest->stratum_count);
+    put_numbers(&item, "stratum_parts", limit->parts, summary->stratum_count);
+    put_numbers(&item, "stratum_correlations", limit->correlations, summary->stratum_count);
     put_checkpoints(&item, &limit->checkpoints);
     put_curves(&item, limit);
     close_scope(&item);
 }
 
-static void put_warning(scope *list, const mf_digest *digest, size_t w) {
-    put_string(list, NULL, digest->result->warnings.items[w].text);
+static void put_warning(scope *list, const mf_summary *summary, size_t w) {
+    put_string(list, NULL, summary->result->warnings.items[w].text);
 }
 
-static void put_setting(scope *list, const mf_digest *digest, size_t s) {
+static void put_setting(scope *list, const mf_summary *summary, size_t s) {
     scope item = open_scope(list, NULL, "{}", ONE_LINE);
-    put_string(&item, "name", digest->result->settings.items[s].name);
-    put_string(&item, "value", digest->result->settings.items[s].text);
+    put_string(&item, "name", summary->result->settings.items[s].name);
+    put_string(&item, "value", summary->result->settings.items[s].text);
     close_scope(&item);
 }
 
-static void put_stratum(scope *list, const mf_digest *digest, size_t k) {
-    const mf_stratum_digest *stratum = &digest->strata[k];
+static void put_stratum(scope *list, const mf_summary *summary, size_t k) {
+    const mf_stratum_summary *stratum = &summary->strata[k];
     scope item = open_scope(list, NULL, "{}", ONE_LINE);
     put_number(&item, "low", stratum->low);
     put_number(&item, "high", stratum->high);
@@ -158,8 +159,8 @@ static void put_stratum(scope *list, const mf_digest *digest, size_t k) {
     close_scope(&item);
 }
 
-static void put_round(scope *list, const mf_digest *digest, size_t r) {
-    const mf_round *round = &digest->result->rounds[r];
+static void put_round(scope *list, const mf_summary *summary, size_t r) {
+    const mf_round *round = &summary->result->rounds[r];
     scope item = open_scope(list, NULL, "{}", ONE_LINE);
     put_count(&item, "runs", round->runs);
     put_count(&item, "modes", round->modes);
@@ -168,25 +169,25 @@ static void put_round(scope *list, const mf_digest *digest, size_t r) {
     close_scope(&item);
 }
 
-static void put_run(scope *list, const mf_digest *digest, size_t r) {
-    const mf_run_digest *run = &digest->runs[r];
-    size_t limits = digest->limit_count;
+static void put_run(scope *list, const mf_summary *summary, size_t r) {
+    const mf_run_summary *run = &summary->runs[r];
+    size_t limits = summary->limit_count;
     scope item = open_scope(list, NULL, "{}", ONE_LINE);
     put_count(&item, "index", run->index);
     put_count(&item, "stratum", run->stratum);
     put_number(&item, "variable", run->variable);
     put_literal(&item, "training", run->training ? "true" : "false");
     put_literal(&item, "failed", run->failed ? "true" : "false");
-    put_numbers(&item, "high_fidelity", digest->high_fidelity + r * limits, limits);
-    put_numbers(&item, "low_fidelity", digest->low_fidelity + r * limits, limits);
+    put_numbers(&item, "high_fidelity", summary->high_fidelity + r * limits, limits);
+    put_numbers(&item, "low_fidelity", summary->low_fidelity + r * limits, limits);
     close_scope(&item);
 }
 
-static void put_list(scope *in, const char *key, const mf_digest *digest, size_t count,
-                     void (*put_item)(scope *list, const mf_digest *digest, size_t n)) {
+static void put_list(scope *in, const char *key, const mf_summary *summary, size_t count,
+                     void (*put_item)(scope *list, const mf_summary *summary, size_t n)) {
     scope list = open_scope(in, key, "[]", LINE_EACH);
     for (size_t n = 0; n < count; n++) {
-        put_item(&list, digest, n);
+        put_item(&list, summary, n);
     }
     close_scope(&list);
 }
@@ -209,21 +210,21 @@ static void put_effort(scope *in, const mfss_result *result) {
     close_scope(&seconds);
 }
 
-static void compose(mf_writer *out, const mf_digest *digest) {
+static void compose(mf_writer *out, const mf_summary *summary) {
     static const char *const reasons[] = {"unfinished", "budget", "target_cov", "convergence_index",
                                           "exhausted"};
-    const mfss_result *result = digest->result;
+    const mfss_result *result = summary->result;
     scope root = open_scope(&(scope){.out = out}, NULL, "{}", LINE_EACH);
     put_count(&root, "format", FORMAT);
-    put_count(&root, "high_fidelity_runs", digest->run_count);
+    put_count(&root, "high_fidelity_runs", summary->run_count);
     put_string(&root, "stop_reason", reasons[mfss_result_stop_reason(result)]);
-    put_list(&root, "warnings", digest, result->warnings.count, put_warning);
-    put_list(&root, "limits", digest, digest->limit_count, put_limit);
-    put_list(&root, "settings", digest, result->settings.count, put_setting);
+    put_list(&root, "warnings", summary, result->warnings.count, put_warning);
+    put_list(&root, "limits", summary, summary->limit_count, put_limit);
+    put_list(&root, "settings", summary, result->settings.count, put_setting);
     put_effort(&root, result);
-    put_list(&root, "strata", digest, digest->stratum_count, put_stratum);
-    put_list(&root, "training", digest, result->round_count, put_round);
-    put_list(&root, "runs", digest, digest->run_count, put_run);
+    put_list(&root, "strata", summary, summary->stratum_count, put_stratum);
+    put_list(&root, "training", summary, result->round_count, put_round);
+    put_list(&root, "runs", summary, summary->run_count, put_run);
     close_scope(&root);
     mf_put_text(out, "\n");
 }
@@ -231,5 +232,5 @@ static void compose(mf_writer *out, const mf_digest *digest) {
 mfss_status mfss_result_write_json(const mfss_result *result, const char *path) {
     MF_REQUIRE(result);
     MF_REQUIRE(path);
-    return mf_write_digest(result, path, compose);
+    return mf_write_summary(result, path, compose);
 }

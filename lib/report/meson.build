@@ -1,1 +1,2 @@
-sources += files('csv.c', 'digest.c', 'escape.c', 'json.c', 'page.c')
+sources += files('axis.c', 'charts.c', 'csv.c', 'escape.c', 'findings.c', 'grounds.c', 'json.c',
+  'markup.c', 'page.c', 'phrases.c', 'plot.c', 'summary.c')

@@ -1,26 +1,73 @@
-/* The HTML report. */
-#include "report/digest.h"
-#include "report/escape.h"
+/* The HTML report. It has no script, and no link either: in a notebook's frame, one to a part of
+   the page would load the notebook. */
+#include "report/sections.h"
 
-static void compose(mf_writer *out, const mf_digest *digest) {
-    mf_put_text(out,
-                "<!DOCTYPE html>\n<meta charset='utf-8'><title>Failure probabilities</title>\n");
-    for (size_t i = 0; i < digest->limit_count; i++) {
-        const mf_limit_digest *limit = &digest->limits[i];
-        mf_put_text(out, "<p>");
-        mf_put_markup(out, limit->name);
-        mf_put_text(out, ": %.3g (95%% interval %.3g to %.3g)</p>\n", limit->probability,
-                    limit->low, limit->high);
-    }
-    for (size_t w = 0; w < digest->result->warnings.count; w++) {
-        mf_put_text(out, "<p>Warning: ");
-        mf_put_markup(out, digest->result->warnings.items[w].text);
-        mf_put_text(out, "</p>\n");
-    }
+static const char HEAD[] = "<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n"
+                           "<meta name='viewport' content='width=device-width, initial-scale=1'>\n"
+                           "<meta http-equiv='Content-Security-Policy' "
+                           "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+                           "<title>Failure probabilities</title>\n";
+
+static const char STYLE[] =
+    "html{background:#fff;color:#17212b;font:15px/1.5 Helvetica,Arial,sans-serif;"
+    "print-color-adjust:exact;-webkit-print-color-adjust:exact}\n"
+    "body{max-width:1020px;margin:0 auto;padding:28px 24px 40px}\n"
+    "header{border-bottom:3px solid #1d5fa8}\n"
+    "h1{font-size:28px;margin:0}\n"
+    "h2{font-size:19px;margin:34px 0 8px;color:#174a83;break-after:avoid}\n"
+    "p{margin:16px 0 10px}\n"
+    "h2+p{margin-top:0}\n"
+    "dt{color:#566270}\n"
+    "dd{margin:0}\n"
+    "dd,li,tbody th{overflow-wrap:anywhere}\n"
+    "sup{line-height:0;font-size:72%}\n"
+    "header dl{display:flex;flex-wrap:wrap;gap:6px 40px;margin:10px 0 14px}\n"
+    "header dt{font-size:12px}\n"
+    ".table{overflow-x:auto}\n"
+    "table{border-collapse:collapse;width:100%;font-size:14px}\n"
+    "th,td{padding:6px 10px;text-align:right;white-space:nowrap;border-bottom:1px solid #e4e8ed}\n"
+    "thead th{font-size:12px;line-height:1.3;color:#566270;vertical-align:bottom;"
+    "border-color:#98a3af}\n"
+    "th:first-child{text-align:left;padding-left:0}\n"
+    "tbody th{font-weight:normal;white-space:normal}\n"
+    "bdi{display:block;min-width:8em}\n"
+    "td b{font-size:15px}\n"
+    "small{display:block;font-size:12px;line-height:1.2}\n"
+    ".matrix td{font-size:13px;padding:4px 10px}\n"
+    ".bar{width:40%}\n"
+    ".bar div{height:12px;background:#1d5fa8}\n"
+    ".note{font-size:13px;color:#566270;margin-top:10px}\n"
+    ".weak{color:#9a4a00}\n"
+    ".caution{background:#fff6e5;border-left:4px solid #d97a00;padding:10px 16px}\n"
+    "ol.caution{margin:0;padding-left:44px;font-size:14px}\n"
+    "li+li{margin-top:4px}\n"
+    ".plots{display:grid;grid-template-columns:1fr 1fr;gap:16px;align-items:start}\n"
+    "svg{width:100%;height:auto;box-sizing:border-box;border:1px solid #e4e8ed}\n"
+    "svg,tr,.settings div{break-inside:avoid}\n"
+    ".wide{grid-column:1/-1}\n"
+    ".settings{columns:380px;column-gap:32px;margin:0;font-size:13px}\n"
+    ".settings div{display:grid;grid-template-columns:11em 1fr;padding:4px 0;"
+    "border-bottom:1px solid #e4e8ed}\n"
+    "@media screen and (max-width:720px){.plots{grid-template-columns:1fr}}\n"
+    "@media print{html{font-size:12px}body{padding:0}table,td b,.matrix td{font-size:10px}"
+    "thead th,small{font-size:9px}th,td,.matrix td{padding:4px 5px}}\n";
+
+static void compose(mf_writer *out, const mf_summary *summary) {
+    mf_put_text(out, "%s<style>\n%s</style>\n</head>\n<body>\n", HEAD, STYLE);
+    mf_put_heading(out, summary);
+    mf_put_answers(out, summary);
+    mf_put_warnings(out, summary);
+    mf_put_curves(out, summary);
+    mf_put_precision(out, summary);
+    mf_put_strata(out, summary);
+    mf_put_low_fidelity(out, summary);
+    mf_put_effort(out, summary);
+    mf_put_settings(out, summary);
+    mf_put_text(out, "</body>\n</html>\n");
 }
 
 mfss_status mfss_result_write_report(const mfss_result *result, const char *path) {
     MF_REQUIRE(result);
     MF_REQUIRE(path);
-    return mf_write_digest(result, path, compose);
+    return mf_write_summary(result, path, compose);
 }

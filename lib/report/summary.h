@@ -1,6 +1,6 @@
 /* What the three files show of a result, computed once and in the same way for each. */
-#ifndef MF_REPORT_DIGEST_H
-#define MF_REPORT_DIGEST_H
+#ifndef MF_REPORT_SUMMARY_H
+#define MF_REPORT_SUMMARY_H
 
 #include "result/result.h"
 
@@ -9,7 +9,7 @@
 enum {
     MF_FIGURES = MFSS_FIGURE_SPEED_UP + 1,
     MF_CURVES = MFSS_CURVE_LOW_FIDELITY + 1,
-    MF_CURVE_LEVELS = 61 /* equally spaced ones, and the threshold */
+    MF_CURVE_LEVELS = 61 /* 60 evenly spaced, and the threshold */
 };
 
 /* NaN throughout if the study has no such curve. */
@@ -23,40 +23,41 @@ typedef struct mf_checkpoints {
     double runs[MF_MOST_CHECKPOINTS], probability[MF_MOST_CHECKPOINTS], cov[MF_MOST_CHECKPOINTS];
 } mf_checkpoints;
 
-typedef struct mf_limit_digest {
+typedef struct mf_limit_summary {
     const char *name;
     bool below;
-    double threshold, probability, cov, low, high;
+    bool logarithmic; /* the levels are spaced by ratio */
+    double threshold, bandwidth, probability, cov, low, high;
     double figures[MF_FIGURES];
     double parts[MF_MOST_STRATA], correlations[MF_MOST_STRATA];
     double levels[MF_CURVE_LEVELS];
     mf_traced_curve curves[MF_CURVES];
     mf_checkpoints checkpoints;
-} mf_limit_digest;
+} mf_limit_summary;
 
-typedef struct mf_stratum_digest {
+typedef struct mf_stratum_summary {
     double low, high, probability;
     size_t samples, runs;
-} mf_stratum_digest;
+} mf_stratum_summary;
 
-typedef struct mf_run_digest {
+typedef struct mf_run_summary {
     size_t index, stratum;
     double variable;
     int training, failed;
-} mf_run_digest;
+} mf_run_summary;
 
-typedef struct mf_digest {
+typedef struct mf_summary {
     const mfss_result *result;
     mf_arena arena;
     size_t limit_count, stratum_count, run_count;
-    mf_limit_digest *limits;
-    mf_stratum_digest *strata;
-    mf_run_digest *runs;
+    mf_limit_summary *limits;
+    mf_stratum_summary *strata;
+    mf_run_summary *runs;
     double *high_fidelity, *low_fidelity; /* quantities, [run][limit] */
-} mf_digest;
+} mf_summary;
 
-/* Digests the result, and replaces the file with what `compose` makes of it. */
-mfss_status mf_write_digest(const mfss_result *result, const char *path,
-                            void (*compose)(mf_writer *out, const mf_digest *digest));
+/* Summarises the result, and replaces the file with what `compose` makes of it. */
+mfss_status mf_write_summary(const mfss_result *result, const char *path,
+                             void (*compose)(mf_writer *out, const mf_summary *summary));
 
 #endif

@@ -1,0 +1,263 @@
+#include "report/charts.h"
+
+#include "core/text.h"
+#include "report/plot.h"
+
+/* How far below the answer an exceedance plot follows its curve. */
+static const double CURVE_DEPTH = 1e-3;
+
+static mf_plot limit_plot(mf_writer *out, const mf_summary *summary, size_t i, const char *kind) {
+    return (mf_plot){.out = out,
+                     .kind = kind,
+                     .title = summary->limits[i].name,
+                     .wide = summary->limit_count == 1};
+}
+
+static mf_axis quantity_axis(const mf_limit_summary *limit, const char *label) {
+    mf_axis axis = {.label = label, .logarithmic = limit->logarithmic};
+    mf_axis_cover(&axis, limit->threshold);
+    return axis;
+}
+
+static void draw_upright(mf_plot *plot, mf_pen pen, double x) {
+    mf_plot_segment(plot, pen, x, -INFINITY, x, INFINITY);
+}
+
+static void draw_level(mf_plot *plot, mf_pen pen, double y) {
+    mf_plot_segment(plot, pen, -INFINITY, y, INFINITY, y);
+}
+
+static mf_axis probability_axis(const mf_limit_summary *limit) {
+    mf_axis axis = {.label = limit->below ? "Probability of falling below the level"
+                                          : "Probability of exceeding the level",
+                    .logarithmic = true};
+    const double *curve = limit->curves[MFSS_CURVE_ESTIMATE].probability;
+    double answer = limit->probability > 0 ? limit->probability : limit->high;
+    mf_axis_cover(&axis, limit->high);
+    mf_axis_cover(&axis, limit->low > CURVE_DEPTH * answer ? limit->low : answer / 4);
+    for (size_t n = 0; n < MF_CURVE_LEVELS; n++) {
+        if (curve[n] > 0) {
+            mf_axis_cover(&axis, fmax(curve[n], CURVE_DEPTH * answer));
+        }
+    }
+    return axis;
+}
+
+static bool differs_from_estimate(const mf_limit_summary *limit, mfss_curve kind) {
+    for (size_t n = 0; limit->curves[kind].exists && n < MF_CURVE_LEVELS; n++) {
+        if (limit->curves[kind].probability[n] !=
+            limit->curves[MFSS_CURVE_ESTIMATE].probability[n]) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void draw_curve(mf_plot *plot, const mf_limit_summary *limit, mfss_curve kind, mf_pen pen,
+                       const char *label) {
+    if (kind == MFSS_CURVE_ESTIMATE || differs_from_estimate(limit, kind)) {
+        mf_plot_line(plot, pen, limit->levels, limit->curves[kind].probability, MF_CURVE_LEVELS);
+        mf_plot_key(plot, pen, label);
+    }
+}
+
+void mf_chart_exceedance(mf_writer *out, const mf_summary *summary, size_t i) {
+    const mf_limit_summary *limit = &summary->limits[i];
+    const mf_traced_curve *estimate = &limit->curves[MFSS_CURVE_ESTIMATE];
+    mf_plot plot = limit_plot(out, summary, i, "exceedance");
+    plot.x = quantity_axis(limit, "Level of the response");
+    mf_axis_cover_all(&plot.x, limit->levels, MF_CURVE_LEVELS);
+    plot.y = probability_axis(limit);
+    mf_plot_begin(&plot);
+    mf_plot_band(&plot, limit->levels, estimate->low, estimate->high, MF_CURVE_LEVELS);
+    draw_curve(&plot, limit, MFSS_CURVE_ESTIMATE, MF_PEN_ESTIMATE, "Estimate");
+    mf_plot_key(&plot, MF_PEN_BAND, "95% band");
+    draw_curve(&plot, limit, MFSS_CURVE_HIGH_FIDELITY, MF_PEN_SOLVER_CURVE, "Solver only");
+    draw_curve(&plot, limit, MFSS_CURVE_LOW_FIDELITY, MF_PEN_MODEL_CURVE, "Low fidelity only");
+    draw_upright(&plot, MF_PEN_THRESHOLD, limit->threshold);
+    mf_plot_key(&plot, MF_PEN_THRESHOLD, "Threshold");
+    mf_plot_segment(&plot, MF_PEN_INTERVAL, limit->threshold, limit->low, limit->threshold,
+                    limit->high);
+    if (limit->probability > 0) {
+        mf_plot_mark(&plot, MF_PEN_ANSWER, limit->threshold, limit->probability);
+    }
+    mf_plot_end(&plot);
+}
+
+void mf_chart_convergence(mf_writer *out, const mf_summary *summary, size_t i) {
+    const mf_limit_summary *limit = &summary->limits[i];
+    const mf_checkpoints *points = &limit->checkpoints;
+    if (points->count < 2 || limit->probability == 0 || limit->probability == 1) {
+        return;
+    }
+    double low[MF_MOST_CHECKPOINTS], high[MF_MOST_CHECKPOINTS];
+    for (size_t c = 0; c < points->count; c++) {
+        double error = points->probability[c] > 0 ? points->probability[c] * points->cov[c] : 0;
+        low[c] = fmax(points->probability[c] - error, 0);
+        high[c] = fmin(points->probability[c] + error, 1);
+    }
+    mf_plot plot = limit_plot(out, summary, i, "convergence");
+    plot.x = (mf_axis){.label = "Solver runs", .counts = true};
+    plot.y = (mf_axis){.label = "Probability"};
+    mf_axis_cover_all(&plot.x, points->runs, points->count);
+    mf_axis_cover(&plot.y, 0);
+    mf_axis_cover_all(&plot.y, high, points->count);
+    mf_plot_begin(&plot);
+    mf_plot_band(&plot, points->runs, low, high, points->count);
+    draw_level(&plot, MF_PEN_GUIDE, limit->probability);
+    mf_plot_line(&plot, MF_PEN_ESTIMATE, points->runs, points->probability, points->count);
+    for (size_t c = 0; c < points->count; c++) {
+        mf_plot_mark(&plot, MF_PEN_POINT, points->runs[c], points->probability[c]);
+    }
+    mf_plot_key(&plot, MF_PEN_ESTIMATE, "Estimate so far");
+    mf_plot_key(&plot, MF_PEN_BAND, "One standard error either way");
+    mf_plot_key(&plot, MF_PEN_GUIDE, "Final answer");
+    mf_plot_end(&plot);
+}
+
+/* The runs' quantities of one limit, against the variable or the low-fidelity quantity. */
+typedef struct cloud {
+    const mf_summary *summary;
+    size_t limit;
+    bool by_variable;
+} cloud;
+
+/* A failed run has no quantity, and is put at the edge on the failing side. */
+static mf_pen place_run(const cloud *runs, size_t r, double point[2]) {
+    const mf_summary *summary = runs->summary;
+    const mf_limit_summary *limit = &summary->limits[runs->limit];
+    size_t at = r * summary->limit_count + runs->limit;
+    double sign = limit->below ? -1 : 1;
+    point[0] = runs->by_variable ? summary->runs[r].variable : summary->low_fidelity[at];
+    point[1] = summary->runs[r].failed ? sign * INFINITY : summary->high_fidelity[at];
+    if (summary->runs[r].failed) {
+        return MF_PEN_FAILED_RUN;
+    }
+    return sign * point[1] > sign * limit->threshold ? MF_PEN_EXCEEDING_RUN : MF_PEN_SAFE_RUN;
+}
+
+static bool locate_run(const void *runs, mf_pen pen, size_t r, double point[2]) {
+    return place_run(runs, r, point) == pen;
+}
+
+/* The pens that the runs need, as bits; 0 if none can be shown. */
+static unsigned cover_runs(const cloud *runs, mf_axis *x, mf_axis *y) {
+    unsigned needed = 0;
+    for (size_t r = 0; r < runs->summary->run_count; r++) {
+        double point[2];
+        mf_pen pen = place_run(runs, r, point);
+        if (isfinite(point[0])) {
+            mf_axis_cover(x, point[0]);
+            mf_axis_cover(y, point[1]);
+            needed |= 1U << pen;
+        }
+    }
+    return needed;
+}
+
+static void draw_runs(mf_plot *plot, const cloud *runs, unsigned needed) {
+    static const char *const labels[] = {[MF_PEN_SAFE_RUN] = "Within limit",
+                                         [MF_PEN_EXCEEDING_RUN] = "Beyond limit",
+                                         [MF_PEN_FAILED_RUN] = "Failed run"};
+    draw_level(plot, MF_PEN_THRESHOLD, runs->summary->limits[runs->limit].threshold);
+    for (mf_pen pen = MF_PEN_SAFE_RUN; pen <= MF_PEN_FAILED_RUN; pen++) {
+        if (needed >> pen & 1) {
+            mf_plot_scatter(plot, pen, locate_run, runs, runs->summary->run_count);
+            mf_plot_key(plot, pen, labels[pen]);
+        }
+    }
+    mf_plot_key(plot, MF_PEN_THRESHOLD, "Threshold");
+}
+
+void mf_chart_strata(mf_writer *out, const mf_summary *summary, size_t i) {
+    cloud runs = {summary, i, .by_variable = true};
+    mf_plot plot = limit_plot(out, summary, i, "strata");
+    plot.x = (mf_axis){.label = "Stratification variable"};
+    plot.y = quantity_axis(&summary->limits[i], "Solver response");
+    unsigned needed = cover_runs(&runs, &plot.x, &plot.y);
+    if (!needed) {
+        return;
+    }
+    for (size_t k = 1; k < summary->stratum_count; k++) {
+        mf_axis_cover(&plot.x, summary->strata[k].low);
+    }
+    mf_plot_begin(&plot);
+    for (size_t k = 1; k < summary->stratum_count; k++) {
+        draw_upright(&plot, MF_PEN_GUIDE, summary->strata[k].low);
+    }
+    draw_runs(&plot, &runs, needed);
+    mf_plot_key(&plot, MF_PEN_GUIDE, "Stratum bound");
+    mf_plot_end(&plot);
+}
+
+void mf_chart_agreement(mf_writer *out, const mf_summary *summary, size_t i) {
+    cloud runs = {summary, i, .by_variable = false};
+    mf_plot plot = limit_plot(out, summary, i, "agreement");
+    plot.x = quantity_axis(&summary->limits[i], "Low-fidelity response");
+    unsigned needed = cover_runs(&runs, &plot.x, &plot.x);
+    if (!needed) {
+        return;
+    }
+    /* With equal axes, agreement is the diagonal. */
+    plot.y = plot.x;
+    plot.y.label = "Solver response";
+    mf_plot_begin(&plot);
+    mf_plot_segment(&plot, MF_PEN_GUIDE, -INFINITY, -INFINITY, INFINITY, INFINITY);
+    draw_upright(&plot, MF_PEN_THRESHOLD, summary->limits[i].threshold);
+    draw_runs(&plot, &runs, needed);
+    mf_plot_key(&plot, MF_PEN_GUIDE, "Agreement");
+    mf_plot_end(&plot);
+}
+
+void mf_chart_history(mf_writer *out, const mf_summary *summary) {
+    const mf_history *history = &summary->result->history;
+    size_t index, steps;
+    double dt, times[MF_HISTORY_STEPS];
+    if (mfss_result_history_shape(summary->result, &index, &steps, &dt) != MFSS_OK || steps < 2) {
+        return;
+    }
+    for (size_t n = 0; n < steps; n++) {
+        times[n] = (double)n * dt;
+    }
+    char title[64];
+    mf_format(title, sizeof title, "Response history of sample %zu", index);
+    mf_plot plot = {out, "history", title, .wide = true, .x = {"Time"}, .y = {"Response"}};
+    mf_axis_cover_all(&plot.x, times, steps);
+    mf_axis_cover_all(&plot.y, history->low_fidelity, steps);
+    bool has_model = plot.y.covers_any;
+    mf_axis_cover_all(&plot.y, history->high_fidelity, steps);
+    mf_plot_begin(&plot);
+    mf_plot_line(&plot, MF_PEN_SOLVER_HISTORY, times, history->high_fidelity, steps);
+    mf_plot_key(&plot, MF_PEN_SOLVER_HISTORY, "Solver");
+    if (has_model) {
+        mf_plot_line(&plot, MF_PEN_MODEL_HISTORY, times, history->low_fidelity, steps);
+        mf_plot_key(&plot, MF_PEN_MODEL_HISTORY, "Low-fidelity model");
+    }
+    mf_plot_end(&plot);
+}
+
+void mf_chart_training(mf_writer *out, const mf_summary *summary) {
+    const mf_round *rounds = summary->result->rounds;
+    size_t count = summary->result->round_count;
+    mf_plot plot = {out, "training", "Correlation with the solver on unseen runs",
+                    .x = {"Training runs", .counts = true}, .y = {"Correlation"}};
+    for (size_t r = 0; r < count; r++) {
+        mf_axis_cover(&plot.x, (double)rounds[r].runs);
+        mf_axis_cover(&plot.y, rounds[r].correlation);
+    }
+    if (!plot.y.covers_any) {
+        return;
+    }
+    mf_axis_cover(&plot.y, 1);
+    mf_plot_begin(&plot);
+    for (size_t r = 0; r < count; r++) {
+        const mf_round *last = &rounds[r ? r - 1 : 0];
+        mf_plot_line(&plot, MF_PEN_ESTIMATE, (double[]){(double)last->runs, (double)rounds[r].runs},
+                     (double[]){last->correlation, rounds[r].correlation}, 2);
+        if (isfinite(rounds[r].correlation)) {
+            mf_plot_mark(&plot, MF_PEN_POINT, (double)rounds[r].runs, rounds[r].correlation);
+        }
+    }
+    mf_plot_key(&plot, MF_PEN_POINT, "A round of training");
+    mf_plot_end(&plot);
+}

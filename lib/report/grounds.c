@@ -1,0 +1,215 @@
+/* The body of the report: what the answers rest on. */
+#include "report/escape.h"
+#include "report/sections.h"
+
+void mf_put_curves(mf_writer *out, const mf_summary *summary) {
+    mf_put_text(out, "<h2>Exceedance curves</h2>\n");
+    mf_put_charts(out, summary, mf_chart_exceedance,
+                  "How the probability would change with the threshold. The black bar is the "
+                  "interval above, and its dot the answer. The curve ends where the runs do; past "
+                  "that, only the top of the band says anything. Rely on the estimate: any other "
+                  "curve is for comparison.");
+}
+
+static void put_precision_row(mf_writer *out, const mf_limit_summary *limit) {
+    const double *figures = limit->figures;
+    bool estimated = limit->probability > 0 && limit->probability < 1;
+    double variance = estimated ? figures[MFSS_FIGURE_VARIANCE] : NAN;
+    double phase_one = figures[MFSS_FIGURE_PHASE_ONE_VARIANCE] / variance;
+    double pool = figures[MFSS_FIGURE_POOL_VARIANCE] / variance;
+    mf_begin_limit_row(out, limit);
+    mf_put_cell(out, mf_say_count((size_t)figures[MFSS_FIGURE_EXCEEDING_RUNS]));
+    mf_put_cell(out, mf_say_percent(1 - phase_one - pool));
+    mf_put_cell(out, mf_say_percent(pool));
+    mf_put_cell(out, mf_say_percent(phase_one));
+    for (int f = MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS; f <= MFSS_FIGURE_SPEED_UP; f++) {
+        mf_put_cell(out, mf_say_about(estimated ? figures[f] : NAN));
+    }
+}
+
+void mf_put_precision(mf_writer *out, const mf_summary *summary) {
+    mf_put_text(out,
+                "<h2>Precision and convergence</h2>\n<p>To narrow an interval, add to whatever "
+                "gives most of its variance. The equivalent runs are what a simpler method would "
+                "take to be as precise, and the speed-up is over stratified sampling.%s</p>\n",
+                summary->result->evidence.has_control
+                    ? " These three rest on the published, nominal variance, and not on the one "
+                      "behind the interval."
+                    : "");
+    mf_begin_table(out, "Limit state|Runs beyond<br>the limit|Variance from<br>solver runs|"
+                        "from low-<br>fidelity runs|from Phase-I<br>samples|"
+                        "Equivalent<br>plain runs|Equivalent<br>stratified runs|Speed-up");
+    for (size_t i = 0; i < summary->limit_count; i++) {
+        put_precision_row(out, &summary->limits[i]);
+    }
+    mf_end_table(out);
+    mf_put_charts(out, summary, mf_chart_convergence,
+                  "The estimate as the runs came in. It should settle, with a narrowing band. A "
+                  "limit state with only a bound has no plot.");
+}
+
+/* A table of limits by strata. */
+static void begin_matrix(mf_writer *out, const mf_summary *summary, const char *introduction) {
+    mf_put_text(out, "<p>%s</p>\n<div class='table matrix'><table>\n<thead><tr><th>Stratum</th>",
+                introduction);
+    for (size_t k = 0; k < summary->stratum_count; k++) {
+        mf_put_text(out, "<th>%zu</th>", k);
+    }
+    mf_put_text(out, "</thead><tbody>");
+}
+
+static void put_shaded_cell(mf_writer *out, mf_phrase phrase, double strength) {
+    mf_put_text(out, "<td style='background:rgba(29,95,168,%.2f)'>%s</td>",
+                0.4 * fmin(fmax(strength, 0), 1), phrase.text);
+}
+
+static void put_parts(mf_writer *out, const mf_summary *summary) {
+    size_t before = out->size;
+    begin_matrix(out, summary,
+                 "Each stratum's share of the probability. A large share in a low stratum means "
+                 "that the variable misses failures. A share is itself an estimate, and may be "
+                 "negative.");
+    size_t first_row = out->size;
+    for (size_t i = 0; i < summary->limit_count; i++) {
+        const mf_limit_summary *limit = &summary->limits[i];
+        double whole = limit->figures[MFSS_FIGURE_RAW_PROBABILITY];
+        if (limit->probability > 0 && whole > 0) {
+            mf_begin_limit_row(out, limit);
+            for (size_t k = 0; k < summary->stratum_count; k++) {
+                double share = limit->parts[k] / whole;
+                put_shaded_cell(out, mf_say_percent(share), share);
+            }
+        }
+    }
+    if (out->size == first_row) {
+        out->size = before;
+    } else {
+        mf_end_table(out);
+    }
+}
+
+void mf_put_strata(mf_writer *out, const mf_summary *summary) {
+    if (!mfss_result_count(summary->result, MFSS_COUNT_PHASE_ONE_SAMPLES)) {
+        return;
+    }
+    mf_put_text(out, "<h2>Strata</h2>\n<p>Phase I sorted many cheap samples into strata by the "
+                     "stratification variable, so that solver runs could go to the rare, severe "
+                     "ones.</p>\n");
+    mf_begin_table(out, "Stratum|Variable above|Up to|Probability|Phase-I samples|Solver runs");
+    for (size_t k = 0; k < summary->stratum_count; k++) {
+        const mf_stratum_summary *stratum = &summary->strata[k];
+        mf_put_text(out, "\n<tr><th>%zu</th>", k);
+        mf_put_cell(out, mf_say_number(stratum->low, 4));
+        mf_put_cell(out, mf_say_number(stratum->high, 4));
+        mf_put_cell(out, mf_say_probability(stratum->probability));
+        mf_put_cell(out, mf_say_count(stratum->samples));
+        mf_put_cell(out, mf_say_count(stratum->runs));
+    }
+    mf_end_table(out);
+    put_parts(out, summary);
+    mf_put_charts(out, summary, mf_chart_strata,
+                  "Each solver run against the variable. With a good variable, the runs beyond "
+                  "the limit gather on the right. Severe samples were picked on purpose, so the "
+                  "share of red dots is not the probability.");
+}
+
+static void put_correlations(mf_writer *out, const mf_summary *summary) {
+    begin_matrix(out, summary,
+                 "The correlation of the two inside each stratum, which is a harder test than "
+                 "over all strata together. It takes three runs.");
+    for (size_t i = 0; i < summary->limit_count; i++) {
+        mf_begin_limit_row(out, &summary->limits[i]);
+        for (size_t k = 0; k < summary->stratum_count; k++) {
+            double correlation = summary->limits[i].correlations[k];
+            put_shaded_cell(out, mf_say_correlation(correlation), correlation / 2);
+        }
+    }
+    mf_end_table(out);
+}
+
+static void put_training(mf_writer *out, const mf_summary *summary) {
+    mf_put_text(out, "<p>How the model improved with training.</p>\n<div class='plots'>\n");
+    mf_chart_training(out, summary);
+    mf_begin_table(out, "Round|Training runs|POD modes|Correlation|Its COV");
+    for (size_t r = 0; r < summary->result->round_count; r++) {
+        const mf_round *round = &summary->result->rounds[r];
+        mf_put_text(out, "\n<tr><th>%zu</th>", r + 1);
+        mf_put_cell(out, mf_say_count(round->runs));
+        mf_put_cell(out, round->modes ? mf_say_count(round->modes) : mf_say_about(NAN));
+        mf_put_cell(out, mf_say_correlation(round->correlation));
+        mf_put_cell(out, mf_say_percent(round->cov));
+    }
+    mf_end_table(out);
+    mf_put_text(out, "</div>\n");
+}
+
+void mf_put_low_fidelity(mf_writer *out, const mf_summary *summary) {
+    mf_put_text(out, "<h2>Solver and low-fidelity model</h2>\n");
+    bool compared = mf_put_charts(
+        out, summary, mf_chart_agreement,
+        "The solver against the cheap, low-fidelity model, on runs that the model had not seen. "
+        "The solver runs correct the model's errors, so scatter here costs precision and does not "
+        "bias the answers.");
+    if (!compared) {
+        mf_put_text(out, "<p>No solver run was compared with a low-fidelity response.</p>\n");
+    } else if (summary->stratum_count > 1) {
+        put_correlations(out, summary);
+    }
+    if (summary->result->round_count) {
+        put_training(out, summary);
+    }
+    if (summary->result->history.solved && summary->result->history.steps > 1) {
+        mf_put_text(out, "<p>One run in time: the first limit state's first channel or "
+                         "combination. A long history is thinned, and may miss its peak.</p>\n"
+                         "<div class='plots'>\n");
+        mf_chart_history(out, summary);
+        mf_put_text(out, "</div>\n");
+    }
+}
+
+static void put_stage(mf_writer *out, const mfss_result *result, mfss_timer timer, const char *name,
+                      mf_phrase work) {
+    double total = 0, seconds = result->seconds[timer];
+    for (int t = 0; t < MFSS_TIMER_SOLVER_CALLS; t++) {
+        total += result->seconds[t];
+    }
+    mf_put_text(out, "\n<tr><th>%s</th>", name);
+    mf_put_cell(out, work);
+    mf_put_cell(out, mf_say_duration(seconds));
+    mf_put_cell(out, mf_say_percent(seconds / total));
+    mf_put_text(out, "<td class='bar'><div style='width:%.1f%%'></div></td>",
+                total > 0 ? 100 * seconds / total : 0);
+}
+
+void mf_put_effort(mf_writer *out, const mf_summary *summary) {
+    const mfss_result *result = summary->result;
+    mf_put_text(out, "<h2>Where the time went</h2>\n");
+    mf_begin_table(out, "Stage|Work|Time|Share| ");
+    put_stage(out, result, MFSS_TIMER_PHASE_ONE, "Phase I",
+              mf_say_several(result->phase_one_samples, "sample"));
+    put_stage(out, result, MFSS_TIMER_SOLVER, "Solver", mf_say_several(summary->run_count, "run"));
+    put_stage(out, result, MFSS_TIMER_TRAINING, "Training",
+              mf_say_several(result->round_count, "round"));
+    put_stage(out, result, MFSS_TIMER_LOW_FIDELITY, "Low-fidelity model",
+              mf_say_several(result->low_fidelity_runs, "run"));
+    mf_end_table(out);
+    mf_put_text(out,
+                "<p class='note'>Wall-clock times since the study was last opened. Of the solver "
+                "runs, %s served only to train or to plan, and %s failed. Calls to the solver took "
+                "%s in all, over every worker and restart.</p>\n",
+                mf_say_count(result->training_count).text, mf_say_count(result->failed_count).text,
+                mf_say_duration(result->seconds[MFSS_TIMER_SOLVER_CALLS]).text);
+}
+
+void mf_put_settings(mf_writer *out, const mf_summary *summary) {
+    const mf_notes *settings = &summary->result->settings;
+    mf_put_text(out, "<h2>Settings</h2>\n<p>With the same models and library, these settings and "
+                     "this seed reproduce the study.</p>\n<dl class='settings'>\n");
+    for (size_t s = 0; s < settings->count; s++) {
+        const char *value = settings->items[s].text;
+        mf_put_text(out, "<div><dt>%s</dt><dd>", settings->items[s].name);
+        mf_put_markup(out, *value ? value : "–");
+        mf_put_text(out, "</dd></div>\n");
+    }
+    mf_put_text(out, "</dl>\n");
+}

@@ -1,0 +1,53 @@
+/* Tables and groups of charts. */
+#include <string.h>
+
+#include "report/escape.h"
+#include "report/sections.h"
+
+enum { MOST_CHARTED_LIMITS = 50 };
+
+void mf_begin_table(mf_writer *out, const char *headings) {
+    mf_put_text(out, "<div class='table'><table>\n<thead><tr>");
+    while (*headings) {
+        size_t length = strcspn(headings, "|");
+        mf_put_text(out, "<th>%.*s</th>", (int)length, headings);
+        headings += length + (headings[length] == '|');
+    }
+    mf_put_text(out, "</thead><tbody>");
+}
+
+void mf_end_table(mf_writer *out) {
+    mf_put_text(out, "\n</tbody></table></div>\n");
+}
+
+void mf_begin_limit_row(mf_writer *out, const mf_limit_summary *limit) {
+    mf_put_text(out, "\n<tr><th><bdi>");
+    mf_put_markup(out, limit->name);
+    mf_put_text(out, "</bdi></th>");
+}
+
+void mf_put_cell(mf_writer *out, mf_phrase phrase) {
+    mf_put_text(out, "<td>%s</td>", phrase.text);
+}
+
+bool mf_put_charts(mf_writer *out, const mf_summary *summary, mf_limit_chart chart,
+                   const char *introduction) {
+    size_t before = out->size;
+    mf_put_text(out, "<p>%s</p>\n<div class='plots'>\n", introduction);
+    size_t first_chart = out->size;
+    for (size_t i = 0; i < mf_min(summary->limit_count, MOST_CHARTED_LIMITS); i++) {
+        chart(out, summary, i);
+    }
+    if (out->size == first_chart) {
+        out->size = before;
+        return false;
+    }
+    mf_put_text(out, "</div>\n");
+    if (summary->limit_count > MOST_CHARTED_LIMITS) {
+        mf_put_text(out,
+                    "<p class='note'>Only the first %d limit states are plotted. The JSON file has "
+                    "the data of all.</p>\n",
+                    MOST_CHARTED_LIMITS);
+    }
+    return true;
+}

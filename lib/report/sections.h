@@ -1,0 +1,31 @@
+/* The parts of the HTML report, and the markup that they share. */
+#ifndef MF_REPORT_SECTIONS_H
+#define MF_REPORT_SECTIONS_H
+
+#include "report/charts.h"
+#include "report/phrases.h"
+
+/* What came out, in the page's order. */
+void mf_put_heading(mf_writer *out, const mf_summary *summary);
+void mf_put_answers(mf_writer *out, const mf_summary *summary);
+void mf_put_warnings(mf_writer *out, const mf_summary *summary);
+
+/* What it rests on. */
+void mf_put_curves(mf_writer *out, const mf_summary *summary);
+void mf_put_precision(mf_writer *out, const mf_summary *summary);
+void mf_put_strata(mf_writer *out, const mf_summary *summary);
+void mf_put_low_fidelity(mf_writer *out, const mf_summary *summary);
+void mf_put_effort(mf_writer *out, const mf_summary *summary);
+void mf_put_settings(mf_writer *out, const mf_summary *summary);
+
+/* `headings` are the columns' names, with a bar between each two. */
+void mf_begin_table(mf_writer *out, const char *headings);
+void mf_end_table(mf_writer *out);
+/* Begins a row with the limit's name. */
+void mf_begin_limit_row(mf_writer *out, const mf_limit_summary *limit);
+void mf_put_cell(mf_writer *out, mf_phrase phrase);
+/* The introduction and each limit's chart; false, and nothing, if none of them has one. */
+bool mf_put_charts(mf_writer *out, const mf_summary *summary, mf_limit_chart chart,
+                   const char *introduction);
+
+#endif
