@@ -41,7 +41,7 @@ static double round_step(double least) {
 /* A margin keeps marks off the frame, but takes no axis across zero. */
 static void add_margins(mf_axis *axis) {
     double size = fmax(fabs(axis->low), fabs(axis->high)), span = axis->high - axis->low;
-    double margin = fmax(0.04 * span, LEAST_RELATIVE_SPAN * size);
+    double margin = fmax(0.04 * span, (LEAST_RELATIVE_SPAN * size - span) / 2);
     if (span < LEAST_SPAN) {
         margin = size < LEAST_SPAN ? 1 : 0.1 * size;
     }
@@ -55,7 +55,8 @@ static void round_to_steps(mf_axis *axis, int most_ticks) {
     axis->first_tick = axis->step * ceil(axis->low / axis->step - SLACK);
     axis->ticks = 1 + (int)floor((axis->high - axis->first_tick) / axis->step + SLACK);
     int decade = (int)floor(log10(fmax(fabs(axis->low), fabs(axis->high))));
-    axis->exponent = decade < -2 || decade > 4 ? 3 * (int)floor(decade / 3.0) : 0;
+    bool plain = axis->counts || (decade >= -2 && decade <= 4);
+    axis->exponent = plain ? 0 : 3 * (int)floor(decade / 3.0);
 }
 
 void mf_axis_round(mf_axis *axis, int most_ticks) {

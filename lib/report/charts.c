@@ -5,6 +5,8 @@
 
 /* How far below the answer an exceedance plot follows its curve. */
 static const double CURVE_DEPTH = 1e-3;
+/* How far above the final band a convergence plot goes. */
+static const double CONVERGENCE_REACH = 3;
 
 static mf_plot limit_plot(mf_writer *out, const mf_summary *summary, size_t i, const char *kind) {
     return (mf_plot){.out = out,
@@ -78,9 +80,7 @@ void mf_chart_exceedance(mf_writer *out, const mf_summary *summary, size_t i) {
     mf_plot_key(&plot, MF_PEN_THRESHOLD, "Threshold");
     mf_plot_segment(&plot, MF_PEN_INTERVAL, limit->threshold, limit->low, limit->threshold,
                     limit->high);
-    if (limit->probability > 0) {
-        mf_plot_mark(&plot, MF_PEN_ANSWER, limit->threshold, limit->probability);
-    }
+    mf_plot_points(&plot, MF_PEN_ANSWER, &limit->threshold, &limit->probability, 1);
     mf_plot_end(&plot);
 }
 
@@ -101,14 +101,15 @@ void mf_chart_convergence(mf_writer *out, const mf_summary *summary, size_t i) {
     plot.y = (mf_axis){.label = "Probability"};
     mf_axis_cover_all(&plot.x, points->runs, points->count);
     mf_axis_cover(&plot.y, 0);
-    mf_axis_cover_all(&plot.y, high, points->count);
+    /* A wild early estimate must not flatten the rest. */
+    for (size_t c = 0; c < points->count; c++) {
+        mf_axis_cover(&plot.y, fmin(high[c], CONVERGENCE_REACH * high[points->count - 1]));
+    }
     mf_plot_begin(&plot);
     mf_plot_band(&plot, points->runs, low, high, points->count);
     draw_level(&plot, MF_PEN_GUIDE, limit->probability);
     mf_plot_line(&plot, MF_PEN_ESTIMATE, points->runs, points->probability, points->count);
-    for (size_t c = 0; c < points->count; c++) {
-        mf_plot_mark(&plot, MF_PEN_POINT, points->runs[c], points->probability[c]);
-    }
+    mf_plot_points(&plot, MF_PEN_POINT, points->runs, points->probability, points->count);
     mf_plot_key(&plot, MF_PEN_ESTIMATE, "Estimate so far");
     mf_plot_key(&plot, MF_PEN_BAND, "One standard error either way");
     mf_plot_key(&plot, MF_PEN_GUIDE, "Final answer");
@@ -254,9 +255,8 @@ void mf_chart_training(mf_writer *out, const mf_summary *summary) {
         const mf_round *last = &rounds[r ? r - 1 : 0];
         mf_plot_line(&plot, MF_PEN_ESTIMATE, (double[]){(double)last->runs, (double)rounds[r].runs},
                      (double[]){last->correlation, rounds[r].correlation}, 2);
-        if (isfinite(rounds[r].correlation)) {
-            mf_plot_mark(&plot, MF_PEN_POINT, (double)rounds[r].runs, rounds[r].correlation);
-        }
+        mf_plot_points(&plot, MF_PEN_POINT, &(double){(double)rounds[r].runs},
+                       &rounds[r].correlation, 1);
     }
     mf_plot_key(&plot, MF_PEN_POINT, "A round of training");
     mf_plot_end(&plot);

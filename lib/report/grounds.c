@@ -31,11 +31,11 @@ void mf_put_precision(mf_writer *out, const mf_summary *summary) {
     mf_put_text(out,
                 "<h2>Precision and convergence</h2>\n<p>To narrow an interval, add to whatever "
                 "gives most of its variance. The equivalent runs are what a simpler method would "
-                "take to be as precise, and the speed-up is over stratified sampling.%s</p>\n",
+                "take to be as precise, and the speed-up is over stratified sampling. %s</p>\n",
                 summary->result->evidence.has_control
-                    ? " These three rest on the published, nominal variance, and not on the one "
+                    ? "These three rest on the published, nominal variance, and not on the one "
                       "behind the interval."
-                    : "");
+                    : "The last two leave out Phase I's variance, which both methods would share.");
     mf_begin_table(out, "Limit state|Runs beyond<br>the limit|Variance from<br>solver runs|"
                         "from low-<br>fidelity runs|from Phase-I<br>samples|"
                         "Equivalent<br>plain runs|Equivalent<br>stratified runs|Speed-up");
@@ -116,7 +116,7 @@ void mf_put_strata(mf_writer *out, const mf_summary *summary) {
 static void put_correlations(mf_writer *out, const mf_summary *summary) {
     begin_matrix(out, summary,
                  "The correlation of the two inside each stratum, which is a harder test than "
-                 "over all strata together. It takes three runs.");
+                 "over all strata together. A dash means too few runs.");
     for (size_t i = 0; i < summary->limit_count; i++) {
         mf_begin_limit_row(out, &summary->limits[i]);
         for (size_t k = 0; k < summary->stratum_count; k++) {
@@ -204,7 +204,8 @@ void mf_put_effort(mf_writer *out, const mf_summary *summary) {
 void mf_put_settings(mf_writer *out, const mf_summary *summary) {
     const mf_notes *settings = &summary->result->settings;
     mf_put_text(out, "<h2>Settings</h2>\n<p>With the same models and library, these settings and "
-                     "this seed reproduce the study.</p>\n<dl class='settings'>\n");
+                     "this seed reproduce the study. A wave or pool size of 0 leaves it to the "
+                     "library.</p>\n<dl class='settings'>\n");
     for (size_t s = 0; s < settings->count; s++) {
         const char *value = settings->items[s].text;
         mf_put_text(out, "<div><dt>%s</dt><dd>", settings->items[s].name);

@@ -40,6 +40,8 @@ static const char STYLE[] =
     ".weak{color:#9a4a00}\n"
     ".caution{background:#fff6e5;border-left:4px solid #d97a00;padding:10px 16px}\n"
     "ol.caution{margin:0;padding-left:44px;font-size:14px}\n"
+    "li{padding-left:6px}\n"
+    "li::marker{font-weight:bold;color:#9a4a00}\n"
     "li+li{margin-top:4px}\n"
     ".plots{display:grid;grid-template-columns:1fr 1fr;gap:16px;align-items:start}\n"
     "svg{width:100%;height:auto;box-sizing:border-box;border:1px solid #e4e8ed}\n"

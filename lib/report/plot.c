@@ -29,8 +29,8 @@ static const struct {
             [MF_PEN_ANSWER] = {"#17212b", 8, 1, "none", "h.01"},
             [MF_PEN_SOLVER_CURVE] = {"#4b5866", 1.4, 1, "1.5 2.5", NULL},
             [MF_PEN_MODEL_CURVE] = {"#d97a00", 1.6, 1, "6 3", NULL},
-            [MF_PEN_SOLVER_HISTORY] = {"#1d5fa8", 1.5, 1, "none", NULL},
-            [MF_PEN_MODEL_HISTORY] = {"#e08600", 1, 0.9, "none", NULL},
+            [MF_PEN_SOLVER_HISTORY] = {"#1d5fa8", 2.2, 0.85, "none", NULL},
+            [MF_PEN_MODEL_HISTORY] = {"#f59a1b", 1.2, 1, "5 2", NULL},
             [MF_PEN_THRESHOLD] = {"#b3261e", 1.2, 1, "5 3", NULL},
             [MF_PEN_GUIDE] = {"#98a3af", 1, 1, "none", NULL},
             [MF_PEN_POINT] = {"#1d5fa8", 6, 1, "none", "h.01"},
@@ -139,7 +139,7 @@ void mf_plot_begin(mf_plot *plot) {
                 "</title><rect width='%d' height='%d' fill='#fff'/>"
                 "<text x='12' y='23' font-size='14' font-weight='bold' fill='#17212b'>",
                 width, HEIGHT);
-    mf_put_short_markup(out, plot->title, plot->wide ? 120 : 60);
+    mf_put_short_markup(out, plot->title, plot->wide ? 110 : 54);
     mf_put_text(out, "</text>");
     put_axes(plot);
     plot->key_end = 12;
@@ -212,9 +212,13 @@ static void put_mark(const mf_plot *plot, mf_pen pen, double x, double y) {
     mf_put_text(plot->out, "%s", pens[pen].mark);
 }
 
-void mf_plot_mark(mf_plot *plot, mf_pen pen, double x, double y) {
+void mf_plot_points(mf_plot *plot, mf_pen pen, const double *x, const double *y, size_t count) {
     begin_path(plot, pen);
-    put_mark(plot, pen, x, y);
+    for (size_t n = 0; n < count; n++) {
+        if (is_on(&plot->x, x[n]) && is_on(&plot->y, y[n])) {
+            put_mark(plot, pen, x[n], y[n]);
+        }
+    }
     end_path(plot);
 }
 

@@ -38,13 +38,13 @@ void mf_plot_end(mf_plot *plot);
 /* Adds to the legend. */
 void mf_plot_key(mf_plot *plot, mf_pen pen, const char *label);
 
-/* It breaks where a point is NaN or off the axes. */
+/* These two leave out a point that is NaN or off the axes. */
+void mf_plot_points(mf_plot *plot, mf_pen pen, const double *x, const double *y, size_t count);
 void mf_plot_line(mf_plot *plot, mf_pen pen, const double *x, const double *y, size_t count);
-/* These four draw what is off the axes at their edge, so an infinite value means that edge. */
+/* These three draw what is off the axes at their edge, so an infinite value means that edge. */
 void mf_plot_band(mf_plot *plot, const double *x, const double *low, const double *high,
                   size_t count);
 void mf_plot_segment(mf_plot *plot, mf_pen pen, double x0, double y0, double x1, double y1);
-void mf_plot_mark(mf_plot *plot, mf_pen pen, double x, double y);
 /* `locate` gives each point, or false to pass over it. A mark that would all but cover an earlier
    one is left out, which bounds the size and keeps every outlier. */
 typedef bool (*mf_locator)(const void *source, mf_pen pen, size_t n, double point[2]);

@@ -14,6 +14,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+ROOT = Path(__file__).resolve().parents[2]
 CALLBACK = ctypes.CFUNCTYPE(
     ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p, ctypes.POINTER(ctypes.c_double)
 )
@@ -142,9 +143,8 @@ def test_every_method_gives_the_getters_numbers(native, tmp_path, method):
         for i in range(2)
     ]
     data, rows, page = read(native, result, tmp_path)
-    keys = """probability cov low high raw_probability variance phase_one_variance pool_variance
-        nominal_variance probability_if_failed_runs_safe exceeding_runs equivalent_plain_runs
-        equivalent_stratified_runs speed_up""".split()
+    figures = re.findall(r"MFSS_FIGURE_(\w+) =", (ROOT / "include/mfss/result.h").read_text())
+    keys = ["probability", "cov", "low", "high", *map(str.lower, figures)]
     assert [[limit[key] for key in keys] for limit in data["limits"]] == expected
     assert data["format"] == 1
     assert {"name": "method", "value": method} in data["settings"]
@@ -215,15 +215,18 @@ def test_any_scale_can_be_plotted(native, tmp_path, scale):
 
 def test_a_collapse_does_not_hide_the_curve(native, tmp_path):
     def collapsing(x):
-        return 1e6 if x[0] > 3.2 else math.exp(0.3 * margin(x))
+        return 1e6 if x[0] > 2.8 else math.exp(0.3 * margin(x))
 
     data, _, _ = read(native, study(native, [("x", "above", 2.0)], response=collapsing), tmp_path)
+    assert any(run["high_fidelity"] == [1e6] for run in data["runs"])
     assert sum(0 < level < 3 for level in data["limits"][0]["curves"]["levels"]) >= 8
 
 
 def test_many_runs_make_a_small_page(native, tmp_path):
-    data, _, page = read(native, study(native, method="gss", budget=20_000), tmp_path)
-    assert len(data["runs"]) > 15_000
+    data, _, page = read(native, study(native, method="gss-equal", budget=30_000), tmp_path)
+    assert len(data["runs"]) > 10_000
+    dots = [part.get("d", "").count("h.01") for part in page.plots[page.kinds.index("strata")]]
+    assert 500 < sum(dots) < len(data["runs"]) / 2
     assert len(page.source) < 200_000
 
 
@@ -257,8 +260,10 @@ def test_a_decimal_comma_changes_nothing(native, tmp_path, monkeypatch):
 
 def test_the_manual_cuts_out_a_plot(native, tmp_path):
     read(native, study(native, [*ONE_LIMIT, ("second", "above", 2.0)]), tmp_path)
-    manual = (Path(__file__).resolve().parents[2] / "docs" / "report.md").read_text()
-    subprocess.run(re.search(r"^grep .*", manual, re.M)[0], shell=True, check=True, cwd=tmp_path)
+    manual = (ROOT / "docs/report.md").read_text()
+    subprocess.run(
+        re.search(r"^grep .*", manual, re.MULTILINE)[0], shell=True, check=True, cwd=tmp_path
+    )
     plot = ElementTree.parse(tmp_path / "exceedance.svg").getroot()
     assert plot.tag == "{http://www.w3.org/2000/svg}svg"
     assert plot[0].text == "Roof drift"
