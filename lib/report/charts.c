@@ -222,7 +222,8 @@ void mf_chart_history(mf_writer *out, const mf_summary *summary) {
     }
     char title[64];
     mf_format(title, sizeof title, "Response history of sample %zu", index);
-    mf_plot plot = {out, "history", title, .wide = true, .x = {"Time"}, .y = {"Response"}};
+    mf_plot plot = {
+        out, "history", title, .wide = true, .x = {.label = "Time"}, .y = {.label = "Response"}};
     mf_axis_cover_all(&plot.x, times, steps);
     mf_axis_cover_all(&plot.y, history->low_fidelity, steps);
     bool has_model = plot.y.covers_any;
@@ -241,7 +242,7 @@ void mf_chart_training(mf_writer *out, const mf_summary *summary) {
     const mf_round *rounds = summary->result->rounds;
     size_t count = summary->result->round_count;
     mf_plot plot = {out, "training", "Correlation with the solver on unseen runs",
-                    .x = {"Training runs", .counts = true}, .y = {"Correlation"}};
+                    .x = {.label = "Training runs", .counts = true}, .y = {.label = "Correlation"}};
     for (size_t r = 0; r < count; r++) {
         mf_axis_cover(&plot.x, (double)rounds[r].runs);
         mf_axis_cover(&plot.y, rounds[r].correlation);
@@ -249,7 +250,8 @@ void mf_chart_training(mf_writer *out, const mf_summary *summary) {
     if (!plot.y.covers_any) {
         return;
     }
-    mf_axis_cover(&plot.y, 1);
+    mf_axis_cover(&plot.x, 0);
+    mf_axis_cover_all(&plot.y, (double[]){0.9, 1}, 2);
     mf_plot_begin(&plot);
     for (size_t r = 0; r < count; r++) {
         const mf_round *last = &rounds[r ? r - 1 : 0];

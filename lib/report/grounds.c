@@ -128,7 +128,7 @@ static void put_correlations(mf_writer *out, const mf_summary *summary) {
 }
 
 static void put_training(mf_writer *out, const mf_summary *summary) {
-    mf_put_text(out, "<p>How the model improved with training.</p>\n<div class='plots'>\n");
+    mf_put_text(out, "<p>The model after each round of training.</p>\n<div class='plots'>\n");
     mf_chart_training(out, summary);
     mf_begin_table(out, "Round|Training runs|POD modes|Correlation|Its COV");
     for (size_t r = 0; r < summary->result->round_count; r++) {

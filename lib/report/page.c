@@ -50,6 +50,8 @@ static const char STYLE[] =
     ".settings{columns:380px;column-gap:32px;margin:0;font-size:13px}\n"
     ".settings div{display:grid;grid-template-columns:11em 1fr;padding:4px 0;"
     "border-bottom:1px solid #e4e8ed}\n"
+    "@media screen and (max-width:860px){body{padding:16px}table,td b,.matrix td{font-size:12px}"
+    "th,td,.matrix td{padding:5px}thead th,small{font-size:11px}}\n"
     "@media screen and (max-width:720px){.plots{grid-template-columns:1fr}}\n"
     "@media print{html{font-size:12px}body{padding:0}table,td b,.matrix td{font-size:10px}"
     "thead th,small{font-size:9px}th,td,.matrix td{padding:4px 5px}}\n";
