@@ -154,11 +154,15 @@ MFSS_API mfss_status mfss_estimator_pending(const mfss_estimator *estimator, siz
 MFSS_API mfss_status mfss_estimator_sample(const mfss_estimator *estimator, size_t index,
                                            mfss_sample **sample);
 /* Hands in a pending sample's response, in any order; with a study file, from a later process too.
-   A response that holds NaN or infinity is a failed run. */
+   A response that holds NaN or infinity is a failed run. The run is kept even if the progress
+   callback then cancels. If the file cannot be written, the next tell or ask tries again. */
 MFSS_API mfss_status mfss_estimator_tell(mfss_estimator *estimator, size_t index,
                                          const double *response, size_t length);
 /* Says that a pending sample's run failed. It stays pending while it has retries left. */
 MFSS_API mfss_status mfss_estimator_tell_failure(mfss_estimator *estimator, size_t index);
+/* Optional, before either tell: how long the run took, for MFSS_TIMER_SOLVER_CALLS. */
+MFSS_API mfss_status mfss_estimator_tell_seconds(mfss_estimator *estimator, size_t index,
+                                                 double seconds);
 
 /* Phase I can be computed elsewhere too, by mfss_problem_stratification_values. This gives the
    seed and the samples that it still lacks: `count` from `first`. */

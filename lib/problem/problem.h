@@ -129,6 +129,7 @@ typedef struct mf_variable_batch {
     double *inputs, *load;
 } mf_variable_batch;
 
+size_t mf_variable_rows(const mfss_problem *problem);
 mf_variable_batch mf_variable_batch_take(const mfss_problem *problem, mf_arena *arena);
 /* The values of the batch's first `rows` rows, which are samples `first` on. */
 mfss_status mf_evaluate_variable(const mfss_problem *problem, mf_variable_batch batch, size_t first,

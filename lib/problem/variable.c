@@ -21,14 +21,22 @@ mfss_status mf_problem_check_variable(const mfss_problem *problem) {
     return MFSS_OK;
 }
 
-mf_variable_batch mf_variable_batch_take(const mfss_problem *problem, mf_arena *arena) {
-    size_t load = needs_load(problem) ? mf_shape_length(problem->load_shape) : 0;
-    size_t per_row = problem->input_count + load;
+static size_t load_length(const mfss_problem *problem) {
+    return needs_load(problem) ? mf_shape_length(problem->load_shape) : 0;
+}
+
+size_t mf_variable_rows(const mfss_problem *problem) {
+    size_t per_row = problem->input_count + load_length(problem);
     /* Built-in models want their batch in cache; the caller's may be interpreted, and want few
-       calls. Sixteen rows fill the widest vector. */
+       calls, unless it takes one sample a call anyway. Sixteen rows fill the widest vector. */
+    size_t most = problem->variable_is_batch ? 4096 : 256;
     size_t fitting = problem->variable.shared ? mf_min(64, ((size_t)1 << 15) / per_row)
-                                              : mf_min(4096, ((size_t)1 << 18) / per_row);
-    size_t rows = per_row > ((size_t)1 << 18) ? 1 : mf_max(16, fitting / 16 * 16);
+                                              : mf_min(most, ((size_t)1 << 18) / per_row);
+    return per_row > ((size_t)1 << 18) ? 1 : mf_max(16, fitting / 16 * 16);
+}
+
+mf_variable_batch mf_variable_batch_take(const mfss_problem *problem, mf_arena *arena) {
+    size_t rows = mf_variable_rows(problem), load = load_length(problem);
     return (mf_variable_batch){rows, MF_TAKE(arena, double, rows * problem->input_count),
                                MF_TAKE(arena, double, rows *load)};
 }

@@ -10,6 +10,10 @@ mfss_status mf_announce(const mf_study *study, mfss_event event, size_t done, si
     return MFSS_OK;
 }
 
+mfss_status mf_announce_runs(const mf_study *study, size_t done) {
+    return mf_announce(study, MFSS_EVENT_SOLVER, done, mf_max(study->options->budget, done), "");
+}
+
 static mfss_status announce_for(void *context, size_t done, size_t total) {
     const mf_announcer *announcer = context;
     return mf_announce(announcer->study, announcer->event, done, total, "");
@@ -23,8 +27,8 @@ mf_progress mf_progress_of(mf_announcer *announcer) {
 static mfss_status advance(mf_study *study) {
     const mf_options *options = study->options;
     study->stop_reason = MFSS_STOP_UNFINISHED;
+    mf_forgive_broken_solver(study);
     MF_TRY(mf_flush(study));
-    MF_TRY(mf_refuse_broken_solver(study));
     if (!study->evidence.population.count) {
         MF_TRY(mf_finish_phase_one(study));
         MF_TRY(mf_flush(study));
@@ -86,6 +90,7 @@ mfss_status mfss_estimator_ask(mfss_estimator *estimator, size_t *pending) {
     MF_TRY(enter(estimator));
     MF_TRY(leave(estimator, advance(estimator->study)));
     *pending = estimator->study->pending;
+    estimator->study->waiting_since = mf_seconds();
     return MFSS_OK;
 }
 
@@ -171,17 +176,35 @@ static mfss_status tell_response(mf_study *study, size_t run, const double *resp
     return status;
 }
 
+/* The time from an ask to its tells is the phase's. */
+static void count_waiting(mf_study *study, mfss_timer timer) {
+    if (study->waiting_since > 0) {
+        double now = mf_seconds();
+        study->seconds[timer] += now - study->waiting_since;
+        study->waiting_since = now;
+    }
+}
+
 /* `response` is NULL for a failed run. */
 static mfss_status tell(mf_study *study, size_t index, const double *response) {
     size_t run;
+    MF_TRY(find_issued(study, index, false, &run));
+    if (response && study->evidence.runs[run].state == MF_RUN_FAILED) {
+        mf_forgive_broken_solver(study);
+    }
+    if (study->evidence.runs[run].state != MF_RUN_PENDING) {
+        /* A tell that met a full disk may be repeated, and "already told" must then mean stored. */
+        MF_TRY(mf_flush(study));
+    }
     MF_TRY(find_issued(study, index, true, &run));
+    count_waiting(study, MFSS_TIMER_SOLVER);
     if (response) {
         MF_TRY(tell_response(study, run, response));
     } else {
         mf_set_error("the run of sample %zu failed", index);
         MF_TRY(mf_accept_failure(study, run));
     }
-    return mf_refuse_broken_solver(study);
+    return mf_announce_runs(study, study->evidence.run_count - study->pending);
 }
 
 mfss_status mfss_estimator_tell(mfss_estimator *estimator, size_t index, const double *response,
@@ -200,33 +223,52 @@ mfss_status mfss_estimator_tell_failure(mfss_estimator *estimator, size_t index)
     return leave(estimator, tell(estimator->study, index, NULL));
 }
 
+static mfss_status tell_seconds(mf_study *study, size_t index, double seconds) {
+    size_t run;
+    MF_TRY(mf_check_range("seconds", seconds, 0, 1e12));
+    MF_TRY(find_issued(study, index, true, &run));
+    study->evidence.runs[run].seconds += seconds;
+    return MFSS_OK;
+}
+
+mfss_status mfss_estimator_tell_seconds(mfss_estimator *estimator, size_t index, double seconds) {
+    MF_TRY(enter(estimator));
+    return leave(estimator, tell_seconds(estimator->study, index, seconds));
+}
+
+static size_t lacking_values(const mf_study *study) {
+    const mf_options *options = study->options;
+    return mf_has_phase_one(options) ? options->phase_one_samples - study->value_count : 0;
+}
+
 mfss_status mfss_estimator_ask_phase_one(mfss_estimator *estimator, uint64_t *seed, size_t *first,
                                          size_t *count) {
     MF_TRY(enter(estimator));
-    const mf_options *options = &estimator->options;
-    size_t done = estimator->study->value_count;
-    MF_OUTPUT(seed, options->seed);
-    MF_OUTPUT(first, done);
-    MF_OUTPUT(count, mf_has_phase_one(options) ? options->phase_one_samples - done : 0);
+    MF_OUTPUT(seed, estimator->options.seed);
+    MF_OUTPUT(first, estimator->study->value_count);
+    MF_OUTPUT(count, lacking_values(estimator->study));
+    estimator->study->waiting_since = mf_seconds();
     return leave(estimator, MFSS_OK);
+}
+
+static mfss_status tell_values(mf_study *study, size_t first, const double *values, size_t count) {
+    if (first != study->value_count || count == 0 || count > lacking_values(study)) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "%zu values from sample %zu were told; Phase I lacks %zu from sample %zu",
+                       count, first, lacking_values(study), study->value_count);
+    }
+    MF_TRY(mf_check_all_finite("values", values, count));
+    MF_TRY(mf_add_phase_one_values(study, values, count));
+    study->unsaved.stage = true;
+    count_waiting(study, MFSS_TIMER_PHASE_ONE);
+    MF_TRY(mf_flush(study));
+    return mf_announce(study, MFSS_EVENT_PHASE_ONE, study->value_count,
+                       study->options->phase_one_samples, "");
 }
 
 mfss_status mfss_estimator_tell_phase_one(mfss_estimator *estimator, size_t first,
                                           const double *values, size_t count) {
     MF_REQUIRE(values);
-    size_t next, lacking;
-    MF_TRY(mfss_estimator_ask_phase_one(estimator, NULL, &next, &lacking));
-    if (first != next || count == 0 || count > lacking) {
-        return mf_fail(MFSS_ERROR_ARGUMENT,
-                       "%zu values from sample %zu were told; Phase I lacks %zu from sample %zu",
-                       count, first, lacking, next);
-    }
-    MF_TRY(mf_check_all_finite("values", values, count));
-    mf_study *study = estimator->study;
-    MF_TRY(mf_add_phase_one_values(study, values, count));
-    study->unsaved.stage = true;
-    MF_TRY(mf_flush(study));
     MF_TRY(enter(estimator));
-    return leave(estimator, mf_announce(study, MFSS_EVENT_PHASE_ONE, study->value_count,
-                                        estimator->options.phase_one_samples, ""));
+    return leave(estimator, tell_values(estimator->study, first, values, count));
 }

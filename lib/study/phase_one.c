@@ -17,11 +17,13 @@ mfss_status mf_add_phase_one_values(mf_study *study, const double *values, size_
     return MFSS_OK;
 }
 
-/* Short steps keep a slow callback cancellable; they grow while they are quick. The size of a
-   step changes no value. */
+/* Short steps keep a slow callback cancellable; they grow while they are quick. A step is whole
+   batches for every thread, so that neither the clock nor the threads decide where a batch ends. */
 static mfss_status evaluate_values(mf_study *study) {
     const mf_options *options = study->options;
-    size_t total = options->phase_one_samples, step = 256;
+    size_t total = options->phase_one_samples;
+    size_t step = mf_variable_rows(study->problem) *
+                  mf_variable_threads(study->problem, options->concurrency);
     MF_TRY(mf_problem_check_variable(study->problem));
     MF_TRY(reserve_values(study));
     double last_flush = mf_seconds();
@@ -34,7 +36,7 @@ static mfss_status evaluate_values(mf_study *study) {
         study->value_count += count;
         study->unsaved.stage = true;
         double now = mf_seconds();
-        step = now - start < 0.1 ? mf_min(2 * step, MF_PHASE_ONE_PIECE) : step;
+        step *= now - start < 0.1 && step < MF_PHASE_ONE_PIECE ? 2 : 1;
         if (now - last_flush > 1 || study->value_count == total) {
             MF_TRY(mf_flush(study));
             last_flush = now;
@@ -46,7 +48,9 @@ static mfss_status evaluate_values(mf_study *study) {
 static mfss_status stratify(mf_study *study) {
     const mf_options *options = study->options;
     if (study->value_count < options->phase_one_samples) {
-        MF_TRY(evaluate_values(study));
+        mfss_status status = evaluate_values(study);
+        MF_TRY(mf_flush(study)); /* after a stop too */
+        MF_TRY(status);
     }
     mf_strata_settings settings = mf_strata_settings_of(options);
     mf_announcer announcer = {study, MFSS_EVENT_PHASE_ONE};

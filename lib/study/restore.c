@@ -119,6 +119,11 @@ static mfss_status get_history(mf_reader *reader, void *context) {
     return mf_reader_finish(reader);
 }
 
+static mfss_status corrupt(const mf_study *study, const char *what) {
+    return mf_fail(MFSS_ERROR_FORMAT, "the study file %s is corrupt: %s", study->options->path,
+                   what);
+}
+
 static mfss_status restore_runs(restoration *from) {
     mf_study *study = from->study;
     mf_evidence *evidence = &study->evidence;
@@ -128,9 +133,9 @@ static mfss_status restore_runs(restoration *from) {
         mf_run *run = &evidence->runs[from->run];
         bool kept = mf_trains_on(study, from->run);
         if ((study->strata && run->sample >= study->strata->sample_count) ||
-            (kept && from->run >= study->kept_capacity)) {
-            return mf_fail(MFSS_ERROR_FORMAT, "the study file %s is corrupt: a run is not its own",
-                           study->options->path);
+            (kept && from->run >= study->kept_capacity) ||
+            mf_find_run(study, run->sample) != from->run) {
+            return corrupt(study, "a run is not its own");
         }
         run->variable = study->strata ? study->strata->values[run->sample] : NAN;
         study->pending += run->state == MF_RUN_PENDING;
@@ -144,6 +149,19 @@ static mfss_status restore_runs(restoration *from) {
 static mfss_status get_if(restoration *from, size_t present, const char *kind,
                           mf_record_reader decode) {
     return present ? mf_store_get(from->study->store, kind, 0, decode, from) : MFSS_OK;
+}
+
+/* What the planners take for granted. */
+static bool stage_is_sound(const mf_study *study) {
+    const mf_stage *stage = &study->stage;
+    const mf_evidence *evidence = &study->evidence;
+    bool needs_fit = stage->training_ended && mf_uses_surrogate(study);
+    if (mf_has_control_variate(study->options) && evidence->tallies && !stage->training_ended) {
+        return false;
+    }
+    return (stage->spanning_draws > 0) == (stage->first_runs > 0) &&
+           (stage->first_runs || !(evidence->wave_count || stage->training_ended)) &&
+           (!needs_fit || study->trained);
 }
 
 static mfss_status restore(mf_study *study, const double *signature) {
@@ -164,7 +182,7 @@ static mfss_status restore(mf_study *study, const double *signature) {
     MF_TRY(get_if(&from, study->stage.validated_runs, "fits", get_fits));
     MF_TRY(get_if(&from, manifest->has_history, "history", get_history));
     study->unsaved = (mf_unsaved){.values_saved = manifest->values, .waves_saved = manifest->waves};
-    return MFSS_OK;
+    return stage_is_sound(study) ? MFSS_OK : corrupt(study, "its records disagree");
 }
 
 mfss_status mf_open_study_file(mf_study *study) {

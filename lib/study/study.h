@@ -82,6 +82,7 @@ typedef struct mf_study {
     mf_history history;
     mfss_stop_reason stop_reason;
     double seconds[MF_TIMERS];
+    double waiting_since; /* for what the caller computes; 0 before the first ask */
     mf_store *store;
     mf_unsaved unsaved;
 } mf_study;
@@ -128,6 +129,7 @@ mf_strata_settings mf_strata_settings_of(const mf_options *options);
 /* Calls the progress callback; MFSS_ERROR_STOPPED if it cancels. */
 mfss_status mf_announce(const mf_study *study, mfss_event event, size_t done, size_t total,
                         const char *text);
+mfss_status mf_announce_runs(const mf_study *study, size_t done);
 typedef struct mf_announcer {
     const mf_study *study;
     mfss_event event;
@@ -180,9 +182,8 @@ mfss_status mf_digest_make(const mf_study *study, size_t run, const mfss_sample 
 mfss_status mf_accept_run(mf_study *study, size_t run, const mf_digest *digest);
 /* The present error message says how it failed. The run stays pending if it has retries left. */
 mfss_status mf_accept_failure(mf_study *study, size_t run);
-bool mf_first_runs_all_failed(const mf_study *study);
-/* If so, makes every failed run pending again and fails. */
-mfss_status mf_refuse_broken_solver(mf_study *study);
+/* If the first runs all failed, makes every failed run pending again. */
+void mf_forgive_broken_solver(mf_study *study);
 
 /* ---- predict.c ---- */
 

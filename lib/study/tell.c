@@ -67,6 +67,22 @@ mfss_status mf_accept_run(mf_study *study, size_t run, const mf_digest *digest) 
     return digest->record_status;
 }
 
+static bool first_runs_all_failed(const mf_study *study) {
+    size_t count = mf_min(study->evidence.run_count, RUNS_THAT_SHOW_A_BROKEN_SOLVER);
+    for (size_t r = 0; r < count; r++) {
+        if (study->evidence.runs[r].state != MF_RUN_FAILED) {
+            return false;
+        }
+    }
+    return count > 0;
+}
+
+static void fill_severities(mf_evidence *evidence, size_t run, double value) {
+    for (size_t i = 0; i < evidence->limits; i++) {
+        evidence->severity[run * evidence->limits + i] = value;
+    }
+}
+
 mfss_status mf_accept_failure(mf_study *study, size_t run) {
     mf_evidence *evidence = &study->evidence;
     mf_run *own = &evidence->runs[run];
@@ -80,43 +96,33 @@ mfss_status mf_accept_failure(mf_study *study, size_t run) {
         return mf_fail(MFSS_ERROR_SOLVER, "%s; the study is set to stop at a failed run",
                        mfss_last_error());
     }
-    for (size_t i = 0; i < evidence->limits; i++) {
-        evidence->severity[run * evidence->limits + i] = INFINITY;
+    fill_severities(evidence, run, INFINITY);
+    MF_TRY(finish_run(study, run, MF_RUN_FAILED));
+    if (first_runs_all_failed(study)) {
+        return mf_fail(MFSS_ERROR_SOLVER,
+                       "the first %zu solver runs all failed, so the solver seems broken (%s); "
+                       "they will be run again when the study goes on",
+                       mf_min(evidence->run_count, RUNS_THAT_SHOW_A_BROKEN_SOLVER),
+                       mfss_last_error());
     }
-    return finish_run(study, run, MF_RUN_FAILED);
-}
-
-bool mf_first_runs_all_failed(const mf_study *study) {
-    size_t count = mf_min(study->evidence.run_count, RUNS_THAT_SHOW_A_BROKEN_SOLVER);
-    for (size_t r = 0; r < count; r++) {
-        if (study->evidence.runs[r].state != MF_RUN_FAILED) {
-            return false;
-        }
-    }
-    return count > 0;
+    return MFSS_OK;
 }
 
 /* Such failures say nothing of the structure (a missing licence, a wrong path), so they must not
-   stay in the study as collapses once the solver is mended. */
-mfss_status mf_refuse_broken_solver(mf_study *study) {
+   stay in the study as collapses once the solver is mended. This waits until the study goes on, as
+   the rest of a broken batch may yet be told, by other ranks or processes. */
+void mf_forgive_broken_solver(mf_study *study) {
     mf_evidence *evidence = &study->evidence;
-    if (!mf_first_runs_all_failed(study)) {
-        return MFSS_OK;
+    if (!first_runs_all_failed(study)) {
+        return;
     }
     for (size_t r = 0; r < evidence->run_count; r++) {
         if (evidence->runs[r].state == MF_RUN_FAILED) {
             evidence->runs[r].state = MF_RUN_PENDING;
             evidence->runs[r].attempts = 0;
-            for (size_t i = 0; i < evidence->limits; i++) {
-                evidence->severity[r * evidence->limits + i] = NAN;
-            }
+            fill_severities(evidence, r, NAN);
             study->pending++;
             mf_touch_run(study, r);
         }
     }
-    MF_TRY(mf_flush(study));
-    return mf_fail(MFSS_ERROR_SOLVER,
-                   "the first %zu solver runs all failed (a positive return, NaN or infinity), so "
-                   "the solver seems broken; they will be run again when the study goes on",
-                   mf_min(evidence->run_count, RUNS_THAT_SHOW_A_BROKEN_SOLVER));
 }

@@ -31,9 +31,6 @@ static mfss_status attempt(batch *shared, size_t run, const mfss_sample *sample,
     study->evidence.runs[run].seconds += seconds;
     status = failed ? mf_accept_failure(study, run) : mf_accept_run(study, run, &own->digest);
     *again = study->evidence.runs[run].state == MF_RUN_PENDING;
-    if (status == MFSS_OK && failed && mf_first_runs_all_failed(study)) {
-        status = MFSS_ERROR_SOLVER; /* explained once the other workers have ended */
-    }
     pthread_mutex_unlock(&shared->lock);
     return status;
 }
@@ -42,8 +39,7 @@ static mfss_status announce_runs(batch *shared) {
     pthread_mutex_lock(&shared->lock);
     size_t done = shared->study->evidence.run_count - shared->study->pending;
     pthread_mutex_unlock(&shared->lock);
-    return mf_announce(shared->study, MFSS_EVENT_SOLVER, done,
-                       mf_max(shared->study->options->budget, done), "");
+    return mf_announce_runs(shared->study, done);
 }
 
 static mfss_status solve_run(void *context, size_t item, size_t worker) {
@@ -94,6 +90,6 @@ mfss_status mf_solve_pending(mf_study *study) {
         status = announce_runs(&shared);
     }
     mf_arena_free(&arena);
-    MF_TRY(mf_refuse_broken_solver(study));
+    mf_forgive_broken_solver(study);
     return status;
 }
