@@ -1,7 +1,10 @@
 /* Opening, locking and transactions. */
 #include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "core/text.h"
 #include "store/database.h"
@@ -96,27 +99,51 @@ static mfss_status check_header(mf_store *store, bool *is_new) {
     return faults || version < 1 ? mf_database_damage(store, "SQLite's own check fails") : MFSS_OK;
 }
 
+/* SQLite falls back on reading, so its own errno would say that a new file does not exist. */
+static bool folder_is_read_only(char *name) {
+    return faccessat(AT_FDCWD, dirname(name), W_OK, AT_EACCESS) != 0 &&
+           (errno == EACCES || errno == EROFS);
+}
+
+static mfss_status connect_to_file(mf_store *store) {
+    /* A leading "./" keeps SQLite from reading a name as ":memory:" or as a URI. */
+    char name[4200];
+    mf_format(name, sizeof name, "%s%s", store->path[0] == '/' ? "" : "./", store->path);
+    int code =
+        sqlite3_open_v2(name, &store->database, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, NULL);
+    if (code == SQLITE_OK ? sqlite3_db_readonly(store->database, "main") == 1
+                          : folder_is_read_only(name)) {
+        code = SQLITE_READONLY;
+    }
+    MF_TRY(mf_database_status(store, code));
+    sqlite3_extended_result_codes(store->database, 1);
+    /* A study file has neither, and a damaged or foreign one must not run its own SQL. */
+    sqlite3_db_config(store->database, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
+    sqlite3_db_config(store->database, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
+    return MFSS_OK;
+}
+
+/* Finds out that the journal cannot be written now, and not after the first run of an hour. */
+static mfss_status try_writing(mf_store *store) {
+    mfss_status status = mf_database_execute(store, "BEGIN; PRAGMA user_version = 0");
+    sqlite3_exec(store->database, "ROLLBACK", NULL, NULL, NULL);
+    return status;
+}
+
 static mfss_status open_database(mf_store *store, bool *is_new) {
     struct stat file;
     if (stat(store->path, &file) == 0 && (!S_ISREG(file.st_mode) || file.st_size == 1)) {
         /* SQLite would take a file of one byte for an empty one, and overwrite it. */
         return mf_fail(MFSS_ERROR_FORMAT, "%s is not a study file", store->path);
     }
-    /* A leading "./" keeps SQLite from reading a name as ":memory:" or as a URI. */
-    char name[4200];
-    mf_format(name, sizeof name, "%s%s", store->path[0] == '/' ? "" : "./", store->path);
-    int code =
-        sqlite3_open_v2(name, &store->database, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, NULL);
-    MF_TRY(mf_database_status(store, code));
-    sqlite3_extended_result_codes(store->database, 1);
-    if (sqlite3_db_readonly(store->database, "main") == 1) {
-        return mf_database_status(store, SQLITE_READONLY);
-    }
+    MF_TRY(connect_to_file(store));
     /* In this locking mode the first transaction's lock is kept until the file is closed. The
        journal stays the rollback one: WAL is unsafe on network file systems. */
     MF_TRY(mf_database_execute(store, "PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = FULL;"
-                                      "PRAGMA trusted_schema = OFF; BEGIN EXCLUSIVE; ROLLBACK"));
-    return check_header(store, is_new);
+                                      "PRAGMA trusted_schema = OFF; PRAGMA cell_size_check = ON;"
+                                      "BEGIN EXCLUSIVE; ROLLBACK"));
+    MF_TRY(check_header(store, is_new));
+    return *is_new ? MFSS_OK : try_writing(store);
 }
 
 mfss_status mf_store_open(const char *path, mf_store **store, bool *is_new) {
