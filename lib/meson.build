@@ -54,3 +54,5 @@ pkgconfig_values = {'prefix': get_option('prefix'), 'libdir': get_option('libdir
                     'includedir': get_option('includedir'), 'version': meson.project_version()}
 configure_file(input: '../pkgconfig/mfss.pc.in', output: 'mfss.pc',
   configuration: pkgconfig_values, install_dir: get_option('libdir') / 'pkgconfig')
+
+subdir('mpi')

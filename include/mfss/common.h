@@ -41,6 +41,9 @@ typedef enum mfss_status {
 
 /* Why this thread's last failed call failed. Valid until its next failure; never NULL. */
 MFSS_API const char *mfss_last_error(void);
+/* Replaces it, for code that drives a study and passes on another thread's or process's failure.
+   A long message is cut; NULL clears it. */
+MFSS_API void mfss_set_last_error(const char *text);
 
 /* A few words for a status; never NULL. */
 MFSS_API const char *mfss_status_text(mfss_status status);

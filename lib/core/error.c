@@ -20,6 +20,10 @@ void mf_set_error(const char *format, ...) {
     memcpy(last_error, message, sizeof message);
 }
 
+void mfss_set_last_error(const char *text) {
+    mf_set_error("%s", text ? text : "");
+}
+
 const char *mfss_status_text(mfss_status status) {
     static const char *const texts[] = {
         [MFSS_OK] = "success",
