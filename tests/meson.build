@@ -9,12 +9,15 @@ test_include = include_directories('.')
 test_support = static_library('test_support', 'support/check.c',
   include_directories: test_include, dependencies: [internal_dep, cmocka])
 
+# Study files are synced at every run, which is slow on a disk and proves nothing in a test.
+test_env = import('fs').is_dir('/dev/shm') ? {'TMPDIR': '/dev/shm'} : {}
+
 foreach source : test_sources
   name = import('fs').stem(source)
   test(name, executable(name, source, include_directories: test_include,
       link_with: test_support, link_args: '-Wl,--wrap=posix_memalign',
       dependencies: [internal_dep, cmocka]),
-    suite: 'unit', timeout: 600)
+    env: test_env, suite: 'unit', timeout: 600)
 endforeach
 
 if get_option('examples')

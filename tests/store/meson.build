@@ -1,0 +1,1 @@
+test_sources += files('test_file_refusals.c', 'test_reuse.c')
