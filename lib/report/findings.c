@@ -81,7 +81,7 @@ static void put_precision_cell(mf_writer *out, const mf_limit_summary *limit,
     size_t listed = 0;
     for (size_t w = 0; w < warnings->count; w++) {
         if (mentions(warnings->items[w].text, limit->name)) {
-            mf_put_text(out, "%s%zu", listed++ ? ", " : "<small class='weak'>Warnings: ", w + 1);
+            mf_put_text(out, "%s%zu", listed++ ? ", " : "<small class='weak'>see warning ", w + 1);
         }
     }
     mf_put_text(out, "%s</td>", listed ? "</small>" : "");
