@@ -1,11 +1,14 @@
-/* A few oscillators, coupled through yielding elements: simulation and its gradient. At each step,
-   with inputs x, displacements d and velocities v:
+/* A few oscillators, coupled through yielding elements: simulation and its gradient. They have
+   elastic displacements d and velocities v, and the inputs are x. At each step, each element in
+   turn finds how far its force, sense . [d, v, 1, x], is beyond plus or minus its `reach`:
 
-     strain  s = sense . [d, v, 1, x]
-     slip    p = the value within `reach` of s that is nearest the last p (a play operator), or
-                 nearest 0 (a dead zone) for the elements after MF_PLAYS
-     output  y = read . [d, v, 1, x, p]
-     v += frequency (gain drive . [1, x, p] - d) - damping v,  then  d += frequency v
+     a slider   first takes hardening p from the force, adds the excess to its slip p, and takes
+                the excess times its row of `drive` from d, so that the force falls back;
+     a stop     sets p to the excess, which gives a stiffness or damping that depends on amplitude.
+
+   The outputs are then y = read . [d, v, 1, x, p], and the oscillators move:
+
+     v += frequency (gain drive . [1, x, the stops' p] - d) - damping v,  then  d += frequency v
 
    MF_RUNS runs go through together, and are the fastest index of every history. */
 #ifndef MF_KERNELS_OSCILLATORS_H
@@ -16,7 +19,7 @@
 #include "core/cpu.h"
 
 enum { MF_RUNS = 8, MF_OSCILLATORS = 4, MF_STATES = 2 * MF_OSCILLATORS };
-enum { MF_ELEMENTS = 16, MF_PLAYS = 12 };
+enum { MF_SLIDERS = 12, MF_STOPS = 4, MF_ELEMENTS = MF_SLIDERS + MF_STOPS };
 
 /* Where each kind starts among a run's constants. */
 enum {
@@ -24,10 +27,12 @@ enum {
     MF_DAMPING = MF_OSCILLATORS,
     MF_GAIN = 2 * MF_OSCILLATORS,
     MF_REACH = 3 * MF_OSCILLATORS,
-    MF_CONSTANTS = MF_REACH + MF_ELEMENTS
+    MF_HARDENING = MF_REACH + MF_ELEMENTS,
+    MF_CONSTANTS = MF_HARDENING + MF_SLIDERS
 };
 
-/* Weights, or their gradient. A matrix has one row for each term of its product above. */
+/* Weights, or their gradient. Rows follow [d, v, 1, x, p]: `sense` has none for p, and `drive` none
+   for d and v. */
 typedef struct mf_oscillator_arrays {
     float *sense;     /* [][MF_ELEMENTS] */
     float *drive;     /* [][MF_OSCILLATORS] */
@@ -40,7 +45,7 @@ typedef struct mf_oscillator_job {
     mf_oscillator_arrays weights;
     const float *x; /* [steps][inputs][MF_RUNS] */
     float *y;       /* [steps][outputs][MF_RUNS] */
-    /* Rows of [d, v, 1, x, p, drive . [1, x, p]][MF_RUNS]: steps + 1 if `taped`, else 2. */
+    /* Rows of [d, v, 1, x, p, the oscillators' loads][MF_RUNS]: steps + 1 if `taped`, else 2. */
     float *tape;
     bool taped;
 } mf_oscillator_job;
@@ -56,7 +61,7 @@ static inline size_t mf_oscillator_tape_width(size_t inputs) {
 typedef struct mf_oscillator_kernels {
     void (*simulate)(const mf_oscillator_job *job);
     /* After a taped simulation, with y replaced by the loss's derivative by it. `gradient` is added
-       to. Its matrices have one spare row, and MF_RUNS values for each weight. */
+       to. It has MF_RUNS values for each weight. */
     void (*differentiate)(const mf_oscillator_job *job, const mf_oscillator_arrays *gradient);
 } mf_oscillator_kernels;
 

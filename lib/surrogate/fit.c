@@ -10,7 +10,7 @@ enum { PUBLISHED_EPOCHS = 1000, PROGRESS_UNITS = 1000 };
    and wider ones, until the work of a fit reaches a ceiling. */
 static double default_updates(const mf_sequences *data) {
     double size = (double)(data->steps * (data->inputs + data->outputs + 8));
-    double updates = 5 * sqrt(size) * pow((double)data->count / 24, 0.4);
+    double updates = 0.65 * pow(size, 0.7) * pow((double)data->count / 24, 0.4);
     return fmax(fmin(updates, 2e8 / size), 200);
 }
 
@@ -19,15 +19,13 @@ static size_t oscillator_updates(const mf_surrogate_settings *settings, const mf
                             : (size_t)default_updates(data);
 }
 
-static size_t network_epochs(const mf_surrogate_settings *settings, const mf_sequences *data) {
+static double network_epochs(const mf_surrogate_settings *settings, const mf_sequences *data) {
     if (settings->epochs) {
-        return settings->epochs;
+        return (double)settings->epochs;
     }
-    if (settings->preset == MFSS_SURROGATE_PUBLISHED) {
-        return PUBLISHED_EPOCHS;
-    }
-    double share = settings->linear_path ? 0.05 : 1;
-    return (size_t)ceil(share * default_updates(data) / (double)mf_ceil_div(data->count, MF_RUNS));
+    return settings->preset == MFSS_SURROGATE_PUBLISHED
+               ? PUBLISHED_EPOCHS
+               : default_updates(data) / (double)mf_ceil_div(data->count, MF_RUNS);
 }
 
 /* Reports one stage as its part of the whole fit. */

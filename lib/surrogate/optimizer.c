@@ -7,7 +7,7 @@
 
 #define MEAN_MEMORY 0.9
 #define SQUARE_MEMORY 0.99
-enum { UPDATES_BETWEEN_AXES = 20 };
+enum { UPDATES_BETWEEN_AXES = 40 };
 
 static mf_axes take_axes(size_t size, mf_arena *arena) {
     mf_axes axes = {size, MF_TAKE(arena, double, (size * size)),

@@ -91,8 +91,8 @@ static mf_oscillator_arrays take_arrays(const mf_oscillators *model, size_t copi
                                         mf_arena *arena) {
     float *arrays[MF_READ + 1];
     for (size_t i = MF_SENSE; i <= MF_READ; i++) {
-        arrays[i] = MF_TAKE(arena, float,
-                            (model->matrices[i].rows + 1) * kernel_columns(model, i) * copies);
+        arrays[i] =
+            MF_TAKE(arena, float, model->matrices[i].rows *kernel_columns(model, i) * copies);
     }
     return (mf_oscillator_arrays){arrays[MF_SENSE], arrays[MF_DRIVE], arrays[MF_READ],
                                   MF_TAKE(arena, float, (MF_CONSTANTS * MF_RUNS))};
@@ -203,7 +203,7 @@ static double *collect_matrix(mf_matrix matrix, size_t columns, float *parts, do
             *gradient++ = sum;
         }
     }
-    memset(parts, 0, (matrix.rows + 1) * columns * MF_RUNS * sizeof *parts);
+    memset(parts, 0, matrix.rows * columns * MF_RUNS * sizeof *parts);
     return gradient;
 }
 

@@ -203,16 +203,23 @@ static mfss_status find_oscillators(const mf_sequences *data, size_t parameters,
 /* Every element senses mostly the first oscillator: its displacement or, for one, its velocity. */
 static void place_elements(mf_oscillators *model, mf_random *random) {
     double *sense = model->matrices[MF_SENSE].values;
-    double *reaches = model->matrices[MF_LOGARITHMS].values + MF_REACH;
+    double *relief = model->matrices[MF_DRIVE].values + (1 + model->inputs) * MF_OSCILLATORS;
+    double *logarithms = model->matrices[MF_LOGARITHMS].values;
     for (size_t j = 0; j < MF_ELEMENTS; j++) {
-        bool play = j < MF_PLAYS;
-        double place = ((double)(play ? j : j - MF_PLAYS) + mf_random_uniform(random)) /
-                       (play ? MF_PLAYS : MF_ELEMENTS - MF_PLAYS);
         for (size_t m = 1; m < MF_OSCILLATORS; m++) {
-            sense[m * MF_ELEMENTS + j] = 0.05 * mf_random_normal(random);
+            sense[m * MF_ELEMENTS + j] = 0.15 * mf_random_normal(random);
         }
-        sense[(j == MF_PLAYS ? MF_OSCILLATORS : 0) * MF_ELEMENTS + j] = 1;
-        reaches[j] = log(play ? 0.3 + place * 0.9 : 0.05 + 0.9 * place);
+        sense[(j == MF_SLIDERS ? MF_OSCILLATORS : 0) * MF_ELEMENTS + j] = 1;
+    }
+    for (size_t j = 0; j < MF_SLIDERS; j++) {
+        double place = ((double)j + mf_random_uniform(random)) / MF_SLIDERS;
+        logarithms[MF_REACH + j] = log(0.5 + place * 0.6);
+        logarithms[MF_HARDENING + j] = log(0.07);
+        relief[j * MF_OSCILLATORS] = 0.3 * pow(place, 1);
+    }
+    for (size_t j = 0; j < MF_STOPS; j++) {
+        double place = ((double)j + mf_random_uniform(random)) / MF_STOPS;
+        logarithms[MF_REACH + MF_SLIDERS + j] = log(0.05 + 0.9 * place);
     }
 }
 

@@ -6,12 +6,13 @@
 #include "core/random.h"
 #include "surrogate/oscillators.h"
 
-#define COLD_RATE 3e-3
-#define WARM_RATE 2e-3
+#define COLD_RATE 0.007
+#define WARM_RATE 0.005
+#define SENSE_DECAY 0.3
 /* The weight of a run's peak, beside 1 for its quiet steps. */
 #define PEAK_EMPHASIS 30
 /* Between rounds progress is reported, and a member that went astray is set back. */
-enum { ROUNDS = 16, RISING_UPDATES = 50 };
+enum { ROUNDS = 8, REVIEWED_GROUPS = 4, RISING_UPDATES = 50 };
 
 void mf_emphasise_peaks(size_t steps, size_t outputs, const float *y, float *emphasis) {
     float peak = 0;
@@ -120,11 +121,19 @@ static bool clip(learner *one) {
 }
 
 static void descend(learner *one, double rate) {
+    const double shares[MF_MATRICES] = {
+        [MF_SENSE] = 2, [MF_DRIVE] = 0.5, [MF_READ] = 1, [MF_LOGARITHMS] = 3};
     const double *gradient = one->gradient;
     for (size_t i = 0; i < MF_MATRICES; i++) {
-        double share = i == MF_SENSE ? 1 : i == MF_DRIVE ? 1 : i == MF_READ ? 1 : 1;
-        mf_optimizer_update(one->optimizers + i, gradient, rate * share);
+        mf_optimizer_update(one->optimizers + i, gradient, rate * shares[i]);
         gradient += mf_matrix_length(one->model->matrices[i]);
+    }
+    /* Runs yield only now and then, so what the elements sense of the inputs is easily overfitted.
+     */
+    mf_matrix sense = one->model->matrices[MF_SENSE];
+    for (size_t i = (MF_STATES + 2) * sense.columns;
+         i < mf_matrix_length(sense) - one->model->parameters * sense.columns; i++) {
+        sense.values[i] *= 1 - SENSE_DECAY * rate;
     }
     double *logarithms = one->model->matrices[MF_LOGARITHMS].values;
     for (size_t m = 0; m < MF_OSCILLATORS; m++) {
@@ -143,22 +152,17 @@ static double rate_at(const mf_oscillator_training *training, size_t update) {
            pow(1 - (double)update / (double)training->updates, 1);
 }
 
-static double whole_loss(const course *all, learner *one) {
+/* Returns to the best weights so far, and slows down, if the loss has risen by `tolerated`. */
+static void review(const course *all, learner *one, double tolerated) {
+    size_t size = one->model->weight_count * sizeof(double);
     double loss = 0;
-    for (size_t g = 0; g < all->group_count; g++) {
+    for (size_t g = 0; g < mf_min(all->group_count, REVIEWED_GROUPS); g++) {
         loss += mf_oscillators_loss(one->model, all->groups + g, &one->simulator);
     }
-    return loss / (double)all->group_count;
-}
-
-/* Keeps the best weights so far. It returns to them at the end, and if it has lost its way. */
-static void review(const course *all, learner *one, bool last) {
-    size_t size = one->model->weight_count * sizeof(double);
-    double loss = whole_loss(all, one);
     if (loss < one->least_loss) {
         one->least_loss = loss;
         memcpy(one->best, one->model->weights, size);
-    } else if (last || !(loss < 5 * one->least_loss)) {
+    } else if (!(loss < tolerated * one->least_loss)) {
         memcpy(one->model->weights, one->best, size);
         one->caution /= 2;
     }
@@ -170,7 +174,7 @@ static mfss_status train_round(void *context, size_t member, size_t worker) {
     learner *one = all->learners + member;
     size_t updates = all->training->updates;
     if (all->round == 0) {
-        review(all, one, false);
+        review(all, one, INFINITY);
     }
     size_t first = all->round * updates / ROUNDS;
     size_t end = (all->round + 1) * updates / ROUNDS;
@@ -181,7 +185,8 @@ static mfss_status train_round(void *context, size_t member, size_t worker) {
         }
     }
     if (end > first) {
-        review(all, one, end == updates);
+        /* While the rate is high, the loss is too. */
+        review(all, one, end == updates ? 1.2 : 10);
     }
     return MFSS_OK;
 }

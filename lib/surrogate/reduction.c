@@ -282,10 +282,11 @@ mfss_status mf_reduction_fit(const mfss_surrogate *surrogate, mf_runs runs,
 
     MF_TRY(mf_take_sequences(reduction, runs.count, scratch, sequences));
     MF_TRY(mf_reduce_runs(surrogate, reduction, runs, threads, sequences));
-    scale_by_peaks(&reduction->load, 0, sequences, sequences->x, inputs, 0);
-    scale_by_peaks(&reduction->baseline, false, sequences, sequences->x, inputs,
+    /* One scale for all of a basis's modes keeps the minor ones minor: as inputs they are then slow
+       to be overfitted, and as outputs their squared error is that of the response itself. */
+    scale_by_peaks(&reduction->load, !published, sequences, sequences->x, inputs, 0);
+    scale_by_peaks(&reduction->baseline, !published, sequences, sequences->x, inputs,
                    reduction->load.rank);
-    /* One scale for all outputs makes their squared error that of the response itself. */
     scale_by_peaks(&reduction->response, !published, sequences, sequences->y, sequences->outputs,
                    0);
     return MFSS_OK;

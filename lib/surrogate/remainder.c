@@ -3,6 +3,9 @@
 #include <math.h>
 #include <string.h>
 
+/* A root mean square, as a share of the response's peak, that gets the whole of the effort. */
+#define LARGE_REMAINDER 0.04
+
 static float **take_arrays(size_t count, size_t length, mf_arena *arena) {
     float **arrays = MF_TAKE(arena, float *, count);
     float *values = mf_arena_take(arena, count, length * sizeof *values);
@@ -151,7 +154,8 @@ static mfss_status train(const mfss_surrogate *surrogate, const mf_sequences *se
                               plan->seed);
     }
     mf_training training = mf_training_defaults();
-    training.epochs = plan->epochs;
+    double need = settings->epochs ? 1 : fmin(fitted->network_scale / LARGE_REMAINDER, 1);
+    training.epochs = (size_t)ceil(plan->epochs * need);
     training.first_rate = settings->rate;
     training.last_rate = published ? settings->rate : settings->rate / 100;
     training.dropout = settings->dropout;

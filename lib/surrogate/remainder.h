@@ -7,7 +7,7 @@
 typedef struct mf_remainder_training {
     const mf_fitted *earlier; /* NULL for a cold start */
     const mf_change *change;
-    size_t epochs;
+    double epochs; /* unless the settings fix them, a small remainder gets fewer */
     uint64_t seed;
     size_t threads;
     mf_progress progress;
