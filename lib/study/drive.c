@@ -198,12 +198,13 @@ static mfss_status tell(mf_study *study, size_t index, const double *response) {
     }
     MF_TRY(find_issued(study, index, true, &run));
     count_waiting(study, MFSS_TIMER_SOLVER);
-    if (response) {
-        MF_TRY(tell_response(study, run, response));
-    } else {
+    if (!response) {
         mf_set_error("the run of sample %zu failed", index);
-        MF_TRY(mf_accept_failure(study, run));
     }
+    mfss_status status =
+        response ? tell_response(study, run, response) : mf_accept_failure(study, run);
+    MF_TRY(mf_flush(study));
+    MF_TRY(status);
     return mf_announce_runs(study, study->evidence.run_count - study->pending);
 }
 

@@ -178,7 +178,8 @@ typedef struct mf_digest {
 
 mfss_status mf_digest_make(const mf_study *study, size_t run, const mfss_sample *sample,
                            const double *response, mf_digest *digest);
-/* Takes over the digest's record. */
+/* These two change the study even when they fail, so a flush must follow whatever they return.
+   The first takes over the digest's record. */
 mfss_status mf_accept_run(mf_study *study, size_t run, const mf_digest *digest);
 /* The present error message says how it failed. The run stays pending if it has retries left. */
 mfss_status mf_accept_failure(mf_study *study, size_t run);

@@ -43,11 +43,10 @@ mfss_status mf_digest_make(const mf_study *study, size_t run, const mfss_sample 
     return MFSS_OK;
 }
 
-static mfss_status finish_run(mf_study *study, size_t run, mf_run_state state) {
+static void finish_run(mf_study *study, size_t run, mf_run_state state) {
     study->evidence.runs[run].state = (uint8_t)state;
     study->pending--;
     mf_touch_run(study, run);
-    return mf_flush(study);
 }
 
 mfss_status mf_accept_run(mf_study *study, size_t run, const mf_digest *digest) {
@@ -63,7 +62,7 @@ mfss_status mf_accept_run(mf_study *study, size_t run, const mf_digest *digest) 
                study->history.steps * sizeof(double));
         study->history.solved = study->unsaved.history = true;
     }
-    MF_TRY(finish_run(study, run, MF_RUN_SOLVED));
+    finish_run(study, run, MF_RUN_SOLVED);
     return digest->record_status;
 }
 
@@ -88,16 +87,15 @@ mfss_status mf_accept_failure(mf_study *study, size_t run) {
     mf_run *own = &evidence->runs[run];
     mf_touch_run(study, run);
     if (++own->attempts <= study->options->retries) {
-        return mf_flush(study);
+        return MFSS_OK;
     }
     if (study->options->failure_policy == MFSS_FAILURE_STOPS) {
         own->attempts = 0;
-        MF_TRY(mf_flush(study));
         return mf_fail(MFSS_ERROR_SOLVER, "%s; the study is set to stop at a failed run",
                        mfss_last_error());
     }
     fill_severities(evidence, run, INFINITY);
-    MF_TRY(finish_run(study, run, MF_RUN_FAILED));
+    finish_run(study, run, MF_RUN_FAILED);
     if (first_runs_all_failed(study)) {
         return mf_fail(MFSS_ERROR_SOLVER,
                        "the first %zu solver runs all failed, so the solver seems broken (%s); "

@@ -13,7 +13,24 @@ typedef struct batch {
     size_t *runs;
     bench *benches;
     pthread_mutex_t lock; /* guards the study's runs and its file */
+    pthread_cond_t committed;
+    size_t commits;
+    atomic_size_t arriving; /* workers with a run, on their way to the lock */
 } batch;
+
+/* A commit may take tens of milliseconds, so workers that end together share one: the last of them
+   makes it. Each then flushes for itself, which does nothing unless that commit failed. */
+static mfss_status commit_together(batch *shared) {
+    if (--shared->arriving == 0) {
+        shared->commits++;
+        pthread_cond_broadcast(&shared->committed);
+    } else {
+        for (size_t before = shared->commits; shared->commits == before;) {
+            pthread_cond_wait(&shared->committed, &shared->lock);
+        }
+    }
+    return mf_flush(shared->study);
+}
 
 /* One try. `again` says whether the run is still pending, with a retry to come. */
 static mfss_status attempt(batch *shared, size_t run, const mfss_sample *sample, bench *own,
@@ -27,12 +44,14 @@ static mfss_status attempt(batch *shared, size_t run, const mfss_sample *sample,
         MF_TRY(status);
         MF_TRY(mf_digest_make(study, run, sample, own->response, &own->digest));
     }
+    shared->arriving++;
     pthread_mutex_lock(&shared->lock);
     study->evidence.runs[run].seconds += seconds;
     status = failed ? mf_accept_failure(study, run) : mf_accept_run(study, run, &own->digest);
     *again = study->evidence.runs[run].state == MF_RUN_PENDING;
+    mfss_status stored = commit_together(shared);
     pthread_mutex_unlock(&shared->lock);
-    return status;
+    return stored == MFSS_OK ? status : stored;
 }
 
 static mfss_status announce_runs(batch *shared) {
@@ -70,8 +89,11 @@ static mfss_status solve_run(void *context, size_t item, size_t worker) {
 mfss_status mf_solve_pending(mf_study *study) {
     size_t count = study->pending, workers = mf_min(study->options->concurrency.workers, count);
     mf_arena arena = {0};
-    batch shared = {study, MF_TAKE(&arena, size_t, count), MF_TAKE(&arena, bench, workers),
-                    PTHREAD_MUTEX_INITIALIZER};
+    batch shared = {.study = study,
+                    .runs = MF_TAKE(&arena, size_t, count),
+                    .benches = MF_TAKE(&arena, bench, workers),
+                    .lock = PTHREAD_MUTEX_INITIALIZER,
+                    .committed = PTHREAD_COND_INITIALIZER};
     mfss_status status = arena.failed ? MFSS_ERROR_MEMORY : announce_runs(&shared);
     if (status == MFSS_OK) {
         for (size_t run = study->evidence.run_count, left = count; left > 0;) {
