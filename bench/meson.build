@@ -1,3 +1,3 @@
-foreach folder : ['speed', 'loads', 'surrogate', 'statistics', 'frame']
+foreach folder : ['speed', 'loads', 'surrogate', 'statistics', 'frame', 'scaling']
   subdir(folder)
 endforeach

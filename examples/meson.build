@@ -7,3 +7,4 @@ subdir('tower')
 subdir('frame37')
 
 subdir('lessons')
+subdir('cluster')

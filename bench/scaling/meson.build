@@ -1,0 +1,1 @@
+executable('scaling', 'scaling.c', dependencies: example_deps)
