@@ -23,3 +23,7 @@ endforeach
 if get_option('examples')
   subdir('frame37')
 endif
+
+foreach folder : ['cluster', 'fixtures', 'fuzz', 'guest', 'mpi']
+  subdir(folder)
+endforeach

@@ -1,0 +1,55 @@
+#!/bin/sh
+# examples.sh BUILT EXAMPLE: the example must print the answer that the workers' does.
+set -eu
+here=$(cd "$(dirname "$0")" && pwd)
+built=$1
+scratch=$(mktemp -d)
+trap 'rm -r "$scratch"' EXIT
+cd "$scratch"
+expected=$("$built/workers")
+
+same_answer() {
+    found=$("$@")
+    echo "$found"
+    [ "$found" = "$expected" ]
+}
+
+# refused WORDS COMMAND...
+refused() {
+    words=$1
+    shift
+    if "$@" 2>errors; then
+        return 1
+    fi
+    grep "$words" errors
+}
+
+case $2 in
+study_file)
+    echo "$expected" | grep 'probability 0.00.* from 80 runs, of which 0 failed'
+    same_answer "$built/study_file" study.mfss
+    same_answer "$built/study_file" study.mfss
+    "$built/study_file" study.mfss 120 | grep 'from 120 runs'
+    ;;
+external)
+    refused "cannot write" "$built/external" ./missing 10 .
+    refused "seems broken" "$built/external" false 10 .
+    # The first call hangs, is killed at the time limit, and is retried.
+    export SOLVER="$built/solver"
+    same_answer "$built/external" "$here/hangs_once" 2 .
+    ;;
+job_array)
+    PATH="$here:$PATH"
+    script="$here/../../examples/cluster/job_array.sh"
+    mkdir first-array
+    refused "seems broken" "$script" "$built/ask_and_tell" false
+    rmdir first-array
+    same_answer "$script" "$built/ask_and_tell" "$built/solver"
+    ;;
+with_mpi)
+    same_answer mpirun -n 3 "$built/with_mpi" 2 study.mfss
+    ;;
+*)
+    exit 2
+    ;;
+esac

@@ -1,0 +1,206 @@
+/* libFuzzer's harness for every loader; tests/fuzz/run builds and runs it, in a scratch folder.
+
+   An input's first byte picks one of the sample files, and its second what to replace with the
+   rest: the whole file, or one part of it. A part gets a right checksum, as random bytes would
+   never reach a decoder. With MFSS_FUZZ_SEEDS naming a folder, the unchanged parts go there. */
+#include <sqlite3.h>
+
+#include "fixtures/samples.h"
+#include "store/contents.h"
+#include "store/database.h"
+
+enum { STUDIES = 2, MOST_PARTS = 64, WHOLE = 0, RUNS = 1, FIRST_RECORD = 2, HEADER = 40 };
+
+typedef struct part {
+    char kind[16];
+    size_t number;
+    mf_writer bytes;
+} part;
+
+static struct {
+    size_t count;
+    part parts[MOST_PARTS];
+} originals[SAMPLE_FILES];
+
+static const char PATH[] = "input";
+static const char RUNS_QUERY[] =
+    "SELECT sample, stratum, attempts, state, training, severities, predicted FROM runs";
+
+/* A run of the two limits' studies. */
+typedef struct run_row {
+    uint32_t whole[5], unused;
+    double severity[2], predicted[2];
+} run_row;
+
+static void list_runs(mf_store *store, mf_writer *bytes) {
+    sqlite3_stmt *select;
+    must(mf_database_prepare(store, RUNS_QUERY, &select));
+    while (sqlite3_step(select) == SQLITE_ROW) {
+        run_row row = {0};
+        for (int column = 0; column < 5; column++) {
+            row.whole[column] = (uint32_t)sqlite3_column_int64(select, column);
+        }
+        memcpy(row.severity, sqlite3_column_blob(select, 5), sizeof row.severity);
+        memcpy(row.predicted, sqlite3_column_blob(select, 6), sizeof row.predicted);
+        mf_put(bytes, &row, 1, sizeof row);
+    }
+    sqlite3_finalize(select);
+}
+
+static size_t split_study(part *parts) {
+    mf_store *store;
+    sqlite3_stmt *select;
+    size_t count = FIRST_RECORD;
+    must(mf_store_open(PATH, &store, &(bool){false}));
+    list_runs(store, &parts[RUNS].bytes);
+    must(mf_database_prepare(store, "SELECT kind, number, data FROM records WHERE number < 2",
+                             &select));
+    for (; count < MOST_PARTS && sqlite3_step(select) == SQLITE_ROW; count++) {
+        part *own = &parts[count];
+        snprintf(own->kind, sizeof own->kind, "%s", sqlite3_column_text(select, 0));
+        own->number = (size_t)sqlite3_column_int64(select, 1);
+        const void *data = sqlite3_column_blob(select, 2);
+        mf_put(&own->bytes, data, (size_t)sqlite3_column_bytes(select, 2), 1);
+    }
+    sqlite3_finalize(select);
+    mf_store_close(store);
+    return count;
+}
+
+static size_t split_object(part *parts) {
+    const mf_writer *whole = &parts[WHOLE].bytes;
+    memcpy(parts[1].kind, whole->data + 8, 8);
+    mf_put(&parts[1].bytes, whole->data + HEADER, whole->size - HEADER, 1);
+    return 2;
+}
+
+static void write_seed(const char *folder, size_t file, size_t number) {
+    const mf_writer *bytes = &originals[file].parts[number].bytes;
+    mf_writer seed = {0};
+    char path[4096];
+    mf_put(&seed, (unsigned char[]){(unsigned char)file, (unsigned char)number}, 2, 1);
+    mf_put(&seed, bytes->data, bytes->size, 1);
+    snprintf(path, sizeof path, "%s/%s-%zu", folder, sample_files[file].name, number);
+    write_contents(path, seed.data, seed.size);
+    mf_writer_free(&seed);
+}
+
+int LLVMFuzzerInitialize(int *count, char ***arguments) {
+    (void)count, (void)arguments;
+    const char *seeds = getenv("MFSS_FUZZ_SEEDS");
+    for (size_t file = 0; file < SAMPLE_FILES; file++) {
+        part *parts = originals[file].parts;
+        remove(PATH);
+        sample_files[file].write(PATH);
+        parts[WHOLE].bytes = read_contents(PATH);
+        originals[file].count = file < STUDIES ? split_study(parts) : split_object(parts);
+        for (size_t number = 0; seeds && number < originals[file].count; number++) {
+            write_seed(seeds, file, number);
+        }
+    }
+    return 0;
+}
+
+static mfss_status replace_runs(mf_store *store, const mf_writer *bytes) {
+    mf_evidence evidence = {.limits = 2};
+    size_t count = bytes->size / sizeof(run_row);
+    mfss_status status = mf_evidence_reserve_runs(&evidence, count);
+    for (size_t r = 0; status == MFSS_OK && r < count; r++) {
+        run_row row;
+        memcpy(&row, bytes->data + r * sizeof row, sizeof row);
+        evidence.runs[r] = (mf_run){.sample = row.whole[0],
+                                    .stratum = row.whole[1],
+                                    .attempts = row.whole[2],
+                                    .state = (uint8_t)row.whole[3],
+                                    .training = row.whole[4] != 0};
+        memcpy(evidence.severity + 2 * r, row.severity, sizeof row.severity);
+        memcpy(evidence.predicted + 2 * r, row.predicted, sizeof row.predicted);
+        status = mf_store_put_run(store, &evidence, r);
+    }
+    mf_evidence_free(&evidence);
+    return status;
+}
+
+static void replace_in_study(const part *parts, size_t number, mf_writer *bytes) {
+    mf_store *store;
+    write_contents(PATH, parts[WHOLE].bytes.data, parts[WHOLE].bytes.size);
+    must(mf_store_open(PATH, &store, &(bool){false}));
+    must(mf_store_begin(store));
+    must(mf_store_end(store, number == RUNS ? replace_runs(store, bytes)
+                                            : mf_store_put(store, parts[number].kind,
+                                                           parts[number].number, bytes)));
+    mf_store_close(store);
+}
+
+static void copy_bytes(const void *bytes, mf_writer *writer) {
+    mf_put(writer, ((const mf_writer *)bytes)->data, ((const mf_writer *)bytes)->size, 1);
+}
+
+/* The planners and the reports rely on what was loaded, too. */
+static void resume(mfss_method method) {
+    toy plain = {0};
+    mfss_estimator *estimator = toy_estimator(&plain, method, PATH);
+    mfss_result *result;
+    must(mfss_estimator_set_budget(estimator, TOY_BUDGET + 6));
+    if (mfss_estimator_run(estimator, &result) == MFSS_OK) {
+        mfss_result_write_json(result, "result.json");
+    }
+    mfss_result_destroy(result);
+    mfss_estimator_destroy(estimator);
+}
+
+size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t room);
+
+static uint64_t awkward_word(uint64_t old, unsigned *seed) {
+    const double reals[] = {-1, 0.5, 1, 1e300, -1e300, 1e-300, INFINITY, -INFINITY, NAN};
+    const uint64_t wholes[] = {
+        0,       1,          2,          old - 1,           old + 1,
+        2 * old, UINT32_MAX, UINT64_MAX, rand_r(seed) % 64, old ^ 1ULL << 32};
+    uint64_t word = wholes[rand_r(seed) % (sizeof wholes / sizeof *wholes)];
+    if (rand_r(seed) % 3 == 0) {
+        memcpy(&word, &reals[rand_r(seed) % (sizeof reals / sizeof *reals)], sizeof word);
+    }
+    return word;
+}
+
+/* A part of another length is refused at once, so most mutations replace one field in place. The
+   counts are near the ends. */
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed) {
+    if (size < 10 || rand_r(&seed) % 5 == 0) {
+        return LLVMFuzzerMutate(data, size, room);
+    }
+    size_t words = (size - 2) / 8, near = rand_r(&seed) % mf_min(words, 32);
+    size_t places[] = {near, words - 1 - near, rand_r(&seed) % words};
+    uint8_t *field = data + 2 + 8 * places[rand_r(&seed) % 3];
+    uint64_t word;
+    memcpy(&word, field, sizeof word);
+    word = awkward_word(word, &seed);
+    memcpy(field, &word, sizeof word);
+    return size;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    if (size < 2) {
+        return 0;
+    }
+    size_t file = data[0] % SAMPLE_FILES, number = data[1] % originals[file].count;
+    const part *parts = originals[file].parts;
+    mf_writer bytes = {0};
+    mf_put(&bytes, data + 2, size - 2, 1);
+    remove("input-journal");
+    if (number == WHOLE) {
+        write_contents(PATH, bytes.data, bytes.size);
+    } else if (file < STUDIES) {
+        replace_in_study(parts, number, &bytes);
+    } else {
+        must(mf_save_object(PATH, parts[number].kind, copy_bytes, &bytes));
+    }
+    mf_writer_free(&bytes);
+    double values[SAMPLE_VALUES];
+    mfss_status status = sample_files[file].open(PATH, values);
+    /* Resuming is much slower, so only some inputs do. */
+    if (file < STUDIES && status != MFSS_ERROR_FORMAT && mf_checksum(0, data, size) % 4 == 0) {
+        resume(file ? MFSS_METHOD_MFSS : MFSS_METHOD_GUIDED);
+    }
+    return 0;
+}
