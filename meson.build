@@ -9,6 +9,7 @@ add_project_arguments('-D_GNU_SOURCE', '-Wshadow', '-Wvla', '-fno-math-errno', l
 
 subdir('include/mfss')
 subdir('lib')
+subdir('lib/bindings')
 if not meson.is_subproject()
   if get_option('examples')
     subdir('examples')

@@ -43,10 +43,10 @@ internal_dep = declare_dependency(link_with: internal_lib, include_directories: 
 
 # nodelete: FFTW keeps pointers to its planner lock, and OpenBLAS keeps threads, past a dlclose.
 version_script = meson.current_source_dir() / 'mfss.map'
+mfss_link_args = ['-Wl,--version-script=' + version_script, '-Wl,-z,nodelete']
 mfss_lib = library('mfss', objects: internal_lib.extract_all_objects(recursive: true),
   dependencies: lib_deps, version: meson.project_version(), soversion: '1',
-  link_args: ['-Wl,--version-script=' + version_script, '-Wl,-z,nodelete'],
-  link_depends: version_script, install: true)
+  link_args: mfss_link_args, link_depends: version_script, install: true)
 mfss_dep = declare_dependency(link_with: mfss_lib, include_directories: public_include)
 meson.override_dependency('mfss', mfss_dep)
 

@@ -1,0 +1,77 @@
+"""Rare-failure probabilities from few runs of an expensive model.
+
+Describe a Problem, run an Estimator on it, and read the Result. The other classes are the parts of
+a study, each useful by itself.
+"""
+
+from ._errors import (
+    ArgumentError,
+    BusyError,
+    Error,
+    FileError,
+    FormatError,
+    MismatchError,
+    NumericalError,
+    RunFailed,
+    SolverError,
+    StateError,
+)
+from ._estimator import Estimator
+from ._gru import Gru
+from ._loads import Modal, SpectralLoad, Variances, welch_spectra
+from ._native import call as _call
+from ._pod import Pod
+from ._problem import Problem
+from ._progress import Progress
+from ._result import Checkpoint, Curve, Estimate, History, Limit, Result, Run, TrainingRound
+from ._sample import Sample
+from ._stratifier import Stratifier, Stratum
+from ._surrogate import Surrogate
+from ._wavelet import Wavelet
+
+__all__ = [
+    "ArgumentError",
+    "BusyError",
+    "Checkpoint",
+    "Curve",
+    "Error",
+    "Estimate",
+    "Estimator",
+    "FileError",
+    "FormatError",
+    "Gru",
+    "History",
+    "Limit",
+    "MismatchError",
+    "Modal",
+    "NumericalError",
+    "Pod",
+    "Problem",
+    "Progress",
+    "Result",
+    "Run",
+    "RunFailed",
+    "Sample",
+    "SolverError",
+    "SpectralLoad",
+    "StateError",
+    "Stratifier",
+    "Stratum",
+    "Surrogate",
+    "TrainingRound",
+    "Variances",
+    "Wavelet",
+    "kernels",
+    "welch_spectra",
+]
+__version__: str = _call("version")
+
+
+def kernels() -> str:
+    """The kernels in use: "avx512", "avx2" or "portable"."""
+    return str(_call("kernels"))
+
+
+# Tracebacks and pickles then name mfss.Sample, and no private module.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,56 @@
+"""Turns what the caller gives into the arrays that C takes."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._errors import ArgumentError
+
+Array = NDArray[np.float64]
+Shape = tuple[int | str, ...]  # a name stands for any length
+
+
+def _with_unit_axes(given: tuple[int, ...], shape: Shape) -> tuple[int, ...]:
+    """Puts back axes of length 1 that were left out, as in a history of one channel."""
+    lengths = list(given)
+    missing = len(shape) - len(given)
+    units = [axis for axis, length in enumerate(shape) if length == 1]
+    if 0 < missing <= len(units):
+        for axis in units[-missing:]:
+            lengths.insert(axis, 1)
+    return tuple(lengths)
+
+
+def as_array(name: str, value: ArrayLike, shape: Shape) -> Array:
+    """Row-major doubles of this shape, copied only if need be."""
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ArgumentError(f"{name} is not an array: {error}") from None
+    if array.dtype.kind not in "biuf":
+        found = "None" if value is None else array.dtype
+        raise TypeError(f"{name} must hold real numbers, not {found}")
+    given = _with_unit_axes(array.shape, shape)
+    if len(given) != len(shape) or any(
+        not isinstance(needed, str) and needed != length
+        for needed, length in zip(shape, given, strict=True)
+    ):
+        wanted = str(shape).replace("'", "")
+        hint = "; is it transposed?" if given[::-1] == shape else ""
+        raise ArgumentError(f"{name} has shape {array.shape}, but must have shape {wanted}{hint}")
+    return np.require(array.reshape(given), np.float64, ["C", "A"])
+
+
+def as_optional_array(name: str, value: ArrayLike | None, shape: Shape) -> Array | None:
+    return None if value is None else as_array(name, value, shape)
+
+
+def as_columns(name: str, value: ArrayLike, rows: int | str) -> Array:
+    """Any number of channels; a one-dimensional array is one channel."""
+    return as_array(name, value, (rows, 1 if np.ndim(value) == 1 else "channels"))
+
+
+def as_indices(name: str, value: ArrayLike) -> NDArray[np.uintp]:
+    array = np.asarray(value)
+    if array.ndim != 1 or array.dtype.kind not in "iu" or (array < 0).any():
+        raise ArgumentError(f"{name} must be a list of indices from 0, not {value!r}")
+    return array.astype(np.uintp)

@@ -1,0 +1,187 @@
+"""The study: Phase I, solver runs, training, and the estimate."""
+
+import contextlib
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from typing import Any, Literal, Self, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import as_array
+from ._errors import ArgumentError, StateError
+from ._executor import default_in_flight, run_wave
+from ._library import ffi
+from ._native import REQUIRED, Handle, PathLike, as_count, call
+from ._problem import Problem
+from ._progress import Bar, Progress, Relay
+from ._result import Result
+from ._sample import Sample, read_sample
+from ._stratifier import BoundsRule, set_bounds
+from ._surrogate import Surrogate
+
+
+class EstimatorSettings(TypedDict, total=False):
+    seed: int
+    method: Literal["guided", "monte_carlo", "mfmc", "gss", "gss_equal", "mfss"]
+    low_fidelity: Literal["auto", "variable", "surrogate", "caller", "corrected"]
+    surrogate: Surrogate
+    phase_one_samples: int
+    strata: int
+    bounds_rule: BoundsRule
+    bounds: ArrayLike
+    rarest_stratum: float
+    wave_size: int
+    pool_size: int
+    initial_training_runs: int
+    added_training_runs: int
+    folds: int
+    target_correlation: float
+    target_correlation_cov: float
+    training_share: float
+    stratified_training: bool
+    cost_ratio: float
+    study_file: PathLike
+    model_tag: str
+    budget: int
+    cost_budget: float
+    target_cov: float
+    convergence_index: float
+    workers: int
+    threads: int
+    failure_policy: Literal["exceeds", "stops"]
+    retries: int
+    progress: bool | Callable[[Progress], object]
+
+
+class Estimator(Handle):
+    """A study of a copy of `problem`. The settings are those of mfss/estimator.h.
+
+    The usual ones are `seed`, `budget` (solver runs, 240), `rarest_stratum` (near the rarest
+    probability expected, 1e-3), `study_file` (to resume from) and `progress` (True for a bar, or
+    a function of a Progress, which can cancel by raising).
+    """
+
+    _kind = "estimator"
+    _joint_settings = {
+        "strata": {"strata": 10, "bounds_rule": REQUIRED},
+        "training_runs": {"initial_training_runs": 5, "added_training_runs": 4},
+        "training_target": {"folds": 5, "target_correlation": 0.95, "target_correlation_cov": 0.03},
+        "failure_policy": {"failure_policy": "exceeds", "retries": 0},
+    }
+
+    def __init__(self, problem: Problem, **settings: Unpack[EstimatorSettings]) -> None:
+        self._own(call("estimator_create", problem))
+        self._callbacks, self._solver = problem._callbacks, problem._solver
+        self._response_shape = problem._solver_shape()
+        self._relay = Relay()
+        self._on_progress = self._callbacks.make("mfss_progress_callback", self._relay)
+        self._call("set_progress", self._on_progress, None)
+        self.configure(**settings)
+
+    def configure(self, **settings: Unpack[EstimatorSettings]) -> None:
+        """Changes settings. Once the study has begun, only those from `budget` on may change."""
+        self._configure(settings, EstimatorSettings.__annotations__)
+
+    def _apply(self, name: str, settings: Mapping[str, Any]) -> None:
+        value = settings[name]
+        if name == "progress":
+            self._relay.close()
+            self._relay.listener = value if callable(value) else Bar() if value else None
+        elif name == "bounds":
+            set_bounds(self, value)
+        elif name == "strata" and "bounds_rule" not in self._settings:
+            rule = "equal_squared" if self._settings.get("method") == "mfss" else "geometric"
+            super()._apply(name, {"bounds_rule": rule, **settings})
+        else:
+            super()._apply(name, settings)
+
+    def close(self) -> None:
+        """Frees the study and unlocks its file now. A `with` block does so at its end."""
+        pointer, self._pointer = self._pointer, None
+        if self._calls:
+            self._pointer = pointer
+            raise StateError("the estimator is running, and cannot be closed")
+        self._relay.close()
+        if pointer is not None:
+            ffi.release(pointer)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _drive(self, name: str, *arguments: Any, holds_run: bool = False) -> Any:
+        with self._callbacks.watch(holds_run):
+            return self._call(name, *arguments)
+
+    def run(self, executor: Executor | None = None, *, in_flight: int | None = None) -> Result:
+        """Runs the study to its end, or goes on with one that was stopped.
+
+        An `executor` runs the solver, with at most `in_flight` samples handed to it at a time: by
+        default twice the workers of a standard pool, and otherwise 64. An exception in a model,
+        or Ctrl-C, stops the study and keeps its finished runs.
+        """
+        if self._solver is None:
+            raise StateError("the problem has no solver; give it one, or use ask and tell")
+        with contextlib.closing(self._relay):
+            if executor is None:
+                return Result._adopt(self._drive("run"))
+            if not isinstance(executor, Executor):
+                raise TypeError("expected an Executor; for Dask, pass client.get_executor()")
+            most = default_in_flight(executor) if in_flight is None else in_flight
+            if as_count("in_flight", most) == 0:
+                raise ArgumentError("in_flight is 0; it must be at least 1")
+            while indices := self.ask():
+                run_wave(self, indices, self._solver, executor, most)
+            return self.result()
+
+    def result(self) -> Result:
+        """The result of the runs so far, also after a stop."""
+        return Result._adopt(self._drive("result"))
+
+    def surrogate(self) -> Surrogate:
+        """A copy of the surrogate as last trained."""
+        return Surrogate._adopt(self._call("surrogate"))
+
+    def ask(self) -> list[int]:
+        """Works until solver runs are needed, and returns their samples; none once it has ended."""
+        indices = np.empty(self._drive("ask"), np.uintp)
+        self._call("pending", indices, indices.size)
+        return [int(index) for index in indices]
+
+    def sample(self, index: int) -> Sample:
+        """A pending or solved sample, with its load."""
+        with self._drive("sample", index) as pointer:
+            return read_sample(pointer)
+
+    def tell(self, index: int, response: ArrayLike, *, seconds: float = 0.0) -> None:
+        """Hands in a pending sample's response, in any order. NaN or infinity is a failed run.
+
+        `seconds`, how long the run took, is only reported.
+        """
+        history = as_array("the response", response, self._response_shape)
+        self._tell_seconds(index, seconds)
+        self._drive("tell", index, history, history.size, holds_run=True)
+
+    def tell_failure(self, index: int, *, seconds: float = 0.0) -> None:
+        """Says that a pending sample's run failed. It stays pending while it has retries left."""
+        self._tell_seconds(index, seconds)
+        self._drive("tell_failure", index)
+
+    def _tell_seconds(self, index: int, seconds: float) -> None:
+        # If the sample is not pending, it is for the tell that follows to say so, or to mend it.
+        if seconds:
+            with contextlib.suppress(StateError):
+                self._call("tell_seconds", index, seconds)
+
+    def ask_phase_one(self) -> tuple[int, range]:
+        """The seed, and the samples whose stratification values Phase I still lacks."""
+        seed, first, count = self._drive("ask_phase_one")
+        return seed, range(first, first + count)
+
+    def tell_phase_one(self, first: int, values: ArrayLike) -> None:
+        """Hands in the next values, from Problem.stratification_values. They need not be all."""
+        array = as_array("values", values, ("count",))
+        self._drive("tell_phase_one", first, array, array.size)

@@ -1,0 +1,67 @@
+"""The bodies of the C callbacks that call the user's model functions."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import as_array
+from ._callbacks import call_user, hold_run
+from ._errors import ArgumentError, RunFailed
+from ._library import lib
+from ._sample import Sample, read_sample, response_shape, view
+
+Model = Callable[[Sample], ArrayLike]
+ShapeOf = Callable[[Any], tuple[int, ...]]
+
+
+def _check_callable(function: Any, output: str) -> None:
+    if not callable(function):
+        raise TypeError(f"{output} needs a function, not {type(function).__name__}")
+
+
+def one_value(_pointer: Any) -> tuple[int, ...]:
+    return (1,)
+
+
+def one_value_a_row(pointer: Any) -> tuple[int, ...]:
+    return (lib.mfss_sample_count(pointer),)
+
+
+def model_body(function: Model, output: str, shape_of: ShapeOf) -> Callable[[Any, Any], None]:
+    _check_callable(function, output)
+
+    def body(pointer: Any, values: Any) -> None:
+        returned = call_user(function, read_sample(pointer, batch=shape_of is one_value_a_row))
+        shape = shape_of(pointer)
+        view(values, shape)[...] = as_array(output, returned, shape)
+
+    return body
+
+
+def solver_body(solver: Model) -> Callable[[Any, Any], int]:
+    solve = model_body(solver, "the response", response_shape)
+
+    def body(pointer: Any, values: Any) -> int:
+        try:
+            solve(pointer, values)
+        except RunFailed:
+            return 1
+        hold_run(True)
+        return 0
+
+    return body
+
+
+def quantile_body(distribution: Any) -> Callable[[Any, int], None]:
+    quantile = getattr(distribution, "ppf", None) or getattr(distribution, "icdf", distribution)
+    _check_callable(quantile, "a distribution's quantile")
+    if np.size(quantile(np.array([0.5]))) != 1:
+        raise ArgumentError("the distribution has array parameters; add each variable by itself")
+
+    def body(values: Any, count: int) -> None:
+        own = view(values, (count,))
+        own[...] = as_array("the quantiles", call_user(quantile, own.copy()), (count,))
+
+    return body
