@@ -1,0 +1,68 @@
+"""Programs built against an installed prefix alone."""
+
+import json
+import math
+import re
+import shutil
+import sys
+from statistics import NormalDist
+
+import pytest
+from outside import ROOT
+
+FIRST_PROGRAM = ROOT / "tests" / "install" / "first_program.c"
+EXAMPLES = ROOT / "examples"
+
+
+def read_answer(folder):
+    result = json.loads((folder / "shear_frame.json").read_text())
+    return [result["limits"][0][key] for key in ("name", "probability", "cov", "low", "high")]
+
+
+def answer_of(prefix, language, source, folder, static=False):
+    prefix.run(prefix.build(language, shutil.copy(source, folder), folder, static), cwd=folder)
+    return read_answer(folder)
+
+
+@pytest.fixture(scope="module")
+def answer_from_c(prefix, tmp_path_factory):
+    answer = answer_of(prefix, "c", FIRST_PROGRAM, tmp_path_factory.mktemp("c"))
+    assert 0 < answer[3] < answer[1] < answer[4] < 0.1
+    return answer
+
+
+@pytest.mark.parametrize(("language", "static"), [("c", True), ("cpp", False)])
+def test_first_program(prefix, answer_from_c, tmp_path, language, static):
+    assert answer_of(prefix, language, FIRST_PROGRAM, tmp_path, static) == answer_from_c
+
+
+@pytest.mark.parametrize("static", [False, True])
+def test_fortran_gives_the_answer_of_c(prefix, answer_from_c, tmp_path, static):
+    source = EXAMPLES / "fortran" / "shear_frame.f90"
+    assert answer_of(prefix, "fortran", source, tmp_path, static) == answer_from_c
+
+
+def test_python_gives_the_answer_of_c(prefix, answer_from_c, tmp_path):
+    prefix.run_python(sys.executable, EXAMPLES / "python" / "shear_frame.py", tmp_path)
+    assert read_answer(tmp_path) == answer_from_c
+
+
+def cantilever_probability():
+    """A product of powers of log-normal variables is log-normal."""
+    mean, variance = math.log(4 * 3**3 / 0.1), 0.0
+    for power, own_mean, cov in (1, 20e3, 0.3), (-1, 200e9, 0.05), (-3, 0.2, 0.02):
+        own_variance = math.log1p(cov**2)
+        mean += power * (math.log(own_mean) - own_variance / 2)
+        variance += power**2 * own_variance
+    return 1 - NormalDist(mean, math.sqrt(variance)).cdf(math.log(0.033))
+
+
+@pytest.mark.parametrize("static", [False, True])
+def test_cmake_example(prefix, tmp_path, static):
+    source = shutil.copytree(EXAMPLES / "cpp", tmp_path / "source")
+    options = f"-DMFSS_STATIC={static}", "-DCMAKE_CXX_FLAGS=-Wall -Wextra -Werror"
+    prefix.run("cmake", "-G", "Ninja", "-S", source, *options, cwd=tmp_path)
+    prefix.run("cmake", "--build", ".", cwd=tmp_path)
+    prefix.check_linking(tmp_path / "cantilever", static)
+    printed = re.search(r": (\S+) \(", prefix.run("./cantilever", cwd=tmp_path))
+    assert float(printed[1]) == pytest.approx(cantilever_probability(), rel=0.4)

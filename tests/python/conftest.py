@@ -1,0 +1,11 @@
+"""These tests use the package in this checkout, with the library that MFSS_LIBRARY names."""
+
+import os
+import sys
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+FOLDERS = [str(HERE.parents[1] / "lib" / "bindings" / "python"), str(HERE)]
+
+sys.path[:0] = FOLDERS
+os.environ["PYTHONPATH"] = os.pathsep.join(FOLDERS)  # for the processes that tests start

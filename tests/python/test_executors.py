@@ -1,0 +1,102 @@
+import multiprocessing
+import signal
+import threading
+import time
+import traceback
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import mfss
+import pytest
+from distributed import Client, LocalCluster
+from small_problems import (
+    QUICK,
+    Counted,
+    answer,
+    divides_by_zero,
+    fails_at_first,
+    plain_answer,
+    static_problem,
+)
+
+
+def check_executor(executor):
+    result = mfss.Estimator(static_problem(fails_at_first), retries=1, **QUICK).run(executor)
+    assert answer(result) == plain_answer()
+    assert result.seconds["solver_calls"] > 0
+    with pytest.raises(ZeroDivisionError) as caught:
+        mfss.Estimator(static_problem(divides_by_zero), **QUICK).run(executor)
+    assert "in divides_by_zero" in "".join(traceback.format_exception(caught.value))
+
+
+@pytest.mark.parametrize("start", ["fork", "spawn"])
+def test_process_pool(start):
+    with ProcessPoolExecutor(2, multiprocessing.get_context(start)) as pool:
+        check_executor(pool)
+
+
+def test_dask_cluster():
+    loopback = {"host": "127.0.0.1", "dashboard_address": None}
+    # Without a dashboard the scheduler still serves HTTP, by default on every interface.
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, scheduler_kwargs=scheduler, **loopback
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        check_executor(client.get_executor())
+        with pytest.raises(TypeError, match="get_executor"):
+            mfss.Estimator(static_problem(), **QUICK).run(client)
+
+
+def test_samples_in_flight_are_bounded():
+    told, in_flight = [0], []
+
+    class Counting(ThreadPoolExecutor):
+        def submit(self, *arguments):
+            in_flight.append(len(in_flight) + 1 - told[-1])
+            return super().submit(*arguments)
+
+    def progress(at):
+        if at.event == "solver":
+            told.append(at.done)
+
+    with Counting(2) as pool:
+        mfss.Estimator(static_problem(), progress=progress, **QUICK).run(pool, in_flight=3)
+    assert max(in_flight) == 3
+
+
+def test_runs_under_way_at_an_error_are_kept():
+    counted, lock = Counted(25, lambda: 1 / 0), threading.Lock()
+
+    def solver(sample):
+        time.sleep(0.005)
+        with lock:
+            return counted(sample)
+
+    estimator = mfss.Estimator(static_problem(solver), **QUICK)
+    with ThreadPoolExecutor(4) as pool:
+        with pytest.raises(ZeroDivisionError):
+            estimator.run(pool)
+        assert answer(estimator.run(pool)) == plain_answer()
+    assert len(counted.finished) == QUICK["budget"]
+
+
+def test_control_c_does_not_wait_for_a_run():
+    released, waits = threading.Event(), []
+
+    def hang():
+        time.sleep(0.1)
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        waits.append(released.wait(30))
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    solver = Counted(5, hang)
+    estimator = mfss.Estimator(static_problem(solver), **QUICK)
+    with ThreadPoolExecutor(1) as pool:
+        with pytest.raises(KeyboardInterrupt):
+            estimator.run(pool)
+        released.set()
+    signal.signal(signal.SIGINT, before)
+    assert waits == [True]
+    assert set(solver.finished) - set(estimator.ask()) == set(solver.finished[:5])
