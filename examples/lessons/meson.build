@@ -1,6 +1,9 @@
 # Every lesson is also a test: it returns non-zero if a call fails.
 foreach lesson : [
+  '03_pod',
+  '04_wavelet',
   '05_gru',
+  '06_surrogate',
   '07_spectral_load',
   '08_modal',
 ]

@@ -253,6 +253,14 @@ void mf_basis_rescale(mf_basis *basis, size_t mode, double size) {
     }
 }
 
+void mf_basis_relate(const mf_basis *wanted, const mf_basis *given, double *block, size_t stride) {
+    for (size_t m = 0; m < wanted->rank; m++) {
+        mf_multiply_transposed(1, wanted->channels, given->rank,
+                               wanted->project + m * wanted->channels, given->lift,
+                               block + m * stride);
+    }
+}
+
 void mf_basis_encode(const mf_basis *basis, mf_writer *writer) {
     mf_put_u64(writer, basis->rank);
     mf_put(writer, basis->values, basis->rank, sizeof(double));

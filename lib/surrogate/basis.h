@@ -28,6 +28,10 @@ mfss_status mf_load_basis(const mfss_surrogate *surrogate, mf_runs runs, const m
 /* Divides one coordinate by `size`. */
 void mf_basis_rescale(mf_basis *basis, size_t mode, double size);
 
+/* The block of a matrix, with rows `stride` apart, that gives one basis's coordinates from
+   another's. */
+void mf_basis_relate(const mf_basis *wanted, const mf_basis *given, double *block, size_t stride);
+
 void mf_basis_encode(const mf_basis *basis, mf_writer *writer);
 void mf_basis_decode(size_t channels, bool present, mf_reader *reader, mf_arena *arena,
                      mf_basis *basis);

@@ -50,7 +50,7 @@ static void track_axes(mf_optimizer *optimizer, const double *gradient) {
         optimizer->rows.moments[i] =
             SQUARE_MEMORY * optimizer->rows.moments[i] + optimizer->work[i];
     }
-    if (1 && optimizer->updates % (size_t)UPDATES_BETWEEN_AXES == 0) {
+    if (optimizer->updates % UPDATES_BETWEEN_AXES == 0) {
         renew_axes(&optimizer->rows, optimizer->work);
         renew_axes(&optimizer->columns, optimizer->work);
     }

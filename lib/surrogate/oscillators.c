@@ -182,7 +182,7 @@ double mf_oscillators_loss(const mf_oscillators *model, const mf_group *group,
     for (size_t run = 0; run < group->count; run++) {
         double root = sqrt(squares[run] / (double)job->steps + 1e-12);
         loss += root / (double)group->count;
-        scales[run] = (float)(1 / (pow(root, 1) * (double)(job->steps * group->count)));
+        scales[run] = (float)(1 / (root * (double)(job->steps * group->count)));
     }
     for (size_t i = 0; i < job->steps * job->outputs; i++) {
         for (size_t run = 0; run < MF_RUNS; run++) {

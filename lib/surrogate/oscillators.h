@@ -1,4 +1,4 @@
-/* The linear path and the hysteresis that closes a loop round it; kernels/oscillators.h has the
+/* The linear path: oscillators, and yielding elements among them. kernels/oscillators.h has the
    equations. Few weights and the right structure let it learn from a handful of runs. */
 #ifndef MF_SURROGATE_OSCILLATORS_H
 #define MF_SURROGATE_OSCILLATORS_H

@@ -1,6 +1,6 @@
 /* First weights for the oscillators. Each in turn gets the frequency and damping that explain most
    of the response by least squares. The fit is to first differences, which keeps plastic drift out
-   of it. The elements start at a spread of thresholds, and do not yet act on anything. */
+   of it. The elements start at a spread of thresholds, and the outputs follow by regression. */
 #include <math.h>
 #include <string.h>
 
@@ -45,7 +45,7 @@ static void add_moments(search *s, size_t i, pole candidate, size_t inputs, size
     size_t filled = 0;
     for (size_t t = 0; t < s->steps; t++) {
         const float *x = data->x[run_at(s, i)] + t * data->inputs;
-        const float *y = data->y[run_at(s, i)] + t * data->outputs;
+        const float *y = data->whole[run_at(s, i)] + t * data->outputs;
         for (size_t k = 0; k < inputs; k++) {
             row[2 * inputs + k] = x[k];
         }
@@ -95,7 +95,7 @@ static double explained(search *s, pole candidate, size_t inputs) {
 static void consider(search *s, double frequency, double damping_ratio, pole *best, double *most) {
     pole candidate = {frequency, 2 * damping_ratio * frequency};
     mf_limit_oscillator(&candidate.frequency, &candidate.damping);
-    double energy = explained(s, candidate, mf_min(s->sequences->inputs, SEARCH_INPUTS));
+    double energy = explained(s, candidate, mf_min(s->sequences->loads, SEARCH_INPUTS));
     if (energy > *most) {
         *most = energy;
         *best = candidate;
@@ -173,8 +173,7 @@ static mfss_status add_oscillator(search *s, size_t inputs, mf_arena *scratch) {
     return MFSS_OK;
 }
 
-static mfss_status find_oscillators(const mf_sequences *data, size_t parameters, mf_arena *scratch,
-                                    search *s) {
+static mfss_status find_oscillators(const mf_sequences *data, mf_arena *scratch, search *s) {
     size_t steps = mf_min(data->steps, SEARCH_ROWS);
     size_t runs = mf_min(data->count, SEARCH_ROWS / steps);
     size_t width = 3 * data->inputs + MF_STATES + SEARCH_OUTPUTS;
@@ -195,7 +194,7 @@ static mfss_status find_oscillators(const mf_sequences *data, size_t parameters,
         return MFSS_ERROR_MEMORY;
     }
     while (s->found < MF_OSCILLATORS) {
-        MF_TRY(add_oscillator(s, data->inputs - parameters, scratch));
+        MF_TRY(add_oscillator(s, data->loads, scratch));
     }
     return MFSS_OK;
 }
@@ -215,7 +214,7 @@ static void place_elements(mf_oscillators *model, mf_random *random) {
         double place = ((double)j + mf_random_uniform(random)) / MF_SLIDERS;
         logarithms[MF_REACH + j] = log(0.5 + place * 0.6);
         logarithms[MF_HARDENING + j] = log(0.07);
-        relief[j * MF_OSCILLATORS] = 0.3 * pow(place, 1);
+        relief[j * MF_OSCILLATORS] = 0.3 * place;
     }
     for (size_t j = 0; j < MF_STOPS; j++) {
         double place = ((double)j + mf_random_uniform(random)) / MF_STOPS;
@@ -263,7 +262,7 @@ mfss_status mf_oscillators_start(mf_oscillators *members, const mf_sequences *se
                                  uint64_t seed) {
     mf_arena scratch = {0};
     search s;
-    mfss_status status = find_oscillators(sequences, members->parameters, &scratch, &s);
+    mfss_status status = find_oscillators(sequences, &scratch, &s);
     for (size_t member = 0; member < MF_MEMBERS && status == MFSS_OK; member++) {
         mf_oscillators *model = members + member;
         double *logarithms = model->matrices[MF_LOGARITHMS].values;

@@ -26,7 +26,7 @@ void mf_emphasise_peaks(size_t steps, size_t outputs, const float *y, float *emp
     double total = 0;
     for (size_t t = 0; t < steps; t++) {
         double nearness = peak > 0 ? emphasis[t] / peak : 0;
-        emphasis[t] = (float)(1 + PEAK_EMPHASIS * pow(nearness, 4));
+        emphasis[t] = (float)(1 + PEAK_EMPHASIS * (nearness * nearness) * (nearness * nearness));
         total += emphasis[t];
     }
     for (size_t t = 0; t < steps; t++) {
@@ -51,7 +51,7 @@ static mf_group *take_groups(const mf_sequences *data, size_t count, mf_arena *a
     for (size_t run = 0; run < data->count; run++) {
         mf_group *group = groups + run % count;
         size_t place = group->count++;
-        mf_emphasise_peaks(steps, data->outputs, data->y[run], emphasis);
+        mf_emphasise_peaks(steps, data->outputs, data->whole[run], emphasis);
         mf_interleave(steps, data->inputs, data->x[run], data->inputs, group->x + place);
         mf_interleave(steps, data->outputs, data->y[run], outputs, group->y + place);
         mf_interleave(steps, 1, emphasis, 1, group->emphasis + place);
@@ -149,7 +149,7 @@ static void descend(learner *one, double rate) {
 static double rate_at(const mf_oscillator_training *training, size_t update) {
     return (training->warm ? WARM_RATE : COLD_RATE) *
            fmin((double)(update + 1) / RISING_UPDATES, 1) *
-           pow(1 - (double)update / (double)training->updates, 1);
+           (1 - (double)update / (double)training->updates);
 }
 
 /* Returns to the best weights so far, and slows down, if the loss has risen by `tolerated`. */

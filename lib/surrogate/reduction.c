@@ -65,14 +65,26 @@ static mfss_status scale_parameters(mf_runs runs, const mf_reduction *earlier, m
     }
     mf_channel_moments(runs.count, count, all, reduction->centres, reduction->spreads);
     for (size_t p = 0; p < count; p++) {
+        /* A run gives one value of a parameter, so its effects are easily overfitted. Small inputs
+           are learned slowly, which prevents that. */
+        reduction->spreads[p] *= 5 * cbrt((double)count);
         if (earlier && earlier->spreads[p] > 0) {
             reduction->centres[p] = earlier->centres[p];
             reduction->spreads[p] = earlier->spreads[p];
-        } else if (reduction->spreads[p] <= 1e-12 * fabs(reduction->centres[p])) {
+        } else if (reduction->spreads[p] <= 1e-10 * fabs(reduction->centres[p])) {
             reduction->spreads[p] = 0; /* a constant, from which nothing can be learned */
         }
     }
     return MFSS_OK;
+}
+
+float **mf_take_arrays(size_t count, size_t length, mf_arena *arena) {
+    float **arrays = MF_TAKE(arena, float *, count);
+    float *values = mf_arena_take(arena, count, length * sizeof *values);
+    for (size_t i = 0; !arena->failed && i < count; i++) {
+        arrays[i] = values + i * length;
+    }
+    return arena->failed ? NULL : arrays;
 }
 
 mfss_status mf_take_sequences(const mf_reduction *reduction, size_t count, mf_arena *arena,
@@ -80,21 +92,14 @@ mfss_status mf_take_sequences(const mf_reduction *reduction, size_t count, mf_ar
     size_t rows = reduction->rows;
     size_t inputs = reduction->inputs;
     size_t outputs = reduction->response.rank;
-    *sequences = (mf_sequences){count,
-                                rows,
-                                inputs,
-                                outputs,
-                                MF_TAKE(arena, float *, count),
-                                MF_TAKE(arena, float *, count)};
-    float *values = mf_arena_take(arena, count, rows * (inputs + outputs) * sizeof *values);
-    if (arena->failed) {
-        return MFSS_ERROR_MEMORY;
-    }
-    for (size_t i = 0; i < count; i++) {
-        sequences->x[i] = values + i * rows * (inputs + outputs);
-        sequences->y[i] = sequences->x[i] + rows * inputs;
-    }
-    return MFSS_OK;
+    *sequences = (mf_sequences){.count = count,
+                                .steps = rows,
+                                .inputs = inputs,
+                                .outputs = outputs,
+                                .x = mf_take_arrays(count, rows * inputs, arena),
+                                .y = mf_take_arrays(count, rows * outputs, arena),
+                                .loads = reduction->load.rank};
+    return arena->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
 }
 
 static float narrow(double value) {
@@ -258,6 +263,29 @@ static void scale_by_peaks(mf_basis *basis, bool alike, const mf_sequences *sequ
     }
 }
 
+static mfss_status restore_baseline(const mf_reduction *reduction, mf_arena *scratch,
+                                    mf_sequences *data) {
+    size_t modes = reduction->baseline.rank;
+    data->whole =
+        modes ? mf_take_arrays(data->count, data->steps * data->outputs, scratch) : data->y;
+    double *shares = MF_TAKE(scratch, double, (data->outputs * modes));
+    if (scratch->failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    mf_basis_relate(&reduction->response, &reduction->baseline, shares, modes);
+    for (size_t run = 0; modes && run < data->count; run++) {
+        for (size_t i = 0; i < data->steps * data->outputs; i++) {
+            const float *baseline = data->x[run] + i / data->outputs * data->inputs + data->loads;
+            double sum = data->y[run][i];
+            for (size_t m = 0; m < modes; m++) {
+                sum += shares[i % data->outputs * modes + m] * baseline[m];
+            }
+            data->whole[run][i] = narrow(sum);
+        }
+    }
+    return MFSS_OK;
+}
+
 static size_t count_inputs(const mf_reduction *reduction) {
     return reduction->load.rank + reduction->baseline.rank + reduction->parameters;
 }
@@ -289,17 +317,7 @@ mfss_status mf_reduction_fit(const mfss_surrogate *surrogate, mf_runs runs,
                    reduction->load.rank);
     scale_by_peaks(&reduction->response, !published, sequences, sequences->y, sequences->outputs,
                    0);
-    return MFSS_OK;
-}
-
-/* The block of a matrix, with rows `stride` apart, that gives one basis's coordinates from
-   another's. */
-static void relate(const mf_basis *wanted, const mf_basis *given, double *block, size_t stride) {
-    for (size_t m = 0; m < wanted->rank; m++) {
-        mf_multiply_transposed(1, wanted->channels, given->rank,
-                               wanted->project + m * wanted->channels, given->lift,
-                               block + m * stride);
-    }
+    return restore_baseline(reduction, scratch, sequences);
 }
 
 mfss_status mf_reduction_change(const mf_reduction *from, const mf_reduction *to, mf_arena *arena,
@@ -315,15 +333,15 @@ mfss_status mf_reduction_change(const mf_reduction *from, const mf_reduction *to
     if (arena->failed) {
         return MFSS_ERROR_MEMORY;
     }
-    relate(&from->load, &to->load, change->inputs, to->inputs);
-    relate(&from->baseline, &to->baseline,
-           change->inputs + from->load.rank * to->inputs + to->load.rank, to->inputs);
+    mf_basis_relate(&from->load, &to->load, change->inputs, to->inputs);
+    mf_basis_relate(&from->baseline, &to->baseline,
+                    change->inputs + from->load.rank * to->inputs + to->load.rank, to->inputs);
     for (size_t back = 1; back <= to->parameters; back++) {
         change->inputs[(from->inputs - back) * to->inputs + to->inputs - back] =
             from->spreads[to->parameters - back] > 0;
     }
-    relate(&from->response, &to->response, change->outputs_back, to->response.rank);
-    relate(&to->response, &from->response, change->outputs, from->response.rank);
+    mf_basis_relate(&from->response, &to->response, change->outputs_back, to->response.rank);
+    mf_basis_relate(&to->response, &from->response, change->outputs, from->response.rank);
     return MFSS_OK;
 }
 

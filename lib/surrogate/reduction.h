@@ -18,8 +18,10 @@ typedef struct mf_reduction {
 /* Runs in reduced form. */
 typedef struct mf_sequences {
     size_t count, steps, inputs, outputs;
-    float **x; /* [count][steps][inputs] */
-    float **y; /* [count][steps][outputs] */
+    float **x;     /* [count][steps][inputs] */
+    float **y;     /* [count][steps][outputs] */
+    float **whole; /* y with the baseline put back; only from mf_reduction_fit */
+    size_t loads;  /* the first inputs, which are the load's */
 } mf_sequences;
 
 /* Fits a reduction to the runs, and reduces them into `scratch`. The level and the parameters'
@@ -28,6 +30,8 @@ mfss_status mf_reduction_fit(const mfss_surrogate *surrogate, mf_runs runs,
                              const mf_reduction *earlier, size_t threads, mf_arena *arena,
                              mf_reduction *reduction, mf_arena *scratch, mf_sequences *sequences);
 
+/* NULL if the arena has failed. */
+float **mf_take_arrays(size_t count, size_t length, mf_arena *arena);
 mfss_status mf_take_sequences(const mf_reduction *reduction, size_t count, mf_arena *arena,
                               mf_sequences *sequences);
 mfss_status mf_reduce_runs(const mfss_surrogate *surrogate, const mf_reduction *reduction,

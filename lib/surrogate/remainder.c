@@ -6,15 +6,6 @@
 /* A root mean square, as a share of the response's peak, that gets the whole of the effort. */
 #define LARGE_REMAINDER 0.04
 
-static float **take_arrays(size_t count, size_t length, mf_arena *arena) {
-    float **arrays = MF_TAKE(arena, float *, count);
-    float *values = mf_arena_take(arena, count, length * sizeof *values);
-    for (size_t i = 0; !arena->failed && i < count; i++) {
-        arrays[i] = values + i * length;
-    }
-    return arena->failed ? NULL : arrays;
-}
-
 /* The network's inputs, from sequences whose outputs are the members' mean. */
 static const float *const *network_inputs(const mf_fitted *fitted, const mf_sequences *data,
                                           mf_arena *arena) {
@@ -22,7 +13,7 @@ static const float *const *network_inputs(const mf_fitted *fitted, const mf_sequ
         return (const float *const *)data->x;
     }
     size_t width = data->inputs + data->outputs;
-    float **joined = take_arrays(data->count, data->steps * width, arena);
+    float **joined = mf_take_arrays(data->count, data->steps * width, arena);
     for (size_t run = 0; joined && run < data->count; run++) {
         for (size_t t = 0; t < data->steps; t++) {
             float *row = joined[run] + t * width;
@@ -38,7 +29,7 @@ mfss_status mf_remainder_predict(const mf_fitted *fitted, const mf_sequences *se
     size_t length = sequences->steps * sequences->outputs;
     mf_arena scratch = {0};
     const float *const *inputs = network_inputs(fitted, sequences, &scratch);
-    float **outputs = take_arrays(sequences->count, length, &scratch);
+    float **outputs = mf_take_arrays(sequences->count, length, &scratch);
     mfss_status status = outputs ? mf_network_predict(fitted->network, 1, sequences->count,
                                                       sequences->steps, inputs, outputs)
                                  : MFSS_ERROR_MEMORY;
@@ -65,7 +56,7 @@ static void mix_row(size_t inner, size_t columns, const float *old, const double
 }
 
 /* Only the first layer's input weights and the output layer know the coordinates. */
-static void carry_network(const mf_network *old, const mf_change *change, double rescale,
+static void carry_network(const mf_network *old, const mf_change *change, double kept,
                           mf_network *network) {
     size_t units = old->shape.units;
     for (size_t row = 0; row < 3 * units; row++) {
@@ -83,7 +74,7 @@ static void carry_network(const mf_network *old, const mf_change *change, double
     memcpy(dense - (old_dense - middle), middle, (size_t)(old_dense - middle) * sizeof *dense);
     for (size_t to = 0; to < change->new_outputs; to++) {
         for (size_t from = 0; from < change->old_outputs; from++) {
-            float share = (float)(rescale * change->outputs[to * change->old_outputs + from]);
+            float share = (float)(kept * change->outputs[to * change->old_outputs + from]);
             for (size_t u = 0; u < units; u++) {
                 dense[to * units + u] += share * old_dense[from * units + u];
             }
@@ -118,15 +109,15 @@ static mfss_status make_examples(const mf_sequences *data, bool emphasised, mf_a
         .count = data->count, .steps = data->steps, .targets = (const float *const *)data->y};
     mf_sequences predicted = *data;
     if (emphasised) {
-        float **emphasis = take_arrays(data->count, data->steps, scratch);
+        float **emphasis = mf_take_arrays(data->count, data->steps, scratch);
         for (size_t run = 0; emphasis && run < data->count; run++) {
-            mf_emphasise_peaks(data->steps, data->outputs, data->y[run], emphasis[run]);
+            mf_emphasise_peaks(data->steps, data->outputs, data->whole[run], emphasis[run]);
         }
         examples->step_weights = (const float *const *)emphasis;
     }
     fitted->network_scale = 1;
     if (fitted->member_count) {
-        predicted.y = take_arrays(data->count, data->steps * data->outputs, scratch);
+        predicted.y = mf_take_arrays(data->count, data->steps * data->outputs, scratch);
         if (!predicted.y) {
             return MFSS_ERROR_MEMORY;
         }
@@ -145,7 +136,8 @@ static mfss_status train(const mfss_surrogate *surrogate, const mf_sequences *se
     MF_TRY(make_examples(sequences, !published, scratch, fitted, &examples));
     MF_TRY(
         mf_network_create(mf_network_shape_for(surrogate, &fitted->reduction), &fitted->network));
-    if (plan->earlier && (!fitted->member_count || 1)) {
+    if (plan->earlier) {
+        /* The retrained members have taken over part of what the network knew. */
         carry_network(plan->earlier->network, plan->change, fitted->member_count ? 0.5 : 1,
                       fitted->network);
     } else {

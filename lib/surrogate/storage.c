@@ -63,7 +63,9 @@ static void put_fitted(mf_writer *writer, const mf_fitted *fitted) {
 
 static void get_member(mf_reader *reader, mf_fitted *fitted) {
     mf_oscillators *model = fitted->members + fitted->member_count++;
-    if (reader->status == MFSS_OK) {
+    size_t read_weights =
+        mf_oscillator_terms(fitted->reduction.inputs) * fitted->reduction.response.rank;
+    if (mf_expect_items(reader, read_weights, sizeof(double))) {
         reader->status = mf_oscillators_take(&fitted->reduction, &fitted->arena, model);
     }
     if (reader->status == MFSS_OK) {

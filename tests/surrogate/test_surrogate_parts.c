@@ -1,0 +1,185 @@
+/* The oscillators' kernels and the time grid, each against a plain computation. */
+#include <math.h>
+#include <string.h>
+
+#include "core/random.h"
+#include "support/check.h"
+#include "surrogate/oscillators.h"
+
+enum { STEPS = 37, INPUTS = 3, OUTPUTS = 10, PADDED = 12, RUNS = MF_RUNS - 1 };
+enum { SENSED = MF_STATES + 1 + INPUTS, TERMS = SENSED + MF_ELEMENTS };
+
+static _Alignas(64) float x[STEPS][INPUTS][MF_RUNS];
+static float y[STEPS][PADDED][MF_RUNS], emphasis[STEPS][MF_RUNS];
+
+static double beyond(double force, double reach) {
+    return copysign(fmax(fabs(force) - reach, 0), force);
+}
+
+/* One column of a matrix times terms, from row `first` up to `end`. */
+static double column_times(mf_matrix matrix, size_t column, const double *terms, size_t first,
+                           size_t end) {
+    double sum = 0;
+    for (size_t k = first; k < end; k++) {
+        sum += matrix.values[k * matrix.columns + column] * terms[k];
+    }
+    return sum;
+}
+
+static void yield(const mf_oscillators *model, const double *constants, double *z) {
+    const double *relief = model->matrices[MF_DRIVE].values + (1 + INPUTS) * MF_OSCILLATORS;
+    for (size_t j = 0; j < MF_ELEMENTS; j++) {
+        double force = column_times(model->matrices[MF_SENSE], j, z, 0, SENSED);
+        if (j >= MF_SLIDERS) {
+            z[SENSED + j] = beyond(force, constants[MF_REACH + j]);
+            continue;
+        }
+        double slide =
+            beyond(force - constants[MF_HARDENING + j] * z[SENSED + j], constants[MF_REACH + j]);
+        z[SENSED + j] += slide;
+        for (size_t m = 0; m < MF_OSCILLATORS; m++) {
+            z[m] -= relief[j * MF_OSCILLATORS + m] * slide;
+        }
+    }
+}
+
+static void move(const mf_oscillators *model, const double *constants, double *z) {
+    mf_matrix drive = model->matrices[MF_DRIVE];
+    for (size_t m = 0; m < MF_OSCILLATORS; m++) {
+        double load = column_times(drive, m, z + MF_STATES, 0, 1 + INPUTS) +
+                      column_times(drive, m, z + MF_STATES, drive.rows - MF_STOPS, drive.rows);
+        double *v = z + MF_OSCILLATORS + m;
+        *v += constants[MF_FREQUENCY + m] * (constants[MF_GAIN + m] * load - z[m]) -
+              constants[MF_DAMPING + m] * *v;
+        z[m] += constants[MF_FREQUENCY + m] * *v;
+    }
+}
+
+/* The equations of kernels/oscillators.h, in double precision. */
+static double plain_loss(const mf_oscillators *model) {
+    double loss = 0;
+    for (size_t run = 0; run < RUNS; run++) {
+        double constants[MF_CONSTANTS], z[TERMS] = {[MF_STATES] = 1}, squares = 0;
+        for (size_t c = 0; c < MF_CONSTANTS; c++) {
+            const double terms[] = {1, x[0][INPUTS - 1][run]};
+            constants[c] = exp(column_times(model->matrices[MF_LOGARITHMS], c, terms, 0, 2));
+        }
+        for (size_t t = 0; t < STEPS; t++) {
+            for (size_t i = 0; i < INPUTS; i++) {
+                z[MF_STATES + 1 + i] = x[t][i][run];
+            }
+            yield(model, constants, z);
+            for (size_t o = 0; o < OUTPUTS; o++) {
+                double output = column_times(model->matrices[MF_READ], o, z, 0, TERMS);
+                squares += emphasis[t][run] * pow(output - y[t][o][run], 2);
+            }
+            move(model, constants, z);
+        }
+        loss += sqrt(squares / STEPS) / RUNS;
+    }
+    return loss;
+}
+
+static void draw_case(mf_oscillators *model) {
+    mf_random random = mf_random_start(2, MF_STREAM_WEIGHTS, 0);
+    for (size_t i = 0; i < model->weight_count; i++) {
+        model->weights[i] = 0.2 * mf_random_normal(&random);
+    }
+    for (size_t c = 0; c < MF_CONSTANTS; c++) {
+        model->matrices[MF_LOGARITHMS].values[c] += c < MF_GAIN ? -1.2 : c < MF_REACH ? 0 : -0.5;
+    }
+    for (size_t t = 0; t < STEPS; t++) {
+        for (size_t run = 0; run < RUNS; run++) {
+            emphasis[t][run] = (float)mf_random_uniform(&random);
+            for (size_t i = 0; i < INPUTS; i++) {
+                /* Quiet steps, in which nothing slides, come between the others. */
+                x[t][i][run] = (float)((t % 9 < 5 ? 1 : 0.01) * mf_random_normal(&random));
+            }
+            for (size_t o = 0; o < OUTPUTS; o++) {
+                y[t][o][run] = (float)mf_random_normal(&random);
+            }
+        }
+    }
+}
+
+static void every_kernel_has_the_plain_loss_and_its_gradient(void **state) {
+    (void)state;
+    mf_arena arena = {0};
+    mf_oscillators model;
+    mf_simulator simulator;
+    mf_reduction shape = {.inputs = INPUTS, .parameters = 1, .response.rank = OUTPUTS};
+    assert_ok(mf_oscillators_take(&shape, &arena, &model));
+    double *gradient = MF_TAKE(&arena, double, model.weight_count);
+    double *differences = MF_TAKE(&arena, double, model.weight_count);
+    assert_ok(mf_simulator_take(&model, STEPS, true, &arena, &simulator));
+    draw_case(&model);
+    double loss = plain_loss(&model);
+    for (size_t i = 0; i < model.weight_count; i++) {
+        double weight = model.weights[i];
+        model.weights[i] += 1e-8;
+        differences[i] = (plain_loss(&model) - loss) / 1e-8;
+        model.weights[i] = weight;
+    }
+    mf_group group = {RUNS, x[0][0], y[0][0], emphasis[0]};
+    mf_isa active = mf_isa_active();
+    for (mf_isa isa = 0; isa < MF_ISA_COUNT && mf_isa_force(isa); isa++) {
+        assert_near(mf_oscillators_loss(&model, &group, &simulator), loss, 1e-5);
+        mf_oscillators_gradient(&model, &group, &simulator, gradient);
+        for (size_t i = 0; i < model.weight_count; i++) {
+            assert_near(gradient[i], differences[i], 2e-6);
+        }
+    }
+    mf_isa_force(active);
+    mf_arena_free(&arena);
+}
+
+enum { LOAD_STEPS = 41, CHANNELS = 9, FINE_STEPS = 333, LEVEL = 3 };
+static double load[LOAD_STEPS + 9][CHANNELS], fine[FINE_STEPS][CHANNELS];
+static double expected[FINE_STEPS * CHANNELS], found[FINE_STEPS * CHANNELS];
+
+static void the_band_interpolates_and_approximates(void **state) {
+    (void)state;
+    const double pace = 0.13; /* so the response outlasts the load */
+    mf_random random = mf_random_start(3, MF_STREAM_INPUTS, 0);
+    for (size_t i = 0; i < LOAD_STEPS * CHANNELS; i++) {
+        load[i / CHANNELS][i % CHANNELS] = mf_random_normal(&random);
+    }
+    for (size_t t = 0; t < FINE_STEPS; t++) {
+        size_t step = (size_t)(pace * (double)t);
+        double late = pace * (double)t - (double)step;
+        for (size_t c = 0; c < CHANNELS; c++) {
+            fine[t][c] = (1 - late) * load[step][c] + late * load[step + 1][c];
+        }
+    }
+    mfss_wavelet wavelet;
+    mf_arena arena = {0};
+    mf_band band;
+    mf_wavelet_init(&wavelet, MF_SURROGATE_ORDER);
+    assert_ok(mf_change_level(&wavelet, FINE_STEPS, CHANNELS, 0, fine[0], LEVEL, expected));
+    assert_ok(mf_load_band(&wavelet, (mf_shape){CHANNELS, LOAD_STEPS, 1},
+                           (mf_shape){1, FINE_STEPS, pace}, LEVEL, false, &arena, &band));
+    MF_ACTIVE_KERNELS(mf_histories)->apply_band(&band, CHANNELS, load[0], found);
+    for (size_t i = 0; i < band.rows * CHANNELS; i++) {
+        assert_near(found[i], expected[i], 1e-12);
+    }
+
+    /* A load that alternates faster than the response's steps averages out. */
+    for (size_t t = 0; t < FINE_STEPS; t++) {
+        expected[t] = t % 2 ? 3 : 1;
+    }
+    assert_ok(mf_load_band(&wavelet, (mf_shape){1, FINE_STEPS, 1}, (mf_shape){1, 80, 4}, 0, true,
+                           &arena, &band));
+    MF_ACTIVE_KERNELS(mf_histories)->apply_band(&band, 1, expected, found);
+    for (size_t i = 1; i < band.rows; i++) {
+        assert_near(found[i], 2, 1e-12);
+    }
+    mf_arena_free(&arena);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_kernel_has_the_plain_loss_and_its_gradient),
+        cmocka_unit_test(the_band_interpolates_and_approximates),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
