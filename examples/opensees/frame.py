@@ -79,15 +79,15 @@ def set_damping() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     return omega, (of_mass / omega + of_stiffness * omega) / 2
 
 
-def elastic_modes() -> mfss.Modal:
-    """From the ground's acceleration to the floors' displacements, while nothing yields."""
+def elastic_modes(added_damping: float = 0.0) -> mfss.Modal:
+    """The linear frame, from the ground's acceleration to the floors' displacements."""
     build()
     omega, damping = set_damping()
     modes = range(1, STOREYS + 1)
     shapes = np.array([[ops.nodeEigenvector(node(*at), m, 1) for at in JOINTS] for m in modes])
     return mfss.Modal(
         frequencies=omega / (2 * np.pi),
-        damping=damping,
+        damping=damping + added_damping,
         participation=-shapes.sum(axis=1) / (shapes**2).sum(axis=1),  # the masses are equal
         shapes=shapes[:, ::LINES],
     )

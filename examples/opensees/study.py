@@ -31,14 +31,15 @@ def ground_motion() -> mfss.SpectralLoad:
 def make_problem() -> mfss.Problem:
     problem = mfss.Problem()
     problem.set_spectral_load(ground_motion())
-    # The roof's elastic peak ranks the earthquakes, so Phase I never leaves C.
-    problem.set_modal_variable(frame.elastic_modes(), channel=frame.STOREYS - 1)
+    # The roof's elastic peak ranks the earthquakes, so Phase I never leaves C. It ranks them
+    # better with some damping added, to stand for the energy that yielding absorbs.
+    problem.set_modal_variable(frame.elastic_modes(added_damping=0.17), channel=frame.STOREYS - 1)
     problem.set_high_fidelity(frame.solve, channels=frame.STOREYS, steps=STEPS, dt=DT)
 
     drifts = (np.eye(frame.STOREYS) - np.eye(frame.STOREYS, k=-1)) / frame.HEIGHT
     problem.add_combination_limit("storey drift over 3%", weights=drifts, threshold=0.03)
     problem.add_combination_limit(
-        "residual drift over 1%", weights=drifts, threshold=0.01, kind="final"
+        "residual drift over 0.75%", weights=drifts, threshold=0.0075, kind="final"
     )
     return problem
 

@@ -3,6 +3,7 @@
 import os
 import shlex
 import subprocess
+import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -30,6 +31,11 @@ class Prefix:
 
     def __init__(self, libdir):
         self.libdir = libdir
+        # The checkout's package, on this prefix's library.
+        self.python_variables = {
+            "PYTHONPATH": str(ROOT / "lib" / "bindings" / "python"),
+            "MFSS_LIBRARY": str(libdir / "libmfss.so.1"),
+        }
 
     def run(self, *command, cwd):
         libdir = str(self.libdir)
@@ -57,7 +63,5 @@ class Prefix:
         loaded = self.run("ldd", program, cwd=program.parent)
         assert "libmfss" not in loaded if static else f"{self.libdir}/libmfss.so.1" in loaded
 
-    def run_python(self, python, script, folder):
-        """With the checkout's package on this prefix's library."""
-        package, library = ROOT / "lib" / "bindings" / "python", self.libdir / "libmfss.so.1"
-        return run(python, script, cwd=folder, PYTHONPATH=str(package), MFSS_LIBRARY=str(library))
+    def run_python(self, *arguments, cwd):
+        return run(sys.executable, *arguments, cwd=cwd, **self.python_variables)

@@ -1,7 +1,6 @@
 """Every C, C++, Fortran and Python block of the README and the docs is a program that runs."""
 
 import re
-import sys
 
 import pytest
 from outside import COMPILERS, ROOT
@@ -37,7 +36,7 @@ def test_block(prefix, tmp_path, language, code):
     source = tmp_path / f"block{SUFFIXES[language]}"
     source.write_text(code, encoding="utf-8")
     if language == "python":
-        prefix.run_python(sys.executable, source, tmp_path)
+        prefix.run_python(source, cwd=tmp_path)
     elif re.search(r"#include <(mfss/)?mpi\.h>|use mfss_mpi", code):
         build_with_mpi(prefix, language, source)
     else:

@@ -4,7 +4,6 @@ import json
 import math
 import re
 import shutil
-import sys
 from statistics import NormalDist
 
 import pytest
@@ -43,7 +42,7 @@ def test_fortran_gives_the_answer_of_c(prefix, answer_from_c, tmp_path, static):
 
 
 def test_python_gives_the_answer_of_c(prefix, answer_from_c, tmp_path):
-    prefix.run_python(sys.executable, EXAMPLES / "python" / "shear_frame.py", tmp_path)
+    prefix.run_python(EXAMPLES / "python" / "shear_frame.py", cwd=tmp_path)
     assert read_answer(tmp_path) == answer_from_c
 
 

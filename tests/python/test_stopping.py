@@ -71,8 +71,20 @@ def test_exception_on_one_of_the_librarys_threads_comes_back():
         mfss.Estimator(static_problem(solver), workers=2, **QUICK).run()
 
 
+def blame_the_run_for_control_c():
+    try:
+        press_control_c()
+    except BaseException as error:
+        raise mfss.RunFailed from error
+
+
 @pytest.mark.parametrize(
-    ("act", "error"), [(press_control_c, KeyboardInterrupt), (sys.exit, SystemExit)]
+    ("act", "error"),
+    [
+        (press_control_c, KeyboardInterrupt),
+        (blame_the_run_for_control_c, KeyboardInterrupt),
+        (sys.exit, SystemExit),
+    ],
 )
 def test_stop_inside_the_solver_keeps_the_earlier_runs(act, error):
     solver = Counted(25, act)

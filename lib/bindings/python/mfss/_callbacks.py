@@ -25,6 +25,7 @@ class Watch:
 
     def __init__(self, holds_run: bool) -> None:
         self.holds_run = holds_run
+        self.interrupted_user = False
         self.errors: list[BaseException] = []
         self.worker_errors: list[BaseException] = []
 
@@ -59,6 +60,7 @@ def _on_signal(watch: Watch, handler: Any, number: int, frame: FrameType | None)
         insists = bool(watch.errors)
         watch.errors.append(error)
         if _in_user_code(frame) and (insists or not watch.holds_run):
+            watch.interrupted_user = True
             raise
 
 
@@ -101,13 +103,19 @@ class Callbacks:
     def make(self, ctype: str, body: Callable[..., int | None]) -> Any:
         """A callback that lives as long as the object returned. `body` gets all but `user`."""
 
+        watches = self._watches  # not self, which would make a cycle
+
         def callback(_user: Any, *arguments: Any) -> int:
             watch = current_watch()
             if watch and watch.errors and not watch.holds_run:
                 return STOP
-            return body(*arguments) or 0
+            code = body(*arguments) or 0
+            # A solver that caught Ctrl-C, or lost a child to it, says nothing of its sample.
+            if watch:
+                return STOP if watch.interrupted_user else code
+            return STOP if code and any(own.errors for own in list(watches)) else code
 
-        keep_error = functools.partial(_keep_error, self._watches)
+        keep_error = functools.partial(_keep_error, watches)
         return ffi.callback(ctype, callback, error=STOP, onerror=keep_error)
 
     def add(self, ctype: str, body: Callable[..., int | None]) -> Any:
