@@ -1,0 +1,20 @@
+/* Problems with known answers, for the tests and the statistical benchmarks. */
+#ifndef MFSS_TESTS_PROBLEMS_H
+#define MFSS_TESTS_PROBLEMS_H
+
+#include <mfss/mfss.h>
+
+typedef struct known_problem {
+    const char *name;
+    double probability;
+    double rarest_stratum; /* to set; 0 leaves the default */
+    mfss_status (*define)(mfss_problem *problem);
+} known_problem;
+
+/* Each list ends with an entry that has no name. */
+extern const known_problem STATIC_PROBLEMS[], OSCILLATORS[];
+
+/* NULL if there is none of that name. */
+const known_problem *known_problem_named(const char *name);
+
+#endif
