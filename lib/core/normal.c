@@ -6,21 +6,14 @@ double mf_normal_cdf(double x) {
     return 0.5 * erfc(-x * M_SQRT1_2);
 }
 
-/* Numerator and denominator, highest power first: the figures of Wichura's algorithm AS 241. */
-typedef double rational[2][8];
-static const rational CENTRE = {
-    {2509.0809287301226727, 33430.575583588128105, 67265.770927008700853, 45921.953931549871457,
-     13731.693765509461125, 1971.5909503065514427, 133.14166789178437745, 3.387132872796366608},
-    {5226.495278852854561, 28729.085735721942674, 39307.89580009271061, 21213.794301586595867,
-     5394.1960214247511077, 687.1870074920579083, 42.313330701600911252, 1}};
-static const rational TAIL = {
+static const mf_rational TAIL = {
     {7.7454501427834140764e-4, 0.0227238449892691845833, 0.24178072517745061177,
      1.27045825245236838258, 3.64784832476320460504, 5.7694972214606914055, 4.6303378461565452959,
      1.42343711074968357734},
     {1.05075007164441684324e-9, 5.475938084995344946e-4, 0.0151986665636164571966,
      0.14810397642748007459, 0.68976733498510000455, 1.6763848301838038494, 2.05319162663775882187,
      1}};
-static const rational FAR_TAIL = {
+static const mf_rational FAR_TAIL = {
     {2.01033439929228813265e-7, 2.71155556874348757815e-5, 0.0012426609473880784386,
      0.026532189526576123093, 0.29656057182850489123, 1.7848265399172913358, 5.4637849111641143699,
      6.6579046435011037772},
@@ -28,21 +21,13 @@ static const rational FAR_TAIL = {
      7.868691311456132591e-4, 0.0148753612908506148525, 0.13692988092273580531,
      0.59983220655588793769, 1}};
 
-static inline double evaluate(const rational terms, double x) {
-    double numerator = terms[0][0], denominator = terms[1][0];
-    for (int i = 1; i < 8; i++) {
-        numerator = numerator * x + terms[0][i];
-        denominator = denominator * x + terms[1][i];
-    }
-    return numerator / denominator;
-}
-
 double mf_normal_quantile(double probability) {
     double offset = probability - 0.5;
-    if (fabs(offset) <= 0.425) {
-        return offset * evaluate(CENTRE, 0.180625 - offset * offset);
+    if (fabs(offset) <= MF_NORMAL_CENTRE_REACH) {
+        return mf_central_quantile(offset);
     }
     double radius = sqrt(-log(offset < 0 ? probability : 1 - probability));
-    return copysign(radius <= 5 ? evaluate(TAIL, radius - 1.6) : evaluate(FAR_TAIL, radius - 5),
+    return copysign(radius <= 5 ? mf_rational_at(TAIL, radius - 1.6)
+                                : mf_rational_at(FAR_TAIL, radius - 5),
                     offset);
 }

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "core/normal.h"
+#include "kernels/normals.h"
 #include "kernels/philox.h"
 #include "problem/problem.h"
 
@@ -15,9 +16,7 @@ void mf_draw_uniforms(const mfss_problem *problem, uint64_t seed, size_t index, 
 }
 
 static void uniforms_to_normals(double *values, size_t count) {
-    for (size_t i = 0; i < count; i++) {
-        values[i] = mf_normal_quantile(values[i]);
-    }
+    MF_ACTIVE_KERNELS(mf_normal_kernel)->quantiles(values, count);
 }
 
 void mf_draw_normals(const mfss_problem *problem, uint64_t seed, size_t index, double *row) {
