@@ -1,3 +1,7 @@
-executable('trials', 'trials.c', '../../tests/support/static_problems.c',
+statistics_deps = [example_deps, tower_dep, dependency('fftw3')]
+known_cases = static_library('known_cases', 'cases.c', '../../tests/support/static_problems.c',
   '../../tests/support/oscillators.c', include_directories: '../../tests/support',
-  dependencies: [example_deps, tower_dep, dependency('fftw3')])
+  dependencies: statistics_deps)
+foreach program : ['trials', 'references']
+  executable(program, program + '.c', link_with: known_cases, dependencies: statistics_deps)
+endforeach

@@ -65,8 +65,9 @@ typedef enum mfss_curve {
 /* Increasing, equally spaced levels that span the solver runs and the threshold. */
 MFSS_API mfss_status mfss_result_curve_levels(const mfss_result *result, size_t limit,
                                               double *levels, size_t length);
-/* A curve at `length` increasing levels, made monotone. `low` and `high` may be NULL. The
-   low-fidelity curve gives MFSS_ERROR_STATE if the study had no such model of the response. */
+/* A curve at `length` increasing levels, made monotone. `low` and `high` are the intervals at each
+   level, and may be NULL. The low-fidelity curve gives MFSS_ERROR_STATE if the study had no such
+   model of the response. */
 MFSS_API mfss_status mfss_result_curve(const mfss_result *result, size_t limit, mfss_curve curve,
                                        double confidence, const double *levels,
                                        double *probabilities, double *low, double *high,

@@ -8,11 +8,15 @@ static const double LOGISTIC_SCALE_PER_DEVIATION = 0.55132889542179204; /* sqrt(
 static const double LEAST_SPREAD = 1e-9;
 /* The local fit reaches at least this many deviations, and this many pairs. */
 static const double REACH_IN_DEVIATIONS = 3;
+/* What is assumed until the pairs outweigh it. */
+static const double PAIRS_OF_SYMMETRY = 8, USUAL_LEARNING = 0.3, LEARNING_SCATTER = 0.15;
 enum { LEAST_NEIGHBOURS = 14, PASSES = 4 };
 
 /* A pair, compressed. */
 typedef struct point {
-    double x[MF_FEATURES], y, relevance, weight;
+    double x[MF_FEATURES], y, age;
+    double relevance, nearness, weight; /* the weight is the product of the other two */
+    double stretch;                     /* its model's errors over the present model's */
     bool failed;
 } point;
 
@@ -22,6 +26,7 @@ typedef struct fit {
     double *scratch;
     size_t count;
     double aim[2]; /* compressed */
+    double least_age;
 } fit;
 
 static int by_value(const void *a, const void *b) {
@@ -82,7 +87,8 @@ mf_forecast mf_forecast_for(const mf_calibration *calibration, double variable, 
 
 mf_target mf_target_for(const mf_calibration *calibration, double level, double bandwidth) {
     double blur = bandwidth * fabs(level) / hypot(calibration->severity_scale, level);
-    return (mf_target){mf_compress(calibration, level), LOGISTIC_SCALE_PER_DEVIATION * blur};
+    return (mf_target){mf_compress(calibration, level), LOGISTIC_SCALE_PER_DEVIATION * blur,
+                       calibration->lower_ratio, MF_LIKELY_TAILS};
 }
 
 /* Inverts the features' scatter matrix. A constant feature drops out, and a little ridge lets two
@@ -95,6 +101,10 @@ static void invert_scatter(const double scatter[3], double total_weight, double 
     inverse[0] = 1 / first / unshared;
     inverse[1] = -scatter[1] / first / second / unshared;
     inverse[2] = 1 / second / unshared;
+}
+
+static double residual_of(const mf_calibration *c, const point *p) {
+    return (p->y - centre_at(c, p->x)) / p->stretch;
 }
 
 static void regress(const fit *work) {
@@ -120,7 +130,7 @@ static void regress(const fit *work) {
     c->mean_variance = 1 / total;
     double squares = 0, freedom = 0;
     for (const point *p = work->points; p < end; p++) {
-        double residual = p->y - centre_at(c, p->x);
+        double residual = residual_of(c, p);
         squares += p->weight * residual * residual;
         freedom += p->weight * (1 - p->weight * leverage_at(c, p->x));
     }
@@ -149,11 +159,67 @@ static void reweigh(const fit *work) {
     reach = fmax(reach - nearest, REACH_IN_DEVIATIONS * deviation);
     for (point *p = work->points; p < work->points + work->count; p++) {
         double apart = (distance_from_aim(work, p) - nearest) / reach;
-        p->weight = p->relevance / ((1 + apart * apart) * (1 + apart * apart));
+        p->nearness = 1 / ((1 + apart * apart) * (1 + apart * apart));
+        p->weight = p->relevance * p->nearness;
         if (p->failed) {
             p->y = fmax(centre_at(c, p->x), work->aim[1] + 0.6 * deviation);
         }
     }
+}
+
+/* A surrogate's errors fall as a power of its runs. That power is fitted too, so that older pairs
+   still tell the present model's errors. */
+static void fit_learning(const fit *work) {
+    const point *end = work->points + work->count;
+    double best = 0, best_score = -INFINITY;
+    for (int step = 0; step <= 12; step++) {
+        double power = 0.05 * step, total = 0, squares = 0, logs = 0;
+        for (const point *p = work->points; p < end; p++) {
+            double residual = (p->y - centre_at(work->calibration, p->x)) / pow(p->age, power);
+            total += p->nearness;
+            squares += p->nearness * residual * residual;
+            logs += p->nearness * power * log(p->age);
+        }
+        double doubt = (power - USUAL_LEARNING) / LEARNING_SCATTER;
+        double score = -logs - total / 2 * log(squares) - doubt * doubt / 2;
+        if (score > best_score) {
+            best = power, best_score = score;
+        }
+    }
+    for (point *p = work->points; p < end; p++) {
+        p->stretch = pow(p->age, best);
+    }
+    work->calibration->last_model_ratio = pow(work->least_age, best);
+}
+
+/* Errors are often skewed, as when yielding only ever adds to a response. So the centre moves to
+   their median and each side gets its own scale, as far as the pairs can tell. */
+static void split_sides(const fit *work) {
+    mf_calibration *c = work->calibration;
+    const point *end = work->points + work->count;
+    double deviation = c->spread / LOGISTIC_SCALE_PER_DEVIATION, total = 1 / c->mean_variance;
+    double median[2] = {-deviation, deviation};
+    for (int halving = 0; halving < 20; halving++) {
+        double middle = (median[0] + median[1]) / 2, below = 0;
+        for (const point *p = work->points; p < end; p++) {
+            below += residual_of(c, p) < middle ? p->weight : 0;
+        }
+        median[below > total / 2] = middle;
+    }
+    double prior = PAIRS_OF_SYMMETRY, trust = total / (total + 2 * prior);
+    c->mean += trust * (median[0] + median[1]) / 2;
+    double squares[2] = {0}, weights[2] = {0};
+    for (const point *p = work->points; p < end; p++) {
+        double residual = residual_of(c, p);
+        squares[residual > 0] += p->weight * residual * residual;
+        weights[residual > 0] += p->weight;
+    }
+    double pooled = (squares[0] + squares[1]) / total, relative[2] = {1, 1};
+    for (int side = 0; side < 2 && pooled > 0; side++) {
+        relative[side] = sqrt((squares[side] / pooled + prior) / (weights[side] + prior));
+    }
+    c->spread *= relative[1];
+    c->lower_ratio = relative[0] / relative[1];
 }
 
 /* How well a widening explains which side of the aim's ends every run fell on. */
@@ -162,7 +228,9 @@ static double side_likelihood(const fit *work, double widening) {
     for (const point *p = work->points; p < work->points + work->count; p++) {
         mf_forecast forecast = forecast_at(work->calibration, p->x);
         for (int end = 0; end < 2; end++) {
-            double margin = (forecast.centre - work->aim[end]) / (widening * forecast.spread);
+            double margin =
+                (forecast.centre - work->aim[end]) / (widening * p->stretch * forecast.spread);
+            margin /= margin > 0 ? work->calibration->lower_ratio : 1;
             margin = p->failed || p->y > work->aim[end] ? -margin : margin;
             sum -= 0.5 * p->relevance * (fmax(margin, 0) + log1p(exp(-fabs(margin))));
         }
@@ -188,6 +256,7 @@ static void widen_for_surprises(const fit *work) {
 static void compress_pairs(fit *work, const mf_pair *pairs) {
     const mf_calibration *c = work->calibration;
     work->aim[0] = mf_compress(c, c->aim[0]), work->aim[1] = mf_compress(c, c->aim[1]);
+    work->least_age = pairs[work->count - 1].age;
     for (size_t j = 0; j < work->count; j++) {
         point *p = &work->points[j];
         for (int f = 0; f < MF_FEATURES; f++) {
@@ -195,7 +264,10 @@ static void compress_pairs(fit *work, const mf_pair *pairs) {
         }
         p->failed = !isfinite(pairs[j].severity);
         p->y = p->failed ? work->aim[1] : mf_compress(c, pairs[j].severity);
-        p->relevance = pairs[j].relevance;
+        p->age = pairs[j].age;
+        p->stretch = 1;
+        /* An older model had its own bias, so its pairs count for less. */
+        p->relevance = pow(work->least_age / p->age, 1.5);
         p->weight = p->failed ? 0.1 * p->relevance : p->relevance;
     }
 }
@@ -209,14 +281,18 @@ mfss_status mf_calibrate(const mf_pair *pairs, size_t count, size_t spanning, co
                 .count = count};
     mfss_status status = arena.failed ? MFSS_ERROR_MEMORY : MFSS_OK;
     if (status == MFSS_OK) {
-        *calibration = (mf_calibration){.aim = {aim[0], aim[1]}};
+        *calibration = (mf_calibration){.last_model_ratio = 1, .aim = {aim[0], aim[1]}};
         choose_scales(&work, pairs, spanning);
         compress_pairs(&work, pairs);
         regress(&work);
         for (int pass = 0; pass < PASSES; pass++) {
             reweigh(&work);
+            if (pairs[0].age > 1) {
+                fit_learning(&work);
+            }
             regress(&work);
         }
+        split_sides(&work);
         widen_for_surprises(&work);
         size_t doubles = sizeof *calibration / sizeof(double);
         if (mf_first_non_finite((const double *)calibration, doubles) < doubles) {

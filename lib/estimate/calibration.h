@@ -1,5 +1,5 @@
 /* What the cheap information says about a solver run: a local regression of its severity on the
-   stratification variable and the low-fidelity severity, with logistic errors. */
+   stratification variable and the low-fidelity severity, with errors of two-sided scale. */
 #ifndef MF_ESTIMATE_CALIBRATION_H
 #define MF_ESTIMATE_CALIBRATION_H
 
@@ -14,7 +14,9 @@ enum { MF_FEATURES = 2 }; /* the variable, then the low-fidelity severity */
 typedef struct mf_calibration {
     double severity_scale, feature_scale[MF_FEATURES];
     double feature_mean[MF_FEATURES], slope[MF_FEATURES], mean;
-    double spread;            /* the logistic scale of the errors */
+    double spread;            /* the logistic scale of the errors above the centre */
+    double lower_ratio;       /* of the scale below the centre to that above it */
+    double last_model_ratio;  /* of the scale for the model before this one */
     double mean_variance;     /* in units of the errors' variance, as is the next */
     double slope_variance[3]; /* first, cross, second */
     double aim[2];            /* the severities that it was fitted around */
@@ -22,11 +24,12 @@ typedef struct mf_calibration {
 
 typedef struct mf_pair {
     double feature[MF_FEATURES];
-    double severity;  /* infinite for a failed run */
-    double relevance; /* at most 1; less for a pair from an older model */
+    double severity; /* infinite for a failed run */
+    double age; /* the runs behind the present model over those behind this pair's; at least 1 */
 } mf_pair;
 
-/* The first `spanning` pairs cover all strata, and set the scales. Needs at least one pair. */
+/* The pairs come oldest first. The first `spanning` cover all strata, and set the scales. Needs at
+ * least one pair. */
 mfss_status mf_calibrate(const mf_pair *pairs, size_t count, size_t spanning, const double aim[2],
                          mf_calibration *calibration);
 
@@ -41,21 +44,27 @@ static inline double mf_compress(const mf_calibration *calibration, double sever
     return asinh(severity / calibration->severity_scale);
 }
 
-/* A level, compressed, and how much a kernel consequence measure blurs it. */
+/* The log-odds at a margin z are z (1 + thinning (z - 2)): logistic for 0, and near normal for the
+   first of these. Draws are placed by the second, so that heavier tails give no huge weights. */
+static const double MF_LIKELY_TAILS = 0.06, MF_CAUTIOUS_TAILS = 0.035;
+
+/* A level, compressed; how much a kernel consequence measure blurs it; and the errors' shape. */
 typedef struct mf_target {
-    double level, blur;
+    double level, blur, lower_ratio, thinning;
 } mf_target;
 
 mf_target mf_target_for(const mf_calibration *calibration, double level, double bandwidth);
 
 /* The expected consequence, and its variance. */
 static inline double mf_chance(mf_forecast forecast, mf_target target, double *variance) {
-    double own = forecast.spread * forecast.spread, both = own + target.blur * target.blur;
-    double margin =
-        (target.level - forecast.centre) / (target.blur > 0 ? sqrt(both) : forecast.spread);
-    double odds = fabs(margin) < 200 ? exp(-fabs(margin)) : 0, likelier = 1 / (1 + odds);
+    double gap = target.level - forecast.centre;
+    double spread = gap > 0 ? forecast.spread : forecast.spread * target.lower_ratio;
+    double own = spread * spread, both = own + target.blur * target.blur;
+    double margin = fabs(gap) / (target.blur > 0 ? sqrt(both) : spread);
+    margin *= 1 + target.thinning * (margin - 2);
+    double odds = margin < 200 ? exp(-margin) : 0, likelier = 1 / (1 + odds);
     *variance = odds * likelier * likelier * (target.blur > 0 ? own / both : 1);
-    return margin > 0 ? odds * likelier : likelier;
+    return gap > 0 ? odds * likelier : likelier;
 }
 
 #endif

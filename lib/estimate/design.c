@@ -62,6 +62,7 @@ static mfss_status visit_targets(const mf_evidence *evidence, const mf_wave *wav
             double part = ((double)t - 1) / (TARGETS_ALONG_A_RANGE - 1);
             double level = t ? range[0] + part * (range[1] - range[0]) : aims[i].threshold;
             mf_target target = mf_target_for(calibration, level, aims[i].bandwidth);
+            target.thinning = MF_CAUTIOUS_TAILS;
             if (t) {
                 /* Each stands for its stretch of the range, not for one level. */
                 double stretch =
@@ -81,8 +82,8 @@ static mfss_status visit_targets(const mf_evidence *evidence, const mf_wave *wav
 }
 
 typedef struct neyman_sums {
-    size_t strata;
-    double *weights;
+    size_t strata, pool;
+    double *weights, *doubts;
 } neyman_sums;
 
 static void add_stratum_scatter(void *context, const outlook *seen, size_t limit,
@@ -92,24 +93,42 @@ static void add_stratum_scatter(void *context, const outlook *seen, size_t limit
     for (size_t k = 0; k < sums->strata; k++) {
         sums->weights[k] += seen->importance * fmax(seen->rates[k] * (1 - seen->rates[k]), 0);
     }
+    for (size_t j = 0; j < sums->pool; j++) {
+        sums->doubts[j] += seen->importance * seen->doubts[j];
+    }
 }
 
-mfss_status mf_neyman_weights(const mf_evidence *evidence, const mf_wave *wave, const mf_aim *aims,
-                              double *weights) {
-    neyman_sums sums = {evidence->population.count, weights};
-    for (size_t k = 0; k < sums.strata; k++) {
-        weights[k] = 0;
+static void finish_neyman(const mf_population *population, const mf_wave *wave,
+                          const neyman_sums *sums, mf_neyman *neyman) {
+    double by_strata = 0, by_members = 0;
+    for (size_t k = 0; k < sums->strata; k++) {
+        by_strata += sums->weights[k] = population->strata[k].probability * sqrt(sums->weights[k]);
+        double weight = mf_member_weight(population, wave, k);
+        for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
+            by_members += weight * sqrt(sums->doubts[j]);
+        }
     }
-    MF_TRY(visit_targets(evidence, wave, aims, add_stratum_scatter, &sums));
-    double total = 0;
-    for (size_t k = 0; k < sums.strata; k++) {
-        total += weights[k] = evidence->population.strata[k].probability * sqrt(weights[k]);
+    for (size_t k = 0; k < sums->strata; k++) {
+        neyman->weights[k] =
+            (by_strata > 0 ? (1 - EVEN_SHARE_OF_POOL) * sums->weights[k] / by_strata : 0) +
+            EVEN_SHARE_OF_POOL / (double)sums->strata;
     }
-    for (size_t k = 0; k < sums.strata; k++) {
-        weights[k] = (total > 0 ? (1 - EVEN_SHARE_OF_POOL) * weights[k] / total : 0) +
-                     EVEN_SHARE_OF_POOL / (double)sums.strata;
+    neyman->model_gain = by_strata > 0 ? pow(by_strata / by_members, 2) : 1;
+}
+
+mfss_status mf_find_neyman(const mf_evidence *evidence, const mf_wave *wave, const mf_aim *aims,
+                           mf_neyman *neyman) {
+    double weights[MF_MOST_STRATA] = {0};
+    neyman_sums sums = {evidence->population.count, wave->plan.pool, weights,
+                        mf_alloc(wave->plan.pool, sizeof(double))};
+    mfss_status status = sums.doubts
+                             ? visit_targets(evidence, wave, aims, add_stratum_scatter, &sums)
+                             : MFSS_ERROR_MEMORY;
+    if (status == MFSS_OK) {
+        finish_neyman(&evidence->population, wave, &sums, neyman);
     }
-    return MFSS_OK;
+    mf_free(sums.doubts);
+    return status;
 }
 
 static void add_member_doubts(void *context, const outlook *seen, size_t limit, bool is_threshold) {

@@ -15,10 +15,16 @@ typedef struct mf_aim {
     double threshold, bandwidth; /* the threshold is a severity */
 } mf_aim;
 
-/* Neyman's weights for sampling the strata, for all limits at once, as the calibrations see the
-   wave's pool. A little is spread evenly, in case they are wrong. */
-mfss_status mf_neyman_weights(const mf_evidence *evidence, const mf_wave *wave, const mf_aim *aims,
-                              double *weights);
+typedef struct mf_neyman {
+    /* For sampling the strata, for all limits at once. A little is spread evenly, in case the
+       calibrations are wrong. */
+    double weights[MF_MOST_STRATA];
+    double model_gain; /* how many samples so allocated are worth one guided draw */
+} mf_neyman;
+
+/* As the aims' calibrations see the wave's pool. */
+mfss_status mf_find_neyman(const mf_evidence *evidence, const mf_wave *wave, const mf_aim *aims,
+                           mf_neyman *neyman);
 
 /* A pool being turned into draws. */
 typedef struct mf_design {

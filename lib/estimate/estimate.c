@@ -57,17 +57,37 @@ double mf_mean_correlation(const mf_evidence *evidence, size_t first_run, size_t
     return over_limits.count > 0 ? over_limits.mean[0] : NAN;
 }
 
+/* A surrogate changes with each wave, and the next calibration is the one that saw its errors. */
+mf_calibration mf_hindsight(const mf_view *view, size_t wave) {
+    mf_wave *const *waves = view->evidence->waves;
+    const mf_wave_plan *own = &waves[wave]->plan;
+    size_t later = wave;
+    while (later + 1 < view->waves && waves[later + 1]->plan.has_model == own->has_model &&
+           waves[later]->plan.trained_runs == own->trained_runs) {
+        later++;
+    }
+    mf_calibration best = waves[later]->calibrations[view->limit];
+    best.spread *= waves[later]->plan.trained_runs == own->trained_runs ? 1 : best.last_model_ratio;
+    return best;
+}
+
+static mf_forecast *forecast_pool(mf_view *view, const mf_wave *wave,
+                                  const mf_calibration *calibration) {
+    mf_forecast *pool = MF_TAKE(&view->arena, mf_forecast, wave->plan.pool);
+    for (size_t j = 0; pool && j < wave->plan.pool; j++) {
+        pool[j] = mf_member_forecast(wave, calibration, view->evidence->limits, view->limit, j);
+    }
+    return pool;
+}
+
 static void forecast_pools(mf_view *view) {
-    const mf_evidence *evidence = view->evidence;
     view->forecasts = MF_TAKE(&view->arena, mf_forecast *, view->waves);
-    for (size_t w = 0; view->forecasts && w < view->waves; w++) {
-        const mf_wave *wave = evidence->waves[w];
-        mf_forecast *pool = MF_TAKE(&view->arena, mf_forecast, wave->plan.pool);
-        for (size_t j = 0; pool && j < wave->plan.pool; j++) {
-            pool[j] = mf_member_forecast(wave, &wave->calibrations[view->limit], evidence->limits,
-                                         view->limit, j);
-        }
-        view->forecasts[w] = pool;
+    view->hindsight = MF_TAKE(&view->arena, mf_forecast *, view->waves);
+    for (size_t w = 0; view->forecasts && view->hindsight && w < view->waves; w++) {
+        const mf_wave *wave = view->evidence->waves[w];
+        view->forecasts[w] = forecast_pool(view, wave, &wave->calibrations[view->limit]);
+        mf_calibration hindsight = mf_hindsight(view, w);
+        view->hindsight[w] = forecast_pool(view, wave, &hindsight);
     }
 }
 
@@ -138,17 +158,20 @@ size_t mf_view_steps(const mf_view *view) {
     return view->waves ? view->waves : mf_stratified_steps(view);
 }
 
-static double phase_one_variance(const mf_population *population, const double *rates) {
-    double sum = 0;
+static void add_phase_one_variance(const mf_population *population, const double *rates,
+                                   mf_estimate *estimate) {
+    double inside = 0, between = 0;
     for (size_t k = 0; population->covariance && k < population->count; k++) {
         const mf_stratum *stratum = &population->strata[k];
-        sum += stratum->probability * stratum->probability * rates[k] * (1 - rates[k]) /
-               stratum->independent_samples;
+        inside += stratum->probability * stratum->probability * rates[k] * (1 - rates[k]) /
+                  stratum->independent_samples;
         for (size_t l = 0; l < population->count; l++) {
-            sum += rates[k] * rates[l] * population->covariance[k * population->count + l];
+            between += rates[k] * rates[l] * population->covariance[k * population->count + l];
         }
     }
-    return fmax(sum, 0);
+    estimate->strata_variance = fmax(between, 0);
+    estimate->phase_one_variance = estimate->strata_variance + inside;
+    estimate->variance += estimate->phase_one_variance;
 }
 
 /* The probability that the finished runs themselves stand for, beyond the level and short of it. */
@@ -176,8 +199,7 @@ void mf_view_estimate(const mf_view *view, mf_question question, mf_estimate *es
         estimate->probability = fmin(estimate->raw, 1);
         return;
     }
-    estimate->phase_one_variance = phase_one_variance(&view->evidence->population, rates);
-    estimate->variance += estimate->phase_one_variance;
+    add_phase_one_variance(&view->evidence->population, rates, estimate);
     if (view->waves || !view->evidence->has_control) {
         estimate->nominal_variance = estimate->variance;
     }

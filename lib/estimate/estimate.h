@@ -22,6 +22,7 @@ typedef struct mf_estimate {
     double raw;         /* unbiased */
     double probability; /* as reported */
     double variance, phase_one_variance, pool_variance, nominal_variance;
+    double strata_variance; /* the part of Phase I's that is from the strata's probabilities */
     double equal_allocation_variance; /* of stratified sampling with one run a stratum */
     double largest_part;              /* of the estimate that a single run added */
     double counted,
@@ -36,7 +37,8 @@ typedef struct mf_view {
     const mf_evidence *evidence;
     size_t limit;
     size_t waves;            /* the complete ones */
-    mf_forecast **forecasts; /* [wave][member] */
+    mf_forecast **forecasts; /* [wave][member], by the wave's own calibration */
+    mf_forecast **hindsight; /* the same by a later one, which only variances may use */
     mf_tally *tallies;       /* if there are no waves: cut down to the finished runs */
 } mf_view;
 
@@ -77,6 +79,8 @@ double mf_variance_factor(double correlation, double ratio);
 
 /* ---- Between this folder's files. ---- */
 
+/* The best-informed calibration that suits a wave's model. */
+mf_calibration mf_hindsight(const mf_view *view, size_t wave);
 double mf_consequence(const mf_evidence *evidence, size_t limit, size_t run, mf_question question);
 double mf_consequence_of(double severity, mf_question question);
 /* Both fill in all but `probability` and `exceeding`, and give each stratum's failure rate, from

@@ -38,7 +38,8 @@ static void check_wave(const mf_evidence *evidence, const mf_wave *wave, mf_read
         const mf_calibration *c = &wave->calibrations[i];
         mf_expect(reader,
                   c->spread > 0 && c->severity_scale > 0 && c->feature_scale[0] > 0 &&
-                      c->feature_scale[1] > 0 && c->mean_variance >= 0,
+                      c->feature_scale[1] > 0 && c->mean_variance >= 0 && c->lower_ratio > 0 &&
+                      c->last_model_ratio > 0,
                   "calibration");
     }
 }

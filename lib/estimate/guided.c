@@ -14,9 +14,9 @@ typedef struct totals {
 typedef struct wave_view {
     const mf_view *view;
     const mf_wave *wave;
-    const mf_forecast *forecasts;
+    const mf_forecast *forecasts, *hindsight;
     mf_question question;
-    mf_target target;
+    mf_target target, hindsight_target;
     double share;
 } wave_view;
 
@@ -50,15 +50,17 @@ static void add_pool(const wave_view *at, mf_estimate *estimate, totals *sums) {
     const mf_population *population = &at->view->evidence->population;
     const mf_wave *wave = at->wave;
     for (size_t k = 0; k < population->count; k++) {
-        double weight = at->share * mf_member_weight(population, wave, k), chances = 0, implied = 0;
+        double weight = at->share * mf_member_weight(population, wave, k), chances = 0,
+               expected = 0, implied = 0;
         for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
             if (wave->inclusion[j] > 0) {
                 double variance;
                 chances += mf_chance(at->forecasts[j], at->target, &variance);
+                expected += mf_chance(at->hindsight[j], at->hindsight_target, &variance);
                 implied += variance * (1 / wave->inclusion[j] - 1);
             }
         }
-        sums->expected[k] += weight * chances;
+        sums->expected[k] += weight * expected;
         sums->implied += weight * weight * implied;
         double members = (double)(wave->starts[k + 1] - wave->starts[k]);
         sums->pool_error[k] += weight * weight * members *
@@ -152,11 +154,14 @@ void mf_guided_estimate(const mf_view *view, mf_question question, mf_estimate *
     for (size_t w = 0; w < count; w++) {
         const mf_wave *wave = evidence->waves[w];
         const mf_calibration *calibration = &wave->calibrations[view->limit];
+        mf_calibration hindsight = mf_hindsight(view, w);
         wave_view at = {view,
                         wave,
                         view->forecasts[w],
+                        view->hindsight[w],
                         question,
                         mf_target_for(calibration, question.level, question.bandwidth),
+                        mf_target_for(&hindsight, question.level, question.bandwidth),
                         share_of(evidence, w, count)};
         add_pool(&at, estimate, &sums);
         add_runs(&at, estimate, &sums);

@@ -40,12 +40,12 @@ static double ratio_or_nan(double numerator, double denominator) {
     return numerator > 0 && denominator > 0 ? numerator / denominator : NAN;
 }
 
-/* Stratified sampling would share this study's Phase I, so that part is left out of both. */
+/* Stratified sampling would have the same strata, so their variance is left out of both. */
 static double equivalent_stratified_runs(const mfss_result *result, const mf_estimate *estimate) {
     const mf_evidence *evidence = &result->evidence;
     double variance = estimate->nominal_variance;
     if (!evidence->has_control) {
-        variance -= estimate->phase_one_variance;
+        variance -= estimate->strata_variance;
     }
     return evidence->population.covariance ? ratio_or_nan((double)evidence->population.count *
                                                               estimate->equal_allocation_variance,

@@ -57,10 +57,10 @@ mfss_status mfss_result_curve_levels(const mfss_result *result, size_t limit, do
 
 /* Walks outwards from the threshold, where the estimate is surest, and allows no turning back. */
 static void make_monotone(double *values, size_t length, size_t from, bool falling) {
-    for (size_t n = from + 1; values && n < length; n++) {
+    for (size_t n = from + 1; n < length; n++) {
         values[n] = falling ? fmin(values[n], values[n - 1]) : fmax(values[n], values[n - 1]);
     }
-    for (size_t n = from; values && n > 0; n--) {
+    for (size_t n = from; n > 0; n--) {
         values[n - 1] = falling ? fmax(values[n - 1], values[n]) : fmin(values[n - 1], values[n]);
     }
 }
@@ -104,8 +104,15 @@ static void trace(const mf_view *view, const mf_answer *answer, mfss_curve curve
             nearest = n;
         }
     }
-    for (int o = 0; o < 3; o++) {
-        make_monotone(outputs[o], length, nearest, answer->sign > 0);
+    make_monotone(outputs[PROBABILITY], length, nearest, answer->sign > 0);
+    /* Each interval stands by itself, and only widens to hold the curve. */
+    for (size_t n = 0; n < length; n++) {
+        if (outputs[LOW] && outputs[LOW][n] > outputs[PROBABILITY][n]) {
+            outputs[LOW][n] = outputs[PROBABILITY][n];
+        }
+        if (outputs[HIGH] && outputs[HIGH][n] < outputs[PROBABILITY][n]) {
+            outputs[HIGH][n] = outputs[PROBABILITY][n];
+        }
     }
 }
 

@@ -116,8 +116,10 @@ static void warn_of_limit(mfss_result *result, size_t limit) {
     if (strength < WEAK_CORRELATION) {
         mf_note_add(warnings, "weak",
                     "The stratification variable is weak for \"%s\": its rank correlation with the "
-                    "response is %.2f. A better one would cut the error.",
-                    answer->name, strength);
+                    "response is %.2f. %s",
+                    answer->name, strength,
+                    strength < -WEAK_CORRELATION ? "It points the wrong way: negate it."
+                                                 : "A better one would cut the error.");
     }
     if (estimate->probability == 0 || estimate->probability == 1) {
         bool none = estimate->probability == 0;
@@ -142,7 +144,8 @@ static void warn_of_limit(mfss_result *result, size_t limit) {
                     "estimate is unbiased but less sure; a larger budget would aim at it.",
                     answer->name);
     }
-    if (answer->probability_if_failures_safe != estimate->probability) {
+    if (fabs(answer->probability_if_failures_safe - estimate->probability) >
+        0.01 * estimate->probability) {
         mf_note_add(warnings, "both ways",
                     "The probability of \"%s\" is %.3g with failed runs counted as exceeding it, "
                     "and %.3g with them counted as safe.",
@@ -157,10 +160,12 @@ void mf_result_warn(mfss_result *result) {
                     "The study has not ended; this result is from the runs so far.");
     }
     if (failed) {
-        mf_note_add(&result->warnings, "failed",
-                    "%zu of %zu solver runs failed. They count as exceeding every limit, and were "
-                    "kept out of training.",
-                    failed, result->finished_count);
+        mf_note_add(
+            &result->warnings, "failed",
+            "%zu of %zu solver runs failed. They count as exceeding every limit, and were "
+            "kept out of training. If runs also fail where the response is mild, the study sees "
+            "few of those, and the intervals may be too low: mend such failures, or retry them.",
+            failed, result->finished_count);
     }
     for (size_t i = 0; i < result->evidence.limits; i++) {
         warn_of_limit(result, i);

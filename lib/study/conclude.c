@@ -61,8 +61,8 @@ static void warn_of_the_course(const mf_study *study, mf_notes *warnings) {
     }
     if (study->stage.ratio_was_capped) {
         mf_note_add(warnings, "capped",
-                    "The optimal ratio asks for more low-fidelity runs than a stratum has samples, "
-                    "so it was capped there.");
+                    "The optimal ratio asks for more low-fidelity runs than there are samples to "
+                    "give, so it was capped.");
     }
     if (mf_has_control_variate(options)) {
         mf_note_add(warnings, "published",

@@ -3,40 +3,32 @@
 #include "core/text.h"
 #include "study/study.h"
 
-enum { PILOT_FOLDS = 4 };
-/* Pool members for each run of a wave, in a study of the default size. */
-static const double MODEL_POOL_A_RUN = 180, VARIABLE_POOL_A_RUN = 500, DEFAULT_BUDGET = 240;
+/* Bounds on the pool's members for each run. Past the default budget they shrink, so that a long
+   study's pools do not grow with it. */
+static const double FEWEST_MEMBERS_A_RUN = 100, MOST_MEMBERS_A_RUN = 600, DEFAULT_BUDGET = 240;
 
 static bool has_model(const mf_study *study) {
     return study->trained || study->kind == MFSS_LOW_FIDELITY_CALLER;
 }
 
-/* Every wave has a fresh pool, so the pools' errors average out as the waves do. */
-static size_t pool_size(const mf_study *study, size_t draws) {
+/* Every wave has a fresh pool, so the pools' errors average out as the waves do. It is sized to
+   add about a quarter to the variance of the draws. */
+static size_t pool_size(const mf_study *study, const mf_neyman *neyman, size_t draws) {
     size_t used = study->evidence.run_count;
-    double each = has_model(study) ? MODEL_POOL_A_RUN : VARIABLE_POOL_A_RUN;
+    double each = fmin(fmax(4 * neyman->model_gain, FEWEST_MEMBERS_A_RUN), MOST_MEMBERS_A_RUN);
     each = fmax(each * DEFAULT_BUDGET / fmax(DEFAULT_BUDGET, (double)(used + draws)), 8);
     size_t size = study->options->pool_size ? study->options->pool_size
                                             : mf_max((size_t)(each * (double)draws), 1000);
-    return mf_max(size, 2 * draws + mf_min(used, 2 * draws));
+    return mf_max(size, 2 * draws);
 }
 
 /* By the last pool, seen through the newest calibration; at first, by the variable alone. */
-static mfss_status allocate_pool(const mf_study *study, const mf_aim *aims, size_t total,
-                                 size_t *counts) {
+static mfss_status weigh_strata(const mf_study *study, const mf_aim *aims, mf_neyman *neyman) {
     const mf_evidence *evidence = &study->evidence;
     const mf_wave *last = evidence->wave_count ? evidence->waves[evidence->wave_count - 1] : NULL;
-    double weights[MF_MOST_STRATA];
-    MF_TRY(last && (bool)last->plan.has_model == has_model(study)
-               ? mf_neyman_weights(evidence, last, aims, weights)
-               : mf_weights_from_variable(study, weights));
-    size_t least[MF_MOST_STRATA] = {0}, most[MF_MOST_STRATA], strata = evidence->population.count;
-    for (size_t k = 0; k < strata; k++) {
-        least[k] = 2;
-        most[k] = evidence->population.strata[k].samples;
-    }
-    mf_allocate(weights, least, most, strata, total, counts);
-    return MFSS_OK;
+    return last && (bool)last->plan.has_model == has_model(study)
+               ? mf_find_neyman(evidence, last, aims, neyman)
+               : mf_neyman_from_variable(study, neyman);
 }
 
 typedef struct draft {
@@ -51,12 +43,19 @@ static mfss_status draft_pool(mf_study *study, const mf_aim *aims, size_t draws,
     size_t strata = study->evidence.population.count, counts[MF_MOST_STRATA];
     mf_wave_plan plan = {.drawn = draws, .has_model = has_model(study)};
     if (study->trained) {
-        plan.trained_runs = mf_min(study->stage.fitted_runs, MF_MAX_TRAINING_RUNS);
+        plan.trained_runs = mf_trained_runs(study);
         plan.modes = mf_surrogate_modes(study->trained);
     }
+    mf_neyman neyman;
+    MF_TRY(weigh_strata(study, aims, &neyman));
+    size_t least[MF_MOST_STRATA], most[MF_MOST_STRATA];
+    for (size_t k = 0; k < strata; k++) {
+        least[k] = 2;
+        most[k] = study->evidence.population.strata[k].samples;
+    }
     /* A pool that is mostly solved already is doubled, until it is the whole of Phase I. */
-    for (size_t total = pool_size(study, draws);; total *= 2) {
-        MF_TRY(allocate_pool(study, aims, total, counts));
+    for (size_t total = pool_size(study, &neyman, draws);; total *= 2) {
+        mf_allocate(neyman.weights, least, most, strata, total, counts);
         size_t room = mf_min(total, study->strata->sample_count) + 2 * strata;
         if (!(next->samples = MF_TAKE(&next->arena, uint32_t, room))) {
             return MFSS_ERROR_MEMORY;
@@ -135,7 +134,7 @@ static mfss_status train_if_due(mf_study *study, bool *trained) {
     }
     mf_round round;
     mfss_status status =
-        stage->validated_runs ? mf_train(study) : mf_cross_validate(study, PILOT_FOLDS, &round);
+        stage->validated_runs ? mf_train(study) : mf_cross_validate(study, MF_PILOT_FOLDS, &round);
     if (status != MFSS_ERROR_NUMERICAL) {
         return status;
     }

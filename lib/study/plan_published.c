@@ -182,11 +182,11 @@ static mfss_status find_quota(const mf_study *study, quota *wanted) {
     const mf_options *options = study->options;
     size_t strata = evidence->population.count, training = 0, available = 0;
     size_t least[MF_MOST_STRATA], most[MF_MOST_STRATA];
-    double weights[MF_MOST_STRATA];
+    mf_neyman neyman;
     for (size_t k = 0; k < strata; k++) {
         least[k] = mf_max(evidence->tallies ? evidence->tallies[k].solved : 0, 2);
         most[k] = evidence->population.strata[k].samples;
-        weights[k] = 1;
+        neyman.weights[k] = 1;
     }
     for (; training < evidence->run_count && evidence->runs[training].training; training++) {
         most[evidence->runs[training].stratum] -= most[evidence->runs[training].stratum] > 0;
@@ -200,9 +200,9 @@ static mfss_status find_quota(const mf_study *study, quota *wanted) {
         return share_with_control(study, training, most, wanted);
     }
     if (options->method == MFSS_METHOD_GSS) {
-        MF_TRY(mf_weights_from_variable(study, weights));
+        MF_TRY(mf_neyman_from_variable(study, &neyman));
     }
-    mf_allocate(weights, least, most, strata, left, wanted->solved);
+    mf_allocate(neyman.weights, least, most, strata, left, wanted->solved);
     memcpy(wanted->count, wanted->solved, sizeof wanted->count);
     return MFSS_OK;
 }

@@ -5,17 +5,16 @@
 /* More pairs than this add time and nothing else. */
 enum { MOST_PAIRS = 2000, PROBES_A_STRATUM = 256 };
 
-/* Each run was predicted by the model of its own wave. An early model was worse and had its own
-   bias, so its pairs count for less. */
-static double relevance_of(const mf_study *study, size_t run) {
+/* Each run was predicted by the model of its own wave, and the pilot by its folds. */
+static double age_of(const mf_study *study, size_t run) {
     const mf_evidence *evidence = &study->evidence;
-    size_t trained = 3 * study->stage.first_runs / 4, newest = trained;
-    for (size_t w = 0; w < evidence->wave_count; w++) {
-        newest = mf_max(newest, evidence->waves[w]->plan.trained_runs);
-        size_t first_run = w ? evidence->waves[w - 1]->plan.runs_after : study->stage.first_runs;
-        trained = run >= first_run ? newest : trained;
+    size_t first_run = study->stage.first_runs;
+    size_t trained = first_run - first_run / MF_PILOT_FOLDS;
+    for (size_t w = 0; w < evidence->wave_count && first_run <= run; w++) {
+        trained = mf_max(trained, evidence->waves[w]->plan.trained_runs);
+        first_run = evidence->waves[w]->plan.runs_after;
     }
-    return newest ? (double)mf_max(trained, 1) / (double)newest : 1;
+    return fmax((double)mf_trained_runs(study) / (double)trained, 1);
 }
 
 static size_t gather_pairs(const mf_study *study, size_t limit, bool with_model, mf_pair *pairs) {
@@ -29,7 +28,7 @@ static size_t gather_pairs(const mf_study *study, size_t limit, bool with_model,
             pairs[count++] =
                 (mf_pair){{evidence->runs[r].variable, predicted},
                           evidence->severity[r * evidence->limits + limit],
-                          with_model && mf_uses_surrogate(study) ? relevance_of(study, r) : 1};
+                          with_model && mf_uses_surrogate(study) ? age_of(study, r) : 1};
         }
     }
     return count;
@@ -80,7 +79,7 @@ mfss_status mf_draw_pool(const mf_study *study, uint64_t purpose, const size_t *
     return MFSS_OK;
 }
 
-mfss_status mf_weights_from_variable(const mf_study *study, double *weights) {
+mfss_status mf_neyman_from_variable(const mf_study *study, mf_neyman *neyman) {
     const mf_population *population = &study->evidence.population;
     size_t counts[MF_MOST_STRATA];
     for (size_t k = 0; k < population->count; k++) {
@@ -97,7 +96,7 @@ mfss_status mf_weights_from_variable(const mf_study *study, double *weights) {
         status = mf_calibrate_limits(study, false, probes->calibrations, aims);
     }
     if (status == MFSS_OK) {
-        status = mf_neyman_weights(&study->evidence, probes, aims, weights);
+        status = mf_find_neyman(&study->evidence, probes, aims, neyman);
     }
     mf_wave_destroy(probes);
     mf_arena_free(&arena);

@@ -4,8 +4,9 @@
    unbiased even though the study stops on what it sees. */
 #include "study/study.h"
 
-/* A later run is worth more, as its model has learnt more: used^LEARNING each. */
-static const double LEARNING = 0.5;
+/* A later run is worth more, by a power of the runs before it: the calibration has learnt from
+   them, and a surrogate far more so. */
+static const double CALIBRATION_LEARNING = 0.5, SURROGATE_LEARNING = 1.25;
 /* The COV that a last wave aims at, as a part of the target, so that it seldom falls short. */
 static const double TARGET_MARGIN = 0.9;
 enum { SMALLEST_WAVE = 8, LARGEST_FIRST_WAVE = 48, LARGEST_PILOT = 40 };
@@ -23,29 +24,30 @@ size_t mf_wave_size(const mf_options *options, size_t used, size_t horizon) {
         return mf_min(options->wave_size, left);
     }
     size_t size = mf_min(mf_max(options->budget * 9 / 50, SMALLEST_WAVE), LARGEST_FIRST_WAVE);
-    size = mf_max(size, used / 3);
+    size = mf_max(size, used / 4);
     return left < size + size / 2 ? left : size;
 }
 
-static double worth_of_a_run(size_t used) {
-    return pow((double)mf_min(used, MF_MAX_TRAINING_RUNS), LEARNING);
+static double worth_of_a_run(const mf_study *study, size_t used) {
+    return pow((double)mf_min(used, MF_MAX_TRAINING_RUNS),
+               mf_uses_surrogate(study) ? SURROGATE_LEARNING : CALIBRATION_LEARNING);
 }
 
-static double worth_of_waves(const mf_options *options, size_t used, size_t horizon) {
+static double worth_of_waves(const mf_study *study, size_t used, size_t horizon) {
     double sum = 0;
     while (used < horizon && used < MF_MAX_TRAINING_RUNS) {
-        size_t size = mf_wave_size(options, used, horizon);
-        sum += (double)size * worth_of_a_run(used);
+        size_t size = mf_wave_size(study->options, used, horizon);
+        sum += (double)size * worth_of_a_run(study, used);
         used += size;
     }
-    return sum + (double)(horizon - mf_min(used, horizon)) * worth_of_a_run(used);
+    return sum + (double)(horizon - mf_min(used, horizon)) * worth_of_a_run(study, used);
 }
 
 /* The share that a study of `shorter` runs keeps in one of `longer`. */
 static double share_kept(const mf_study *study, size_t shorter, size_t longer) {
     size_t pilot = study->stage.first_runs;
-    double kept = worth_of_waves(study->options, pilot, mf_max(shorter, pilot + 1)) /
-                  worth_of_waves(study->options, pilot, longer);
+    double kept = worth_of_waves(study, pilot, mf_max(shorter, pilot + 1)) /
+                  worth_of_waves(study, pilot, longer);
     return fmin(kept, 1 - 0.5 / (double)longer);
 }
 
@@ -153,8 +155,8 @@ mfss_status mf_schedule_wave(const mf_study *study, const mf_design *design) {
                  : used + size < horizon  ? MFSS_STOP_UNFINISHED
                  : horizon < plan->budget ? MFSS_STOP_TARGET_COV
                                           : MFSS_STOP_BUDGET;
-    double own = (double)size * worth_of_a_run(used);
-    double part = plan->ends ? 1 : own / (own + worth_of_waves(options, used + size, horizon));
+    double own = (double)size * worth_of_a_run(study, used);
+    double part = plan->ends ? 1 : own / (own + worth_of_waves(study, used + size, horizon));
     plan->share = (1 - kept) * part;
     return MFSS_OK;
 }

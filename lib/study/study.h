@@ -14,6 +14,7 @@
 
 enum {
     MF_MAX_FOLDS = 20,
+    MF_PILOT_FOLDS = 4,
     MF_MAX_TRAINING_RUNS = 512, /* the guided method trains on its first runs only */
     MF_PHASE_ONE_PIECE = 1 << 16,
     MF_SIGNATURE_PARTS = 3
@@ -108,6 +109,11 @@ static inline bool mf_uses_surrogate(const mf_study *study) {
 
 static inline bool mf_uses_cheap_model(const mf_study *study) {
     return study->kind == MFSS_LOW_FIDELITY_CALLER || study->kind == MFSS_LOW_FIDELITY_CORRECTED;
+}
+
+/* The runs behind the guided method's surrogate. */
+static inline size_t mf_trained_runs(const mf_study *study) {
+    return study->trained ? mf_min(study->stage.fitted_runs, MF_MAX_TRAINING_RUNS) : 0;
 }
 
 /* ---- options.c ---- */
@@ -212,7 +218,7 @@ mfss_status mf_train(mf_study *study);
 mfss_status mf_calibrate_limits(const mf_study *study, bool with_model,
                                 mf_calibration *calibrations, mf_aim *aims);
 /* Neyman's weights for the strata, from the stratification variable alone. */
-mfss_status mf_weights_from_variable(const mf_study *study, double *weights);
+mfss_status mf_neyman_from_variable(const mf_study *study, mf_neyman *neyman);
 /* A wave's pool: `counts` samples of each stratum, with the members that are solved already.
    `samples` has room for them all. */
 mfss_status mf_draw_pool(const mf_study *study, uint64_t purpose, const size_t *counts,

@@ -13,6 +13,9 @@
 
 enum { STEPS = 200, SUBSTEPS = 4 };
 static const double DT = 0.05, STIFFNESS = 4 * M_PI * M_PI, DAMPING = 0.2 * M_PI;
+#define DUFFING_LIMIT 0.38
+#define ELASTOPLASTIC_LIMIT 0.39
+#define DAMPED_LIMIT 0.06
 static const double CUBIC_STIFFNESS = 60, YIELD_FORCE = 7.5, HARDENING = 0.1;
 
 static int white_noise(void *user, const mfss_sample *sample, double *load) {
@@ -76,12 +79,12 @@ static mfss_status define_small(mfss_problem *problem, bool *yields, double thre
 
 static mfss_status define_duffing(mfss_problem *problem) {
     static bool yields = false;
-    return define_small(problem, &yields, 0.38);
+    return define_small(problem, &yields, DUFFING_LIMIT);
 }
 
 static mfss_status define_elastoplastic(mfss_problem *problem) {
     static bool yields = true;
-    return define_small(problem, &yields, 0.43);
+    return define_small(problem, &yields, ELASTOPLASTIC_LIMIT);
 }
 
 /* ---- Xian and Wang's oscillator with a nonlinear viscous damper, and their probability. ---- */
@@ -161,11 +164,11 @@ static mfss_status define_damped(mfss_problem *problem) {
                  mfss_problem_set_stratification_uses_load(problem, 1) ||
                  mfss_problem_set_high_fidelity(problem, 1, RESPONSE_STEPS, 2 * LOAD_DT,
                                                 solve_damped, NULL) ||
-                 mfss_problem_add_peak_limit(problem, "displacement", 0, 0.06);
+                 mfss_problem_add_peak_limit(problem, "displacement", 0, DAMPED_LIMIT);
     return failed ? MFSS_ERROR_MEMORY : MFSS_OK;
 }
 
-const known_problem OSCILLATORS[] = {{"duffing", 1e-3, 0, define_duffing},
-                                     {"elastoplastic", 1e-3, 0, define_elastoplastic},
-                                     {"damped", 3.0e-7, 1e-7, define_damped},
+const known_problem OSCILLATORS[] = {{"duffing", 1e-3, 0, define_duffing, DUFFING_LIMIT},
+                                     {"elastoplastic", 1e-3, 0, define_elastoplastic, ELASTOPLASTIC_LIMIT},
+                                     {"damped", 3.0e-7, 1e-7, define_damped, DAMPED_LIMIT},
                                      {0}};

@@ -9,6 +9,7 @@ typedef struct known_problem {
     double probability;
     double rarest_stratum; /* to set; 0 leaves the default */
     mfss_status (*define)(mfss_problem *problem);
+    double threshold;
 } known_problem;
 
 /* Each list ends with an entry that has no name. */

@@ -145,13 +145,13 @@ static mfss_status define_rp107(mfss_problem *problem) {
     return complete(problem, mfss_problem_add_normal_inputs(problem, 10, 0, 1), &own);
 }
 
-const known_problem STATIC_PROBLEMS[] = {{"four-branch", 2.222795e-3, 0, define_four_branch},
-                                         {"axial-beam", 2.919819e-2, 0, define_axial_beam},
-                                         {"rp8", 7.898e-4, 0, define_rp8},
-                                         {"rp14", 7.72e-4, 0, define_rp14},
-                                         {"rp22", 4.207306e-3, 0, define_rp22},
-                                         {"rp54", 9.906031e-4, 0, define_rp54},
-                                         {"rp107", 2.866516e-7, 1e-7, define_rp107},
+const known_problem STATIC_PROBLEMS[] = {{"four-branch", 2.222795e-3, 0, define_four_branch, 0},
+                                         {"axial-beam", 2.919819e-2, 0, define_axial_beam, 0},
+                                         {"rp8", 7.898e-4, 0, define_rp8, 0},
+                                         {"rp14", 7.72e-4, 0, define_rp14, 0},
+                                         {"rp22", 4.207306e-3, 0, define_rp22, 0},
+                                         {"rp54", 9.906031e-4, 0, define_rp54, 0},
+                                         {"rp107", 2.866516e-7, 1e-7, define_rp107, 0},
                                          {0}};
 
 const known_problem *known_problem_named(const char *name) {

@@ -1,0 +1,52 @@
+#include "cases.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "problems.h"
+
+/* From 10 million Phase-I samples and 265,000 or 430,000 solver runs of another implementation;
+   `bench/run references` checks them. */
+static const struct tower_case {
+    const char *name;
+    double strength, limits[MOST_LIMITS], truth[MOST_LIMITS];
+} TOWERS[] = {{"mild", 2.2, {0.375, 0.69, 0.935, 0.97}, {6.87e-4, 7.08e-4, 3.76e-4, 7.51e-4}},
+              {"severe", 1.9, {0.59, 0.985, 1.30, 1.305}, {7.02e-4, 8.18e-4, 4.54e-4, 7.81e-4}}};
+
+void check(int failed) {
+    if (failed) {
+        fprintf(stderr, "%s\n", mfss_last_error());
+        exit(EXIT_FAILURE);
+    }
+}
+
+known_case open_case(const char *name) {
+    known_case own = {0};
+    check(mfss_problem_create(&own.problem));
+    for (const struct tower_case *it = TOWERS; it < TOWERS + 2; it++) {
+        if (strcmp(name, it->name) == 0) {
+            own.model = tower_create(it->strength);
+            check(!own.model || tower_define(own.model, it->limits, own.problem));
+            memcpy(own.thresholds, it->limits, sizeof it->limits);
+            memcpy(own.truth, it->truth, sizeof it->truth);
+            own.phase_one = 2000000;
+            return own;
+        }
+    }
+    const known_problem *known = known_problem_named(name);
+    if (!known) {
+        fprintf(stderr, "there is no problem called %s\n", name);
+        exit(EXIT_FAILURE);
+    }
+    check(known->define(own.problem));
+    own.thresholds[0] = known->threshold;
+    own.truth[0] = known->probability;
+    own.rarest_stratum = known->rarest_stratum;
+    return own;
+}
+
+void close_case(known_case *known) {
+    mfss_problem_destroy(known->problem);
+    tower_destroy(known->model);
+}

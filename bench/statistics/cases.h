@@ -1,0 +1,23 @@
+/* The problems that the statistical benchmarks run, by name. */
+#ifndef BENCH_CASES_H
+#define BENCH_CASES_H
+
+#include "tower.h"
+
+enum { MOST_LIMITS = 4 };
+
+typedef struct known_case {
+    mfss_problem *problem;
+    tower *model; /* if it is one of the towers */
+    double thresholds[MOST_LIMITS], truth[MOST_LIMITS];
+    double rarest_stratum; /* this and the next are 0 to leave the default */
+    size_t phase_one;
+} known_case;
+
+/* These end the program on a failure. */
+known_case open_case(const char *name);
+void check(int failed);
+
+void close_case(known_case *known);
+
+#endif
