@@ -50,3 +50,9 @@ void close_case(known_case *known) {
     mfss_problem_destroy(known->problem);
     tower_destroy(known->model);
 }
+
+mfss_problem *open_problem(const char *name, size_t limit, double *threshold) {
+    known_case own = open_case(name);
+    *threshold = own.thresholds[limit % MOST_LIMITS];
+    return own.problem;
+}

@@ -20,4 +20,7 @@ void check(int failed);
 
 void close_case(known_case *known);
 
+/* For peers in Python: a case's problem, which is never freed, and one limit's threshold. */
+mfss_problem *open_problem(const char *name, size_t limit, double *threshold);
+
 #endif

@@ -1,5 +1,5 @@
 statistics_deps = [example_deps, tower_dep, dependency('fftw3')]
-known_cases = static_library('known_cases', 'cases.c', '../../tests/support/static_problems.c',
+known_cases = shared_library('known_cases', 'cases.c', '../../tests/support/static_problems.c',
   '../../tests/support/oscillators.c', include_directories: '../../tests/support',
   dependencies: statistics_deps)
 foreach program : ['trials', 'references']

@@ -20,3 +20,5 @@ frame_dep = declare_dependency(
   link_with: static_library('frame_model', 'frame_case.c',
     dependencies: [frame_solver_dep, wind_dep]),
   dependencies: [frame_solver_dep, wind_dep])
+
+executable('frame37', 'main.c', dependencies: [frame_dep, command_dep])

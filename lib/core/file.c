@@ -84,7 +84,9 @@ static mfss_status read_header(FILE *file, const char *path, const char *kind,
     if (got < sizeof *header || header->size != (uint64_t)info.st_size - sizeof *header) {
         return mf_fail(MFSS_ERROR_FORMAT, "%s is truncated or corrupt: its length is wrong", path);
     }
-    if (strncmp(header->kind, kind, sizeof header->kind) != 0) {
+    char padded[sizeof header->kind] = {0};
+    memcpy(padded, kind, strnlen(kind, sizeof padded));
+    if (memcmp(header->kind, padded, sizeof padded) != 0) {
         return mf_fail(MFSS_ERROR_FORMAT, "%s holds a saved \"%.8s\", not a \"%s\"", path,
                        header->kind, kind);
     }

@@ -168,7 +168,8 @@ static mfss_status define_damped(mfss_problem *problem) {
     return failed ? MFSS_ERROR_MEMORY : MFSS_OK;
 }
 
-const known_problem OSCILLATORS[] = {{"duffing", 1e-3, 0, define_duffing, DUFFING_LIMIT},
-                                     {"elastoplastic", 1e-3, 0, define_elastoplastic, ELASTOPLASTIC_LIMIT},
-                                     {"damped", 3.0e-7, 1e-7, define_damped, DAMPED_LIMIT},
-                                     {0}};
+const known_problem OSCILLATORS[] = {
+    {"duffing", 9.686e-4, 0, define_duffing, DUFFING_LIMIT},
+    {"elastoplastic", 1.041e-3, 0, define_elastoplastic, ELASTOPLASTIC_LIMIT},
+    {"damped", 3.0e-7, 1e-7, define_damped, DAMPED_LIMIT},
+    {0}};

@@ -1,0 +1,107 @@
+#include "core/random.h"
+#include "estimate/design.h"
+#include "estimate/estimate.h"
+#include "support/check.h"
+
+/* The published case: 11 solver runs and 13 training runs a stratum. */
+static void the_published_figures_follow(void **state) {
+    (void)state;
+    double ratio = mf_optimal_ratio(0.964, 1e4);
+    double low_fidelity_runs = round(11 * ratio),
+           equivalent = 11 / mf_variance_factor(0.964, ratio);
+    assert_near(ratio, 362.54, 0.005);
+    assert_near(low_fidelity_runs, 3988, 0);
+    assert_near(equivalent, 150.1, 0.05);
+    assert_near(equivalent / (11 + 13 + low_fidelity_runs / 1e4), 6.15, 0.005);
+    assert_true(isinf(mf_optimal_ratio(1, 1e4)) && mf_optimal_ratio(0, 1e4) == 1);
+}
+
+static void an_allocation_spends_its_total_within_its_bounds(void **state) {
+    (void)state;
+    mf_random random = mf_random_start(1, MF_STREAM_INPUTS, 0);
+    for (int trial = 0; trial < 500; trial++) {
+        double weights[8];
+        size_t least[8], most[8], counts[8], low = 0, high = 0, sum = 0;
+        for (size_t k = 0; k < 8; k++) {
+            weights[k] = trial % 2 ? 1 : exp(2 * mf_random_normal(&random));
+            low += least[k] = mf_random_below(&random, 4);
+            high += most[k] = least[k] + mf_random_below(&random, 300);
+        }
+        size_t total = mf_random_below(&random, 1500);
+        mf_allocate(weights, least, most, 8, total, counts);
+        for (size_t k = 0; k < 8; k++) {
+            assert_in_range(counts[k], least[k], most[k]);
+            sum += counts[k];
+        }
+        assert_int_equal(sum, mf_min(mf_max(total, low), high));
+    }
+}
+
+static void a_calibration_recovers_a_known_regression(void **state) {
+    (void)state;
+    enum { PAIRS = 1500 };
+    static mf_pair pairs[PAIRS];
+    mf_random random = mf_random_start(2, MF_STREAM_INPUTS, 0);
+    for (size_t j = 0; j < PAIRS; j++) {
+        double useless = mf_random_normal(&random), predicted = mf_random_normal(&random);
+        pairs[j] = (mf_pair){{useless, predicted}, -predicted + 0.3 * mf_random_normal(&random), 1};
+    }
+    mf_calibration calibration;
+    assert_ok(mf_calibrate(pairs, PAIRS, PAIRS, (double[]){1, 1}, &calibration));
+    const double margins[] = {-1, 0, 1}, chances[] = {0.1587, 0.5, 0.8413};
+    for (int n = 0; n < 3; n++) {
+        double variance, chance = mf_chance(mf_forecast_for(&calibration, 1, -1 - 0.3 * margins[n]),
+                                            mf_target_for(&calibration, 1, 0), &variance);
+        assert_near(chance, chances[n], 0.06);
+    }
+}
+
+/* Averaged over the one uniform number, each member is drawn as often as its chance says. */
+static void systematic_draws_match_their_inclusion_chances(void **state) {
+    (void)state;
+    enum { POOL = 60, DRAWS = 25, POINTS = 2000 };
+    mf_evidence evidence = {.limits = 1};
+    mf_wave *wave;
+    assert_ok(mf_evidence_set_population(&evidence, NULL));
+    assert_ok(
+        mf_wave_create(&evidence, (mf_wave_plan){.pool = POOL, .known = 1, .drawn = DRAWS}, &wave));
+    wave->starts[1] = POOL;
+    wave->links[0].member = 30;
+    for (size_t j = 0; j < POOL; j++) {
+        wave->variable[j] = 0.1 * (double)j;
+    }
+    mf_calibration calibration = {.severity_scale = 1,
+                                  .feature_scale = {1, 1},
+                                  .slope = {1},
+                                  .spread = 0.03,
+                                  .lower_ratio = 1,
+                                  .aim = {3, 3}};
+    mf_design design;
+    assert_ok(mf_design_open(&evidence, wave, &(mf_aim){&calibration, 3, 0}, &design));
+    mf_design_set_draws(&design, DRAWS);
+    double shares[POOL] = {0};
+    for (int point = 0; point < POINTS; point++) {
+        mf_design_draw(&design, (point + 0.5) / POINTS);
+        assert_int_equal(wave->plan.drawn, DRAWS);
+        for (size_t d = 1; d <= DRAWS; d++) {
+            shares[wave->links[d].member] += 1.0 / POINTS;
+        }
+    }
+    for (size_t j = 0; j < POOL; j++) {
+        assert_near(shares[j], wave->inclusion[j], 1.01 / POINTS);
+        assert_true(j == 30 ? shares[j] == 0 : shares[j] > 0);
+    }
+    assert_near(wave->inclusion[31], 1, 0);
+    mf_design_close(&design);
+    mf_wave_destroy(wave);
+    mf_evidence_free(&evidence);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_published_figures_follow),
+        cmocka_unit_test(an_allocation_spends_its_total_within_its_bounds),
+        cmocka_unit_test(a_calibration_recovers_a_known_regression),
+        cmocka_unit_test(systematic_draws_match_their_inclusion_chances)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
