@@ -1,3 +1,3 @@
-foreach folder : ['speed', 'loads', 'surrogate', 'statistics', 'frame', 'scaling']
+foreach folder : ['speed', 'loads', 'surrogate', 'statistics', 'frame', 'growth', 'scaling']
   subdir(folder)
 endforeach

@@ -6,9 +6,10 @@
 #include "frame_case.h"
 
 int main(int count, char **arguments) {
+    /* The paper's limits are out of this wind's reach; see docs/frame-study.md. */
     case_options options = {.seed = 1,
                             .strength = 1,
-                            .limits = {2.5, 3.0, 4.5, 5.0},
+                            .limits = {1.2, 1.85, 2.7, 3.15},
                             .budget = 240,
                             .phase_one = 6000000};
     parse_case_options(count, arguments, &options);

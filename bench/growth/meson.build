@@ -1,0 +1,1 @@
+executable('one_study', 'one_study.c', dependencies: example_deps)
