@@ -2,7 +2,7 @@
 
    An input's first byte picks one of the sample files, and its second what to replace with the
    rest: the whole file, or one part of it. A part gets a right checksum, as random bytes would
-   never reach a decoder. With MFSS_FUZZ_SEEDS naming a folder, the unchanged parts go there. */
+   never reach a decoder. */
 #include <sqlite3.h>
 
 #include "fixtures/samples.h"
@@ -74,29 +74,14 @@ static size_t split_object(part *parts) {
     return 2;
 }
 
-static void write_seed(const char *folder, size_t file, size_t number) {
-    const mf_writer *bytes = &originals[file].parts[number].bytes;
-    mf_writer seed = {0};
-    char path[4096];
-    mf_put(&seed, (unsigned char[]){(unsigned char)file, (unsigned char)number}, 2, 1);
-    mf_put(&seed, bytes->data, bytes->size, 1);
-    snprintf(path, sizeof path, "%s/%s-%zu", folder, sample_files[file].name, number);
-    write_contents(path, seed.data, seed.size);
-    mf_writer_free(&seed);
-}
-
 int LLVMFuzzerInitialize(int *count, char ***arguments) {
     (void)count, (void)arguments;
-    const char *seeds = getenv("MFSS_FUZZ_SEEDS");
     for (size_t file = 0; file < SAMPLE_FILES; file++) {
         part *parts = originals[file].parts;
         remove(PATH);
         sample_files[file].write(PATH);
         parts[WHOLE].bytes = read_contents(PATH);
         originals[file].count = file < STUDIES ? split_study(parts) : split_object(parts);
-        for (size_t number = 0; seeds && number < originals[file].count; number++) {
-            write_seed(seeds, file, number);
-        }
     }
     return 0;
 }
@@ -163,9 +148,23 @@ static uint64_t awkward_word(uint64_t old, unsigned *seed) {
     return word;
 }
 
+/* Sound parts all reach the same code, so a corpus would keep only one of them. */
+static size_t start_afresh(uint8_t *data, size_t room, unsigned *seed) {
+    size_t file = rand_r(seed) % 2 ? rand_r(seed) % STUDIES : rand_r(seed) % SAMPLE_FILES;
+    size_t number = rand_r(seed) % originals[file].count;
+    const mf_writer *bytes = &originals[file].parts[number].bytes;
+    size_t size = mf_min(bytes->size, room - 2);
+    data[0] = (uint8_t)file, data[1] = (uint8_t)number;
+    memcpy(data + 2, bytes->data, size);
+    return size + 2;
+}
+
 /* A part of another length is refused at once, so most mutations replace one field in place. The
    counts are near the ends. */
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed) {
+    if (room >= 10 && (size < 10 || rand_r(&seed) % 3 == 0)) {
+        size = start_afresh(data, room, &seed);
+    }
     if (size < 10 || rand_r(&seed) % 5 == 0) {
         return LLVMFuzzerMutate(data, size, room);
     }
