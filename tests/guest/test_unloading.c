@@ -1,10 +1,11 @@
 /* dlopen, a study and dlclose, again and again, in a host that links neither libmfss nor what it
-   needs. Its arguments are the plug-in and a path for the study file. */
+   needs. Its argument is the plug-in. */
 #include <dirent.h>
 #include <dlfcn.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 enum { ROUNDS = 6 };
 
@@ -39,10 +40,13 @@ static int count_entries(const char *path) {
 }
 
 int main(int count, char **arguments) {
+    char path[512];
+    const char *folder = getenv("TMPDIR");
+    snprintf(path, sizeof path, "%s/mfss-unloading-%d", folder ? folder : "/tmp", (int)getpid());
     double first_probability = 0;
     int first_files = 0;
-    for (int round = 0; count == 3 && round < ROUNDS; round++) {
-        visit own = {arguments[1], arguments[2], 0};
+    for (int round = 0; count == 2 && round < ROUNDS; round++) {
+        visit own = {arguments[1], path, 0};
         pthread_t thread;
         if (pthread_create(&thread, NULL, load_study_and_unload, &own) ||
             pthread_join(thread, NULL)) {
