@@ -6,8 +6,9 @@
 
 static const double LOGISTIC_SCALE_PER_DEVIATION = 0.55132889542179204; /* sqrt(3) / pi */
 static const double LEAST_SPREAD = 1e-9;
-/* The local fit reaches at least this many deviations, and this many pairs. */
-static const double REACH_IN_DEVIATIONS = 3;
+/* The local fit reaches at least this many deviations, and this many pairs. It reaches further
+   while pairs are few, since noise then costs more than curvature. */
+static const double REACH_IN_DEVIATIONS = 3, FEW_PAIRS = 30;
 /* What is assumed until the pairs outweigh it. */
 static const double PAIRS_OF_SYMMETRY = 8, USUAL_LEARNING = 0.3, LEARNING_SCATTER = 0.15;
 enum { LEAST_NEIGHBOURS = 14, PASSES = 4 };
@@ -154,9 +155,9 @@ static void reweigh(const fit *work) {
     }
     qsort(work->scratch, work->count, sizeof(double), by_value);
     size_t neighbours = mf_min(mf_max(LEAST_NEIGHBOURS, work->count / 2), work->count);
-    double reach = fmax(work->scratch[neighbours - 1], REACH_IN_DEVIATIONS * deviation);
     double nearest = work->scratch[0];
-    reach = fmax(reach - nearest, REACH_IN_DEVIATIONS * deviation);
+    double reach = fmax(work->scratch[neighbours - 1] - nearest, REACH_IN_DEVIATIONS * deviation);
+    reach *= 1 + FEW_PAIRS / (double)work->count;
     for (point *p = work->points; p < work->points + work->count; p++) {
         double apart = (distance_from_aim(work, p) - nearest) / reach;
         p->nearness = 1 / ((1 + apart * apart) * (1 + apart * apart));
