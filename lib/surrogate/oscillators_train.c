@@ -48,13 +48,15 @@ static mf_group *take_groups(const mf_sequences *data, size_t count, mf_arena *a
     if (arena->failed) {
         return NULL;
     }
-    for (size_t run = 0; run < data->count; run++) {
-        mf_group *group = groups + run % count;
-        size_t place = group->count++;
-        mf_emphasise_peaks(steps, data->outputs, data->whole[run], emphasis);
-        mf_interleave(steps, data->inputs, data->x[run], data->inputs, group->x + place);
-        mf_interleave(steps, data->outputs, data->y[run], outputs, group->y + place);
-        mf_interleave(steps, 1, emphasis, 1, group->emphasis + place);
+    for (size_t g = 0; g < count; g++) {
+        mf_group *group = groups + g;
+        for (size_t run = g; run < data->count; run += count) {
+            size_t place = group->count++;
+            mf_emphasise_peaks(steps, data->outputs, data->whole[run], emphasis);
+            mf_interleave(steps, data->inputs, data->x[run], data->inputs, group->x + place);
+            mf_interleave(steps, data->outputs, data->y[run], outputs, group->y + place);
+            mf_interleave(steps, 1, emphasis, 1, group->emphasis + place);
+        }
     }
     return groups;
 }
