@@ -169,15 +169,19 @@ static void intervals_hold_with_heavy_tailed_errors(void **state) {
     (void)state;
     linear_case own = {.threshold = 3, .solver = heavy_tailed};
     scatter seen = {0};
+    double freak_part = 0; /* from errors beyond ten scales, which one study in thousands draws */
     for (int n = -800; n <= 800; n++) {
-        double x = 0.01 * n;
-        seen.truth +=
-            0.01 * exp(-x * x / 2) / sqrt(2 * M_PI) * normal_tail(3 - 0.15 * heavy_noise(x));
+        double x = 0.01 * n, error = heavy_noise(x);
+        double part = 0.01 * exp(-x * x / 2) / sqrt(2 * M_PI) * normal_tail(3 - 0.15 * error);
+        seen.truth += part;
+        freak_part += error > 10 ? part : 0;
     }
     for (uint64_t seed = 0; seed < 2 * (uint64_t)SEEDS; seed++) {
         add_study(&seen, finish_study(linear_estimator(&own, NULL, seed)), 0.95);
     }
-    assert_unbiased(&seen);
+    /* So the mean of a hundred lies between the truth and the truth without that part. */
+    assert_near(seen.sum / seen.studies, -freak_part / 2,
+                freak_part / 2 + 3.5 * sqrt(seen.squares) / seen.studies);
     assert_covers(&seen, 0.95);
 }
 
