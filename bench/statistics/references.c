@@ -2,8 +2,9 @@
 
        references PROBLEM SAMPLES [EVERY]
 
-   takes that many plain samples, of a problem whose limits are peaks. With EVERY, it solves all of the 2%
-   with the largest stratification variable, one in sqrt(EVERY) of the next 12%, and one in EVERY of the rest. It prints each limit's probability and its COV. */
+   takes that many plain samples, of a problem whose limits are peaks. With EVERY, it solves all of
+   the 2% with the largest stratification variable, one in sqrt(EVERY) of the next 12%, and one in
+   EVERY of the rest. It prints each limit's probability and its COV. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -42,7 +43,8 @@ int main(int count, char **arguments) {
     size_t limits = mfss_problem_limit_count(own.problem);
     static double values[PILOT];
     double *inputs = malloc(mfss_problem_input_count(own.problem) * sizeof *inputs);
-    check(!inputs || !every || mfss_problem_stratification_values(own.problem, 0, 0, values, PILOT));
+    check(!inputs || !every ||
+          mfss_problem_stratification_values(own.problem, 0, 0, values, PILOT));
     qsort(values, PILOT, sizeof *values, descending);
     double top = values[PILOT / 50], middle = values[PILOT / 7];
     double sums[MOST_LIMITS] = {0}, squares[MOST_LIMITS] = {0}, quantities[MOST_LIMITS];
@@ -51,7 +53,9 @@ int main(int count, char **arguments) {
             check(mfss_problem_stratification_values(own.problem, SEED, index, values, BLOCK));
         }
         double value = values[index % BLOCK];
-        size_t stride = value > top ? 1 : value > middle ? (size_t)ceil(sqrt((double)every)) : every;
+        size_t stride = value > top      ? 1
+                        : value > middle ? (size_t)ceil(sqrt((double)every))
+                                         : every;
         if (index % stride == 0) {
             solve(&own, index, inputs, quantities);
             solved++;

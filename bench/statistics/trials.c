@@ -27,7 +27,8 @@ static void study(const trial *own, uint64_t seed) {
           mfss_estimator_set_method(estimator, own->method) ||
           mfss_estimator_set_budget(estimator, own->budget) ||
           mfss_estimator_set_target_cov(estimator, own->target_cov) ||
-          (own->known.phase_one && mfss_estimator_set_phase_one_samples(estimator, own->known.phase_one)) ||
+          (own->known.phase_one &&
+           mfss_estimator_set_phase_one_samples(estimator, own->known.phase_one)) ||
           (own->known.rarest_stratum &&
            mfss_estimator_set_rarest_stratum(estimator, own->known.rarest_stratum)) ||
           mfss_estimator_run(estimator, &result));
@@ -37,8 +38,8 @@ static void study(const trial *own, uint64_t seed) {
               mfss_result_cov(result, i, &cov) ||
               mfss_result_figure(result, i, MFSS_FIGURE_RAW_PROBABILITY, &raw) ||
               mfss_result_interval(result, i, 0.95, &low, &high));
-        printf("%zu %zu %g %g %g %g %g %g %zu %.3f\n", (size_t)seed, i, own->known.truth[i], probability,
-               raw, cov, low, high, mfss_result_count(result, MFSS_COUNT_SOLVER_RUNS),
+        printf("%zu %zu %g %g %g %g %g %g %zu %.3f\n", (size_t)seed, i, own->known.truth[i],
+               probability, raw, cov, low, high, mfss_result_count(result, MFSS_COUNT_SOLVER_RUNS),
                (double)(clock() - start) / CLOCKS_PER_SEC);
     }
     fflush(stdout);
