@@ -15,7 +15,7 @@ def compare(native: Native, channels: int) -> float:
     expected = np.concatenate(pywt.wavedec(by_channel, theirs, "symmetric", LEVEL), axis=1).T
     coefficients, restored = np.empty(expected.shape), np.empty(history.shape)
     wavelet = native.new("wavelet_create", ORDER)
-    shape = (wavelet, STEPS, channels, LEVEL)
+    shape = (wavelet, channels, STEPS, LEVEL)
 
     def ours() -> None:
         native.wavelet_decompose(*shape, history, coefficients, coefficients.size)

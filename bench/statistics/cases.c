@@ -14,11 +14,9 @@ static const struct tower_case {
 } TOWERS[] = {{"mild", 2.2, {0.375, 0.69, 0.935, 0.97}, {6.87e-4, 7.08e-4, 3.76e-4, 7.51e-4}},
               {"severe", 1.9, {0.59, 0.985, 1.30, 1.305}, {7.02e-4, 8.18e-4, 4.54e-4, 7.81e-4}}};
 
-void check(int failed) {
-    if (failed) {
-        fprintf(stderr, "%s\n", mfss_last_error());
-        exit(EXIT_FAILURE);
-    }
+void give_up(void) {
+    fprintf(stderr, "%s\n", mfss_last_error());
+    exit(EXIT_FAILURE);
 }
 
 known_case open_case(const char *name) {

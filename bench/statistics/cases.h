@@ -16,7 +16,13 @@ typedef struct known_case {
 
 /* These end the program on a failure. */
 known_case open_case(const char *name);
-void check(int failed);
+_Noreturn void give_up(void);
+
+static inline void check(int failed) {
+    if (failed) {
+        give_up();
+    }
+}
 
 void close_case(known_case *known);
 

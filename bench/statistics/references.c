@@ -21,7 +21,7 @@ static int descending(const void *a, const void *b) {
 static void solve(const known_case *own, size_t index, double *inputs, double *quantities) {
     static double *response;
     size_t count = mfss_problem_input_count(own->problem);
-    mfss_sample *sample;
+    mfss_sample *sample = NULL;
     check(mfss_problem_draw_inputs(own->problem, SEED, index, 1, inputs, count) ||
           mfss_sample_create(own->problem, inputs, count, index, 0, 0, 0, &sample));
     size_t length = mfss_sample_output_length(sample);

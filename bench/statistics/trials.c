@@ -19,8 +19,8 @@ typedef struct trial {
 } trial;
 
 static void study(const trial *own, uint64_t seed) {
-    mfss_estimator *estimator;
-    mfss_result *result;
+    mfss_estimator *estimator = NULL;
+    mfss_result *result = NULL;
     clock_t start = clock();
     check(mfss_estimator_create(own->known.problem, &estimator) ||
           mfss_estimator_set_seed(estimator, seed) || mfss_estimator_set_threads(estimator, 1) ||
@@ -33,7 +33,7 @@ static void study(const trial *own, uint64_t seed) {
            mfss_estimator_set_rarest_stratum(estimator, own->known.rarest_stratum)) ||
           mfss_estimator_run(estimator, &result));
     for (size_t i = 0; i < mfss_result_limit_count(result); i++) {
-        double probability, raw, cov, low, high;
+        double probability = 0, raw = 0, cov = 0, low = 0, high = 0;
         check(mfss_result_probability(result, i, &probability) ||
               mfss_result_cov(result, i, &cov) ||
               mfss_result_figure(result, i, MFSS_FIGURE_RAW_PROBABILITY, &raw) ||

@@ -26,12 +26,12 @@ int main(void) {
     mfss_wavelet *db6;
     size_t level = 0, rows = 0;
     mfss_status status = mfss_wavelet_create(6, &db6);
-    status = status ? status : mfss_wavelet_choose_level(db6, STEPS, 1, sway, 0.9999, &level);
+    status = status ? status : mfss_wavelet_choose_level(db6, 1, STEPS, sway, 0.9999, &level);
     status = status ? status : mfss_wavelet_rows(db6, STEPS, level, &rows, NULL);
     status =
-        status ? status : mfss_wavelet_approximate(db6, STEPS, 1, level, sway, approximation, rows);
+        status ? status : mfss_wavelet_approximate(db6, 1, STEPS, level, sway, approximation, rows);
     status =
-        status ? status : mfss_wavelet_expand(db6, STEPS, 1, level, approximation, restored, STEPS);
+        status ? status : mfss_wavelet_expand(db6, 1, STEPS, level, approximation, restored, STEPS);
     mfss_wavelet_destroy(db6);
     if (status != MFSS_OK) {
         puts(mfss_last_error());

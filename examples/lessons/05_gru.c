@@ -42,8 +42,7 @@ int main(void) {
     check(mfss_gru_set_validation(gru, 0.2, 100)); /* share held out, patience */
     check(mfss_gru_train(gru, TRAINING, STEPS, stretch[0], force[0]));
 
-    size_t epochs;
-    check(mfss_gru_epoch_count(gru, &epochs));
+    size_t epochs = mfss_gru_epoch_count(gru);
     for (size_t epoch = 0; epoch < epochs; epoch += 50) {
         double training, validation;
         check(mfss_gru_epoch_loss(gru, epoch, &training, &validation));

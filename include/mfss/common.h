@@ -3,8 +3,10 @@
    These rules hold in every header:
    - The handle comes first, then inputs, then outputs. A new handle is the last argument, is set
      to NULL on failure, and is the caller's to destroy. Destroying NULL does nothing.
-   - A call that can fail returns a status and leaves its handle usable.
+   - A call that can fail returns a status and leaves its handle usable. A count cannot: it is
+     returned as it is, and is 0 for NULL.
    - Arrays are row-major doubles with time as the slow index. Input arrays and strings are copied.
+     A history's shape is given as channels, steps, dt.
      An array is followed by its length in elements, unless the arguments before it give its shape;
      an output array always is.
    - Indices count from 0.

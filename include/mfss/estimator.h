@@ -165,7 +165,7 @@ MFSS_API mfss_status mfss_estimator_tell_seconds(mfss_estimator *estimator, size
                                                  double seconds);
 
 /* Phase I can be computed elsewhere too, by mfss_problem_stratification_values. This gives the
-   seed and the samples that it still lacks: `count` from `first`. */
+   seed and the samples that it still lacks: `count` from `first`. Any output may be NULL. */
 MFSS_API mfss_status mfss_estimator_ask_phase_one(mfss_estimator *estimator, uint64_t *seed,
                                                   size_t *first, size_t *count);
 /* Hands in the next values; `first` must be that of the ask. They need not be all. */

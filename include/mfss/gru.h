@@ -39,7 +39,7 @@ MFSS_API mfss_status mfss_gru_initialize(mfss_gru *gru, mfss_gru_start start);
 /* The weights are one array. For each layer: weight_ih [3 units][the layer's inputs], weight_hh
    [3 units][units], bias_ih and bias_hh [3 units], each with its gates in the order reset, update,
    new. Then the output's weight [outputs][units] and bias [outputs]. */
-MFSS_API mfss_status mfss_gru_weight_count(const mfss_gru *gru, size_t *count);
+MFSS_API size_t mfss_gru_weight_count(const mfss_gru *gru);
 MFSS_API mfss_status mfss_gru_weights(const mfss_gru *gru, double *weights, size_t length);
 MFSS_API mfss_status mfss_gru_set_weights(mfss_gru *gru, const double *weights, size_t length);
 
@@ -65,7 +65,7 @@ MFSS_API mfss_status mfss_gru_set_weight_decay(mfss_gru *gru, double decay);
    not lowered it (0 for never). Default: a share of 0, so no validation. */
 MFSS_API mfss_status mfss_gru_set_validation(mfss_gru *gru, double share, size_t patience);
 /* NULL for none. */
-MFSS_API mfss_status mfss_gru_set_progress(mfss_gru *gru, mfss_gru_progress_callback callback,
+MFSS_API mfss_status mfss_gru_set_progress(mfss_gru *gru, mfss_gru_progress_callback progress,
                                            void *user);
 
 /* Lowers the mean squared error, from the present weights and a fresh optimizer. `inputs` is
@@ -74,7 +74,7 @@ MFSS_API mfss_status mfss_gru_set_progress(mfss_gru *gru, mfss_gru_progress_call
 MFSS_API mfss_status mfss_gru_train(mfss_gru *gru, size_t sequences, size_t steps,
                                     const double *inputs, const double *targets);
 /* How many epochs the last successful training ran; 0 before any. */
-MFSS_API mfss_status mfss_gru_epoch_count(const mfss_gru *gru, size_t *count);
+MFSS_API size_t mfss_gru_epoch_count(const mfss_gru *gru);
 /* The mean losses in one of them. Either output may be NULL. Without validation the second is NaN.
  */
 MFSS_API mfss_status mfss_gru_epoch_loss(const mfss_gru *gru, size_t epoch, double *training,

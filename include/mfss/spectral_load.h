@@ -41,7 +41,7 @@ MFSS_API mfss_status mfss_spectral_load_set_envelope(mfss_spectral_load *load,
 MFSS_API mfss_status mfss_spectral_load_set_modes(mfss_spectral_load *load, size_t modes);
 /* Keeps the fewest modes that hold this share, in (0, 1], of the lines' variance summed over
    channels. */
-MFSS_API mfss_status mfss_spectral_load_set_energy(mfss_spectral_load *load, double fraction);
+MFSS_API mfss_status mfss_spectral_load_set_energy(mfss_spectral_load *load, double energy);
 /* Says that the data to be fitted come from a scale model or from another wind speed. The ratios
    are the load's over the data's; default 1. Time is multiplied by length_ratio / speed_ratio, and
    channel c by speed_ratio^2 length_ratio^length_powers[c]: 0 suits a pressure, 2 a force and 3 a

@@ -15,7 +15,6 @@ static void leave_c_locale(locale_t host) {
 
 int mf_vformat(char *text, size_t size, const char *format, va_list arguments) {
     locale_t host = enter_c_locale();
-    /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): the caller started it */
     int length = vsnprintf(text, size, format, arguments);
     leave_c_locale(host);
     return length;

@@ -67,7 +67,7 @@ static void add_stratum(const mf_view *view, size_t k, mf_tally tally, mf_questi
     double correlation = controlled ? evidence->correlation : 0, weight = 0;
     *rate = exceeding / solved;
     double value = *rate;
-    if (pairs.scatter[2] > 0) {
+    if (controlled && pairs.scatter[2] > 0) {
         weight = correlation * sqrt(pairs.scatter[0] / pairs.scatter[2]);
         value += weight * (cheap_mean(view, &tally, question) - pairs.mean[1]);
     }

@@ -66,11 +66,8 @@ mfss_status mfss_gru_initialize(mfss_gru *gru, mfss_gru_start start) {
     return MFSS_OK;
 }
 
-mfss_status mfss_gru_weight_count(const mfss_gru *gru, size_t *count) {
-    MF_REQUIRE(gru);
-    MF_REQUIRE(count);
-    *count = gru->network->weight_count;
-    return MFSS_OK;
+size_t mfss_gru_weight_count(const mfss_gru *gru) {
+    return gru ? gru->network->weight_count : 0;
 }
 
 static void widen(const float *values, size_t count, double *widened) {
@@ -149,9 +146,9 @@ mfss_status mfss_gru_set_threads(mfss_gru *gru, size_t threads) {
     return MFSS_OK;
 }
 
-mfss_status mfss_gru_set_progress(mfss_gru *gru, mfss_gru_progress_callback callback, void *user) {
+mfss_status mfss_gru_set_progress(mfss_gru *gru, mfss_gru_progress_callback progress, void *user) {
     MF_REQUIRE(gru);
-    gru->progress = callback;
+    gru->progress = progress;
     gru->user = user;
     return MFSS_OK;
 }
@@ -230,11 +227,8 @@ mfss_status mfss_gru_train(mfss_gru *gru, size_t sequences, size_t steps, const 
     return status;
 }
 
-mfss_status mfss_gru_epoch_count(const mfss_gru *gru, size_t *count) {
-    MF_REQUIRE(gru);
-    MF_REQUIRE(count);
-    *count = gru->record.epochs;
-    return MFSS_OK;
+size_t mfss_gru_epoch_count(const mfss_gru *gru) {
+    return gru ? gru->record.epochs : 0;
 }
 
 mfss_status mfss_gru_epoch_loss(const mfss_gru *gru, size_t epoch, double *training,

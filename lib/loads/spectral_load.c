@@ -86,12 +86,12 @@ mfss_status mfss_spectral_load_set_modes(mfss_spectral_load *load, size_t modes)
     return MFSS_OK;
 }
 
-mfss_status mfss_spectral_load_set_energy(mfss_spectral_load *load, double fraction) {
+mfss_status mfss_spectral_load_set_energy(mfss_spectral_load *load, double energy) {
     MF_REQUIRE(load);
-    MF_TRY(mf_check_positive("fraction", fraction));
-    MF_TRY(mf_check_range("fraction", fraction, 0, 1));
+    MF_TRY(mf_check_positive("energy", energy));
+    MF_TRY(mf_check_range("energy", energy, 0, 1));
     load->settings.modes = 0;
-    load->settings.energy = fraction;
+    load->settings.energy = energy;
     return MFSS_OK;
 }
 

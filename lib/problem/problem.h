@@ -92,7 +92,6 @@ size_t mf_callback_threads(const mfss_problem *problem, const mf_model *model, b
 
 void mf_draw_uniforms(const mfss_problem *problem, uint64_t seed, size_t index, double *row);
 void mf_draw_normals(const mfss_problem *problem, uint64_t seed, size_t index, double *row);
-mfss_status mf_inputs_from_uniforms(const mfss_problem *problem, double *values, size_t rows);
 mfss_status mf_inputs_from_normals(const mfss_problem *problem, double *values, size_t rows);
 
 /* ---- Limits. Inside the library a quantity is a severity: negated for a "below" limit, so that

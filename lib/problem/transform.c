@@ -159,7 +159,7 @@ mfss_status mf_inputs_from_normals(const mfss_problem *problem, double *values, 
     return transform(problem, values, rows, true);
 }
 
-mfss_status mf_inputs_from_uniforms(const mfss_problem *problem, double *values, size_t rows) {
+static mfss_status inputs_from_uniforms(const mfss_problem *problem, double *values, size_t rows) {
     if (problem->copula_count == 0) {
         return transform(problem, values, rows, false);
     }
@@ -177,5 +177,5 @@ mfss_status mfss_problem_draw_inputs(const mfss_problem *problem, uint64_t seed,
     for (size_t row = 0; row < count; row++) {
         mf_draw_uniforms(problem, seed, first + row, inputs + row * problem->input_count);
     }
-    return mf_inputs_from_uniforms(problem, inputs, count);
+    return inputs_from_uniforms(problem, inputs, count);
 }

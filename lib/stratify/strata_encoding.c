@@ -47,12 +47,13 @@ static void get_levels(mf_reader *reader, mf_strata *strata) {
 
 static size_t get_bounds(mf_reader *reader, const mf_strata *strata, double *bounds) {
     size_t count = mf_get_count(reader, "count of bounds", 1, MF_MAX_STRATA - 1);
+    double highest = -INFINITY;
     for (size_t k = 0; k < count; k++) {
         bounds[k] = mf_get_double(reader);
-        mf_expect(reader, isfinite(bounds[k]) && (k == 0 || bounds[k] > bounds[k - 1]), "bound");
+        mf_expect(reader, isfinite(bounds[k]) && bounds[k] > highest, "bound");
+        highest = bounds[k];
     }
-    mf_expect(reader, strata->level_count == 1 || bounds[count - 1] == strata->levels[0].cut,
-              "top bound");
+    mf_expect(reader, strata->level_count == 1 || highest == strata->levels[0].cut, "top bound");
     return count;
 }
 

@@ -174,10 +174,12 @@ static mfss_status run_job(job *work, mf_arena *arena) {
     size_t slot_bytes =
         sizeof(double) * (problem->input_count + mf_shape_length(problem->load_shape) +
                           responses * mf_shape_length(problem->response_shape));
-    size_t slots = mf_max(MOST_SCRATCH_BYTES / slot_bytes, 1);
+    size_t slots = MOST_SCRATCH_BYTES / slot_bytes;
     size_t trays = mf_min(callers >= threads ? threads : 4 * threads, mf_min(slots, work->count));
+    trays = trays ? trays : 1;
     size_t best = work->whole_responses ? 16 : mf_surrogate_batch_size(work->surrogate);
     work->batch = mf_min(best, mf_min(slots / trays, mf_ceil_div(work->count, trays)));
+    work->batch = work->batch ? work->batch : 1;
     work->trays = MF_TAKE(arena, tray, trays);
     for (size_t t = 0; work->trays && t < trays; t++) {
         work->trays[t] = take_tray(work, arena);

@@ -238,6 +238,10 @@ mfss_status mf_schedule_wave(const mf_study *study, const mf_design *design);
 
 mfss_status mf_plan_guided(mf_study *study);
 mfss_status mf_plan_published(mf_study *study);
+mfss_status mf_plan_training(mf_study *study);
+/* As mf_predict, for MFSS and MFMC with no model of the response. */
+mfss_status mf_predict_by_lines(const mf_study *study, const uint32_t *samples, size_t count,
+                                double *severities);
 
 /* ---- identity.c ---- */
 

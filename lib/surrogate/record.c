@@ -109,8 +109,3 @@ mfss_status mf_record_decode(const mfss_surrogate *surrogate, mf_reader *reader,
     }
     return finish_record(reader->status, record);
 }
-
-mfss_status mf_record_history(const mfss_surrogate *surrogate, const mf_record *record,
-                              const double *weights, double *history) {
-    return mf_compact_project(&record->response, &surrogate->wavelet, 0, 1, weights, history);
-}

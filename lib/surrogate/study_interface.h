@@ -42,9 +42,6 @@ void mf_record_encode(const mf_record *record, mf_writer *writer);
 /* Also checks that the record fits the surrogate. */
 mfss_status mf_record_decode(const mfss_surrogate *surrogate, mf_reader *reader,
                              mf_record **record);
-/* The run's own history of one combination of channels, at every response step. */
-mfss_status mf_record_history(const mfss_surrogate *surrogate, const mf_record *record,
-                              const double *weights, double *history);
 
 /* Trains on these runs, warm-started if it was trained before. A later call has the earlier runs
    and more. A decoded surrogate goes on exactly as the encoded one would. After a failure or a

@@ -82,7 +82,7 @@ static mfss_status backward(const mfss_wavelet *wavelet, size_t steps, size_t ch
     return check_overflow(history, steps * channels);
 }
 
-mfss_status mfss_wavelet_decompose(const mfss_wavelet *wavelet, size_t steps, size_t channels,
+mfss_status mfss_wavelet_decompose(const mfss_wavelet *wavelet, size_t channels, size_t steps,
                                    size_t level, const double *history, double *coefficients,
                                    size_t length) {
     MF_REQUIRE(wavelet);
@@ -91,7 +91,7 @@ mfss_status mfss_wavelet_decompose(const mfss_wavelet *wavelet, size_t steps, si
     return forward(wavelet, steps, channels, level, history, true, coefficients, length);
 }
 
-mfss_status mfss_wavelet_approximate(const mfss_wavelet *wavelet, size_t steps, size_t channels,
+mfss_status mfss_wavelet_approximate(const mfss_wavelet *wavelet, size_t channels, size_t steps,
                                      size_t level, const double *history, double *approximation,
                                      size_t length) {
     MF_REQUIRE(wavelet);
@@ -100,7 +100,7 @@ mfss_status mfss_wavelet_approximate(const mfss_wavelet *wavelet, size_t steps, 
     return forward(wavelet, steps, channels, level, history, false, approximation, length);
 }
 
-mfss_status mfss_wavelet_reconstruct(const mfss_wavelet *wavelet, size_t steps, size_t channels,
+mfss_status mfss_wavelet_reconstruct(const mfss_wavelet *wavelet, size_t channels, size_t steps,
                                      size_t level, const double *coefficients, double *history,
                                      size_t length) {
     MF_REQUIRE(wavelet);
@@ -109,7 +109,7 @@ mfss_status mfss_wavelet_reconstruct(const mfss_wavelet *wavelet, size_t steps, 
     return backward(wavelet, steps, channels, level, coefficients, true, history, length);
 }
 
-mfss_status mfss_wavelet_expand(const mfss_wavelet *wavelet, size_t steps, size_t channels,
+mfss_status mfss_wavelet_expand(const mfss_wavelet *wavelet, size_t channels, size_t steps,
                                 size_t level, const double *approximation, double *history,
                                 size_t length) {
     MF_REQUIRE(wavelet);
@@ -135,7 +135,7 @@ static double allowance_for(size_t steps, size_t channels, const double *history
     return allowance * (double)steps;
 }
 
-mfss_status mfss_wavelet_choose_level(const mfss_wavelet *wavelet, size_t steps, size_t channels,
+mfss_status mfss_wavelet_choose_level(const mfss_wavelet *wavelet, size_t channels, size_t steps,
                                       const double *history, double energy, size_t *level) {
     MF_REQUIRE(wavelet);
     MF_REQUIRE(history);

@@ -54,7 +54,7 @@ static void shape_and_weights_come_back(void **state) {
     fixture *f = *state;
     size_t inputs, units, layers, outputs, count;
     assert_ok(mfss_gru_shape(f->gru, &inputs, &units, &layers, &outputs));
-    assert_ok(mfss_gru_weight_count(f->gru, &count));
+    count = mfss_gru_weight_count(f->gru);
     assert_true(inputs == INPUTS && units == UNITS && layers == LAYERS && outputs == 1);
     assert_int_equal(count, WEIGHTS);
     for (size_t i = 0; i < WEIGHTS; i++) {
@@ -80,8 +80,7 @@ static void prediction_gradient_and_history_tell_one_loss(void **state) {
                                 WEIGHTS));
     assert_near(loss, expected, 1e-6);
     assert_ok(train(f));
-    size_t epochs;
-    assert_ok(mfss_gru_epoch_count(f->gru, &epochs));
+    size_t epochs = mfss_gru_epoch_count(f->gru);
     assert_int_equal(epochs, 100);
     assert_ok(mfss_gru_epoch_loss(f->gru, 0, &loss, NULL));
     assert_ok(mfss_gru_epoch_loss(f->gru, 99, &last, NULL));
@@ -101,7 +100,7 @@ static void progress_can_stop_the_training(void **state) {
     size_t done = 0, epochs = 1;
     assert_ok(mfss_gru_set_progress(f->gru, stop_at_three, &done));
     assert_refused(train(f), MFSS_ERROR_STOPPED, "after 3 of 100");
-    assert_ok(mfss_gru_epoch_count(f->gru, &epochs));
+    epochs = mfss_gru_epoch_count(f->gru);
     assert_true(done == 3 && epochs == 0 && has_weights(f->gru, f->weights));
 }
 

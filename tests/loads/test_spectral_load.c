@@ -142,8 +142,8 @@ static void refuses_bad_shapes_and_settings(void **state) {
     assert_refused(mfss_spectral_load_set_mean(load, values, 2), bad, "mean[0]");
     assert_refused(mfss_spectral_load_set_envelope(load, values, 7), bad, "length");
     assert_refused(mfss_spectral_load_set_modes(load, 3), bad, "modes");
-    assert_refused(mfss_spectral_load_set_energy(load, 0), bad, "fraction");
-    assert_refused(mfss_spectral_load_set_energy(load, 1.1), bad, "fraction");
+    assert_refused(mfss_spectral_load_set_energy(load, 0), bad, "energy");
+    assert_refused(mfss_spectral_load_set_energy(load, 1.1), bad, "energy");
     assert_refused(mfss_spectral_load_set_scale(load, 0, 1, NULL), bad, "length_ratio");
     assert_refused(mfss_spectral_load_set_scale(load, 1, 1, values), bad, "length_powers");
     assert_refused(mfss_spectral_load_generate(load, values, 0, values, 16), MFSS_ERROR_STATE,

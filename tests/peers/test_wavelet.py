@@ -25,7 +25,7 @@ def test_equals_pywavelets(native, order):
         native.wavelet_rows(wavelet, steps, level, ctypes.byref(rows), ctypes.byref(total))
         assert (rows.value, total.value) == (len(bands[0]), sum(map(len, bands)))
 
-        def run(call, source, like, shape=(steps, channels, level)):
+        def run(call, source, like, shape=(channels, steps, level)):
             result = np.empty(like.shape)
             call(wavelet, *shape, np.ascontiguousarray(source), result, result.size)
             np.testing.assert_allclose(result, like, rtol=0, atol=1e-10)

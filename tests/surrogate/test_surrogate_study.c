@@ -104,8 +104,10 @@ static void a_record_holds_its_run_through_encoding(void **state) {
     mf_record *decoded;
     mf_record_encode(s.records[0], &bytes);
     assert_ok(mf_record_decode(s.surrogate, &(mf_reader){bytes.data, bytes.size, 0}, &decoded));
-    assert_ok(mf_record_history(s.surrogate, s.records[0], PROBE_WEIGHTS[1], predicted));
-    assert_ok(mf_record_history(s.surrogate, decoded, PROBE_WEIGHTS[1], other));
+    assert_ok(mf_compact_project(&s.records[0]->response, &s.surrogate->wavelet, 0, 1,
+                                 PROBE_WEIGHTS[1], predicted));
+    assert_ok(mf_compact_project(&decoded->response, &s.surrogate->wavelet, 0, 1, PROBE_WEIGHTS[1],
+                                 other));
     assert_memory_equal(predicted, other, STEPS * sizeof(double));
     for (size_t t = 0; t < STEPS; t++) {
         assert_near(predicted[t], probe_at(runs[0].response, 1, t), 0.01);
@@ -275,7 +277,6 @@ static mfss_status serve_a_study(void *context) {
     status = status ? status
                     : mf_surrogate_weighted_correlation(copy, (const mf_record *const *)s->records,
                                                         2, &correlation);
-    status = status ? status : mf_record_history(copy, s->records[0], PROBE_WEIGHTS[0], other);
     status = status ? status : fit(copy, s, 2, 1, NULL);
     mfss_surrogate_destroy(copy);
     return status;

@@ -49,7 +49,7 @@ static void check_one_level(const mfss_wavelet *wavelet, size_t taps, long steps
     size_t rows;
     assert_ok(mfss_wavelet_filter(wavelet, h, taps));
     assert_ok(mfss_wavelet_rows(wavelet, steps, 1, &rows, NULL));
-    assert_ok(mfss_wavelet_approximate(wavelet, steps, channels, 1, history, coefficients,
+    assert_ok(mfss_wavelet_approximate(wavelet, channels, steps, 1, history, coefficients,
                                        rows * channels));
     for (size_t i = 0; i < rows * channels; i++) {
         double sum = 0;
@@ -65,10 +65,10 @@ static void check_round_trip(const mfss_wavelet *wavelet, size_t steps, size_t c
                              size_t level) {
     size_t total, length = steps * channels;
     assert_ok(mfss_wavelet_rows(wavelet, steps, level, NULL, &total));
-    assert_ok(mfss_wavelet_decompose(wavelet, steps, channels, level, history, coefficients,
+    assert_ok(mfss_wavelet_decompose(wavelet, channels, steps, level, history, coefficients,
                                      total * channels));
     assert_ok(
-        mfss_wavelet_reconstruct(wavelet, steps, channels, level, coefficients, restored, length));
+        mfss_wavelet_reconstruct(wavelet, channels, steps, level, coefficients, restored, length));
     for (size_t i = 0; i < length; i++) {
         assert_near(restored[i], history[i], 1e-11);
     }
@@ -102,8 +102,8 @@ static void a_displaced_end_makes_no_jump(void **state) {
     mfss_wavelet *wavelet = daubechies(6);
     size_t rows;
     assert_ok(mfss_wavelet_rows(wavelet, STEPS, 4, &rows, NULL));
-    assert_ok(mfss_wavelet_approximate(wavelet, STEPS, 1, 4, history, coefficients, rows));
-    assert_ok(mfss_wavelet_expand(wavelet, STEPS, 1, 4, coefficients, restored, STEPS));
+    assert_ok(mfss_wavelet_approximate(wavelet, 1, STEPS, 4, history, coefficients, rows));
+    assert_ok(mfss_wavelet_expand(wavelet, 1, STEPS, 4, coefficients, restored, STEPS));
     for (size_t t = 0; t < STEPS; t++) {
         assert_near(restored[t], history[t], 1e-3);
     }
@@ -116,7 +116,7 @@ static size_t level_of_sine(double offset, double amplitude, double period) {
     }
     mfss_wavelet *wavelet = daubechies(10);
     size_t level;
-    assert_ok(mfss_wavelet_choose_level(wavelet, ROOM, 1, history, 0.99, &level));
+    assert_ok(mfss_wavelet_choose_level(wavelet, 1, ROOM, history, 0.99, &level));
     mfss_wavelet_destroy(wavelet);
     return level;
 }
@@ -143,18 +143,18 @@ static void bad_input_is_refused(void **state) {
     assert_null(haar);
     haar = daubechies(1);
     fill_with_noise(8);
-    assert_refused(mfss_wavelet_decompose(NULL, 8, 1, 1, history, restored, 8), bad, "NULL");
-    assert_refused(mfss_wavelet_decompose(haar, 0, 1, 1, history, restored, 8), bad, "steps");
-    assert_refused(mfss_wavelet_decompose(haar, 8, SIZE_MAX, 1, history, restored, 8), bad, "chan");
-    assert_refused(mfss_wavelet_decompose(haar, 8, 1, 31, history, restored, 8), bad, "level");
-    assert_refused(mfss_wavelet_decompose(haar, 8, 1, 1, history, restored, 7), bad, "length");
-    assert_refused(mfss_wavelet_choose_level(haar, 8, 1, history, NAN, &level), bad, "energy");
+    assert_refused(mfss_wavelet_decompose(NULL, 1, 8, 1, history, restored, 8), bad, "NULL");
+    assert_refused(mfss_wavelet_decompose(haar, 1, 0, 1, history, restored, 8), bad, "steps");
+    assert_refused(mfss_wavelet_decompose(haar, SIZE_MAX, 8, 1, history, restored, 8), bad, "chan");
+    assert_refused(mfss_wavelet_decompose(haar, 1, 8, 31, history, restored, 8), bad, "level");
+    assert_refused(mfss_wavelet_decompose(haar, 1, 8, 1, history, restored, 7), bad, "length");
+    assert_refused(mfss_wavelet_choose_level(haar, 1, 8, history, NAN, &level), bad, "energy");
     history[3] = NAN;
-    assert_refused(mfss_wavelet_approximate(haar, 8, 1, 1, history, restored, 4), bad, "[3]");
-    assert_refused(mfss_wavelet_expand(haar, 8, 1, 1, history, restored, 8), bad, "[3]");
-    assert_refused(mfss_wavelet_choose_level(haar, 8, 1, history, 0.9, &level), bad, "[3]");
+    assert_refused(mfss_wavelet_approximate(haar, 1, 8, 1, history, restored, 4), bad, "[3]");
+    assert_refused(mfss_wavelet_expand(haar, 1, 8, 1, history, restored, 8), bad, "[3]");
+    assert_refused(mfss_wavelet_choose_level(haar, 1, 8, history, 0.9, &level), bad, "[3]");
     history[2] = history[3] = 1.7e308;
-    assert_refused(mfss_wavelet_approximate(haar, 8, 1, 1, history, restored, 4),
+    assert_refused(mfss_wavelet_approximate(haar, 1, 8, 1, history, restored, 4),
                    MFSS_ERROR_NUMERICAL, "overflows");
     mfss_wavelet_destroy(haar);
     mfss_wavelet_destroy(NULL);
@@ -165,9 +165,9 @@ static mfss_status use_every_call(void *context) {
     mfss_wavelet *haar;
     size_t level;
     mfss_status status = mfss_wavelet_create(1, &haar);
-    status = status ? status : mfss_wavelet_choose_level(haar, 64, 1, history, 0.5, &level);
-    status = status ? status : mfss_wavelet_decompose(haar, 64, 1, 3, history, coefficients, 64);
-    status = status ? status : mfss_wavelet_reconstruct(haar, 64, 1, 3, coefficients, restored, 64);
+    status = status ? status : mfss_wavelet_choose_level(haar, 1, 64, history, 0.5, &level);
+    status = status ? status : mfss_wavelet_decompose(haar, 1, 64, 3, history, coefficients, 64);
+    status = status ? status : mfss_wavelet_reconstruct(haar, 1, 64, 3, coefficients, restored, 64);
     mfss_wavelet_destroy(haar);
     return status;
 }

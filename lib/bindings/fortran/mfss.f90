@@ -865,11 +865,11 @@ module mfss
             integer(c_size_t), value :: modes
             integer(c_int) :: answer
         end function
-        function mfss_spectral_load_set_energy(load, fraction) bind(C, &
+        function mfss_spectral_load_set_energy(load, energy) bind(C, &
                 name="mfss_spectral_load_set_energy") result(answer)
             import
             type(c_ptr), value :: load
-            real(c_double), value :: fraction
+            real(c_double), value :: energy
             integer(c_int) :: answer
         end function
         function mfss_spectral_load_set_scale(load, length_ratio, speed_ratio, length_powers) &
@@ -1190,60 +1190,60 @@ module mfss
             integer(c_size_t), intent(out), optional :: total_rows
             integer(c_int) :: answer
         end function
-        function mfss_wavelet_decompose(wavelet, steps, channels, level, history, coefficients, &
+        function mfss_wavelet_decompose(wavelet, channels, steps, level, history, coefficients, &
                 length) bind(C, name="mfss_wavelet_decompose") result(answer)
             import
             type(c_ptr), value :: wavelet
-            integer(c_size_t), value :: steps
             integer(c_size_t), value :: channels
+            integer(c_size_t), value :: steps
             integer(c_size_t), value :: level
             real(c_double), intent(in), optional :: history(*)
             real(c_double), intent(inout), optional :: coefficients(*)
             integer(c_size_t), value :: length
             integer(c_int) :: answer
         end function
-        function mfss_wavelet_reconstruct(wavelet, steps, channels, level, coefficients, history, &
+        function mfss_wavelet_reconstruct(wavelet, channels, steps, level, coefficients, history, &
                 length) bind(C, name="mfss_wavelet_reconstruct") result(answer)
             import
             type(c_ptr), value :: wavelet
-            integer(c_size_t), value :: steps
             integer(c_size_t), value :: channels
+            integer(c_size_t), value :: steps
             integer(c_size_t), value :: level
             real(c_double), intent(in), optional :: coefficients(*)
             real(c_double), intent(inout), optional :: history(*)
             integer(c_size_t), value :: length
             integer(c_int) :: answer
         end function
-        function mfss_wavelet_approximate(wavelet, steps, channels, level, history, approximation, &
+        function mfss_wavelet_approximate(wavelet, channels, steps, level, history, approximation, &
                 length) bind(C, name="mfss_wavelet_approximate") result(answer)
             import
             type(c_ptr), value :: wavelet
-            integer(c_size_t), value :: steps
             integer(c_size_t), value :: channels
+            integer(c_size_t), value :: steps
             integer(c_size_t), value :: level
             real(c_double), intent(in), optional :: history(*)
             real(c_double), intent(inout), optional :: approximation(*)
             integer(c_size_t), value :: length
             integer(c_int) :: answer
         end function
-        function mfss_wavelet_expand(wavelet, steps, channels, level, approximation, history, &
+        function mfss_wavelet_expand(wavelet, channels, steps, level, approximation, history, &
                 length) bind(C, name="mfss_wavelet_expand") result(answer)
             import
             type(c_ptr), value :: wavelet
-            integer(c_size_t), value :: steps
             integer(c_size_t), value :: channels
+            integer(c_size_t), value :: steps
             integer(c_size_t), value :: level
             real(c_double), intent(in), optional :: approximation(*)
             real(c_double), intent(inout), optional :: history(*)
             integer(c_size_t), value :: length
             integer(c_int) :: answer
         end function
-        function mfss_wavelet_choose_level(wavelet, steps, channels, history, energy, level) &
+        function mfss_wavelet_choose_level(wavelet, channels, steps, history, energy, level) &
                 bind(C, name="mfss_wavelet_choose_level") result(answer)
             import
             type(c_ptr), value :: wavelet
-            integer(c_size_t), value :: steps
             integer(c_size_t), value :: channels
+            integer(c_size_t), value :: steps
             real(c_double), intent(in), optional :: history(*)
             real(c_double), value :: energy
             integer(c_size_t), intent(out), optional :: level
@@ -1280,12 +1280,10 @@ module mfss
             integer(c_int), value :: start
             integer(c_int) :: answer
         end function
-        function mfss_gru_weight_count(gru, count) bind(C, name="mfss_gru_weight_count") &
-                result(answer)
+        function mfss_gru_weight_count(gru) bind(C, name="mfss_gru_weight_count") result(answer)
             import
             type(c_ptr), value :: gru
-            integer(c_size_t), intent(out), optional :: count
-            integer(c_int) :: answer
+            integer(c_size_t) :: answer
         end function
         function mfss_gru_weights(gru, weights, length) bind(C, name="mfss_gru_weights") &
                 result(answer)
@@ -1367,11 +1365,11 @@ module mfss
             integer(c_size_t), value :: patience
             integer(c_int) :: answer
         end function
-        function mfss_gru_set_progress(gru, mfss_callback_procedure, user) bind(C, &
+        function mfss_gru_set_progress(gru, mfss_progress_procedure, user) bind(C, &
                 name="mfss_gru_set_progress") result(answer)
             import
             type(c_ptr), value :: gru
-            procedure(mfss_gru_progress_callback), optional :: mfss_callback_procedure
+            procedure(mfss_gru_progress_callback), optional :: mfss_progress_procedure
             type(c_ptr), value :: user
             integer(c_int) :: answer
         end function
@@ -1385,12 +1383,10 @@ module mfss
             real(c_double), intent(in), optional :: targets(*)
             integer(c_int) :: answer
         end function
-        function mfss_gru_epoch_count(gru, count) bind(C, name="mfss_gru_epoch_count") &
-                result(answer)
+        function mfss_gru_epoch_count(gru) bind(C, name="mfss_gru_epoch_count") result(answer)
             import
             type(c_ptr), value :: gru
-            integer(c_size_t), intent(out), optional :: count
-            integer(c_int) :: answer
+            integer(c_size_t) :: answer
         end function
         function mfss_gru_epoch_loss(gru, epoch, training, validation) bind(C, &
                 name="mfss_gru_epoch_loss") result(answer)

@@ -31,7 +31,7 @@ class Wavelet(Handle):
 
     def _transform(self, name: str, array: Array, steps: int, level: int, rows: int) -> Array:
         channels = array.shape[1]
-        return self._fill(name, steps, channels, level, array, shape=(rows, channels))
+        return self._fill(name, channels, steps, level, array, shape=(rows, channels))
 
     def _analyse(self, name: str, history: ArrayLike, level: int, whole: bool) -> Array:
         array = as_columns("history", history, "steps")
@@ -63,4 +63,4 @@ class Wavelet(Handle):
     def choose_level(self, history: ArrayLike, *, energy: float = 0.99) -> int:
         """The deepest level whose approximation keeps this share of the energy about the mean."""
         array = as_columns("history", history, "steps")
-        return int(self._call("choose_level", *array.shape, array, energy))
+        return int(self._call("choose_level", array.shape[1], len(array), array, energy))
