@@ -18,7 +18,7 @@ FOLDER = BUILD / "bench-results" / "frame"
 KERNEL = ["--bandwidth", 0.02]
 PAPERS_LIMITS = ["--limits", "2.5,3.0,4.5,5.0"]
 OPTIONS: dict[str, list[object]] = {
-    "gss": ["--method", "gss", "--budget", 700],
+    "gss": ["--method", "gss", "--budget", 660],
     "guided": [],
     "mfss": ["--method", "mfss", "--full-training", *KERNEL],
 }
@@ -127,7 +127,7 @@ def draw_curves(gss: Result, guided: Result, mfss: Result) -> None:
     for number, panel in enumerate(panels.flat):
         for label, result, curve, style in [
             ("guided, 240 runs", guided, "estimate", "C0-"),
-            ("stratified, 700 runs", gss, "estimate", "k-"),
+            ("stratified, 660 runs", gss, "estimate", "k-"),
             ("MFSS with the kernel, 240 runs", mfss, "estimate", "C1--"),
             ("MFSS' surrogate alone", mfss, "low_fidelity", "C2:"),
         ]:

@@ -14,7 +14,7 @@ def main() -> None:
 
     print_head("Problem", "Target COV", *ERROR_COLUMNS)
     for problem, target in [("rp22", 0.1), ("axial-beam", 0.2), ("axial-beam", 0.1)]:
-        (errors,) = study(problem, "guided", 5000, 1000, target)
+        (errors,) = study(problem, "guided", 5000, 400, target)
         print_row(problem, target, *error_cells(errors))
 
 
