@@ -7,6 +7,7 @@ import numpy as np
 import openturns as ot
 from native import Native
 from numpy.typing import NDArray
+from scipy.special import ndtr
 from studies import BUILD, results_folder
 
 
@@ -42,8 +43,7 @@ class Case:
 
     def __call__(self, normals: ot.Sample) -> list[list[float]]:
         if self.is_tower:  # uniform phases
-            flat = ot.DistFunc.pNormal(ot.Point(np.ravel(normals)))
-            inputs = 2 * np.pi * np.reshape(flat, (-1, self.width))
+            inputs = 2 * np.pi * ndtr(np.array(normals))
         else:  # the small oscillators' white noise
             inputs = 3 * np.array(normals)
         return [[self.solve(row)] for row in inputs]
