@@ -170,6 +170,6 @@ static mfss_status define_damped(mfss_problem *problem) {
 
 const known_problem OSCILLATORS[] = {
     {"duffing", 9.686e-4, 0, define_duffing, DUFFING_LIMIT},
-    {"elastoplastic", 1.041e-3, 0, define_elastoplastic, ELASTOPLASTIC_LIMIT},
+    {"elastoplastic", 1.030e-3, 0, define_elastoplastic, ELASTOPLASTIC_LIMIT},
     {"damped", 3.0e-7, 1e-7, define_damped, DAMPED_LIMIT},
     {0}};
