@@ -56,8 +56,8 @@ def compare(problem: str, guided_seeds: int, seeds: int, phase_one: int) -> None
 
 def methods() -> None:
     print_head("Problem", "Method", "Studies", "Runs", "RMS error", "Runs for the guided error")
-    compare("elastoplastic", 200, 60, 0)
-    compare("mild", TOWER_SEEDS["mild"], 12, 500_000)
+    compare("elastoplastic", 200, 40, 0)
+    compare("mild", TOWER_SEEDS["mild"], 10, 500_000)
 
 
 if __name__ == "__main__":

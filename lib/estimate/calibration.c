@@ -86,10 +86,19 @@ mf_forecast mf_forecast_for(const mf_calibration *calibration, double variable, 
     return forecast_at(calibration, x);
 }
 
+/* A local slope is unsure, and far from the fit that would give even the mildest sample a chance of
+   failing, which swamps a very rare probability. But what matters is how sure the fit is near the
+   level, so that bounds every spread. */
 mf_target mf_target_for(const mf_calibration *calibration, double level, double bandwidth) {
     double blur = bandwidth * fabs(level) / hypot(calibration->severity_scale, level);
-    return (mf_target){mf_compress(calibration, level), LOGISTIC_SCALE_PER_DEVIATION * blur,
-                       calibration->lower_ratio, MF_LIKELY_TAILS};
+    double compressed = mf_compress(calibration, level);
+    double unaimed = fmax(mf_compress(calibration, calibration->aim[0]) - compressed,
+                          compressed - mf_compress(calibration, calibration->aim[1]));
+    return (mf_target){.level = compressed,
+                       .blur = LOGISTIC_SCALE_PER_DEVIATION * blur,
+                       .lower_ratio = calibration->lower_ratio,
+                       .thinning = MF_LIKELY_TAILS,
+                       .widest = 5 * calibration->spread + 0.1 * fmax(unaimed, 0)};
 }
 
 /* Inverts the features' scatter matrix. A constant feature drops out, and a little ridge lets two

@@ -51,6 +51,7 @@ static const double MF_LIKELY_TAILS = 0.06, MF_CAUTIOUS_TAILS = 0.035;
 /* A level, compressed; how much a kernel consequence measure blurs it; and the errors' shape. */
 typedef struct mf_target {
     double level, blur, lower_ratio, thinning;
+    double widest; /* no forecast's spread counts for more than this */
 } mf_target;
 
 mf_target mf_target_for(const mf_calibration *calibration, double level, double bandwidth);
@@ -58,7 +59,8 @@ mf_target mf_target_for(const mf_calibration *calibration, double level, double 
 /* The expected consequence, and its variance. */
 static inline double mf_chance(mf_forecast forecast, mf_target target, double *variance) {
     double gap = target.level - forecast.centre;
-    double spread = gap > 0 ? forecast.spread : forecast.spread * target.lower_ratio;
+    double spread = forecast.spread < target.widest ? forecast.spread : target.widest;
+    spread *= gap > 0 ? 1 : target.lower_ratio;
     double own = spread * spread, both = own + target.blur * target.blur;
     double margin = fabs(gap) / (target.blur > 0 ? sqrt(both) : spread);
     margin *= 1 + target.thinning * (margin - 2);

@@ -63,15 +63,14 @@ static mfss_status visit_targets(const mf_evidence *evidence, const mf_wave *wav
             double level = t ? range[0] + part * (range[1] - range[0]) : aims[i].threshold;
             mf_target target = mf_target_for(calibration, level, aims[i].bandwidth);
             target.thinning = MF_CAUTIOUS_TAILS;
-            if (t) {
-                /* Each stands for its stretch of the range, not for one level. */
-                double stretch =
-                    mf_compress(calibration, range[1]) - mf_compress(calibration, range[0]);
-                for (size_t j = 0; t == 1 && j < pool; j++) {
-                    seen.forecasts[j].spread =
-                        fmax(seen.forecasts[j].spread, stretch / (4.0 * TARGETS_ALONG_A_RANGE));
-                }
+            /* Each level along a range stands for its whole stretch of it. */
+            double stretch =
+                mf_compress(calibration, range[1]) - mf_compress(calibration, range[0]);
+            double least = t ? stretch / (4.0 * TARGETS_ALONG_A_RANGE) : 0;
+            for (size_t j = 0; t == 1 && j < pool; j++) {
+                seen.forecasts[j].spread = fmax(seen.forecasts[j].spread, least);
             }
+            target.widest = fmax(target.widest, least);
             look_at(&evidence->population, wave, target, t ? 2.0 / TARGETS_ALONG_A_RANGE : 1,
                     &seen);
             read(context, &seen, i, t == 0);
