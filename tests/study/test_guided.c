@@ -131,6 +131,28 @@ static void a_bad_model_is_no_worse_than_stratified_sampling(void **state) {
     }
 }
 
+static int almost_exact(void *user, const mfss_sample *sample, double *response) {
+    *response = linear_response(user, sample) + 0.002 * mfss_sample_inputs(sample)[2];
+    return 0;
+}
+
+/* Its runs all lie in a narrow band, which leaves the regression's slope unsure. */
+static void a_very_good_model_keeps_its_cov_at_one_in_ten_million(void **state) {
+    (void)state;
+    linear_case own = {
+        .correlation = 0.999, .threshold = 5.2, .cheap_model = almost_exact, .budget = 300};
+    for (uint64_t seed = 0; seed < 8; seed++) {
+        mfss_estimator *estimator = linear_estimator(&own, NULL, seed);
+        assert_ok(mfss_estimator_set_rarest_stratum(estimator, 1e-7));
+        mfss_result *result = finish_study(estimator);
+        double variance = figure_of(result, MFSS_FIGURE_VARIANCE);
+        assert_true(variance < 1.5 * figure_of(result, MFSS_FIGURE_PHASE_ONE_VARIANCE));
+        assert_near(figure_of(result, MFSS_FIGURE_RAW_PROBABILITY), normal_tail(5.2),
+                    4 * sqrt(variance));
+        mfss_result_destroy(result);
+    }
+}
+
 static double stepped(double variable) {
     return floor(2 * variable);
 }
@@ -313,6 +335,7 @@ int main(void) {
         cmocka_unit_test(known_problems_fall_inside_their_intervals),
         cmocka_unit_test(a_perfect_model_leaves_only_sampling_error),
         cmocka_unit_test(a_bad_model_is_no_worse_than_stratified_sampling),
+        cmocka_unit_test(a_very_good_model_keeps_its_cov_at_one_in_ten_million),
         cmocka_unit_test(ties_in_the_variable_do_no_harm),
         cmocka_unit_test(intervals_hold_with_heavy_tailed_errors),
         cmocka_unit_test(far_thresholds_give_bounds),
