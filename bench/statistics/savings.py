@@ -1,9 +1,11 @@
 """`bench/run savings`: errors for a budget, and the runs that each method needs for one error.
 
-`bench/run savings PART...` runs some of: towers, rare, methods.
+`bench/run savings PART...` runs some of: towers, rare, methods. The part tower-methods, run only when
+named, compares the methods on the mild tower too.
 """
 
 import sys
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
@@ -38,6 +40,7 @@ def compare(problem: str, guided_seeds: int, seeds: int, phase_one: int) -> None
         needed = float(f"{runs * (rms / guided.rms) ** 2:.2g}")
         print_row(problem, method, studies, f"{runs:,.0f}", f"{rms:.3f}", f"{needed:,.0f}")
 
+    print_head("Problem", "Method", "Studies", "Runs", "RMS error", "Runs for the guided error")
     row("guided", guided.seeds, guided.runs, guided.rms)
     for name, method, budget, count in [
         ("stratified, optimal", "gss", 1500, seeds),
@@ -54,13 +57,12 @@ def compare(problem: str, guided_seeds: int, seeds: int, phase_one: int) -> None
     row("plain Monte Carlo", "closed form", 1e5, np.sqrt((1 - guided.truth) / guided.truth / 1e5))
 
 
-def methods() -> None:
-    print_head("Problem", "Method", "Studies", "Runs", "RMS error", "Runs for the guided error")
-    compare("elastoplastic", 200, 40, 0)
-    compare("mild", TOWER_SEEDS["mild"], 10, 500_000)
-
-
 if __name__ == "__main__":
-    PARTS = {"towers": towers, "rare": rare, "methods": methods}
-    for part in sys.argv[1:] or PARTS:
+    PARTS: dict[str, Callable[[], None]] = {
+        "towers": towers,
+        "rare": rare,
+        "methods": partial(compare, "elastoplastic", 200, 40, 0),
+        "tower-methods": partial(compare, "mild", TOWER_SEEDS["mild"], 10, 500_000),
+    }
+    for part in sys.argv[1:] or ["towers", "rare", "methods"]:
         PARTS[part]()
