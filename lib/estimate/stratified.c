@@ -41,6 +41,17 @@ static double cheap_mean(const mf_view *view, const mf_tally *tally, mf_question
     return sum / (double)tally->count;
 }
 
+/* A kernel's values can be vanishingly small on every paired run, and a weight from their variance
+   alone would then be enormous. So it is never taken below that of all the cheap runs. */
+static double cheap_variance(const mf_view *view, const mf_tally *tally, mf_question question,
+                             double paired) {
+    mf_moments all = {0};
+    for (size_t j = 0; question.bandwidth > 0 && j < tally->count; j++) {
+        mf_moments_add(&all, cheap_consequence(view, tally, j, question), 0);
+    }
+    return fmax(paired, all.scatter[0] / fmax(all.count - 1, 1));
+}
+
 static void add_stratum(const mf_view *view, size_t k, mf_tally tally, mf_question question,
                         mf_estimate *estimate, double *rate) {
     const mf_evidence *evidence = view->evidence;
@@ -68,7 +79,8 @@ static void add_stratum(const mf_view *view, size_t k, mf_tally tally, mf_questi
     *rate = exceeding / solved;
     double value = *rate;
     if (controlled && pairs.scatter[2] > 0) {
-        weight = correlation * sqrt(pairs.scatter[0] / pairs.scatter[2]);
+        double cheap = cheap_variance(view, &tally, question, pairs.scatter[2] / freedom);
+        weight = correlation * sqrt(scatter / cheap);
         value += weight * (cheap_mean(view, &tally, question) - pairs.mean[1]);
     }
     double residual =
