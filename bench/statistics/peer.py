@@ -42,10 +42,9 @@ class Case:
         return float(self.quantities[self.limit])
 
     def __call__(self, normals: ot.Sample) -> list[list[float]]:
-        if self.is_tower:  # uniform phases
-            inputs = 2 * np.pi * ndtr(np.array(normals))
-        else:  # the small oscillators' white noise
-            inputs = 3 * np.array(normals)
+        # The tower has uniform phases, and the small oscillators white noise.
+        standard = np.array(normals)
+        inputs = 2 * np.pi * ndtr(standard) if self.is_tower else 3 * standard
         return [[self.solve(row)] for row in inputs]
 
 

@@ -1,7 +1,7 @@
 """`bench/run savings`: errors for a budget, and the runs that each method needs for one error.
 
-`bench/run savings PART...` runs some of: towers, rare, methods. The part tower-methods, run only when
-named, compares the methods on the mild tower too.
+`bench/run savings PART...` runs some of: towers, rare, methods. The part tower-methods, run
+only when named, compares the methods on the mild tower too.
 """
 
 import sys
