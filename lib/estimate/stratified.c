@@ -33,23 +33,20 @@ static double cheap_consequence(const mf_view *view, const mf_tally *tally, size
                              question);
 }
 
-static double cheap_mean(const mf_view *view, const mf_tally *tally, mf_question question) {
-    double sum = 0;
-    for (size_t j = 0; j < tally->count; j++) {
-        sum += cheap_consequence(view, tally, j, question);
-    }
-    return sum / (double)tally->count;
-}
-
-/* A kernel's values can be vanishingly small on every paired run, and a weight from their variance
-   alone would then be enormous. So it is never taken below that of all the cheap runs. */
-static double cheap_variance(const mf_view *view, const mf_tally *tally, mf_question question,
-                             double paired) {
+static mf_moments all_cheap_runs(const mf_view *view, const mf_tally *tally, mf_question question) {
     mf_moments all = {0};
-    for (size_t j = 0; question.bandwidth > 0 && j < tally->count; j++) {
+    for (size_t j = 0; j < tally->count; j++) {
         mf_moments_add(&all, cheap_consequence(view, tally, j, question), 0);
     }
-    return fmax(paired, all.scatter[0] / fmax(all.count - 1, 1));
+    return all;
+}
+
+/* A kernel can be vanishingly small on every paired run, and the ratio of two such variances is
+   arbitrary. What the pairs missed of the cheap runs' variance is added to both. An indicator's
+   variance is 0 or sizeable, so its weight stays as published. */
+static double unseen_variance(const mf_moments *cheap, double paired, mf_question question) {
+    return question.bandwidth > 0 ? fmax(cheap->scatter[0] / fmax(cheap->count - 1, 1) - paired, 0)
+                                  : 0;
 }
 
 static void add_stratum(const mf_view *view, size_t k, mf_tally tally, mf_question question,
@@ -58,9 +55,9 @@ static void add_stratum(const mf_view *view, size_t k, mf_tally tally, mf_questi
     const mf_stratum *stratum = &evidence->population.strata[k];
     bool controlled =
         evidence->has_control && tally.predicted && question.curve != MFSS_CURVE_HIGH_FIDELITY;
+    mf_moments cheap = controlled ? all_cheap_runs(view, &tally, question) : (mf_moments){0};
     if (question.curve == MFSS_CURVE_LOW_FIDELITY) {
-        estimate->parts[k] =
-            controlled ? stratum->probability * cheap_mean(view, &tally, question) : 0;
+        estimate->parts[k] = stratum->probability * cheap.mean[0];
         return;
     }
     mf_moments pairs = {0};
@@ -75,16 +72,14 @@ static void add_stratum(const mf_view *view, size_t k, mf_tally tally, mf_questi
     double freedom = fmax(solved - 1, 1), squared = stratum->probability * stratum->probability;
     /* One run shows no scatter, so it is given the most that a consequence can have. */
     double scatter = tally.solved > 1 ? pairs.scatter[0] / freedom : 0.25;
-    double correlation = controlled ? evidence->correlation : 0, weight = 0;
+    double unseen = unseen_variance(&cheap, pairs.scatter[2] / freedom, question);
+    double cheap_scatter = pairs.scatter[2] / freedom + unseen;
+    double correlation = controlled ? evidence->correlation : 0;
+    double weight = cheap_scatter > 0 ? correlation * sqrt((scatter + unseen) / cheap_scatter) : 0;
     *rate = exceeding / solved;
-    double value = *rate;
-    if (controlled && pairs.scatter[2] > 0) {
-        double cheap = cheap_variance(view, &tally, question, pairs.scatter[2] / freedom);
-        weight = correlation * sqrt(scatter / cheap);
-        value += weight * (cheap_mean(view, &tally, question) - pairs.mean[1]);
-    }
-    double residual =
-        scatter + (weight * weight * pairs.scatter[2] - 2 * weight * pairs.scatter[1]) / freedom;
+    double value = *rate + weight * (cheap.mean[0] - pairs.mean[1]);
+    /* No run bears out the unseen part, so all of it counts as error. */
+    double residual = scatter + weight * (weight * cheap_scatter - 2 * pairs.scatter[1] / freedom);
     double pool_part = scatter * fmax(1 / all - 1 / (double)stratum->samples, 0);
     estimate->parts[k] = stratum->probability * value;
     estimate->variance += squared * (fmax(residual, 0) * (1 / solved - 1 / all) + pool_part);

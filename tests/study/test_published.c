@@ -118,6 +118,48 @@ static void a_perfect_correlation_is_capped_by_the_strata(void **state) {
     mfss_result_destroy(result);
 }
 
+static int nearer_still(void *user, const mfss_sample *sample, double *response) {
+    *response = linear_response(user, sample) + 0.02 * mfss_sample_inputs(sample)[2];
+    return 0;
+}
+
+/* The chance that a standard normal exceeds a log-normal threshold. */
+static double kernel_probability(double threshold, double bandwidth) {
+    double sum = 0;
+    for (int step = -800; step <= 800; step++) {
+        double z = 0.01 * step;
+        sum +=
+            0.01 * exp(-z * z / 2) / sqrt(2 * M_PI) * normal_tail(threshold * exp(bandwidth * z));
+    }
+    return sum;
+}
+
+/* As in the paper's case: 11 runs a stratum, nearly all of them far out in the kernel's tail. */
+static void a_kernel_that_the_pairs_miss_keeps_a_sound_weight(void **state) {
+    (void)state;
+    const double bandwidth = 0.02;
+    linear_case own = {.correlation = 0.8,
+                       .threshold = 3.2,
+                       .cheap_model = nearer_still,
+                       .method = MFSS_METHOD_MFSS,
+                       .budget = 160};
+    scatter seen = {.truth = kernel_probability(own.threshold, bandwidth)};
+    size_t near = 0, seeds = 60;
+    for (uint64_t seed = 0; seed < seeds; seed++) {
+        mfss_problem *problem = linear_problem(&own);
+        assert_ok(mfss_problem_set_kernel_bandwidth(problem, 0, bandwidth));
+        mfss_estimator *estimator = linear_estimator(&own, problem, seed);
+        assert_ok(mfss_estimator_set_cost_ratio(estimator, 30));
+        mfss_result *result = finish_study(estimator);
+        near += fabs(log(figure_of(result, MFSS_FIGURE_RAW_PROBABILITY) / seen.truth)) < log(2);
+        add_study(&seen, result, 0.95);
+    }
+    assert_unbiased(&seen);
+    assert_covers(&seen, 0.95);
+    /* Far more than half, by 3.5 standard errors. */
+    assert_true((double)near > 0.5 * (double)seeds + 1.75 * sqrt((double)seeds));
+}
+
 static void exhausted_strata_give_the_plain_estimate(void **state) {
     (void)state;
     linear_case own = {.correlation = 0.5,
@@ -145,6 +187,7 @@ int main(void) {
         cmocka_unit_test(mfss_follows_the_published_formulas),
         cmocka_unit_test(the_convergence_index_stops_at_the_first_small_change),
         cmocka_unit_test(a_perfect_correlation_is_capped_by_the_strata),
+        cmocka_unit_test(a_kernel_that_the_pairs_miss_keeps_a_sound_weight),
         cmocka_unit_test(exhausted_strata_give_the_plain_estimate)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
