@@ -3,5 +3,6 @@ known_cases = shared_library('known_cases', 'cases.c', '../../tests/support/stat
   '../../tests/support/oscillators.c', include_directories: '../../tests/support',
   dependencies: statistics_deps)
 foreach program : ['trials', 'references']
-  executable(program, program + '.c', link_with: known_cases, dependencies: statistics_deps)
+  executable(program, program + '.c', link_with: known_cases,
+    dependencies: [statistics_deps, command_dep])
 endforeach

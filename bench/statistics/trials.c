@@ -6,10 +6,10 @@
    the 95% interval, solver runs, and seconds. */
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <time.h>
 
 #include "cases.h"
+#include "command.h"
 
 typedef struct trial {
     known_case known;
@@ -45,17 +45,6 @@ static void study(const trial *own, uint64_t seed) {
     fflush(stdout);
     mfss_result_destroy(result);
     mfss_estimator_destroy(estimator);
-}
-
-static mfss_method method_named(const char *name) {
-    static const char *const names[] = {"guided", "mc", "mfmc", "gss", "gss-equal", "mfss"};
-    for (size_t method = 0; method < sizeof names / sizeof *names; method++) {
-        if (strcmp(name, names[method]) == 0) {
-            return (mfss_method)method;
-        }
-    }
-    fprintf(stderr, "there is no method called %s\n", name);
-    exit(EXIT_FAILURE);
 }
 
 int main(int count, char **arguments) {

@@ -15,6 +15,9 @@ typedef struct case_options {
     const char *json, *csv, *report, *study;
 } case_options;
 
+/* Ends the program if --method has no such name. */
+mfss_method method_named(const char *text);
+
 /* Changes the defaults that `options` holds. Ends the program on --help or on a mistake. */
 void parse_case_options(int count, char **arguments, case_options *options);
 

@@ -56,7 +56,7 @@ static void positive_numbers(const char *option, const char *text, double *value
     }
 }
 
-static mfss_method method_named(const char *text) {
+mfss_method method_named(const char *text) {
     static const char *const names[] = {
         [MFSS_METHOD_GUIDED] = "guided",       [MFSS_METHOD_MONTE_CARLO] = "mc",
         [MFSS_METHOD_MFMC] = "mfmc",           [MFSS_METHOD_GSS] = "gss",

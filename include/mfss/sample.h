@@ -11,9 +11,9 @@ extern "C" {
 typedef struct mfss_sample mfss_sample;
 
 /* Every model callback. It fills `output` and returns 0; a load or a response starts as zeros.
-   The solver may return a positive
-   value if this one run failed (say, no convergence); a negative value stops the study. From any
-   other callback, every non-zero value stops it. The sample lives until the callback returns. */
+   The solver may return a positive value if this one run failed (say, no convergence); a negative
+   value stops the study. From any other callback, every non-zero value stops it. The sample lives
+   until the callback returns. */
 typedef int (*mfss_callback)(void *user, const mfss_sample *sample, double *output);
 
 /* The getters give NULL or 0 for a NULL sample. */

@@ -36,12 +36,6 @@ mfss_status mf_network_create(mf_network_shape shape, mf_network **network) {
     return MFSS_OK;
 }
 
-mfss_status mf_network_copy(const mf_network *source, mf_network **network) {
-    MF_TRY(mf_network_create(source->shape, network));
-    memcpy((*network)->weights, source->weights, source->weight_count * sizeof(float));
-    return MFSS_OK;
-}
-
 void mf_network_destroy(mf_network *network) {
     mf_free(network);
 }

@@ -22,7 +22,6 @@ mfss_status mf_network_check_shape(mf_network_shape shape);
 mfss_status mf_network_check_sequences(const mf_network *network, size_t count, size_t steps);
 /* With all weights zero. */
 mfss_status mf_network_create(mf_network_shape shape, mf_network **network);
-mfss_status mf_network_copy(const mf_network *source, mf_network **network);
 void mf_network_destroy(mf_network *network);
 void mf_network_initialize(mf_network *network, mfss_gru_start start, uint64_t seed);
 

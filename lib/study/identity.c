@@ -5,7 +5,7 @@
 #include "study/study.h"
 
 static void describe_shape(mf_notes *identity, const char *name, mf_shape shape) {
-    mf_note_add(identity, name, "%zu channels, %zu steps of %s", shape.channels, shape.steps,
+    mf_note_add(identity, name, "channels %zu, steps %zu, dt %s", shape.channels, shape.steps,
                 mf_number(shape.dt).text);
 }
 

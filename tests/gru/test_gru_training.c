@@ -64,8 +64,9 @@ static void steps_follow_adam(void **state) {
     test.training.clipping = 0.01;
     test.training.weight_decay = 0.5;
     mf_network *by_hand;
-    assert_ok(mf_network_copy(test.network, &by_hand));
+    assert_ok(mf_network_create(test.network->shape, &by_hand));
     size_t count = by_hand->weight_count;
+    memcpy(by_hand->weights, test.network->weights, count * sizeof(float));
     float *gradient = MF_TAKE(&test.arena, float, count);
     double *moments = MF_TAKE(&test.arena, double, 2 * count);
     mf_epoch_loss losses[EPOCHS];
