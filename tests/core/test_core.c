@@ -25,15 +25,17 @@ static void the_normal_quantile_inverts_erfc(void **state) {
 static void every_kernel_gives_the_scalar_quantile(void **state) {
     (void)state;
     enum { COUNT = 1003 };
-    double values[COUNT];
+    double values[COUNT], expected[COUNT];
     for (mf_isa isa = 0; isa < MF_ISA_COUNT && mf_isa_force(isa); isa++) {
-        mf_random random = mf_random_start(1, MF_STREAM_INPUTS, 0), again = random;
+        mf_random random = mf_random_start(1, MF_STREAM_INPUTS, 0);
         for (size_t i = 0; i < COUNT; i++) {
-            values[i] = mf_random_uniform(&random);
+            double uniform = mf_random_uniform(&random);
+            values[i] = i % 7 ? uniform : pow(1e-30, uniform); /* the far tail too */
+            expected[i] = mf_normal_quantile(values[i]);
         }
         MF_ACTIVE_KERNELS(mf_normal_kernel)->quantiles(values, COUNT);
         for (size_t i = 0; i < COUNT; i++) {
-            assert_near(values[i], mf_random_normal(&again), 1e-14);
+            assert_near(values[i], expected[i], 1e-14);
         }
     }
 }
