@@ -9,6 +9,8 @@
 #define UNROLLED _Pragma("GCC unroll 8")
 
 enum { TILE = MF_GRU_TILE, TALL_TILE = 2 * TILE, GATES = 3 };
+/* Two tiles at once halve the weights' traffic, but need AVX-512's 32 registers. */
+enum { ROOMY = MF_LANES == 16 };
 enum { RESET, UPDATE, NEW, NEW_FROM_STATE, PARTS };
 
 typedef uint32_t words __attribute__((vector_size(4 * MF_LANES)));
@@ -77,31 +79,39 @@ MF_INLINE void accumulate(mf_floats sums[][GATES], size_t rows, size_t vectors, 
     }
 }
 
-/* The sums that enter the gates, [row][4], for one tile of rows and one vector of units. Inlined,
-   it would lose registers to its caller, and it needs them all. */
-__attribute__((noinline)) static void gate_sums(const mf_gru_forward *step, const float *panel,
-                                                size_t first_row, float *gates) {
+/* The sums that enter the gates, [row][4], for some rows and one vector of units. */
+MF_INLINE void gate_sums(const mf_gru_forward *step, const float *panel,
+                                                size_t first_row, size_t rows, float *gates) {
     const size_t stride = GATES * MF_LANES;
     const float *weights = panel + PARTS * MF_LANES;
-    mf_floats sums[TILE][GATES];
-    UNROLLED for (size_t row = 0; row < TILE; row++) {
+    mf_floats sums[TALL_TILE][GATES];
+    UNROLLED for (size_t row = 0; row < rows; row++) {
         UNROLLED for (size_t gate = 0; gate < GATES; gate++) {
             sums[row][gate] = mf_load_floats(panel + gate * MF_LANES);
         }
     }
-    accumulate(sums, TILE, GATES, step->inputs, step->input + first_row * step->input_stride,
+    accumulate(sums, rows, GATES, step->inputs, step->input + first_row * step->input_stride,
                step->input_stride, 1, weights, stride);
-    UNROLLED for (size_t row = 0; row < TILE; row++) {
+    UNROLLED for (size_t row = 0; row < rows; row++) {
         mf_store_floats(gates + place(row, NEW), sums[row][NEW]);
         sums[row][NEW] = mf_load_floats(panel + NEW_FROM_STATE * MF_LANES);
     }
-    accumulate(sums, TILE, GATES, step->units, step->before + first_row * step->width, step->width,
+    accumulate(sums, rows, GATES, step->units, step->before + first_row * step->width, step->width,
                1, weights + step->inputs * stride, stride);
-    UNROLLED for (size_t row = 0; row < TILE; row++) {
+    UNROLLED for (size_t row = 0; row < rows; row++) {
         mf_store_floats(gates + place(row, RESET), sums[row][RESET]);
         mf_store_floats(gates + place(row, UPDATE), sums[row][UPDATE]);
         mf_store_floats(gates + place(row, NEW_FROM_STATE), sums[row][NEW]);
     }
+}
+
+/* Inlined, these would lose registers to their caller, and they need them all. */
+__attribute__((noinline)) static void tile_sums(const mf_gru_forward *step, const float *panel, size_t first_row, float *gates) {
+    gate_sums(step, panel, first_row, TILE, gates);
+}
+
+__attribute__((noinline)) static void tall_tile_sums(const mf_gru_forward *step, const float *panel, size_t first_row, float *gates) {
+    gate_sums(step, panel, first_row, TALL_TILE, gates);
 }
 
 /* Turns the reset and update sums into their gates, in place, two rows at a time. */
@@ -139,9 +149,14 @@ static void forward(const mf_gru_forward *step) {
     const size_t panel_vectors = mf_gru_panel_vectors(step->inputs, step->units);
     for (size_t done = 0; done < width; done += MF_LANES) {
         size_t unit = step->reversed ? width - MF_LANES - done : done;
-        for (size_t row = 0; row < rows; row += TILE) {
-            gate_sums(step, step->panels + unit * panel_vectors, row,
-                      step->gates + unit * rows * PARTS + place(row, 0));
+        const float *panel = step->panels + unit * panel_vectors;
+        float *sums = step->gates + unit * rows * PARTS;
+        size_t row = 0;
+        for (; ROOMY && row + TALL_TILE <= rows; row += TALL_TILE) {
+            tall_tile_sums(step, panel, row, sums + place(row, 0));
+        }
+        for (; row < rows; row += TILE) {
+            tile_sums(step, panel, row, sums + place(row, 0));
         }
     }
     float *gates = step->gates;
@@ -214,20 +229,25 @@ MF_INLINE void multiply_tile(const mf_gru_product *product, size_t first_row, si
     }
 }
 
+MF_INLINE void multiply_strip(const mf_gru_product *product, size_t column, size_t vectors) {
+    size_t row = 0;
+    for (; (ROOMY || vectors == 1) && row + TALL_TILE <= product->rows; row += TALL_TILE) {
+        multiply_tile(product, row, TALL_TILE, column, vectors);
+    }
+    for (; row < product->rows; row += TILE) {
+        multiply_tile(product, row, TILE, column, vectors);
+    }
+}
+
 static void multiply(const mf_gru_product *product) {
     for (size_t column = 0, vectors; column < product->width; column += vectors * MF_LANES) {
         vectors = mf_gru_strip_vectors((product->width - column) / MF_LANES);
-        for (size_t row = 0; row < product->rows; row += TILE) {
-            if (vectors == 3) {
-                multiply_tile(product, row, TILE, column, 3);
-            } else if (vectors == 2) {
-                multiply_tile(product, row, TILE, column, 2);
-            } else if (product->rows - row >= TALL_TILE) {
-                multiply_tile(product, row, TALL_TILE, column, 1);
-                row += TALL_TILE - TILE;
-            } else {
-                multiply_tile(product, row, TILE, column, 1);
-            }
+        if (vectors == 3) {
+            multiply_strip(product, column, 3);
+        } else if (vectors == 2) {
+            multiply_strip(product, column, 2);
+        } else {
+            multiply_strip(product, column, 1);
         }
     }
 }
