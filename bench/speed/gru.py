@@ -2,7 +2,7 @@
 
 All work in single precision on the same weights. The peers get single-precision, time-major data
 and whichever batch size suits them best, in training too; libmfss is timed through its public
-calls, from and to doubles, and trains in batches of 8. Ratios compare times for one sequence.
+calls, from and to doubles, and trains in batches of 8 or 16. Ratios compare times for one sequence.
 """
 
 import ctypes
@@ -24,7 +24,8 @@ from numpy.typing import NDArray
 
 STEPS = 1875
 SEQUENCES = 32  # in one call of libmfss
-TRAINING_BATCH = 8
+TRAINING_BATCHES = (8, 16)
+DEFAULT_BATCH = TRAINING_BATCHES[0]
 PEAK_ROUNDS = 5_000_000
 
 Work = Callable[[], object]
@@ -89,7 +90,6 @@ class Contest:
         native.gru_set_weights(self.gru, flat, flat.size)
         native.gru_set_threads(self.gru, threads)
         native.gru_set_epochs(self.gru, 1)
-        native.gru_set_batch_size(self.gru, TRAINING_BATCH)
         native.gru_set_clipping(self.gru, 0)
         random, count = np.random.default_rng(1), max(size.peer_batches)
         self.inputs = random.normal(size=(count, STEPS, size.inputs))
@@ -104,7 +104,8 @@ class Contest:
         outputs = self.outputs
         self.native.gru_predict(self.gru, SEQUENCES, STEPS, self.inputs, outputs, outputs.size)
 
-    def train(self, sequences: int = SEQUENCES) -> None:
+    def train(self, batch: int, sequences: int = SEQUENCES) -> None:
+        self.native.gru_set_batch_size(self.gru, batch)
         self.native.gru_train(self.gru, sequences, STEPS, self.inputs, self.targets)
 
     def onnx_prediction(self, batch: int) -> Callable[[], Any]:
@@ -134,12 +135,12 @@ class Contest:
 
     def check_agreement(self) -> None:
         """All three predict the same, and so do the two that train after one step of Adam."""
-        batch = TRAINING_BATCH
+        batch = DEFAULT_BATCH
         agree = partial(np.testing.assert_allclose, self.outputs[:batch].swapaxes(0, 1), atol=1e-5)
         self.predict()
         agree(self.onnx_prediction(batch)())
         agree(self.torch_prediction(batch)())
-        self.train(batch)
+        self.train(batch, batch)
         self.torch_training(batch)()
         self.predict()
         agree(self.torch_prediction(batch)())
@@ -159,18 +160,19 @@ def best_batch(prepare: Callable[[int], Work], batches: tuple[int, ...]) -> int:
 
 
 def race(
-    ours: Work, peers: Mapping[str, Callable[[int], Work]], batches: tuple[int, ...]
+    ours: Mapping[str, Work], peers: Mapping[str, Callable[[int], Work]], batches: tuple[int, ...]
 ) -> tuple[float, float]:
     """libmfss' seconds for one sequence, and its lead over the fastest peer."""
-    entries = {f"libmfss, {SEQUENCES} sequences": (ours, SEQUENCES)}
+    entries = {name: (work, SEQUENCES) for name, work in ours.items()}
     for name, prepare in peers.items():
-        for batch in sorted({TRAINING_BATCH, best_batch(prepare, batches)}):
+        for batch in sorted({DEFAULT_BATCH, best_batch(prepare, batches)}):
             entries[f"{name}, {batch} sequences"] = (prepare(batch), batch)
     times = fastest({name: work for name, (work, _) in entries.items()})
-    (_, our_time), *theirs = [(name, times[name] / count) for name, (_, count) in entries.items()]
-    for name, their_time in theirs:
+    theirs = {name: times[name] / count for name, (_, count) in entries.items()}
+    our_time = min(theirs.pop(name) for name in ours)
+    for name, their_time in theirs.items():
         print(f"  {their_time / our_time:.2f} times as fast as {name}")
-    return our_time, min(their_time for _, their_time in theirs) / our_time
+    return our_time, min(theirs.values()) / our_time
 
 
 def peak_rate(threads: int) -> float:
@@ -192,9 +194,11 @@ def compare(native: Native, size: Size, threads: int) -> tuple[float, float, flo
     label = f"{size.inputs} inputs, {size.units} units, {size.outputs} outputs, {STEPS} steps"
     print(f"GRU prediction, {label}")
     peers = {"ONNX Runtime": contest.onnx_prediction, "PyTorch": contest.torch_prediction}
-    seconds, inference = race(contest.predict, peers, size.peer_batches)
+    name = f"libmfss, {SEQUENCES} sequences"
+    seconds, inference = race({name: contest.predict}, peers, size.peer_batches)
     print(f"GRU training, {label}")
-    _, training = race(contest.train, {"PyTorch": contest.torch_training}, size.peer_batches)
+    ours = {f"{name}, {batch} a batch": partial(contest.train, batch) for batch in TRAINING_BATCHES}
+    _, training = race(ours, {"PyTorch": contest.torch_training}, size.peer_batches)
     native.gru_destroy(contest.gru)
     # Only the matrix products count.
     operations = 2 * STEPS * size.units * (3 * (size.inputs + size.units) + size.outputs)

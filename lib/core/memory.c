@@ -1,9 +1,12 @@
 #include "core/memory.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
-enum { ALIGNMENT = 64 };
+enum { ALIGNMENT = 64, WORTH_HUGE_PAGES = 8 << 20 };
 /* Beyond any machine's memory; refusing here keeps overcommit and sanitizers out of it. */
 static const size_t MAX_BYTES = (size_t)1 << 39;
 
@@ -58,12 +61,21 @@ mfss_status mf_reserve(void *array, size_t *capacity, size_t needed, size_t size
     return MFSS_OK;
 }
 
+/* Fewer page faults and address translations. It is only a hint, so a refusal is no error. */
+static void prefer_huge_pages(char *memory, size_t bytes) {
+    if (bytes >= WORTH_HUGE_PAGES) {
+        size_t page = (size_t)sysconf(_SC_PAGESIZE), skipped = -(uintptr_t)memory % page;
+        (void)madvise(memory + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+    }
+}
+
 void *mf_arena_take(mf_arena *arena, size_t count, size_t size) {
     struct mf_arena_block *block = arena->failed ? NULL : allocate(count, size, ALIGNMENT);
     if (!block) {
         arena->failed = true;
         return NULL;
     }
+    prefer_huge_pages((char *)block, count * size);
     block->older = arena->newest;
     arena->newest = block;
     return memset((char *)block + ALIGNMENT, 0, count * size);

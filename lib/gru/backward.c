@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { TILE = MF_GRU_TILE, BLOCK = 32, BLOCK_ROWS = BLOCK * TILE };
+enum { TILE = MF_GRU_TILE, BLOCK_ROWS = 128 };
 
 typedef struct layer_sums {
     float *input_weights, *state_weights; /* transposed: [input or unit][3 width] */
@@ -41,13 +41,14 @@ static void lay_out_sums(mf_backward *work) {
             carve(work, mf_whole(mf_layer_inputs(shape, layer), TILE) * 3 * width);
         sums->state_weights = carve(work, mf_whole(shape.units, TILE) * 3 * width);
         sums->biases = carve(work, 4 * width);
-        sums->carried = carve(work, TILE * width);
+        sums->carried = carve(work, MF_GRU_TALL_TILE * width);
     }
     work->output_weights = carve(work, work->output_stride * width);
     work->output_bias = carve(work, shape.outputs);
 }
 
-mf_backward *mf_backward_reserve(const mf_packed *packed, mf_arena *arena) {
+mf_backward *mf_backward_reserve(const mf_tape *tape, mf_arena *arena) {
+    const mf_packed *packed = tape->packed;
     mf_backward *work = MF_TAKE(arena, mf_backward, 1);
     if (!work) {
         return NULL;
@@ -109,9 +110,9 @@ static void through_output(mf_backward *work, const mf_tape *tape, size_t first,
         for (size_t i = 0; i < steps; i++) {
             const float *source = tape->output_gradients + (first + i) * outputs + output;
             float step_total = 0;
-            for (size_t row = 0; row < TILE; row++) {
+            for (size_t row = 0; row < tape->rows; row++) {
                 float value = source[row * tape->output_stride];
-                work->by_output[(i * TILE + row) * work->output_stride + output] = value;
+                work->by_output[(i * tape->rows + row) * work->output_stride + output] = value;
                 step_total += value;
             }
             total += step_total;
@@ -121,29 +122,30 @@ static void through_output(mf_backward *work, const mf_tape *tape, size_t first,
     columns by_output = {work->by_output, outputs, work->output_stride};
     columns passed = {mf_tape_passed(tape, packed->shape.layers - 1, first), packed->width,
                       packed->width};
-    add_outer_products(work, steps * TILE, by_output, passed, work->output_weights);
-    propagate(work, steps * TILE, by_output, packed->from_output, false, work->from_above);
+    add_outer_products(work, steps * tape->rows, by_output, passed, work->output_weights);
+    propagate(work, steps * tape->rows, by_output, packed->from_output, false, work->from_above);
 }
 
 static void through_time(mf_backward *work, const mf_tape *tape, size_t layer, size_t first,
                          size_t steps) {
     const mf_packed *packed = work->packed;
-    size_t width = packed->width, size = TILE * width, stride = work->derivative_stride;
+    size_t width = packed->width, size = tape->rows * width, stride = work->derivative_stride;
     for (size_t i = steps; i-- > 0;) {
         float *from_above = work->from_above + i * size;
         if (tape->dropping) {
             mf_tape_drop(tape, layer, first + i, from_above, from_above);
         }
-        mf_gru_backward step = {.width = width,
+        mf_gru_backward step = {.rows = tape->rows,
+                                .width = width,
                                 .gates = tape->layers[layer].gates + (first + i) * 4 * size,
                                 .before = tape->layers[layer].states + (first + i) * size,
                                 .from_above = from_above,
                                 .carried = work->layers[layer].carried,
-                                .derivatives = work->derivatives + i * TILE * stride,
+                                .derivatives = work->derivatives + i * tape->rows * stride,
                                 .derivative_stride = stride,
                                 .bias_gradient = work->layers[layer].biases};
         packed->kernels->backward(&step);
-        propagate(work, TILE, (columns){step.derivatives + width, 3 * width, stride},
+        propagate(work, tape->rows, (columns){step.derivatives + width, 3 * width, stride},
                   packed->layers[layer].to_state, true, step.carried);
     }
 }
@@ -151,13 +153,13 @@ static void through_time(mf_backward *work, const mf_tape *tape, size_t layer, s
 static void through_layer(mf_backward *work, const mf_tape *tape, size_t layer, size_t first,
                           size_t steps) {
     const mf_packed *packed = work->packed;
-    size_t width = packed->width, units = packed->shape.units, rows = steps * TILE;
+    size_t width = packed->width, units = packed->shape.units, rows = steps * tape->rows;
     through_time(work, tape, layer, first, steps);
     columns by_input = {work->derivatives, 3 * width, work->derivative_stride};
     columns by_state = {work->derivatives + width, 3 * width, work->derivative_stride};
-    columns states = {tape->layers[layer].states + first * TILE * width, units, width};
+    columns states = {tape->layers[layer].states + first * tape->rows * width, units, width};
     columns inputs = layer > 0 ? (columns){mf_tape_passed(tape, layer - 1, first), units, width}
-                               : (columns){tape->inputs + first * TILE * tape->input_stride,
+                               : (columns){tape->inputs + first * tape->rows * tape->input_stride,
                                            packed->shape.inputs, tape->input_stride};
     add_outer_products(work, rows, states, by_state, work->layers[layer].state_weights);
     add_outer_products(work, rows, inputs, by_input, work->layers[layer].input_weights);
@@ -205,7 +207,7 @@ static void unpack(const mf_backward *work, float *gradient) {
 void mf_backward_run(mf_backward *work, const mf_tape *tape, float *gradient) {
     memset(work->sums, 0, work->sum_count * sizeof(float));
     for (size_t end = tape->steps, steps; end > 0; end -= steps) {
-        steps = mf_min(BLOCK, end);
+        steps = mf_min(BLOCK_ROWS / tape->rows, end);
         through_output(work, tape, end - steps, steps);
         for (size_t layer = work->packed->shape.layers; layer-- > 0;) {
             through_layer(work, tape, layer, end - steps, steps);

@@ -7,7 +7,7 @@
 typedef struct mf_backward mf_backward;
 
 /* Room to work in, taken from the arena; test its `failed`. */
-mf_backward *mf_backward_reserve(const mf_packed *packed, mf_arena *arena);
+mf_backward *mf_backward_reserve(const mf_tape *tape, mf_arena *arena);
 /* From the tape's output gradients to the gradient of every weight, in the network's order. */
 void mf_backward_run(mf_backward *work, const mf_tape *tape, float *gradient);
 

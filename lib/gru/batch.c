@@ -5,7 +5,6 @@
 
 #include "gru/float_mode.h"
 
-enum { TILE = MF_GRU_TILE };
 /* In weights times steps. A smaller tile is done about as soon as a thread has started. */
 enum { WORTH_A_THREAD = 500000 };
 
@@ -31,14 +30,18 @@ void mf_batcher_reserve(mf_batcher *batcher, const mf_network *network, const mf
     batcher->weight_count = network->weight_count;
     size_t threads =
         network->weight_count * examples->steps < WORTH_A_THREAD ? 1 : training->threads;
-    batcher->slot_count = mf_min(threads, mf_ceil_div(largest, TILE));
     mf_packed_reserve(&batcher->packed, network->shape, true, arena);
+    /* Tall tiles are for batches that still give two threads one each. The threads themselves must
+       not decide, or the bits would depend on them. */
+    size_t best_rows = batcher->packed.kernels->best_rows;
+    batcher->tile_rows = largest >= 2 * best_rows ? best_rows : MF_GRU_TILE;
+    batcher->slot_count = mf_min(threads, mf_ceil_div(largest, batcher->tile_rows));
     batcher->slots = MF_TAKE(arena, tile_slot, batcher->slot_count);
     for (size_t i = 0; i < batcher->slot_count && !arena->failed; i++) {
         tile_slot *slot = &batcher->slots[i];
-        mf_tape_reserve(&slot->tape, &batcher->packed, examples->steps, training->dropout > 0,
-                        arena);
-        slot->backward = mf_backward_reserve(&batcher->packed, arena);
+        mf_tape_reserve(&slot->tape, &batcher->packed, batcher->tile_rows, examples->steps,
+                        training->dropout > 0, arena);
+        slot->backward = mf_backward_reserve(&slot->tape, arena);
         slot->gradient = MF_TAKE(arena, float, network->weight_count);
     }
 }
@@ -78,16 +81,16 @@ static void run_tile(const tile_round *round, const size_t *sequences, size_t co
     const mf_examples *examples = round->batcher->examples;
     const mf_training *training = round->batcher->training;
     mf_tape *tape = &slot->tape;
-    const float *inputs[TILE];
-    uint64_t masks[TILE];
-    for (size_t row = 0; row < TILE; row++) {
+    const float *inputs[MF_GRU_TALL_TILE];
+    uint64_t masks[MF_GRU_TALL_TILE];
+    for (size_t row = 0; row < tape->rows; row++) {
         size_t sequence = sequences[mf_min(row, count - 1)];
         inputs[row] = examples->inputs[sequence];
         masks[row] = round->batch.epoch * examples->count + sequence;
     }
     mf_tape_set_dropout(tape, round->learning ? training->dropout : 0, training->seed, masks);
     mf_tape_record(tape, inputs);
-    memset(tape->output_gradients, 0, TILE * tape->output_stride * sizeof(float));
+    memset(tape->output_gradients, 0, tape->rows * tape->output_stride * sizeof(float));
     slot->loss = 0;
     for (size_t row = 0; row < count; row++) {
         slot->loss += sequence_loss(examples, sequences[row], tape, row);
@@ -100,9 +103,9 @@ static void run_tile(const tile_round *round, const size_t *sequences, size_t co
 static mfss_status tile_task(void *context, size_t item, size_t worker) {
     (void)worker;
     const tile_round *round = context;
-    size_t first = round->first + item * TILE;
+    size_t rows = round->batcher->tile_rows, first = round->first + item * rows;
     mf_float_mode mode = mf_float_mode_flush();
-    run_tile(round, round->batch.sequences + first, mf_min(TILE, round->batch.count - first),
+    run_tile(round, round->batch.sequences + first, mf_min(rows, round->batch.count - first),
              &round->batcher->slots[item]);
     mf_float_mode_restore(mode);
     return MFSS_OK;
@@ -115,8 +118,9 @@ mfss_status mf_batcher_run(mf_batcher *batcher, mf_batch batch, double *loss, do
     if (gradient) {
         memset(gradient, 0, batcher->weight_count * sizeof *gradient);
     }
-    for (; round.first < batch.count; round.first += batcher->slot_count * TILE) {
-        size_t tiles = mf_min(batcher->slot_count, mf_ceil_div(batch.count - round.first, TILE));
+    for (; round.first < batch.count; round.first += batcher->slot_count * batcher->tile_rows) {
+        size_t tiles =
+            mf_min(batcher->slot_count, mf_ceil_div(batch.count - round.first, batcher->tile_rows));
         MF_TRY(mf_parallel_for(tiles, tiles, tile_task, &round));
         for (const tile_slot *slot = batcher->slots; slot < batcher->slots + tiles; slot++) {
             *loss += share * slot->loss;

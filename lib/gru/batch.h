@@ -8,7 +8,7 @@ typedef struct mf_batcher {
     const mf_examples *examples;
     const mf_training *training;
     mf_packed packed; /* the caller packs the weights */
-    size_t weight_count, slot_count;
+    size_t weight_count, slot_count, tile_rows;
     struct mf_tile_slot *slots;
 } mf_batcher;
 

@@ -8,7 +8,7 @@
 
 #define UNROLLED _Pragma("GCC unroll 8")
 
-enum { TILE = MF_GRU_TILE, TALL_TILE = 2 * TILE, GATES = 3 };
+enum { TILE = MF_GRU_TILE, TALL_TILE = MF_GRU_TALL_TILE, GATES = 3 };
 /* Two tiles at once halve the weights' traffic, but need AVX-512's 32 registers. */
 enum { ROOMY = MF_LANES == 16 };
 enum { RESET, UPDATE, NEW, NEW_FROM_STATE, PARTS };
@@ -61,6 +61,13 @@ MF_INLINE size_t place(size_t row, size_t part) {
     return (row * PARTS + part) * MF_LANES;
 }
 
+/* Pays only where a vector is a whole cache line. It cannot fault, even past an array's end. */
+MF_INLINE void fetch_early(const float *values) {
+    if (MF_LANES == 16) {
+        __builtin_prefetch(values);
+    }
+}
+
 /* The inner loop of everything. `rows` and `vectors` are constants, so the sums are registers. */
 MF_INLINE void accumulate(mf_floats sums[][GATES], size_t rows, size_t vectors, size_t depth,
                           const float *a, size_t a_row_stride, size_t a_depth_stride,
@@ -69,6 +76,7 @@ MF_INLINE void accumulate(mf_floats sums[][GATES], size_t rows, size_t vectors, 
         mf_floats right[GATES];
         UNROLLED for (size_t v = 0; v < vectors; v++) {
             right[v] = mf_load_floats(b + k * b_stride + v * MF_LANES);
+            fetch_early(b + (k + 8) * b_stride + v * MF_LANES);
         }
         UNROLLED for (size_t row = 0; row < rows; row++) {
             mf_floats left = mf_splat(a[row * a_row_stride + k * a_depth_stride]);
@@ -80,8 +88,8 @@ MF_INLINE void accumulate(mf_floats sums[][GATES], size_t rows, size_t vectors, 
 }
 
 /* The sums that enter the gates, [row][4], for some rows and one vector of units. */
-MF_INLINE void gate_sums(const mf_gru_forward *step, const float *panel,
-                                                size_t first_row, size_t rows, float *gates) {
+MF_INLINE void gate_sums(const mf_gru_forward *step, const float *panel, size_t first_row,
+                         size_t rows, float *gates) {
     const size_t stride = GATES * MF_LANES;
     const float *weights = panel + PARTS * MF_LANES;
     mf_floats sums[TALL_TILE][GATES];
@@ -106,11 +114,13 @@ MF_INLINE void gate_sums(const mf_gru_forward *step, const float *panel,
 }
 
 /* Inlined, these would lose registers to their caller, and they need them all. */
-__attribute__((noinline)) static void tile_sums(const mf_gru_forward *step, const float *panel, size_t first_row, float *gates) {
+__attribute__((noinline)) static void tile_sums(const mf_gru_forward *step, const float *panel,
+                                                size_t first_row, float *gates) {
     gate_sums(step, panel, first_row, TILE, gates);
 }
 
-__attribute__((noinline)) static void tall_tile_sums(const mf_gru_forward *step, const float *panel, size_t first_row, float *gates) {
+__attribute__((noinline)) static void tall_tile_sums(const mf_gru_forward *step, const float *panel,
+                                                     size_t first_row, float *gates) {
     gate_sums(step, panel, first_row, TALL_TILE, gates);
 }
 
@@ -176,8 +186,8 @@ static void backward(const mf_gru_backward *arguments) {
         UNROLLED for (size_t part = 0; part < PARTS; part++) {
             totals[part] = mf_load_floats(step.bias_gradient + part * step.width + unit);
         }
-        UNROLLED for (size_t row = 0; row < TILE; row++) {
-            const float *kept = step.gates + unit * TILE * PARTS + place(row, 0);
+        for (size_t row = 0; row < step.rows; row++) {
+            const float *kept = step.gates + unit * step.rows * PARTS + place(row, 0);
             size_t at = row * step.width + unit;
             mf_floats reset = mf_load_floats(kept + RESET * MF_LANES);
             mf_floats update = mf_load_floats(kept + UPDATE * MF_LANES);
@@ -215,6 +225,7 @@ MF_INLINE void multiply_tile(const mf_gru_product *product, size_t first_row, si
             product->bias ? mf_load_floats(product->bias + column + v * MF_LANES) : mf_splat(0);
         UNROLLED for (size_t row = 0; row < rows; row++) {
             sums[row][v] = start;
+            fetch_early(c + row * c_stride + v * MF_LANES);
         }
     }
     accumulate(sums, rows, vectors, product->depth, product->a + first_row * product->a_row_stride,
@@ -292,5 +303,5 @@ static bool narrow(const double *values, size_t count, float *narrowed) {
     return all_finite(narrowed, count);
 }
 
-const mf_gru_kernels MF_KERNEL(mf_gru_kernel) = {MF_LANES, forward, backward,  multiply,
-                                                 drop,     narrow,  all_finite};
+const mf_gru_kernels MF_KERNEL(mf_gru_kernel) = {
+    MF_LANES, ROOMY ? TALL_TILE : TILE, forward, backward, multiply, drop, narrow, all_finite};

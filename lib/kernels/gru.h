@@ -9,7 +9,7 @@
 #include "core/cpu.h"
 
 /* Rows come in tiles of this many: with three gates they fill 12 of AVX2's 16 registers. */
-enum { MF_GRU_TILE = 4 };
+enum { MF_GRU_TILE = 4, MF_GRU_TALL_TILE = 2 * MF_GRU_TILE };
 
 /* The forward weights are multiplied by these, so that each gate needs only a power of two:
    sigmoid(x) = 1 / (1 + 2^(SIGMOID x)) and tanh(x) = (1 - 2^(TANH x)) / (1 + 2^(TANH x)). */
@@ -33,11 +33,11 @@ typedef struct mf_gru_forward {
     bool reversed; /* alternating it starts each step with the panels that are still cached */
 } mf_gru_forward;
 
-/* For one tile. The four derivatives, each `width` long, are by the sums that enter the gates: new
-   from the input, reset, update, new from the state. The first three thus meet the input's weights
-   and the last three the state's. */
+/* The four derivatives, each `width` long, are by the sums that enter the gates: new from the
+   input, reset, update, new from the state. The first three thus meet the input's weights and the
+   last three the state's. */
 typedef struct mf_gru_backward {
-    size_t width;
+    size_t rows, width;
     const float *gates, *before;
     const float *from_above; /* the derivative by this step's output, [row][width] */
     float *carried; /* in: by this state, from later steps; out: by `before`, bypassing the gates */
@@ -73,6 +73,7 @@ typedef struct mf_gru_dropout {
 
 typedef struct mf_gru_kernels {
     size_t lanes;
+    size_t best_rows; /* a tile, or a tall one if there are registers for it */
     void (*forward)(const mf_gru_forward *step);
     void (*backward)(const mf_gru_backward *step);
     void (*multiply)(const mf_gru_product *product);

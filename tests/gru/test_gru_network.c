@@ -73,6 +73,8 @@ static double plain_loss(const gru_case *test) {
     return total / (double)(examples->count * length);
 }
 
+enum { TALL_BATCH = 19 }; /* enough for tall tiles, the last of them not full */
+
 static const mf_network_shape SHAPES[] = {
     {1, 1, 1, 1}, {20, 32, 1, 4}, {5, 19, 3, 2}, {3, 53, 2, 37}};
 
@@ -157,6 +159,8 @@ static void gradients_equal_finite_differences(void **state) {
     (void)state;
     gru_case small = open_case((mf_network_shape){2, 3, 2, 2}, 5, 70);
     check_gradient(&small, plain_loss, 1, 1e-4F, 5e-7);
+    gru_case tall = open_case((mf_network_shape){2, 18, 2, 2}, TALL_BATCH, 20);
+    check_gradient(&tall, plain_loss, 61, 1e-4F, 5e-7);
     for (size_t s = 0; s < sizeof SHAPES / sizeof *SHAPES; s++) {
         gru_case test = open_case(SHAPES[s], 2, 35);
         check_gradient(&test, plain_loss, test.network->weight_count / 60 | 1, 1e-4F, 5e-7);
@@ -173,7 +177,7 @@ static void sequences_and_steps_can_be_weighted(void **state) {
 
 static void gradients_pass_through_dropout(void **state) {
     (void)state;
-    gru_case test = open_case((mf_network_shape){2, 9, 2, 2}, 5, 40);
+    gru_case test = open_case((mf_network_shape){2, 9, 2, 2}, TALL_BATCH, 20);
     double without = library_loss(&test);
     test.training.dropout = 0.4;
     assert_true(fabs(library_loss(&test) - without) > 1e-3);

@@ -100,7 +100,7 @@ static void the_seed_matters_and_threads_do_not(void **state) {
     (void)state;
     gru_case test = open_case(SMALL, 29, LONG);
     test.training.epochs = 3;
-    test.training.batch_size = 14;
+    test.training.batch_size = 18;
     test.training.dropout = 0.2;
     test.training.validation_share = 0.2;
     const float *start = copy_weights(&test), *trained = NULL;
