@@ -63,43 +63,56 @@ def print_answers(gss: Result, guided: Result, mfss: Result) -> None:
         print_row(name, result["high_fidelity_runs"], *map(answer, result["limits"]))
     nominal = [limit["nominal_variance"] ** 0.5 / limit["probability"] for limit in mfss["limits"]]
     print_row("MFSS, nominal COV", "", *(f"{cov:.2f}" for cov in nominal))
-    for name, result in [("MFSS", mfss), ("guided", guided)]:
-        speed_ups = (f"{limit['speed_up'] or float('nan'):.1f}" for limit in result["limits"])
-        print_row(f"{name}, speed-up in runs", "", *speed_ups)
 
 
-def seconds_for_equal_error(gss: Result, other: Result) -> float:
-    """Stratified sampling's time, with its solver phase scaled to the other's mean variance."""
+def solver_seconds(result: Result) -> float:
+    """Of wall-clock time, for one run."""
+    return float(result["seconds"]["solver"] / result["high_fidelity_runs"])
 
-    def runs_variance(result: Result) -> float:
-        return float(
-            sum(
-                (limit["variance"] - limit["phase_one_variance"]) / limit["probability"] ** 2
-                for limit in result["limits"]
-            )
-        )
 
-    scale = runs_variance(gss) / runs_variance(other)
-    return float(gss["cost"]["seconds"] + (scale - 1) * gss["seconds"]["solver"])
+def runs_variance(limit: Result) -> float:
+    return float((limit["variance"] - limit["phase_one_variance"]) / limit["probability"] ** 2)
+
+
+def print_speed_ups(gss: Result, guided: Result, mfss: Result) -> None:
+    """Against equal allocation by the published formula, then against the stratified study."""
+
+    def in_time(runs: float, result: Result) -> float:
+        seconds = gss["cost"]["seconds"] + (runs - gss["high_fidelity_runs"]) * solver_seconds(gss)
+        return float(seconds / result["cost"]["seconds"])
+
+    print_head("Speed-up", *(limit["name"] for limit in gss["limits"]))
+    for name, result, baseline in [
+        ("MFSS", mfss, frame("gss", "-kernel", *KERNEL)),
+        ("guided", guided, gss),
+    ]:
+        limits = result["limits"]
+        measured = [
+            gss["high_fidelity_runs"] * runs_variance(theirs) / runs_variance(ours)
+            for theirs, ours in zip(baseline["limits"], limits, strict=True)
+        ]
+        for basis, values in {
+            "formula, in runs": [limit["speed_up"] for limit in limits],
+            "formula, in time": [
+                in_time(it["equivalent_stratified_runs"], result) for it in limits
+            ],
+            "stated COVs, in time": [in_time(runs, result) for runs in measured],
+        }.items():
+            print_row(f"{name}: {basis}", *(f"{value:.3g}" for value in values))
 
 
 def print_costs(gss: Result, guided: Result, mfss: Result) -> None:
     parts = ["phase_one", "solver", "training", "low_fidelity"]
-    print_head("Study", "Seconds", *parts, "Peak MB", "Cost ratio", "Wall-clock speed-up")
-    for name, result, baseline in [
-        ("stratified", gss, gss),
-        ("guided", guided, gss),
-        ("MFSS", mfss, frame("gss", "-kernel", *KERNEL) | {k: gss[k] for k in ("cost", "seconds")}),
-    ]:
+    print_head("Study", "Seconds", *parts, "Peak MB", "Surrogate runs", "Cost ratio")
+    for name, result in [("stratified", gss), ("guided", guided), ("MFSS", mfss)]:
         seconds, cheap_runs = result["seconds"], result["counts"]["low_fidelity_runs"]
-        solver_run = seconds["solver"] / result["high_fidelity_runs"]
+        ratio = solver_seconds(result) * cheap_runs / seconds["low_fidelity"] if cheap_runs else 0
         print_row(
             name,
             f"{result['cost']['seconds']:.0f}",
             *(f"{seconds[part]:.0f}" for part in parts),
             f"{result['cost']['megabytes']:.0f}",
-            f"{solver_run * cheap_runs / seconds['low_fidelity']:.0f}" if cheap_runs else "",
-            f"{seconds_for_equal_error(baseline, result) / result['cost']['seconds']:.2f}",
+            *((cheap_runs, f"{ratio:.0f}") if cheap_runs else ("", "")),
         )
 
 
@@ -108,7 +121,8 @@ def print_course(mfss: Result, guided: Result) -> None:
     inside = mfss["limits"][-1]["stratum_correlations"]
     for number, (stratum, correlation) in enumerate(zip(mfss["strata"], inside, strict=True), 1):
         bound, probability = stratum["high"] or float("inf"), stratum["probability"]
-        print_row(number, f"{bound:.3g}", f"{probability:.4f}", stratum["samples"], correlation)
+        within = "" if correlation is None else f"{correlation:.3f}"
+        print_row(number, f"{bound:.3g}", f"{probability:.4f}", stratum["samples"], within)
     print_head("Training", "Runs", "Modes", "Correlation", "COV")
     for name, result in [
         ("frame, MFSS", mfss),
@@ -156,6 +170,7 @@ def main() -> None:
         gss, guided, mfss = map(frame, OPTIONS)
         print_answers(gss, guided, mfss)
         print_costs(gss, guided, mfss)
+        print_speed_ups(gss, guided, mfss)
         print_course(mfss, guided)
         draw_curves(gss, guided, mfss)
 
