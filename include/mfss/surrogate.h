@@ -67,7 +67,7 @@ MFSS_API mfss_status mfss_surrogate_extra_inputs(const mfss_surrogate *surrogate
 /* ---- Training ---- */
 
 /* Passes over the runs in each training, for the linear path and for the GRU. Default 0: an effort
-   that grows with the runs and the modes. */
+   that grows with the number and the size of the runs. */
 MFSS_API mfss_status mfss_surrogate_set_epochs(mfss_surrogate *surrogate, size_t epochs);
 /* For the GRU, as in mfss/gru.h. Default 0.01, 0 and 0. The rate falls to a hundredth during
    training, except in the published preset. */

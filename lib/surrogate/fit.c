@@ -6,13 +6,12 @@
 
 enum { PUBLISHED_EPOCHS = 1000, PROGRESS_UNITS = 1000 };
 
-/* How many updates of the weights a fit makes by default. It is more for more runs and for wider
-   ones, until the work of a fit reaches a ceiling. It is not more for longer ones, so that time
-   grows no faster than the steps. */
+/* How many updates of the weights a fit makes by default. It is more for more runs and for longer
+   and wider ones, until the work of a fit reaches a ceiling. */
 static double default_updates(const mf_sequences *data) {
-    double width = (double)(data->inputs + data->outputs + 8);
-    double updates = 128 * pow(width, 0.7) * pow((double)data->count / 24, 0.4);
-    return fmax(fmin(updates, 2e8 / (width * (double)data->steps)), 200);
+    double size = (double)(data->steps * (data->inputs + data->outputs + 8));
+    double updates = 0.65 * pow(size, 0.7) * pow((double)data->count / 24, 0.4);
+    return fmax(fmin(updates, 2e8 / size), 200);
 }
 
 static size_t oscillator_updates(const mf_surrogate_settings *settings, const mf_sequences *data) {
