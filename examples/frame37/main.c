@@ -6,7 +6,7 @@
 #include "frame_case.h"
 
 int main(int count, char **arguments) {
-    /* The paper's limits are out of this wind's reach; see docs/frame-model.md. */
+    /* The paper's limits are out of this wind's reach; see docs/frame-study.md. */
     case_options options = {.seed = 1,
                             .strength = 1,
                             .limits = {1.2, 1.85, 2.7, 3.15},
