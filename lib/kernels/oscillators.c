@@ -7,7 +7,7 @@
 #include "kernels/vector.h"
 
 /* Wider vectors than MF_RUNS would be part empty; narrower ones take the runs in turns. */
-enum { WIDTH = MF_LANES < MF_RUNS ? MF_LANES : MF_RUNS, CHUNK = 16 };
+enum { WIDTH = MF_LANES < MF_RUNS ? MF_LANES : MF_RUNS, CHUNK = 16, AHEAD = 4 };
 typedef float lanes __attribute__((vector_size(4 * WIDTH)));
 typedef int32_t mask __attribute__((vector_size(4 * WIDTH)));
 
@@ -320,6 +320,10 @@ MF_INLINE void undo_step(const mf_oscillator_job *job, size_t lane, size_t step,
     const float *slips = row + (terms - MF_ELEMENTS) * MF_RUNS;
     float *by_loads = part->by_loads + t * MF_OSCILLATORS * MF_RUNS;
     lanes by_stops[MF_STOPS];
+    /* The tape is read backward, which the processor foresees badly. */
+    for (size_t i = 0; step >= AHEAD && i < width; i += 64 / sizeof(float)) {
+        __builtin_prefetch(row - AHEAD * width + i);
+    }
     undo_advance(job->weights.constants + lane, row, row + terms * MF_RUNS, row + width, by,
                  by_loads, gradient->constants + lane);
     undo_read(job, job->y + step * job->outputs * MF_RUNS + lane, by, by_stops);

@@ -12,6 +12,7 @@ typedef uint64_t words __attribute__((vector_size(4 * MF_LANES)));
 
 /* Independent chains hide the latency of the multiplications. */
 enum { CHAINS = 3, CHAIN_VALUES = 4 * MF_DOUBLE_LANES, BATCH = CHAINS * CHAIN_VALUES };
+enum { FEW = 4 }; /* values that are drawn sooner one by one than as part of a batch */
 
 MF_INLINE words multiply(words word, uint64_t multiplier) {
     words factor = (words){0} + multiplier;
@@ -52,6 +53,19 @@ MF_INLINE void store_blocks(const words state[4], double *values) {
     mf_store_doubles(values + 4, __builtin_shufflevector(odd[0], odd[1], 0, 1, 4, 5));
     mf_store_doubles(values + 8, __builtin_shufflevector(even[0], even[1], 2, 3, 6, 7));
     mf_store_doubles(values + 12, __builtin_shufflevector(odd[0], odd[1], 2, 3, 6, 7));
+#elif MF_DOUBLE_LANES == 8
+    mf_doubles halves[2][2];
+    for (int i = 0; i < 2; i++) {
+        mf_doubles left = units[2 * i], right = units[2 * i + 1];
+        halves[0][i] = __builtin_shufflevector(left, right, 0, 8, 1, 9, 2, 10, 3, 11);
+        halves[1][i] = __builtin_shufflevector(left, right, 4, 12, 5, 13, 6, 14, 7, 15);
+    }
+    for (int half = 0; half < 2; half++, values += 16) {
+        mf_doubles left = halves[half][0], right = halves[half][1];
+        mf_store_doubles(values, __builtin_shufflevector(left, right, 0, 1, 8, 9, 2, 3, 10, 11));
+        mf_store_doubles(values + 8,
+                         __builtin_shufflevector(left, right, 4, 5, 12, 13, 6, 7, 14, 15));
+    }
 #else
     for (int lane = 0; lane < MF_DOUBLE_LANES; lane++) {
         for (int word = 0; word < 4; word++) {
@@ -78,7 +92,8 @@ MF_INLINE void run_batch(words keys[][2], const words counter[4], double *values
     }
 }
 
-static void uniforms(uint64_t seed, mf_stream stream, uint64_t item, double *values, size_t count) {
+static void in_batches(uint64_t seed, mf_stream stream, uint64_t item, double *values,
+                       size_t count) {
     const words zero = {0};
     words keys[MF_PHILOX_ROUNDS][2];
     for (uint64_t round = 0; round < MF_PHILOX_ROUNDS; round++) {
@@ -97,6 +112,17 @@ static void uniforms(uint64_t seed, mf_stream stream, uint64_t item, double *val
             memcpy(values + done, last, (count - done) * sizeof(double));
         }
         counter[0] += BATCH / 4;
+    }
+}
+
+static void uniforms(uint64_t seed, mf_stream stream, uint64_t item, double *values, size_t count) {
+    if (count > FEW) {
+        in_batches(seed, stream, item, values, count);
+        return;
+    }
+    mf_random random = mf_random_start(seed, stream, item);
+    for (size_t i = 0; i < count; i++) {
+        values[i] = mf_random_uniform(&random);
     }
 }
 
