@@ -4,6 +4,7 @@
 /* Dropping or redrawing the failed runs would give the second probability. */
 static void failures_on_the_largest_responses_keep_the_probability(void **state) {
     (void)state;
+    skip_if_sanitized();
     const mfss_method methods[] = {MFSS_METHOD_GUIDED, MFSS_METHOD_GSS_EQUAL};
     for (size_t m = 0; m < 2; m++) {
         average exceeding = {0}, safe = {0};

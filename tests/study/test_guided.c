@@ -17,6 +17,7 @@ static scatter repeat(linear_case own, double confidence) {
 
 static void intervals_hold_at_each_level(void **state) {
     (void)state;
+    skip_if_sanitized();
     const double levels[] = {0.90, 0.95, 0.99};
     double covered[3] = {0}, truth = normal_tail(3);
     linear_case own = {.correlation = 0.96, .threshold = 3};
@@ -98,6 +99,7 @@ static int memorising(void *user, const mfss_sample *sample, double *response) {
 
 static void a_perfect_model_leaves_only_sampling_error(void **state) {
     (void)state;
+    skip_if_sanitized();
     const mfss_callback models[] = {exact, negated};
     for (int m = 0; m < 2; m++) {
         scatter seen = repeat(
@@ -110,6 +112,7 @@ static void a_perfect_model_leaves_only_sampling_error(void **state) {
 
 static void a_bad_model_is_no_worse_than_stratified_sampling(void **state) {
     (void)state;
+    skip_if_sanitized();
     linear_case own = {.correlation = 0.9, .threshold = 2.5, .method = MFSS_METHOD_GSS};
     scatter stratified = repeat(own, 0.95);
     own.method = MFSS_METHOD_GUIDED;
@@ -189,6 +192,7 @@ static int heavy_tailed(void *user, const mfss_sample *sample, double *response)
 
 static void intervals_hold_with_heavy_tailed_errors(void **state) {
     (void)state;
+    skip_if_sanitized();
     linear_case own = {.threshold = 3, .solver = heavy_tailed};
     scatter seen = {0};
     double freak_part = 0; /* from errors beyond ten scales, which one study in thousands draws */
@@ -231,6 +235,7 @@ static void far_thresholds_give_bounds(void **state) {
 /* Most of these studies see no failure, so it is the bound that has to hold. */
 static void the_upper_bound_holds_just_out_of_reach(void **state) {
     (void)state;
+    skip_if_sanitized();
     linear_case own = {.correlation = 0.8, .threshold = 4.2};
     scatter seen = {.truth = normal_tail(own.threshold)};
     for (uint64_t seed = 0; seed < SEEDS; seed++) {

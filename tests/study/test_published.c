@@ -25,6 +25,7 @@ static scatter repeat(linear_case own, uint64_t seeds) {
 /* With enough runs for every stratum that matters to see failures. */
 static void each_method_is_unbiased_and_knows_its_variance(void **state) {
     (void)state;
+    skip_if_sanitized();
     linear_case own = {.correlation = 0.9,
                        .threshold = 1.6,
                        .cheap_model = nearly_exact,
@@ -41,6 +42,7 @@ static void each_method_is_unbiased_and_knows_its_variance(void **state) {
 
 static void the_variable_can_be_the_control_variate(void **state) {
     (void)state;
+    skip_if_sanitized();
     repeat(
         (linear_case){
             .correlation = 0.9, .threshold = 1, .budget = 500, .method = MFSS_METHOD_MFMC},

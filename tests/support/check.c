@@ -75,3 +75,9 @@ const char *scratch_path(const char *name) {
     remove(path);
     return path;
 }
+
+void skip_if_sanitized(void) {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+    skip();
+#endif
+}
