@@ -27,6 +27,7 @@ SEQUENCES = 32  # in one call of libmfss
 TRAINING_BATCHES = (8, 16)
 DEFAULT_BATCH = TRAINING_BATCHES[0]
 PEAK_ROUNDS = 5_000_000
+SECONDS = 15  # of turns; on shared cores a few turns can all be slow ones
 
 Work = Callable[[], object]
 
@@ -167,7 +168,7 @@ def race(
     for name, prepare in peers.items():
         for batch in sorted({DEFAULT_BATCH, best_batch(prepare, batches)}):
             entries[f"{name}, {batch} sequences"] = (prepare(batch), batch)
-    times = fastest({name: work for name, (work, _) in entries.items()})
+    times = fastest({name: work for name, (work, _) in entries.items()}, SECONDS)
     theirs = {name: times[name] / count for name, (_, count) in entries.items()}
     our_time = min(theirs.pop(name) for name in ours)
     for name, their_time in theirs.items():
@@ -184,7 +185,7 @@ def peak_rate(threads: int) -> float:
         def work() -> float:
             return float(sum(pool.map(library.multiply_adds, [PEAK_ROUNDS] * threads)))
 
-        return work() / fastest({"multiply-adds": work})["multiply-adds"]
+        return work() / fastest({"multiply-adds": work}, SECONDS)["multiply-adds"]
 
 
 def compare(native: Native, size: Size, threads: int) -> tuple[float, float, float]:
