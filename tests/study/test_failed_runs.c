@@ -148,10 +148,16 @@ static int cancel_often(void *user, mfss_event event, size_t done, size_t total,
     return 1;
 }
 
+#if defined(__SANITIZE_THREAD__)
+enum { CANCELLED_STUDIES = 1 }; /* all four would take minutes */
+#else
+enum { CANCELLED_STUDIES = 4 };
+#endif
+
 static void cancels_in_every_phase_lose_nothing(void **state) {
     (void)state;
     const mfss_method methods[] = {MFSS_METHOD_GUIDED, MFSS_METHOD_MFSS};
-    for (size_t n = 0; n < 4; n++) {
+    for (size_t n = 0; n < CANCELLED_STUDIES; n++) {
         const char *path = n < 2 ? NULL : scratch_path("cancelled");
         toy_counter counter = {0};
         toy counted = {.on_solve = toy_count, .user = &counter};
