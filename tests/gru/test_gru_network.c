@@ -175,13 +175,18 @@ static void sequences_and_steps_can_be_weighted(void **state) {
     check_gradient(&test, plain_loss, 1, 1e-4F, 5e-7);
 }
 
-static void gradients_pass_through_dropout(void **state) {
-    (void)state;
-    gru_case test = open_case((mf_network_shape){2, 9, 2, 2}, TALL_BATCH, 20);
+static void check_dropout_gradient(size_t count, size_t steps) {
+    gru_case test = open_case((mf_network_shape){2, 9, 2, 2}, count, steps);
     double without = library_loss(&test);
     test.training.dropout = 0.4;
     assert_true(fabs(library_loss(&test) - without) > 1e-3);
     check_gradient(&test, library_loss, 3, 1e-2F, 2e-5);
+}
+
+static void gradients_pass_through_dropout(void **state) {
+    (void)state;
+    check_dropout_gradient(5, 40);
+    check_dropout_gradient(TALL_BATCH, 20);
 }
 
 /* The last step's first output, times a factor for the sequence. */

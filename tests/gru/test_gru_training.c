@@ -96,11 +96,10 @@ static void steps_follow_adam(void **state) {
     close_case(&test);
 }
 
-static void the_seed_matters_and_threads_do_not(void **state) {
-    (void)state;
+static void check_seed_and_threads(size_t batch_size) {
     gru_case test = open_case(SMALL, 29, LONG);
     test.training.epochs = 3;
-    test.training.batch_size = 18;
+    test.training.batch_size = batch_size;
     test.training.dropout = 0.2;
     test.training.validation_share = 0.2;
     const float *start = copy_weights(&test), *trained = NULL;
@@ -117,6 +116,12 @@ static void the_seed_matters_and_threads_do_not(void **state) {
     assert_ok(train_case(&test, NULL));
     assert_memory_not_equal(test.network->weights, trained, bytes);
     close_case(&test);
+}
+
+static void the_seed_matters_and_threads_do_not(void **state) {
+    (void)state;
+    check_seed_and_threads(14);
+    check_seed_and_threads(18); /* in tall tiles, with AVX-512 */
 }
 
 /* The targets are noise, so the network soon overfits. */
