@@ -8,8 +8,8 @@ lib_deps = [libm, threads, openblas, lapacke]
 # Each folder adds to these. `isa_sources` are compiled once for each instruction set.
 sources = []
 isa_sources = []
-foreach folder : ['core', 'kernels', 'problem', 'loads', 'stratify', 'pod', 'wavelet', 'gru',
-                  'surrogate', 'estimate', 'result', 'store', 'study', 'report']
+foreach folder : ['core', 'store', 'kernels', 'problem', 'loads', 'stratify', 'pod', 'wavelet', 'gru',
+                  'surrogate', 'estimate', 'models', 'result', 'study', 'report']
   subdir(folder)
 endforeach
 

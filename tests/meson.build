@@ -1,13 +1,13 @@
 # Each folder adds its files to `test_sources`; one file is one program.
 test_sources = []
 foreach folder : ['core', 'kernels', 'problem', 'loads', 'stratify', 'pod', 'wavelet', 'gru',
-                  'surrogate', 'estimate', 'result', 'store', 'study', 'report']
+                  'surrogate', 'estimate', 'models', 'result', 'store', 'study', 'report']
   subdir(folder)
 endforeach
 
 test_include = include_directories('.')
 test_support = static_library('test_support', 'support/check.c', 'support/linear.c',
-  'support/static_problems.c', 'support/oscillators.c',
+  'support/static_problems.c', 'support/oscillators.c', 'support/structures.c',
   include_directories: test_include, dependencies: [internal_dep, cmocka])
 
 # Study files are synced at every run, which is slow on a disk and proves nothing in a test.

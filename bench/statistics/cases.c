@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "pool.h"
 #include "problems.h"
 
 /* From 10 million Phase-I samples and 265,000 or 430,000 solver runs of another implementation;
@@ -19,7 +20,7 @@ void give_up(void) {
     exit(EXIT_FAILURE);
 }
 
-known_case open_case(const char *name) {
+static known_case open_whole_case(const char *name) {
     known_case own = {0};
     check(mfss_problem_create(&own.problem));
     for (const struct tower_case *it = TOWERS; it < TOWERS + 2; it++) {
@@ -28,6 +29,7 @@ known_case open_case(const char *name) {
             check(!own.model || tower_define(own.model, it->limits, own.problem));
             memcpy(own.thresholds, it->limits, sizeof it->limits);
             memcpy(own.truth, it->truth, sizeof it->truth);
+            memcpy(own.channels, (size_t[]){9, 19, 29, 36}, sizeof own.channels);
             own.phase_one = 2000000;
             return own;
         }
@@ -42,6 +44,14 @@ known_case open_case(const char *name) {
     own.truth[0] = known->probability;
     own.rarest_stratum = known->rarest_stratum;
     return own;
+}
+
+known_case open_case(const char *name) {
+    char whole[64];
+    int length = (int)strcspn(name, "@");
+    snprintf(whole, sizeof whole, "%.*s", length, name);
+    known_case own = open_whole_case(whole);
+    return name[length] ? restrict_to_pool(own, name + length + 1) : own;
 }
 
 void close_case(known_case *known) {

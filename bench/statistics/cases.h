@@ -10,11 +10,12 @@ typedef struct known_case {
     mfss_problem *problem;
     tower *model; /* if it is one of the towers */
     double thresholds[MOST_LIMITS], truth[MOST_LIMITS];
-    double rarest_stratum; /* this and the next are 0 to leave the default */
+    size_t channels[MOST_LIMITS]; /* of the limits, where they are peaks of one */
+    double rarest_stratum;        /* this and the next are 0 to leave the default */
     size_t phase_one;
 } known_case;
 
-/* These end the program on a failure. */
+/* These end the program on a failure. NAME@FILE is the pool of pool.h. */
 known_case open_case(const char *name);
 _Noreturn void give_up(void);
 

@@ -28,6 +28,10 @@ void mf_put_double(mf_writer *writer, double value) {
     mf_put(writer, &value, 1, sizeof value);
 }
 
+void mf_put_doubles(mf_writer *writer, const double *values, size_t count) {
+    mf_put(writer, values, count, sizeof *values);
+}
+
 void mf_put_text(mf_writer *writer, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
@@ -83,6 +87,17 @@ size_t mf_get_count(mf_reader *reader, const char *what, size_t least, size_t mo
 double mf_get_double(mf_reader *reader) {
     double value = 0;
     mf_get(reader, &value, 1, sizeof value);
+    return value;
+}
+
+void mf_get_all_finite(mf_reader *reader, const char *what, double *values, size_t count) {
+    mf_get(reader, values, count, sizeof *values);
+    mf_expect(reader, reader->status || mf_first_non_finite(values, count) == count, what);
+}
+
+double mf_get_finite(mf_reader *reader, const char *what) {
+    double value = 0;
+    mf_get_all_finite(reader, what, &value, 1);
     return value;
 }
 

@@ -15,6 +15,7 @@ typedef struct mf_writer {
 void mf_put(mf_writer *writer, const void *items, size_t count, size_t size);
 void mf_put_u64(mf_writer *writer, uint64_t value);
 void mf_put_double(mf_writer *writer, double value);
+void mf_put_doubles(mf_writer *writer, const double *values, size_t count);
 /* Appends text in the C locale. A NUL follows it, but is not counted in the size. */
 __attribute__((format(printf, 2, 3))) void mf_put_text(mf_writer *writer, const char *format, ...);
 mfss_status mf_writer_status(const mf_writer *writer);
@@ -35,6 +36,9 @@ void mf_get(mf_reader *reader, void *items, size_t count, size_t size);
 uint64_t mf_get_u64(mf_reader *reader);
 size_t mf_get_count(mf_reader *reader, const char *what, size_t least, size_t most);
 double mf_get_double(mf_reader *reader);
+/* These two fail the reader at a NaN or an infinity. */
+double mf_get_finite(mf_reader *reader, const char *what);
+void mf_get_all_finite(mf_reader *reader, const char *what, double *values, size_t count);
 void *mf_get_array(mf_reader *reader, mf_arena *arena, size_t count, size_t size);
 /* The reader's status; left-over bytes are a failure too. */
 mfss_status mf_reader_finish(mf_reader *reader);

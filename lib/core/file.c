@@ -10,7 +10,7 @@
 
 #include "core/text.h"
 
-enum { FORMAT_VERSION = 1 };
+enum { FORMAT_VERSION = 1, HEADER_BYTES = 40 };
 static const char MAGIC[8] = {'\x89', 'M', 'F', 'S', 'S', '\r', '\n', '\x1a'};
 
 typedef struct file_header {
@@ -51,26 +51,38 @@ mfss_status mf_write_file(const char *path, const mf_writer *contents) {
 
 mfss_status mf_save_object(const char *path, const char *kind, mf_encoder encode,
                            const void *object) {
-    file_header header = {.version = FORMAT_VERSION};
-    mf_writer writer = {0};
-    mf_put(&writer, &header, 1, sizeof header);
-    encode(object, &writer);
-    if (!writer.failed) {
-        memcpy(header.magic, MAGIC, sizeof MAGIC);
-        memcpy(header.kind, kind, strnlen(kind, sizeof header.kind));
-        header.size = writer.size - sizeof header;
-        header.checksum = mf_checksum(0, writer.data + sizeof header, header.size);
-        memcpy(writer.data, &header, sizeof header);
-    }
-    mfss_status status = mf_write_file(path, &writer);
-    mf_writer_free(&writer);
+    char padded[8] = {0};
+    memcpy(padded, kind, strnlen(kind, sizeof padded));
+    mf_writer encoding = {0}, whole = {0};
+    encode(object, &encoding);
+    mf_put(&whole, MAGIC, sizeof MAGIC, 1);
+    mf_put(&whole, padded, sizeof padded, 1);
+    mf_put_u64(&whole, FORMAT_VERSION);
+    mf_put_u64(&whole, encoding.size);
+    mf_put_u64(&whole, mf_checksum(0, encoding.data, encoding.size));
+    mf_put(&whole, encoding.data, encoding.size, 1);
+    whole.failed |= encoding.failed;
+    mf_writer_free(&encoding);
+    mfss_status status = mf_write_file(path, &whole);
+    mf_writer_free(&whole);
     return status;
+}
+
+static void decode_header(const unsigned char bytes[HEADER_BYTES], file_header *header) {
+    mf_reader reader = {bytes, HEADER_BYTES, MFSS_OK};
+    mf_get(&reader, header->magic, sizeof header->magic, 1);
+    mf_get(&reader, header->kind, sizeof header->kind, 1);
+    header->version = mf_get_u64(&reader);
+    header->size = mf_get_u64(&reader);
+    header->checksum = mf_get_u64(&reader);
 }
 
 static mfss_status read_header(FILE *file, const char *path, const char *kind,
                                file_header *header) {
     struct stat info;
-    size_t got = fread(header, 1, sizeof *header, file);
+    unsigned char bytes[HEADER_BYTES] = {0};
+    size_t got = fread(bytes, 1, sizeof bytes, file);
+    decode_header(bytes, header);
     if (ferror(file) || fstat(fileno(file), &info) != 0) {
         return io_failure("read", path);
     }
@@ -81,7 +93,7 @@ static mfss_status read_header(FILE *file, const char *path, const char *kind,
         return mf_fail(MFSS_ERROR_FORMAT, "%s has the newer format %zu; this release reads %d",
                        path, (size_t)header->version, FORMAT_VERSION);
     }
-    if (got < sizeof *header || header->size != (uint64_t)info.st_size - sizeof *header) {
+    if (got < HEADER_BYTES || header->size != (uint64_t)info.st_size - HEADER_BYTES) {
         return mf_fail(MFSS_ERROR_FORMAT, "%s is truncated or corrupt: its length is wrong", path);
     }
     char padded[sizeof header->kind] = {0};

@@ -28,6 +28,16 @@ int mf_format(char *text, size_t size, const char *format, ...) {
     return length;
 }
 
+int mf_scan(const char *text, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    locale_t host = enter_c_locale();
+    int count = vsscanf(text, format, arguments);
+    leave_c_locale(host);
+    va_end(arguments);
+    return count;
+}
+
 mf_number_text mf_number(double value) {
     mf_number_text number;
     locale_t host = enter_c_locale();

@@ -10,6 +10,9 @@ int mf_vformat(char *text, size_t size, const char *format, va_list arguments);
 __attribute__((format(printf, 3, 4))) int mf_format(char *text, size_t size, const char *format,
                                                     ...);
 
+/* As sscanf, in the C locale. */
+__attribute__((format(scanf, 2, 3))) int mf_scan(const char *text, const char *format, ...);
+
 /* The shortest %g form that reads back as the same double. */
 typedef struct mf_number_text {
     char text[32];

@@ -314,3 +314,31 @@ mfss_status mf_calibrate(const mf_pair *pairs, size_t count, size_t spanning, co
     mf_arena_free(&arena);
     return status;
 }
+
+#define FIELDS(c)                                                                                  \
+    {                                                                                              \
+        &(c)->severity_scale, &(c)->feature_scale[0], &(c)->feature_scale[1],                      \
+            &(c)->feature_mean[0], &(c)->feature_mean[1], &(c)->slope[0], &(c)->slope[1],          \
+            &(c)->mean, &(c)->spread, &(c)->lower_ratio, &(c)->last_model_ratio,                   \
+            &(c)->mean_variance, &(c)->slope_variance[0], &(c)->slope_variance[1],                 \
+            &(c)->slope_variance[2], &(c)->aim[0], &(c)->aim[1]                                    \
+    }
+
+void mf_calibration_encode(const mf_calibration *calibration, mf_writer *writer) {
+    const double *const fields[] = FIELDS(calibration);
+    for (size_t n = 0; n < sizeof fields / sizeof *fields; n++) {
+        mf_put_double(writer, *fields[n]);
+    }
+}
+
+void mf_calibration_decode(mf_reader *reader, mf_calibration *c) {
+    double *const fields[] = FIELDS(c);
+    for (size_t n = 0; n < sizeof fields / sizeof *fields; n++) {
+        *fields[n] = mf_get_finite(reader, "calibration");
+    }
+    mf_expect(reader,
+              c->spread > 0 && c->severity_scale > 0 && c->feature_scale[0] > 0 &&
+                  c->feature_scale[1] > 0 && c->mean_variance >= 0 && c->lower_ratio > 0 &&
+                  c->last_model_ratio > 0,
+              "calibration");
+}

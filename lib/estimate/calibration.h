@@ -5,11 +5,11 @@
 
 #include <math.h>
 
-#include "core/error.h"
+#include "core/bytes.h"
 
 enum { MF_FEATURES = 2 }; /* the variable, then the low-fidelity severity */
 
-/* Doubles alone, as it is stored as it stands. Every value is first compressed, by
+/*  Every value is first compressed, by
    asinh(value / scale): a logarithm for large values that also serves signed ones. */
 typedef struct mf_calibration {
     double severity_scale, feature_scale[MF_FEATURES];
@@ -21,6 +21,9 @@ typedef struct mf_calibration {
     double slope_variance[3]; /* first, cross, second */
     double aim[2];            /* the severities that it was fitted around */
 } mf_calibration;
+
+void mf_calibration_encode(const mf_calibration *calibration, mf_writer *writer);
+void mf_calibration_decode(mf_reader *reader, mf_calibration *calibration);
 
 typedef struct mf_pair {
     double feature[MF_FEATURES];

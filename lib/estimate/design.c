@@ -19,7 +19,7 @@ typedef struct mf_ranked {
 typedef struct outlook {
     mf_forecast *forecasts;
     double *chances, *doubts;
-    double rates[MF_MOST_STRATA];
+    double rates[MF_MAX_STRATA];
     double probability;
     double importance; /* what turns a variance into this target's squared relative error */
 } outlook;
@@ -54,7 +54,8 @@ static mfss_status visit_targets(const mf_evidence *evidence, const mf_wave *wav
     for (size_t i = 0; status == MFSS_OK && i < evidence->limits; i++) {
         const mf_calibration *calibration = aims[i].calibration;
         for (size_t j = 0; j < pool; j++) {
-            seen.forecasts[j] = mf_member_forecast(wave, calibration, evidence->limits, i, j);
+            seen.forecasts[j] =
+                mf_member_forecast(wave, calibration, mf_prediction_row(evidence), i, j);
         }
         const double *range = calibration->aim;
         size_t along = range[0] < range[1] ? TARGETS_ALONG_A_RANGE : 0;
@@ -117,7 +118,7 @@ static void finish_neyman(const mf_population *population, const mf_wave *wave,
 
 mfss_status mf_find_neyman(const mf_evidence *evidence, const mf_wave *wave, const mf_aim *aims,
                            mf_neyman *neyman) {
-    double weights[MF_MOST_STRATA] = {0};
+    double weights[MF_MAX_STRATA] = {0};
     neyman_sums sums = {evidence->population.count, wave->plan.pool, weights,
                         mf_alloc(wave->plan.pool, sizeof(double))};
     mfss_status status = sums.doubts

@@ -18,7 +18,7 @@ typedef struct mf_aim {
 typedef struct mf_neyman {
     /* For sampling the strata, for all limits at once. A little is spread evenly, in case the
        calibrations are wrong. */
-    double weights[MF_MOST_STRATA];
+    double weights[MF_MAX_STRATA];
     double model_gain; /* how many samples so allocated are worth one guided draw */
 } mf_neyman;
 

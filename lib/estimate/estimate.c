@@ -5,77 +5,12 @@
 
 #include "core/normal.h"
 
-double mf_consequence_of(double severity, mf_question question) {
-    double ratio = severity / question.level;
-    if (question.bandwidth == 0 || !(ratio > 0) || isinf(ratio)) {
-        return severity > question.level;
-    }
-    return mf_normal_cdf(copysign(1, question.level) * log(ratio) / question.bandwidth);
-}
-
-double mf_consequence(const mf_evidence *evidence, size_t limit, size_t run, mf_question question) {
-    if (evidence->runs[run].state == MF_RUN_FAILED) {
-        return !question.failed_runs_safe;
-    }
-    return mf_consequence_of(evidence->severity[run * evidence->limits + limit], question);
-}
-
-double mf_finest_weight(const mf_population *population) {
-    const mf_stratum *top = &population->strata[population->count - 1];
-    return top->probability / top->independent_samples;
-}
-
-void mf_moments_add(mf_moments *moments, double x, double y) {
-    if (!isfinite(x) || !isfinite(y)) {
-        return;
-    }
-    double dx = x - moments->mean[0], dy = y - moments->mean[1];
-    moments->count++;
-    moments->mean[0] += dx / moments->count;
-    moments->mean[1] += dy / moments->count;
-    moments->scatter[0] += dx * (x - moments->mean[0]);
-    moments->scatter[1] += dx * (y - moments->mean[1]);
-    moments->scatter[2] += dy * (y - moments->mean[1]);
-}
-
-double mf_moments_correlation(const mf_moments *moments) {
-    double correlation =
-        moments->scatter[1] / sqrt(moments->scatter[0]) / sqrt(moments->scatter[2]);
-    return moments->count < 3 || !isfinite(correlation) ? NAN : fmax(fmin(correlation, 1), -1);
-}
-
-double mf_mean_correlation(const mf_evidence *evidence, size_t first_run, size_t end_run) {
-    mf_moments over_limits = {0};
-    for (size_t i = 0; i < evidence->limits; i++) {
-        mf_moments pairs = {0};
-        for (size_t at = first_run * evidence->limits + i; at < end_run * evidence->limits;
-             at += evidence->limits) {
-            mf_moments_add(&pairs, evidence->severity[at], evidence->predicted[at]);
-        }
-        mf_moments_add(&over_limits, mf_moments_correlation(&pairs), 0);
-    }
-    return over_limits.count > 0 ? over_limits.mean[0] : NAN;
-}
-
-/* A surrogate changes with each wave, and the next calibration is the one that saw its errors. */
-mf_calibration mf_hindsight(const mf_view *view, size_t wave) {
-    mf_wave *const *waves = view->evidence->waves;
-    const mf_wave_plan *own = &waves[wave]->plan;
-    size_t later = wave;
-    while (later + 1 < view->waves && waves[later + 1]->plan.has_model == own->has_model &&
-           waves[later]->plan.trained_runs == own->trained_runs) {
-        later++;
-    }
-    mf_calibration best = waves[later]->calibrations[view->limit];
-    best.spread *= waves[later]->plan.trained_runs == own->trained_runs ? 1 : best.last_model_ratio;
-    return best;
-}
-
 static mf_forecast *forecast_pool(mf_view *view, const mf_wave *wave,
                                   const mf_calibration *calibration) {
     mf_forecast *pool = MF_TAKE(&view->arena, mf_forecast, wave->plan.pool);
     for (size_t j = 0; pool && j < wave->plan.pool; j++) {
-        pool[j] = mf_member_forecast(wave, calibration, view->evidence->limits, view->limit, j);
+        pool[j] = mf_member_forecast(wave, calibration, mf_prediction_row(view->evidence),
+                                     view->limit, j);
     }
     return pool;
 }
@@ -191,7 +126,7 @@ static void weigh_finished_runs(const mf_view *view, mf_question question, mf_es
 }
 
 void mf_view_estimate(const mf_view *view, mf_question question, mf_estimate *estimate) {
-    double rates[MF_MOST_STRATA], fallback = 0, known[2] = {0};
+    double rates[MF_MAX_STRATA], fallback = 0, known[2] = {0};
     *estimate = (mf_estimate){0};
     (view->waves ? mf_guided_estimate : mf_stratified_estimate)(view, question, estimate, rates,
                                                                 &fallback);

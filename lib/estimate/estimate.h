@@ -28,7 +28,7 @@ typedef struct mf_estimate {
     double counted,
         counted_exceeding;  /* runs that it rests on, and the sum of their consequences */
     size_t exceeding, runs; /* of all finished runs; and those spent by then */
-    double parts[MF_MOST_STRATA];
+    double parts[MF_MAX_STRATA];
 } mf_estimate;
 
 /* One limit's side of the evidence, made ready for many questions. */
@@ -68,7 +68,8 @@ void mf_moments_add(mf_moments *moments, double x, double y);
 double mf_moments_correlation(const mf_moments *moments);
 
 /* Between severity and prediction over some runs: the mean of the limits that have one. */
-double mf_mean_correlation(const mf_evidence *evidence, size_t first_run, size_t end_run);
+double mf_mean_correlation(const mf_evidence *evidence, size_t model, size_t first_run,
+                           size_t end_run);
 
 /* ---- The published formulas. ---- */
 

@@ -1,7 +1,5 @@
 #include "estimate/evidence.h"
 
-#include <string.h>
-
 mfss_status mf_evidence_set_population(mf_evidence *evidence, const mf_population *population) {
     mf_stratum everything = {-INFINITY, INFINITY, 1, MF_MAX_SAMPLES, INFINITY};
     mf_population source = population ? *population : (mf_population){1, &everything, NULL};
@@ -24,37 +22,8 @@ mfss_status mf_evidence_reserve_runs(mf_evidence *evidence, size_t count) {
     size_t row = evidence->limits * sizeof(double);
     size_t for_severity = evidence->run_capacity, for_predicted = evidence->run_capacity;
     MF_TRY(mf_reserve(&evidence->severity, &for_severity, count, row));
-    MF_TRY(mf_reserve(&evidence->predicted, &for_predicted, count, row));
+    MF_TRY(mf_reserve(&evidence->predicted, &for_predicted, count, evidence->models * row));
     return mf_reserve(&evidence->runs, &evidence->run_capacity, count, sizeof(mf_run));
-}
-
-/* The encodings are the one description of a wave's and a tally's contents, so they copy too. */
-static mfss_status decode_written(mf_writer *writer, mf_evidence *copy,
-                                  mfss_status (*decode)(mf_evidence *, mf_reader *)) {
-    mf_reader reader = {writer->data, writer->size, MFSS_OK};
-    mfss_status status = writer->failed ? mf_writer_status(writer) : decode(copy, &reader);
-    mf_writer_free(writer);
-    return status;
-}
-
-mfss_status mf_evidence_copy(const mf_evidence *source, mf_evidence *copy) {
-    size_t runs = source->run_count, values = runs * source->limits;
-    *copy = (mf_evidence){.limits = source->limits, .run_count = runs};
-    MF_TRY(mf_evidence_set_population(copy, &source->population));
-    MF_TRY(mf_evidence_reserve_runs(copy, runs));
-    memcpy(copy->runs, source->runs, runs * sizeof(mf_run));
-    memcpy(copy->severity, source->severity, values * sizeof(double));
-    memcpy(copy->predicted, source->predicted, values * sizeof(double));
-    mf_writer writer = {0};
-    for (size_t w = 0; w < source->wave_count; w++) {
-        mf_wave_encode(source, source->waves[w], &writer);
-        MF_TRY(decode_written(&writer, copy, mf_wave_decode));
-    }
-    if (source->tallies) {
-        mf_tallies_encode(source, &writer);
-        MF_TRY(decode_written(&writer, copy, mf_tallies_decode));
-    }
-    return MFSS_OK;
 }
 
 void mf_evidence_free(mf_evidence *evidence) {
@@ -68,7 +37,7 @@ void mf_evidence_free(mf_evidence *evidence) {
     mf_free(evidence->runs);
     mf_free(evidence->severity);
     mf_free(evidence->predicted);
-    *evidence = (mf_evidence){.limits = evidence->limits};
+    *evidence = (mf_evidence){0};
 }
 
 mfss_status mf_wave_create(const mf_evidence *evidence, mf_wave_plan plan, mf_wave **wave) {
@@ -77,8 +46,8 @@ mfss_status mf_wave_create(const mf_evidence *evidence, mf_wave_plan plan, mf_wa
     mf_wave parts = {.plan = plan,
                      .starts = MF_TAKE(&arena, size_t, evidence->population.count + 1),
                      .variable = MF_TAKE(&arena, double, plan.pool),
-                     .predicted =
-                         MF_TAKE(&arena, double, plan.has_model ? plan.pool * evidence->limits : 0),
+                     .predicted = MF_TAKE(&arena, double,
+                                          plan.models ? plan.pool *mf_prediction_row(evidence) : 0),
                      .inclusion = MF_TAKE(&arena, double, plan.pool),
                      .links = MF_TAKE(&arena, mf_link, plan.known + plan.drawn),
                      .calibrations = MF_TAKE(&arena, mf_calibration, evidence->limits)};

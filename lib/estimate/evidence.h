@@ -2,12 +2,16 @@
 #ifndef MF_ESTIMATE_EVIDENCE_H
 #define MF_ESTIMATE_EVIDENCE_H
 
+#include <mfss/result.h>
+
 #include "core/bytes.h"
 #include "estimate/calibration.h"
 #include "stratify/strata.h"
 
 /* Study files depend on these values. */
 typedef enum mf_run_state { MF_RUN_PENDING = 0, MF_RUN_SOLVED = 1, MF_RUN_FAILED = 2 } mf_run_state;
+
+enum { MF_MAX_MODELS = 8 };
 
 typedef struct mf_run {
     uint32_t sample, stratum, attempts;
@@ -16,19 +20,22 @@ typedef struct mf_run {
     double variable, seconds;
 } mf_run;
 
+static inline bool mf_has_response(const mf_run *run) {
+    return run->state == MF_RUN_SOLVED;
+}
+
 /* A member of a wave's pool, and the run that solved it. */
 typedef struct mf_link {
     uint32_t member, run;
 } mf_link;
 
-/* Whole numbers and doubles of 8 bytes alone, as it is stored as it stands. */
 typedef struct mf_wave_plan {
     size_t pool, known, drawn;
-    size_t trained_runs, modes; /* of its model, if that is the surrogate */
-    size_t has_model;           /* if not, it has only the stratification variable */
+    size_t trained_runs, modes; /* of its models, if they learn */
+    unsigned models; /* a bit for each that predicted; with none it has only the variable */
     size_t budget, runs_after;
-    size_t ends;    /* why it was to be the last, as an mfss_stop_reason */
-    double share;   /* of the estimate, fixed before the draws */
+    mfss_stop_reason ends; /* why it was to be the last */
+    double share;          /* of the estimate, fixed before the draws */
     double rescale; /* what it multiplied all earlier shares by; 1 unless it extends the study */
 } mf_wave_plan;
 
@@ -38,7 +45,7 @@ typedef struct mf_wave {
     mf_wave_plan plan;
     size_t *starts;    /* of each stratum in the pool */
     double *variable;  /* [pool] */
-    double *predicted; /* severities, [pool][limits], if it has a model */
+    double *predicted; /* severities, [pool][models][limits], if it has any */
     double *inclusion; /* each member's chance of being drawn; 0 if it was known */
     mf_link *links;    /* the members known before the wave, then those drawn */
     mf_calibration *calibrations;
@@ -54,11 +61,11 @@ typedef struct mf_tally {
 } mf_tally;
 
 typedef struct mf_evidence {
-    size_t limits;
+    size_t limits, models;    /* with no model there is one all the same, which predicts NaN */
     mf_population population; /* with no Phase I, one stratum and no covariance */
     mf_run *runs;
     double *severity;  /* [run][limit]; NaN while pending, infinite if failed */
-    double *predicted; /* [run][limit], by a model that had not seen the run; else NaN */
+    double *predicted; /* [run][model][limit], from before the model saw the run; else NaN */
     size_t run_count, run_capacity;
     mf_wave **waves;
     size_t wave_count, wave_capacity;
@@ -66,6 +73,17 @@ typedef struct mf_evidence {
     bool has_control;
     double correlation; /* the published scheme's one figure for all strata and limits */
 } mf_evidence;
+
+/* The predictions of one sample. */
+static inline size_t mf_prediction_row(const mf_evidence *evidence) {
+    return evidence->models * evidence->limits;
+}
+
+static inline double mf_predicted(const mf_evidence *evidence, size_t run, size_t model,
+                                  size_t limit) {
+    return evidence
+        ->predicted[run * mf_prediction_row(evidence) + model * evidence->limits + limit];
+}
 
 /* Copies the population; NULL means that there is no Phase I. */
 mfss_status mf_evidence_set_population(mf_evidence *evidence, const mf_population *population);
@@ -82,9 +100,9 @@ void mf_wave_encode(const mf_evidence *evidence, const mf_wave *wave, mf_writer 
 mfss_status mf_wave_decode(mf_evidence *evidence, mf_reader *reader);
 
 static inline mf_forecast mf_member_forecast(const mf_wave *wave, const mf_calibration *calibration,
-                                             size_t limits, size_t limit, size_t member) {
+                                             size_t row, size_t limit, size_t member) {
     return mf_forecast_for(calibration, wave->variable[member],
-                           wave->plan.has_model ? wave->predicted[member * limits + limit] : 0);
+                           wave->plan.models ? wave->predicted[member * row + limit] : 0);
 }
 
 /* The probability that each member of a stratum's pool stands for. */

@@ -1,23 +1,69 @@
 /* Waves and tallies as bytes. A decoder needs the evidence's population and runs in place. */
-#include <mfss/result.h>
+#include <string.h>
 
 #include "estimate/evidence.h"
 
-void mf_wave_encode(const mf_evidence *evidence, const mf_wave *wave, mf_writer *writer) {
-    const mf_wave_plan *plan = &wave->plan;
-    mf_put(writer, plan, 1, sizeof *plan);
-    mf_put(writer, wave->starts, evidence->population.count + 1, sizeof(size_t));
-    mf_put(writer, wave->variable, plan->pool, sizeof(double));
-    mf_put(writer, wave->predicted, plan->has_model ? plan->pool : 0,
-           evidence->limits * sizeof(double));
-    mf_put(writer, wave->inclusion, plan->pool, sizeof(double));
-    mf_put(writer, wave->links, plan->known + plan->drawn, sizeof(mf_link));
-    mf_put(writer, wave->calibrations, evidence->limits, sizeof(mf_calibration));
+enum { CALIBRATION_FORM = 1 };
+
+static void put_plan(const mf_wave_plan *plan, mf_writer *writer) {
+    const size_t counts[] = {plan->pool,         plan->known,      plan->drawn,
+                             plan->trained_runs, plan->modes,      plan->models,
+                             plan->budget,       plan->runs_after, plan->ends};
+    for (size_t n = 0; n < sizeof counts / sizeof *counts; n++) {
+        mf_put_u64(writer, counts[n]);
+    }
+    mf_put_double(writer, plan->share);
+    mf_put_double(writer, plan->rescale);
 }
 
-static void get_finite(mf_reader *reader, void *values, size_t count, const char *what) {
-    mf_get(reader, values, count, sizeof(double));
-    mf_expect(reader, mf_first_non_finite(values, count) == count, what);
+static mf_wave_plan get_plan(const mf_evidence *evidence, mf_reader *reader) {
+    mf_wave_plan plan;
+    plan.pool = mf_get_count(reader, "pool", 0, UINT32_MAX);
+    plan.known = mf_get_count(reader, "count of runs", 0, plan.pool);
+    plan.drawn = mf_get_count(reader, "count of draws", 0, plan.pool - plan.known);
+    plan.trained_runs = mf_get_u64(reader);
+    plan.modes = mf_get_u64(reader);
+    plan.models = (unsigned)mf_get_count(reader, "set of models", 0, (1U << evidence->models) - 1);
+    plan.budget = mf_get_u64(reader);
+    plan.runs_after = mf_get_count(reader, "count of runs", 0, evidence->run_count);
+    plan.ends = (mfss_stop_reason)mf_get_count(reader, "stop reason", 0, MFSS_STOP_EXHAUSTED);
+    plan.share = mf_get_double(reader);
+    plan.rescale = mf_get_double(reader);
+    mf_expect(reader, plan.share > 0 && plan.share <= 1 && plan.rescale > 0 && plan.rescale <= 1,
+              "share");
+    return plan;
+}
+
+void mf_wave_encode(const mf_evidence *evidence, const mf_wave *wave, mf_writer *writer) {
+    const mf_wave_plan *plan = &wave->plan;
+    mf_put_u64(writer, CALIBRATION_FORM);
+    put_plan(plan, writer);
+    for (size_t k = 0; k <= evidence->population.count; k++) {
+        mf_put_u64(writer, wave->starts[k]);
+    }
+    mf_put_doubles(writer, wave->variable, plan->pool);
+    mf_put_doubles(writer, wave->predicted,
+                   plan->models ? plan->pool * mf_prediction_row(evidence) : 0);
+    mf_put_doubles(writer, wave->inclusion, plan->pool);
+    for (const mf_link *link = wave->links; link < wave->links + plan->known + plan->drawn;
+         link++) {
+        mf_put(writer, (uint32_t[]){link->member, link->run}, 2, sizeof(uint32_t));
+    }
+    for (size_t i = 0; i < evidence->limits; i++) {
+        mf_calibration_encode(&wave->calibrations[i], writer);
+    }
+}
+
+static void get_predictions(const mf_evidence *evidence, mf_reader *reader, mf_wave *wave) {
+    size_t limits = evidence->limits;
+    for (size_t n = 0; wave->plan.models && n < wave->plan.pool * evidence->models; n++) {
+        double *own = wave->predicted + n * limits;
+        mf_get(reader, own, limits, sizeof *own);
+        mf_expect(reader,
+                  !(wave->plan.models >> n % evidence->models & 1) ||
+                      mf_first_non_finite(own, limits) == limits,
+                  "prediction");
+    }
 }
 
 static void check_wave(const mf_evidence *evidence, const mf_wave *wave, mf_reader *reader) {
@@ -34,26 +80,13 @@ static void check_wave(const mf_evidence *evidence, const mf_wave *wave, mf_read
             mf_expect(reader, d < plan->known ? inclusion == 0 : inclusion > 0, "draw");
         }
     }
-    for (size_t i = 0; i < evidence->limits; i++) {
-        const mf_calibration *c = &wave->calibrations[i];
-        mf_expect(reader,
-                  c->spread > 0 && c->severity_scale > 0 && c->feature_scale[0] > 0 &&
-                      c->feature_scale[1] > 0 && c->mean_variance >= 0 && c->lower_ratio > 0 &&
-                      c->last_model_ratio > 0,
-                  "calibration");
-    }
 }
 
 mfss_status mf_wave_decode(mf_evidence *evidence, mf_reader *reader) {
-    mf_wave_plan plan = {0};
-    mf_get(reader, &plan, 1, sizeof plan);
-    mf_expect(reader, plan.known <= plan.pool && plan.drawn <= plan.pool - plan.known, "wave");
-    mf_expect(reader, plan.share > 0 && plan.share <= 1 && plan.rescale > 0 && plan.rescale <= 1,
-              "share");
-    mf_expect(reader, plan.runs_after <= evidence->run_count, "count of runs");
-    mf_expect(reader, plan.ends <= MFSS_STOP_EXHAUSTED, "stop reason");
+    mf_get_count(reader, "form of calibration", CALIBRATION_FORM, CALIBRATION_FORM);
+    mf_wave_plan plan = get_plan(evidence, reader);
     if (!mf_expect_items(reader, plan.pool,
-                         (plan.has_model ? evidence->limits + 2 : 2) * sizeof(double))) {
+                         (plan.models ? mf_prediction_row(evidence) + 2 : 2) * sizeof(double))) {
         return reader->status;
     }
     MF_TRY(mf_reserve(&evidence->waves, &evidence->wave_capacity, evidence->wave_count + 1,
@@ -61,13 +94,19 @@ mfss_status mf_wave_decode(mf_evidence *evidence, mf_reader *reader) {
     mf_wave *wave;
     MF_TRY(mf_wave_create(evidence, plan, &wave));
     evidence->waves[evidence->wave_count++] = wave;
-    mf_get(reader, wave->starts, evidence->population.count + 1, sizeof(size_t));
-    get_finite(reader, wave->variable, plan.pool, "pool");
-    get_finite(reader, wave->predicted, plan.has_model ? plan.pool * evidence->limits : 0, "pool");
-    get_finite(reader, wave->inclusion, plan.pool, "pool");
-    mf_get(reader, wave->links, plan.known + plan.drawn, sizeof(mf_link));
-    get_finite(reader, wave->calibrations,
-               evidence->limits * sizeof(mf_calibration) / sizeof(double), "calibration");
+    for (size_t k = 0; k <= evidence->population.count; k++) {
+        wave->starts[k] = mf_get_u64(reader);
+    }
+    mf_get_all_finite(reader, "pool", wave->variable, plan.pool);
+    get_predictions(evidence, reader, wave);
+    mf_get_all_finite(reader, "pool", wave->inclusion, plan.pool);
+    for (mf_link *link = wave->links; link < wave->links + plan.known + plan.drawn; link++) {
+        mf_get(reader, &link->member, 1, sizeof link->member);
+        mf_get(reader, &link->run, 1, sizeof link->run);
+    }
+    for (size_t i = 0; i < evidence->limits; i++) {
+        mf_calibration_decode(reader, &wave->calibrations[i]);
+    }
     check_wave(evidence, wave, reader);
     return mf_reader_finish(reader);
 }
@@ -105,7 +144,7 @@ static mfss_status decode_tally(const mf_evidence *evidence, size_t stratum, mf_
     tally->count = count, tally->solved = solved;
     mf_get(reader, tally->samples, count, sizeof(uint32_t));
     mf_get(reader, tally->runs, solved, sizeof(uint32_t));
-    get_finite(reader, tally->predicted, count * row, "prediction");
+    mf_get_all_finite(reader, "prediction", tally->predicted, count * row);
     for (size_t j = 0; j < solved; j++) {
         mf_expect(reader, tally->runs[j] < evidence->run_count, "run");
     }
@@ -123,4 +162,33 @@ mfss_status mf_tallies_decode(mf_evidence *evidence, mf_reader *reader) {
         MF_TRY(decode_tally(evidence, k, reader));
     }
     return mf_reader_finish(reader);
+}
+
+/* The encodings are the one description of a wave's and a tally's contents, so they copy too. */
+static mfss_status decode_written(mf_writer *writer, mf_evidence *copy,
+                                  mfss_status (*decode)(mf_evidence *, mf_reader *)) {
+    mf_reader reader = {writer->data, writer->size, MFSS_OK};
+    mfss_status status = writer->failed ? mf_writer_status(writer) : decode(copy, &reader);
+    mf_writer_free(writer);
+    return status;
+}
+
+mfss_status mf_evidence_copy(const mf_evidence *source, mf_evidence *copy) {
+    size_t runs = source->run_count, values = runs * source->limits;
+    *copy = (mf_evidence){.limits = source->limits, .models = source->models, .run_count = runs};
+    MF_TRY(mf_evidence_set_population(copy, &source->population));
+    MF_TRY(mf_evidence_reserve_runs(copy, runs));
+    memcpy(copy->runs, source->runs, runs * sizeof(mf_run));
+    memcpy(copy->severity, source->severity, values * sizeof(double));
+    memcpy(copy->predicted, source->predicted, source->models * values * sizeof(double));
+    mf_writer writer = {0};
+    for (size_t w = 0; w < source->wave_count; w++) {
+        mf_wave_encode(source, source->waves[w], &writer);
+        MF_TRY(decode_written(&writer, copy, mf_wave_decode));
+    }
+    if (source->tallies) {
+        mf_tallies_encode(source, &writer);
+        MF_TRY(decode_written(&writer, copy, mf_tallies_decode));
+    }
+    return MFSS_OK;
 }

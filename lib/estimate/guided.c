@@ -7,8 +7,8 @@
 typedef struct totals {
     double observed, implied; /* two views of the draws' variance */
     double uncontrolled;
-    double expected[MF_MOST_STRATA];   /* each stratum's part, by the model */
-    double pool_error[MF_MOST_STRATA]; /* variance, per unit of f (1 - f) */
+    double expected[MF_MAX_STRATA];   /* each stratum's part, by the model */
+    double pool_error[MF_MAX_STRATA]; /* variance, per unit of f (1 - f) */
 } totals;
 
 typedef struct wave_view {
@@ -36,6 +36,20 @@ static double share_of(const mf_evidence *evidence, size_t wave, size_t count) {
         share *= evidence->waves[later]->plan.rescale;
     }
     return share / mf_shares_spent(evidence, count);
+}
+
+/* A surrogate changes with each wave, and the next calibration is the one that saw its errors. */
+mf_calibration mf_hindsight(const mf_view *view, size_t wave) {
+    mf_wave *const *waves = view->evidence->waves;
+    const mf_wave_plan *own = &waves[wave]->plan;
+    size_t later = wave;
+    while (later + 1 < view->waves && waves[later + 1]->plan.models == own->models &&
+           waves[later]->plan.trained_runs == own->trained_runs) {
+        later++;
+    }
+    mf_calibration best = waves[later]->calibrations[view->limit];
+    best.spread *= waves[later]->plan.trained_runs == own->trained_runs ? 1 : best.last_model_ratio;
+    return best;
 }
 
 static size_t stratum_of_member(const mf_wave *wave, size_t member) {
@@ -113,14 +127,15 @@ static void add_runs(const wave_view *at, mf_estimate *estimate, totals *sums) {
 static void estimate_by_model(const mf_view *view, mf_question question, mf_estimate *estimate) {
     const mf_evidence *evidence = view->evidence;
     size_t w = view->waves - 1;
-    while (w > 0 && !evidence->waves[w]->plan.has_model) {
+    while (w > 0 && !evidence->waves[w]->plan.models) {
         w--;
     }
     const mf_wave *wave = evidence->waves[w];
-    for (size_t k = 0; wave->plan.has_model && k < evidence->population.count; k++) {
+    for (size_t k = 0; wave->plan.models && k < evidence->population.count; k++) {
         double sum = 0;
         for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
-            sum += mf_consequence_of(wave->predicted[j * evidence->limits + view->limit], question);
+            sum += mf_consequence_of(wave->predicted[j * mf_prediction_row(evidence) + view->limit],
+                                     question);
         }
         estimate->raw += sum * mf_member_weight(&evidence->population, wave, k);
     }

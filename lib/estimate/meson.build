@@ -1,2 +1,2 @@
 sources += files('allocation.c', 'calibration.c', 'design.c', 'estimate.c', 'evidence.c',
-  'evidence_encoding.c', 'guided.c', 'stratified.c')
+  'evidence_encoding.c', 'guided.c', 'statistics.c', 'stratified.c')

@@ -200,5 +200,5 @@ mfss_status mfss_problem_set_modal_variable(mfss_problem *problem, const mfss_mo
         destroy(&variable->shared);
         return status;
     }
-    return mf_problem_adopt_variable(problem, (mf_model){evaluate, variable, &variable->shared});
+    return mf_problem_adopt_variable(problem, (mf_callback){evaluate, variable, &variable->shared});
 }

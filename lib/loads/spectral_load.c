@@ -316,7 +316,7 @@ mfss_status mfss_problem_set_spectral_load(mfss_problem *problem, const mfss_spe
         return status;
     }
     return mf_problem_adopt_load(problem, load->process.shape,
-                                 (mf_model){make_load, attached, &attached->shared});
+                                 (mf_callback){make_load, attached, &attached->shared});
 }
 
 const mf_attached_load *mf_attached_spectral_load(const mfss_problem *problem) {

@@ -3,7 +3,7 @@
 #define MF_LOADS_SPECTRAL_LOAD_H
 
 #include "loads/process.h"
-#include "problem/model.h"
+#include "problem/callback.h"
 
 typedef struct mf_attached_load {
     mf_shared shared;

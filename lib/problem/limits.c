@@ -210,7 +210,7 @@ mfss_status mf_severities(const mfss_sample *sample, const double *response, dou
         const mf_limit *limit = &problem->limits[i];
         if (limit->custom.call) {
             severities[i] = NAN;
-            MF_TRY(mf_call_model(&limit->custom, "custom limit", with_response, &severities[i], 1));
+            MF_TRY(mf_call(&limit->custom, "custom limit", with_response, &severities[i], 1));
         } else if (!isfinite(severities[i] =
                                  worst_severity(limit, response, problem->response_shape))) {
             return mf_fail(MFSS_ERROR_NUMERICAL, "the quantity of limit \"%s\" overflows",

@@ -5,13 +5,13 @@
 
 #include "core/parallel.h"
 
-static void retain(mf_model model) {
+static void retain(mf_callback model) {
     if (model.shared) {
         atomic_fetch_add(&model.shared->references, 1);
     }
 }
 
-static void release(mf_model model) {
+static void release(mf_callback model) {
     if (model.shared && atomic_fetch_sub(&model.shared->references, 1) == 1) {
         model.shared->destroy(model.shared);
     }
@@ -77,7 +77,7 @@ mfss_status mf_problem_copy(const mfss_problem *source, mfss_problem **copy) {
     return MFSS_OK;
 }
 
-mfss_status mf_problem_adopt_load(mfss_problem *problem, mf_shape shape, mf_model load) {
+mfss_status mf_problem_adopt_load(mfss_problem *problem, mf_shape shape, mf_callback load) {
     mfss_status status = mf_check_shape("load", shape);
     release(status == MFSS_OK ? problem->load : load);
     if (status == MFSS_OK) {
@@ -87,7 +87,7 @@ mfss_status mf_problem_adopt_load(mfss_problem *problem, mf_shape shape, mf_mode
     return status;
 }
 
-mfss_status mf_problem_adopt_variable(mfss_problem *problem, mf_model variable) {
+mfss_status mf_problem_adopt_variable(mfss_problem *problem, mf_callback variable) {
     release(problem->variable);
     problem->variable = variable;
     problem->variable_is_batch = true;
@@ -99,21 +99,21 @@ mfss_status mfss_problem_set_load(mfss_problem *problem, size_t channels, size_t
     MF_REQUIRE(problem);
     MF_REQUIRE(load);
     return mf_problem_adopt_load(problem, (mf_shape){channels, steps, dt},
-                                 (mf_model){load, user, NULL});
+                                 (mf_callback){load, user, NULL});
 }
 
 mfss_status mfss_problem_set_stratification_batch(mfss_problem *problem, mfss_callback variable,
                                                   void *user) {
     MF_REQUIRE(problem);
     MF_REQUIRE(variable);
-    return mf_problem_adopt_variable(problem, (mf_model){variable, user, NULL});
+    return mf_problem_adopt_variable(problem, (mf_callback){variable, user, NULL});
 }
 
 mfss_status mfss_problem_set_stratification_variable(mfss_problem *problem, mfss_callback variable,
                                                      void *user) {
     MF_REQUIRE(problem);
     MF_REQUIRE(variable);
-    MF_TRY(mf_problem_adopt_variable(problem, (mf_model){variable, user, NULL}));
+    MF_TRY(mf_problem_adopt_variable(problem, (mf_callback){variable, user, NULL}));
     problem->variable_is_batch = false;
     return MFSS_OK;
 }
@@ -130,14 +130,14 @@ mfss_status mfss_problem_set_high_fidelity(mfss_problem *problem, size_t channel
     mf_shape shape = {channels, steps, dt};
     MF_TRY(mf_check_shape("response", shape));
     problem->response_shape = shape;
-    problem->solver = (mf_model){solver, user, NULL};
+    problem->solver = (mf_callback){solver, user, NULL};
     return MFSS_OK;
 }
 
 mfss_status mfss_problem_set_low_fidelity(mfss_problem *problem, mfss_callback model, void *user) {
     MF_REQUIRE(problem);
     MF_REQUIRE(model);
-    problem->cheap_model = (mf_model){model, user, NULL};
+    problem->cheap_model = (mf_callback){model, user, NULL};
     return MFSS_OK;
 }
 
@@ -161,11 +161,11 @@ mfss_status mf_problem_check_inputs(const mfss_problem *problem) {
     return MFSS_OK;
 }
 
-static bool is_callers(const mf_model *model) {
+static bool is_callers(const mf_callback *model) {
     return model && model->call && !model->shared;
 }
 
-size_t mf_callback_threads(const mfss_problem *problem, const mf_model *model, bool with_load,
+size_t mf_callback_threads(const mfss_problem *problem, const mf_callback *model, bool with_load,
                            mf_concurrency concurrency) {
     bool calls_back = is_callers(model) || (with_load && is_callers(&problem->load));
     for (size_t g = 0; g < problem->group_count; g++) {

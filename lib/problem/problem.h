@@ -3,7 +3,7 @@
 #define MF_PROBLEM_PROBLEM_H
 
 #include "core/memory.h"
-#include "problem/model.h"
+#include "problem/callback.h"
 
 #define MF_MAX_INPUTS ((size_t)10000000)
 #define MF_MAX_LIMITS ((size_t)10000)
@@ -43,7 +43,7 @@ typedef struct mf_term {
 typedef struct mf_limit {
     char *name;
     mfss_limit_kind kind;
-    mf_model custom; /* if set, there are no rows */
+    mf_callback custom; /* if set, there are no rows */
     size_t rows, term_count;
     mf_term *terms;  /* the non-zero weights, row by row */
     size_t channels; /* that the weights were given for; 0 for a single channel */
@@ -61,7 +61,7 @@ struct mfss_problem {
     size_t group_capacity, copula_capacity, parameter_capacity, limit_capacity;
     size_t input_count;
     mf_shape load_shape, response_shape;
-    mf_model load, variable, solver, cheap_model;
+    mf_callback load, variable, solver, cheap_model;
     bool variable_is_batch, variable_uses_load, reentrant;
 };
 
@@ -85,7 +85,7 @@ typedef struct mf_concurrency {
 } mf_concurrency;
 
 /* How many threads may draw inputs and call `model` (which may be NULL), and the load if asked. */
-size_t mf_callback_threads(const mfss_problem *problem, const mf_model *model, bool with_load,
+size_t mf_callback_threads(const mfss_problem *problem, const mf_callback *model, bool with_load,
                            mf_concurrency concurrency);
 
 /* ---- Inputs, in place, [rows][input_count]. ---- */
@@ -115,8 +115,8 @@ struct mfss_sample {
 };
 
 /* Calls any model but the solver on one sample or batch, and checks what it wrote. */
-mfss_status mf_call_model(const mf_model *model, const char *name, mfss_sample sample,
-                          double *output, size_t length);
+mfss_status mf_call(const mf_callback *model, const char *name, mfss_sample sample, double *output,
+                    size_t length);
 /* Makes the load of each of the sample's rows, if the problem has one, and attaches it. */
 mfss_status mf_attach_load(mfss_sample *sample, double *load);
 

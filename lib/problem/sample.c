@@ -67,8 +67,8 @@ size_t mfss_sample_attempt(const mfss_sample *sample) {
     return sample ? sample->attempt : 0;
 }
 
-mfss_status mf_call_model(const mf_model *model, const char *name, mfss_sample sample,
-                          double *output, size_t length) {
+mfss_status mf_call(const mf_callback *model, const char *name, mfss_sample sample, double *output,
+                    size_t length) {
     sample.output_length = length;
     int code = model->call(model->user, &sample, output);
     if (model->shared) {
@@ -102,7 +102,7 @@ mfss_status mf_attach_load(mfss_sample *sample, double *load) {
                            .count = 1,
                            .index = sample->index + row,
                            .worker = sample->worker};
-        MF_TRY(mf_call_model(&problem->load, "load", one, load + row * length, length));
+        MF_TRY(mf_call(&problem->load, "load", one, load + row * length, length));
     }
     sample->load = load;
     return MFSS_OK;

@@ -56,8 +56,8 @@ mfss_status mf_evaluate_variable(const mfss_problem *problem, mf_variable_batch 
         if (needs_load(problem)) {
             MF_TRY(mf_attach_load(&sample, batch.load));
         }
-        MF_TRY(mf_call_model(&problem->variable, "stratification variable", sample, values + row,
-                             per_call));
+        MF_TRY(
+            mf_call(&problem->variable, "stratification variable", sample, values + row, per_call));
     }
     return MFSS_OK;
 }

@@ -90,7 +90,7 @@ void mf_chart_convergence(mf_writer *out, const mf_summary *summary, size_t i) {
     if (points->count < 2 || limit->probability == 0 || limit->probability == 1) {
         return;
     }
-    double low[MF_MOST_CHECKPOINTS], high[MF_MOST_CHECKPOINTS];
+    double low[MF_MAX_CHECKPOINTS], high[MF_MAX_CHECKPOINTS];
     for (size_t c = 0; c < points->count; c++) {
         double error = points->probability[c] > 0 ? points->probability[c] * points->cov[c] : 0;
         low[c] = fmax(points->probability[c] - error, 0);

@@ -1,2 +1,2 @@
-sources += files('axis.c', 'charts.c', 'csv.c', 'escape.c', 'findings.c', 'grounds.c', 'json.c',
+sources += files('axis.c', 'charts.c', 'csv.c', 'escape.c', 'findings.c', 'diagnostics.c', 'json.c',
   'markup.c', 'page.c', 'phrases.c', 'plot.c', 'summary.c')

@@ -20,7 +20,7 @@ typedef struct mf_traced_curve {
 
 typedef struct mf_checkpoints {
     size_t count;
-    double runs[MF_MOST_CHECKPOINTS], probability[MF_MOST_CHECKPOINTS], cov[MF_MOST_CHECKPOINTS];
+    double runs[MF_MAX_CHECKPOINTS], probability[MF_MAX_CHECKPOINTS], cov[MF_MAX_CHECKPOINTS];
 } mf_checkpoints;
 
 typedef struct mf_limit_summary {
@@ -29,7 +29,7 @@ typedef struct mf_limit_summary {
     bool logarithmic; /* the levels are spaced by ratio */
     double threshold, bandwidth, probability, cov, low, high;
     double figures[MF_FIGURES];
-    double parts[MF_MOST_STRATA], correlations[MF_MOST_STRATA];
+    double parts[MF_MAX_STRATA], correlations[MF_MAX_STRATA];
     double levels[MF_CURVE_LEVELS];
     mf_traced_curve curves[MF_CURVES];
     mf_checkpoints checkpoints;

@@ -15,7 +15,7 @@ size_t mfss_result_count(const mfss_result *result, mfss_count count) {
                        [MFSS_COUNT_PHASE_ONE_SAMPLES] = result->phase_one_samples,
                        [MFSS_COUNT_STRATA] = result->evidence.population.count,
                        [MFSS_COUNT_TRAINING_ROUNDS] = result->round_count,
-                       [MFSS_COUNT_CHECKPOINTS] = mf_min(result->steps, MF_MOST_CHECKPOINTS),
+                       [MFSS_COUNT_CHECKPOINTS] = mf_min(result->steps, MF_MAX_CHECKPOINTS),
                        [MFSS_COUNT_WARNINGS] = result->warnings.count,
                        [MFSS_COUNT_SETTINGS] = result->settings.count,
                        [MFSS_COUNT_SOLVER_RUNS] = result->finished_count,
@@ -93,7 +93,7 @@ mfss_status mfss_result_run_quantities(const mfss_result *result, size_t run, do
             high_fidelity[i] = isfinite(severity) ? sign * severity : NAN;
         }
         if (low_fidelity) {
-            low_fidelity[i] = sign * evidence->predicted[at];
+            low_fidelity[i] = sign * mf_predicted(evidence, result->finished[run], 0, i);
         }
     }
     return MFSS_OK;
@@ -116,10 +116,10 @@ mfss_status mfss_result_stratum_correlations(const mfss_result *result, size_t l
     MF_REQUIRE(correlations);
     const mf_evidence *evidence = &result->evidence;
     MF_TRY(mf_check_length("correlations", length, evidence->population.count));
-    mf_moments moments[MF_MOST_STRATA] = {0};
+    mf_moments moments[MF_MAX_STRATA] = {0};
     for (size_t r = 0, at = limit; r < evidence->run_count; r++, at += evidence->limits) {
         mf_moments_add(&moments[evidence->runs[r].stratum], evidence->severity[at],
-                       evidence->predicted[at]);
+                       mf_predicted(evidence, r, 0, limit));
     }
     for (size_t k = 0; k < length; k++) {
         correlations[k] = mf_moments_correlation(&moments[k]);

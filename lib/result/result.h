@@ -2,12 +2,11 @@
 #ifndef MF_RESULT_RESULT_H
 #define MF_RESULT_RESULT_H
 
+#include "core/notes.h"
 #include "estimate/estimate.h"
-#include "result/notes.h"
 
-enum { MF_TIMERS = MFSS_TIMER_SOLVER_CALLS + 1, MF_HISTORY_STEPS = 1500, MF_MOST_CHECKPOINTS = 24 };
+enum { MF_TIMERS = MFSS_TIMER_SOLVER_CALLS + 1, MF_HISTORY_STEPS = 1500, MF_MAX_CHECKPOINTS = 24 };
 
-/* Both are stored as they stand. */
 typedef struct mf_round {
     size_t runs, modes;
     double correlation, cov;
@@ -15,7 +14,7 @@ typedef struct mf_round {
 
 typedef struct mf_history {
     size_t run, steps, stride;
-    size_t solved;
+    bool solved;
     double high_fidelity[MF_HISTORY_STEPS], low_fidelity[MF_HISTORY_STEPS];
 } mf_history;
 

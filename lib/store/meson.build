@@ -1,2 +1,2 @@
 lib_deps += dependency('sqlite3')
-sources += files('store.c', 'tables.c')
+sources += files('identity.c', 'records.c', 'runs.c', 'store.c', 'version1.c')

@@ -9,7 +9,7 @@
 #include "core/text.h"
 #include "store/database.h"
 
-mfss_status mf_database_damage(const mf_store *store, const char *what) {
+mfss_status mf_store_damage(const mf_store *store, const char *what) {
     return mf_fail(MFSS_ERROR_FORMAT, "the study file %s is truncated or corrupt: %s", store->path,
                    what);
 }
@@ -32,7 +32,7 @@ mfss_status mf_database_status(const mf_store *store, int code) {
                        "%s is not a study file: it is foreign, or its header is corrupt", path);
     case SQLITE_CORRUPT:
     case SQLITE_ERROR: /* the statements are fixed, so it is the tables that are wrong */
-        return mf_database_damage(store, sqlite3_errmsg(store->database));
+        return mf_store_damage(store, sqlite3_errmsg(store->database));
     case SQLITE_FULL:
         return mf_fail(MFSS_ERROR_IO, "cannot write the study file %s: the disk is full", path);
     case SQLITE_READONLY:
@@ -64,7 +64,13 @@ mfss_status mf_database_prepare(mf_store *store, const char *sql, sqlite3_stmt *
 
 mfss_status mf_database_row(const mf_store *store, sqlite3_stmt *statement, const char *what) {
     int code = sqlite3_step(statement);
-    return code == SQLITE_DONE ? mf_database_damage(store, what) : mf_database_status(store, code);
+    return code == SQLITE_DONE ? mf_store_damage(store, what) : mf_database_status(store, code);
+}
+
+mfss_status mf_database_finish(const mf_store *store, sqlite3_stmt *statement) {
+    mfss_status status = mf_database_status(store, sqlite3_step(statement));
+    sqlite3_finalize(statement);
+    return status;
 }
 
 static mfss_status ask_number(mf_store *store, const char *sql, int64_t *number) {
@@ -94,9 +100,10 @@ static mfss_status check_header(mf_store *store, bool *is_new) {
                        "the study file %s has the newer format %lld; this release reads up to %d",
                        store->path, (long long)version, MF_STUDY_FORMAT);
     }
+    store->version = (size_t)version;
     MF_TRY(ask_number(store, "SELECT count(*) FROM pragma_quick_check WHERE quick_check <> 'ok'",
                       &faults));
-    return faults || version < 1 ? mf_database_damage(store, "SQLite's own check fails") : MFSS_OK;
+    return faults || version < 1 ? mf_store_damage(store, "SQLite's own check fails") : MFSS_OK;
 }
 
 /* SQLite falls back on reading, so its own errno would say that a new file does not exist. */
@@ -146,6 +153,10 @@ static mfss_status open_database(mf_store *store, bool *is_new) {
     return *is_new ? MFSS_OK : try_writing(store);
 }
 
+bool mf_store_exists(const char *path) {
+    return access(path, F_OK) == 0;
+}
+
 mfss_status mf_store_open(const char *path, mf_store **store, bool *is_new) {
     mf_store *made = mf_alloc(1, sizeof *made + strlen(path) + 1);
     if (!made) {
@@ -164,20 +175,32 @@ mfss_status mf_store_open(const char *path, mf_store **store, bool *is_new) {
 void mf_store_close(mf_store *store) {
     if (store) {
         sqlite3_close(store->database);
+        mf_free(store->marks);
         mf_free(store);
     }
 }
 
-mfss_status mf_store_begin(mf_store *store) {
-    return mf_database_execute(store, "BEGIN");
+mfss_status mf_database_begin(mf_store *store) {
+    return sqlite3_get_autocommit(store->database) ? mf_database_execute(store, "BEGIN") : MFSS_OK;
 }
 
-mfss_status mf_store_end(mf_store *store, mfss_status status) {
-    if (status == MFSS_OK) {
+mfss_status mf_store_mark(mf_store *store, size_t *place, size_t value) {
+    MF_TRY(mf_reserve(&store->marks, &store->mark_capacity, store->mark_count + 1,
+                      sizeof *store->marks));
+    store->marks[store->mark_count++] = (mf_mark){place, value};
+    return MFSS_OK;
+}
+
+mfss_status mf_store_commit(mf_store *store, mfss_status status) {
+    if (status == MFSS_OK && !sqlite3_get_autocommit(store->database)) {
         status = mf_database_execute(store, "COMMIT");
     }
     if (status != MFSS_OK) {
         sqlite3_exec(store->database, "ROLLBACK", NULL, NULL, NULL);
     }
+    for (size_t m = 0; status == MFSS_OK && m < store->mark_count; m++) {
+        *store->marks[m].place = store->marks[m].value;
+    }
+    store->mark_count = 0;
     return status;
 }

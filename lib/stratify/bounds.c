@@ -6,7 +6,7 @@
 #include "stratify/strata.h"
 
 mfss_status mf_set_strata(mf_strata_settings *settings, size_t count, mfss_bounds_rule rule) {
-    MF_TRY(mf_check_count("the count of strata", count, 2, MF_MAX_STRATA));
+    MF_TRY(mf_check_count("the count of strata", count, 2, MF_MAX_PLAIN_STRATA));
     MF_TRY(mf_check_count("rule", rule, MFSS_BOUNDS_GEOMETRIC, MFSS_BOUNDS_EQUAL_SQUARED));
     settings->count = count;
     settings->rule = rule;
@@ -16,7 +16,7 @@ mfss_status mf_set_strata(mf_strata_settings *settings, size_t count, mfss_bound
 
 mfss_status mf_set_bounds(mf_strata_settings *settings, const double *bounds, size_t count) {
     MF_REQUIRE(bounds);
-    MF_TRY(mf_check_count("the count of bounds", count, 1, MF_MAX_STRATA - 1));
+    MF_TRY(mf_check_count("the count of bounds", count, 1, MF_MAX_PLAIN_STRATA - 1));
     MF_TRY(mf_check_all_finite("bounds", bounds, count));
     for (size_t i = 1; i < count; i++) {
         if (bounds[i] <= bounds[i - 1]) {
@@ -122,7 +122,7 @@ static void place_equally(const mf_strata_settings *settings, const double *valu
 /* Merges each empty stratum into a neighbour. The top bound stays. */
 static size_t drop_empty_strata(const double *values, size_t count, double *bounds,
                                 size_t bound_count) {
-    bool occupied[MF_MAX_STRATA] = {false};
+    bool occupied[MF_MAX_PLAIN_STRATA] = {false};
     for (size_t i = 0; i < count; i++) {
         size_t stratum = 0;
         for (size_t k = 0; k < bound_count; k++) {

@@ -51,7 +51,7 @@ static void count_members(mf_strata *strata, uint8_t *stratum_of_sample) {
 }
 
 static mfss_status list_members(mf_strata *strata, const uint8_t *stratum_of_sample) {
-    size_t next[MF_MOST_STRATA] = {0}, plain = mf_plain_count(strata);
+    size_t next[MF_MAX_STRATA] = {0}, plain = mf_plain_count(strata);
     for (size_t k = 0; k < strata->population.count; k++) {
         const mf_stratum *stratum = &strata->population.strata[k];
         if (stratum->samples == 0) {
@@ -172,7 +172,7 @@ static mfss_status fit(mf_strata *strata, mf_strata_settings settings, const mfs
     if (needs_chains) {
         settings.rarest = first_cut;
     }
-    double bounds[MF_MAX_STRATA];
+    double bounds[MF_MAX_PLAIN_STRATA];
     size_t bound_count;
     MF_TRY(mf_place_bounds(&settings, strata->values, strata->sample_count, bounds, &bound_count));
     if (needs_chains) {

@@ -13,14 +13,16 @@
 #include "core/parallel.h"
 #include "problem/problem.h"
 
-enum { MF_MAX_STRATA = 200, MF_MAX_LEVELS = 16, MF_MOST_STRATA = 216 /* with levels */ };
+/* Each level of subset simulation is a stratum more. */
+enum { MF_MAX_PLAIN_STRATA = 200, MF_MAX_LEVELS = 16 };
+enum { MF_MAX_STRATA = MF_MAX_PLAIN_STRATA + MF_MAX_LEVELS };
 
 typedef struct mf_strata_settings {
     size_t count;
     mfss_bounds_rule rule;
     double rarest;
     bool has_bounds; /* if so, there are count - 1 and the rule is not used */
-    double bounds[MF_MAX_STRATA];
+    double bounds[MF_MAX_PLAIN_STRATA];
 } mf_strata_settings;
 
 static const mf_strata_settings MF_DEFAULT_STRATA = {.count = 10, .rarest = 1e-3};
@@ -84,6 +86,10 @@ void mf_strata_draw(const mf_strata *strata, size_t stratum, uint64_t seed, size
 /* Any sample's inputs. `strata` may be NULL for a plain sample. */
 mfss_status mf_sample_inputs(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,
                              size_t index, double *inputs);
+
+/* A sample with its inputs and load, and the index, stratum, worker and attempt of `labels`. */
+mfss_status mf_make_sample(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,
+                           mfss_sample labels, mfss_sample **sample);
 
 /* The plain values come first, and may be left out; then the decoder is given them. */
 void mf_strata_encode(const mf_strata *strata, bool with_plain_values, mf_writer *writer);

@@ -24,7 +24,10 @@ void mf_strata_encode(const mf_strata *strata, bool with_plain_values, mf_writer
         mf_put_double(writer, strata->population.strata[k].high);
     }
     mf_put(writer, strata->values + skipped, strata->sample_count - skipped, sizeof(double));
-    mf_put(writer, strata->moves, strata->sample_count - plain, sizeof(mf_move));
+    for (size_t n = 0; n < strata->sample_count - plain; n++) {
+        mf_put(writer, (uint32_t[]){strata->moves[n].from, strata->moves[n].state}, 2,
+               sizeof(uint32_t));
+    }
 }
 
 static void get_levels(mf_reader *reader, mf_strata *strata) {
@@ -46,7 +49,7 @@ static void get_levels(mf_reader *reader, mf_strata *strata) {
 }
 
 static size_t get_bounds(mf_reader *reader, const mf_strata *strata, double *bounds) {
-    size_t count = mf_get_count(reader, "count of bounds", 1, MF_MAX_STRATA - 1);
+    size_t count = mf_get_count(reader, "count of bounds", 1, MF_MAX_PLAIN_STRATA - 1);
     double highest = -INFINITY;
     for (size_t k = 0; k < count; k++) {
         bounds[k] = mf_get_double(reader);
@@ -78,7 +81,7 @@ static bool chains_are_sound(const mf_strata *strata) {
 
 static mfss_status decode(mf_reader *reader, const double *plain_values, size_t plain_count,
                           mf_strata *strata) {
-    double bounds[MF_MAX_STRATA];
+    double bounds[MF_MAX_PLAIN_STRATA];
     strata->seed = mf_get_u64(reader);
     strata->inputs_fingerprint = mf_get_u64(reader);
     get_levels(reader, strata);
@@ -97,7 +100,10 @@ static mfss_status decode(mf_reader *reader, const double *plain_values, size_t 
         memcpy(strata->values, plain_values, plain_count * sizeof(double));
     }
     mf_get(reader, strata->values + plain_count, count - plain_count, sizeof(double));
-    mf_get(reader, strata->moves, moves, sizeof(mf_move));
+    for (mf_move *move = strata->moves; move < strata->moves + moves; move++) {
+        mf_get(reader, &move->from, 1, sizeof move->from);
+        mf_get(reader, &move->state, 1, sizeof move->state);
+    }
     mf_expect(reader, mf_first_non_finite(strata->values, count) == count, "value");
     mf_expect(reader, chains_are_sound(strata), "chain");
     MF_TRY(mf_reader_finish(reader));

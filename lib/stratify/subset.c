@@ -58,6 +58,19 @@ mfss_status mf_sample_inputs(const mf_strata *strata, const mfss_problem *proble
     return mf_inputs_from_normals(problem, inputs, 1);
 }
 
+mfss_status mf_make_sample(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,
+                           mfss_sample labels, mfss_sample **sample) {
+    double *inputs = mf_alloc_raw(problem->input_count, sizeof *inputs);
+    mfss_status status =
+        inputs ? mf_sample_inputs(strata, problem, seed, labels.index, inputs) : MFSS_ERROR_MEMORY;
+    if (status == MFSS_OK) {
+        status = mfss_sample_create(problem, inputs, problem->input_count, labels.index,
+                                    labels.stratum, labels.worker, labels.attempt, sample);
+    }
+    mf_free(inputs);
+    return status;
+}
+
 typedef struct walker {
     mf_variable_batch batch;
     double *states, *proposals; /* [rows][inputs], in normal space */

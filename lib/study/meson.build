@@ -1,3 +1,6 @@
-sources += files('begin.c', 'conclude.c', 'drive.c', 'identity.c', 'options.c', 'persist.c',
-  'phase_one.c', 'plan_guided.c', 'plan_published.c', 'plan_training.c', 'pool.c', 'predict.c',
-  'restore.c', 'runs.c', 'schedule.c', 'tell.c', 'training.c', 'workers.c')
+sources += files('parts/announce.c', 'parts/designs.c', 'parts/history.c', 'parts/identity.c',
+  'parts/options.c', 'parts/phase_one.c', 'parts/runs.c', 'parts/signature.c', 'parts/stage.c',
+  'planners/guided.c', 'planners/parts.c', 'planners/pool.c', 'planners/published.c',
+  'planners/schedule.c', 'planners/spanning.c', 'planners/training.c',
+  'machine/conclude.c', 'machine/file.c', 'machine/study.c', 'machine/tell.c',
+  'drivers/drive.c', 'drivers/settings.c', 'drivers/workers.c')

@@ -6,11 +6,9 @@
 #include "pod/stored_arrays.h"
 #include "surrogate/algebra.h"
 #include "surrogate/surrogate.h"
+#include "surrogate/tuning.h"
 
-enum { SNAPSHOTS = 1200 };
-/* The weight of all the channels together, where the probes together have 1. */
-#define CHANNEL_WEIGHT 0.1
-#define INPUT_TRUNCATION ((mf_truncation){1 - 1e-5, 16})
+#define INPUT_TRUNCATION ((mf_truncation){MF_INPUT_ENERGY, MF_MOST_INPUT_MODES})
 
 typedef enum part { LOAD, RESPONSE, BASELINE } part;
 
@@ -30,7 +28,7 @@ static mfss_status take_snapshots(const mfss_wavelet *wavelet, mf_runs runs, par
                                   size_t level, mf_arena *arena, snapshots *taken) {
     mf_shape shape = part_of(runs.records[0], which)->shape;
     size_t rows = mf_wavelet_rows(wavelet, shape.steps, level);
-    size_t count = mf_min(SNAPSHOTS, rows * runs.count);
+    size_t count = mf_min(MF_SNAPSHOTS, rows * runs.count);
     *taken = (snapshots){count, shape.channels, MF_TAKE(arena, double, (count * shape.channels))};
     mfss_status status = taken->values ? MFSS_OK : MFSS_ERROR_MEMORY;
     size_t used = mf_min(runs.count, count);
@@ -153,8 +151,8 @@ static mfss_status response_basis(const mfss_surrogate *surrogate, mf_runs runs,
                                   mf_arena *scratch, mf_arena *arena, mf_basis *basis) {
     snapshots responses;
     MF_TRY(take_snapshots(&surrogate->wavelet, runs, RESPONSE, level, scratch, &responses));
-    metric weights = {.gains =
-                          take_gains(&responses, is_published(surrogate), CHANNEL_WEIGHT, scratch)};
+    metric weights = {
+        .gains = take_gains(&responses, is_published(surrogate), MF_CHANNEL_WEIGHT, scratch)};
     if (!weights.gains) {
         return MFSS_ERROR_MEMORY;
     }

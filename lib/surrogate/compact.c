@@ -5,10 +5,8 @@
 #include "core/random.h"
 #include "pod/modes.h"
 #include "pod/stored_arrays.h"
+#include "surrogate/tuning.h"
 
-/* The shares of the energy that may be lost in time and in space. Channels count equally. */
-#define TIME_LOSS 1e-6
-#define SPACE_LOSS 1e-7
 /* Squares of values beyond this, or below its inverse, leave the range of a double. */
 #define LARGEST_VALUE 1e100
 
@@ -48,7 +46,7 @@ static mfss_status factor(size_t rows, const double *values, const double *gains
     sketch_rows(rows, channels, values, gains, sketch);
     mf_modes modes;
     MF_TRY(mf_find_modes(count, channels, sketch,
-                         (mf_truncation){1 - SPACE_LOSS, MF_COMPACT_MAX_RANK}, scratch, &modes));
+                         (mf_truncation){1 - MF_SPACE_LOSS, MF_COMPACT_MAX_RANK}, scratch, &modes));
     size_t rank = compact->rank = modes.rank;
     double *amplitudes = MF_TAKE(scratch, double, (rows * rank));
     compact->shapes = MF_TAKE(arena, double, (rank * channels));
@@ -91,7 +89,7 @@ static mfss_status compress(const mfss_wavelet *wavelet, const double *history, 
     mf_sizes_to_gains(channels, moving);
     double *coarse = NULL;
     MF_TRY(mf_wavelet_descend_within(
-        wavelet, steps, channels, history, moving, TIME_LOSS * (double)(steps * channels),
+        wavelet, steps, channels, history, moving, MF_TIME_LOSS * (double)(steps * channels),
         mf_min(deepest, mf_wavelet_deepest_level(wavelet, steps)), &compact->level, &coarse));
     mfss_status status = factor(mf_wavelet_rows(wavelet, steps, compact->level),
                                 coarse ? coarse : history, whole, scratch, arena, compact);

@@ -3,15 +3,17 @@
 
 #include "core/random.h"
 #include "surrogate/remainder.h"
+#include "surrogate/tuning.h"
 
-enum { PUBLISHED_EPOCHS = 1000, PROGRESS_UNITS = 1000 };
+enum { PROGRESS_UNITS = 1000, OSCILLATORS_UNITS = 800 };
 
 /* How many updates of the weights a fit makes by default. It is more for more runs and for longer
    and wider ones, until the work of a fit reaches a ceiling. */
 static double default_updates(const mf_sequences *data) {
-    double size = (double)(data->steps * (data->inputs + data->outputs + 8));
-    double updates = 0.65 * pow(size, 0.7) * pow((double)data->count / 24, 0.4);
-    return fmax(fmin(updates, 2e8 / size), 200);
+    double size = (double)(data->steps * (data->inputs + data->outputs + MF_STATES));
+    double updates = MF_UPDATES_SCALE * pow(size, MF_UPDATES_BY_SIZE) *
+                     pow((double)data->count / MF_USUAL_PILOT, MF_UPDATES_BY_RUNS);
+    return fmax(fmin(updates, MF_MOST_WORK / size), MF_FEWEST_UPDATES);
 }
 
 static size_t oscillator_updates(const mf_surrogate_settings *settings, const mf_sequences *data) {
@@ -24,7 +26,7 @@ static double network_epochs(const mf_surrogate_settings *settings, const mf_seq
         return (double)settings->epochs;
     }
     return settings->preset == MFSS_SURROGATE_PUBLISHED
-               ? PUBLISHED_EPOCHS
+               ? MF_PUBLISHED_EPOCHS
                : default_updates(data) / (double)mf_ceil_div(data->count, MF_RUNS);
 }
 
@@ -93,8 +95,10 @@ static mfss_status fit(fitting *job, mf_runs runs, const mf_progress *progress, 
         MF_TRY(mf_reduction_change(&earlier->reduction, &fitted->reduction, &job->scratch,
                                    &job->change));
     }
-    size_t split = !settings->units ? PROGRESS_UNITS : settings->linear_path ? 800 : 0;
-    if (settings->linear_path) {
+    size_t split = !settings->units            ? PROGRESS_UNITS
+                   : settings->has_oscillators ? OSCILLATORS_UNITS
+                                               : 0;
+    if (settings->has_oscillators) {
         MF_TRY(fit_oscillators(job, (stage){progress, 0, split}, fitted));
     }
     return settings->units ? fit_network(job, (stage){progress, split, PROGRESS_UNITS}, fitted)
@@ -114,7 +118,7 @@ mfss_status mf_surrogate_fit(mfss_surrogate *surrogate, const mf_record *const *
     if (count == 0) {
         return mf_fail(MFSS_ERROR_STATE, "the surrogate has no runs to train on");
     }
-    if (!surrogate->settings.linear_path && !surrogate->settings.units) {
+    if (!surrogate->settings.has_oscillators && !surrogate->settings.units) {
         return mf_fail(MFSS_ERROR_STATE, "the surrogate has neither a linear path nor a network");
     }
     mf_fitted *fitted = mf_alloc(1, sizeof *fitted);

@@ -4,10 +4,7 @@
 #include <string.h>
 
 #include "surrogate/algebra.h"
-
-#define MEAN_MEMORY 0.9
-#define SQUARE_MEMORY 0.99
-enum { UPDATES_BETWEEN_AXES = 40 };
+#include "surrogate/tuning.h"
 
 static mf_axes take_axes(size_t size, mf_arena *arena) {
     mf_axes axes = {size, MF_TAKE(arena, double, (size * size)),
@@ -43,14 +40,14 @@ static void renew_axes(mf_axes *axes, double *work) {
 static void track_axes(mf_optimizer *optimizer, const double *gradient) {
     size_t rows = optimizer->weights.rows;
     size_t columns = optimizer->weights.columns;
-    mf_add_cross_product(rows, columns, columns, gradient, gradient, SQUARE_MEMORY, 1,
+    mf_add_cross_product(rows, columns, columns, gradient, gradient, MF_SQUARE_MEMORY, 1,
                          optimizer->columns.moments);
     mf_multiply_transposed(rows, columns, rows, gradient, gradient, optimizer->work);
     for (size_t i = 0; i < rows * rows; i++) {
         optimizer->rows.moments[i] =
-            SQUARE_MEMORY * optimizer->rows.moments[i] + optimizer->work[i];
+            MF_SQUARE_MEMORY * optimizer->rows.moments[i] + optimizer->work[i];
     }
-    if (optimizer->updates % UPDATES_BETWEEN_AXES == 0) {
+    if (optimizer->updates % MF_UPDATES_BETWEEN_AXES == 0) {
         renew_axes(&optimizer->rows, optimizer->work);
         renew_axes(&optimizer->columns, optimizer->work);
     }
@@ -75,9 +72,9 @@ void mf_optimizer_update(mf_optimizer *optimizer, const double *gradient, double
     turn(optimizer, gradient);
     double total = 0;
     for (size_t i = 0; i < length; i++) {
-        optimizer->mean[i] += (1 - MEAN_MEMORY) * (gradient[i] - optimizer->mean[i]);
+        optimizer->mean[i] += (1 - MF_MEAN_MEMORY) * (gradient[i] - optimizer->mean[i]);
         optimizer->square[i] +=
-            (1 - SQUARE_MEMORY) * (turned[i] * turned[i] - optimizer->square[i]);
+            (1 - MF_SQUARE_MEMORY) * (turned[i] * turned[i] - optimizer->square[i]);
         total += optimizer->square[i];
     }
     /* Along axes that the data hardly reach, the floor keeps rounding error from being followed. */
@@ -87,7 +84,7 @@ void mf_optimizer_update(mf_optimizer *optimizer, const double *gradient, double
         turned[i] /= sqrt(optimizer->square[i] + least);
     }
     mf_multiply(rows, columns, columns, turned, optimizer->columns.vectors, optimizer->spare);
-    rate *= sqrt(1 - pow(SQUARE_MEMORY, updates)) / (1 - pow(MEAN_MEMORY, updates));
+    rate *= sqrt(1 - pow(MF_SQUARE_MEMORY, updates)) / (1 - pow(MF_MEAN_MEMORY, updates));
     mf_add_cross_product(rows, rows, columns, optimizer->rows.vectors, optimizer->spare, 1, -rate,
                          optimizer->weights.values);
 }

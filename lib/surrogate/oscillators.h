@@ -1,5 +1,5 @@
-/* The linear path: oscillators, and yielding elements among them. kernels/oscillators.h has the
-   equations. Few weights and the right structure let it learn from a handful of runs. */
+/* Oscillators, and yielding elements among them: the public "linear path". kernels/oscillators.h
+   has the equations. Few weights and the right structure let it learn from a handful of runs. */
 #ifndef MF_SURROGATE_OSCILLATORS_H
 #define MF_SURROGATE_OSCILLATORS_H
 

@@ -7,6 +7,7 @@
 #include "core/random.h"
 #include "surrogate/algebra.h"
 #include "surrogate/oscillators.h"
+#include "surrogate/tuning.h"
 
 /* The search looks at part of the runs, and at their leading inputs and outputs. */
 enum { SEARCH_ROWS = 8192, SEARCH_INPUTS = 4, SEARCH_OUTPUTS = 4, BLOCK_ROWS = 128 };
@@ -82,7 +83,7 @@ static double explained(search *s, pole candidate, size_t inputs) {
         memcpy(s->solution + k * s->outputs, s->moments + k * width + terms,
                s->outputs * sizeof(double));
     }
-    mf_solve_ridge(terms, s->outputs, s->gram, 1e-3, s->solution);
+    mf_solve_ridge(terms, s->outputs, s->gram, MF_SEARCH_RIDGE, s->solution);
     double energy = 0;
     for (size_t k = 0; k < terms; k++) {
         for (size_t o = 0; o < s->outputs; o++) {
@@ -103,24 +104,25 @@ static void consider(search *s, double frequency, double damping_ratio, pole *be
 }
 
 static pole find_pole(search *s) {
-    double highest = 1.85;
-    double lowest = fmax(fmin(6 / (double)s->steps, 0.1), 0.02);
+    double highest = MF_HIGHEST_FREQUENCY;
+    double lowest = fmax(fmin(MF_LEAST_TURN_A_RUN / (double)s->steps, MF_LOWEST_FREQUENCY[1]),
+                         MF_LOWEST_FREQUENCY[0]);
     double spacing = pow(highest / lowest, 1.0 / (FREQUENCIES - 1));
     pole best = {0.5, 0.1};
     double most = 0;
     for (size_t i = 0; i < FREQUENCIES; i++) {
-        consider(s, lowest * pow(spacing, (double)i), 0.08, &best, &most);
+        consider(s, lowest * pow(spacing, (double)i), MF_SEARCH_DAMPING, &best, &most);
     }
-    double widening = 3;
+    double widening = MF_DAMPING_STEP;
     for (size_t pass = 0; pass < REFINEMENTS; pass++) {
-        spacing = pow(spacing, 0.55);
+        spacing = pow(spacing, MF_FREQUENCY_NARROWING);
         pole centre = best;
         double ratio = centre.damping / (2 * centre.frequency);
         consider(s, centre.frequency * spacing, ratio, &best, &most);
         consider(s, centre.frequency / spacing, ratio, &best, &most);
         consider(s, best.frequency, ratio * widening, &best, &most);
         consider(s, best.frequency, ratio / widening, &best, &most);
-        widening = pow(widening, 0.7);
+        widening = pow(widening, MF_DAMPING_NARROWING);
     }
     return best;
 }
@@ -206,19 +208,19 @@ static void place_elements(mf_oscillators *model, mf_random *random) {
     double *logarithms = model->matrices[MF_LOGARITHMS].values;
     for (size_t j = 0; j < MF_ELEMENTS; j++) {
         for (size_t m = 1; m < MF_OSCILLATORS; m++) {
-            sense[m * MF_ELEMENTS + j] = 0.15 * mf_random_normal(random);
+            sense[m * MF_ELEMENTS + j] = MF_SENSE_SCATTER * mf_random_normal(random);
         }
         sense[(j == MF_SLIDERS ? MF_OSCILLATORS : 0) * MF_ELEMENTS + j] = 1;
     }
     for (size_t j = 0; j < MF_SLIDERS; j++) {
         double place = ((double)j + mf_random_uniform(random)) / MF_SLIDERS;
-        logarithms[MF_REACH + j] = log(0.5 + place * 0.6);
-        logarithms[MF_HARDENING + j] = log(0.07);
-        relief[j * MF_OSCILLATORS] = 0.3 * place;
+        logarithms[MF_REACH + j] = log(MF_SLIDER_REACH[0] + place * MF_SLIDER_REACH[1]);
+        logarithms[MF_HARDENING + j] = log(MF_FIRST_HARDENING);
+        relief[j * MF_OSCILLATORS] = MF_FIRST_RELIEF * place;
     }
     for (size_t j = 0; j < MF_STOPS; j++) {
         double place = ((double)j + mf_random_uniform(random)) / MF_STOPS;
-        logarithms[MF_REACH + MF_SLIDERS + j] = log(0.05 + 0.9 * place);
+        logarithms[MF_REACH + MF_SLIDERS + j] = log(MF_STOP_REACH[0] + MF_STOP_REACH[1] * place);
     }
 }
 
@@ -251,7 +253,7 @@ static mfss_status fit_outputs(mf_oscillators *model, const search *s, mf_arena 
         mf_add_cross_product(data->steps, read.rows, read.columns, terms, targets, 1, 1, solution);
     }
     for (size_t k = 0; k < read.rows; k++) {
-        gram[k * read.rows + k] += 1e-3 * (double)(runs * data->steps);
+        gram[k * read.rows + k] += MF_OUTPUT_RIDGE * (double)(runs * data->steps);
     }
     mf_solve_ridge(read.rows, read.columns, gram, 0, solution);
     memcpy(read.values, solution, mf_matrix_length(read) * sizeof(double));

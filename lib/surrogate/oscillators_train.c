@@ -5,14 +5,10 @@
 #include "core/blas.h"
 #include "core/random.h"
 #include "surrogate/oscillators.h"
+#include "surrogate/tuning.h"
 
-#define COLD_RATE 0.007
-#define WARM_RATE 0.005
-#define SENSE_DECAY 0.3
-/* The weight of a run's peak, beside 1 for its quiet steps. */
-#define PEAK_EMPHASIS 30
 /* Between rounds progress is reported, and a member that went astray is set back. */
-enum { ROUNDS = 8, REVIEWED_GROUPS = 4, RISING_UPDATES = 50 };
+enum { ROUNDS = 8, REVIEWED_GROUPS = 4 };
 
 void mf_emphasise_peaks(size_t steps, size_t outputs, const float *y, float *emphasis) {
     float peak = 0;
@@ -26,7 +22,7 @@ void mf_emphasise_peaks(size_t steps, size_t outputs, const float *y, float *emp
     double total = 0;
     for (size_t t = 0; t < steps; t++) {
         double nearness = peak > 0 ? emphasis[t] / peak : 0;
-        emphasis[t] = (float)(1 + PEAK_EMPHASIS * (nearness * nearness) * (nearness * nearness));
+        emphasis[t] = (float)(1 + MF_PEAK_EMPHASIS * (nearness * nearness) * (nearness * nearness));
         total += emphasis[t];
     }
     for (size_t t = 0; t < steps; t++) {
@@ -71,14 +67,14 @@ typedef struct learner {
     double least_loss, usual_norm, caution;
 } learner;
 
-typedef struct course {
+typedef struct session {
     const mf_oscillator_training *training;
     const mf_group *groups;
     size_t group_count, round;
     learner learners[MF_MEMBERS];
-} course;
+} session;
 
-static mfss_status take_learner(const course *all, size_t member, mf_oscillators *model,
+static mfss_status take_learner(const session *all, size_t member, mf_oscillators *model,
                                 size_t steps, mf_arena *arena, learner *one) {
     *one =
         (learner){.model = model,
@@ -94,7 +90,7 @@ static mfss_status take_learner(const course *all, size_t member, mf_oscillators
     return mf_simulator_take(model, steps, true, arena, &one->simulator);
 }
 
-static const mf_group *next_group(const course *all, learner *one) {
+static const mf_group *next_group(const session *all, learner *one) {
     size_t place = one->dealt++ % all->group_count;
     for (size_t i = 0; place == 0 && i < all->group_count; i++) {
         size_t other = mf_random_below(&one->random, i + 1);
@@ -114,17 +110,19 @@ static bool clip(learner *one) {
     if (!(isfinite(norm) && norm > 0)) {
         return false;
     }
-    double allowed = one->usual_norm > 0 ? fmin(norm, 2 * one->usual_norm) : norm;
+    double allowed = one->usual_norm > 0 ? fmin(norm, MF_LARGEST_GRADIENT * one->usual_norm) : norm;
     for (size_t i = 0; i < one->model->weight_count; i++) {
         one->gradient[i] *= allowed / norm;
     }
-    one->usual_norm += (one->usual_norm > 0 ? 0.1 : 1) * (allowed - one->usual_norm);
+    one->usual_norm += (one->usual_norm > 0 ? MF_NORM_TRACKING : 1) * (allowed - one->usual_norm);
     return true;
 }
 
 static void descend(learner *one, double rate) {
-    const double shares[MF_MATRICES] = {
-        [MF_SENSE] = 2, [MF_DRIVE] = 0.5, [MF_READ] = 1, [MF_LOGARITHMS] = 3};
+    const double shares[MF_MATRICES] = {[MF_SENSE] = MF_SENSE_RATE,
+                                        [MF_DRIVE] = MF_DRIVE_RATE,
+                                        [MF_READ] = 1,
+                                        [MF_LOGARITHMS] = MF_LOGARITHMS_RATE};
     const double *gradient = one->gradient;
     for (size_t i = 0; i < MF_MATRICES; i++) {
         mf_optimizer_update(one->optimizers + i, gradient, rate * shares[i]);
@@ -135,7 +133,7 @@ static void descend(learner *one, double rate) {
     mf_matrix sense = one->model->matrices[MF_SENSE];
     for (size_t i = (MF_STATES + 2) * sense.columns;
          i < mf_matrix_length(sense) - one->model->parameters * sense.columns; i++) {
-        sense.values[i] *= 1 - SENSE_DECAY * rate;
+        sense.values[i] *= 1 - MF_SENSE_DECAY * rate;
     }
     double *logarithms = one->model->matrices[MF_LOGARITHMS].values;
     for (size_t m = 0; m < MF_OSCILLATORS; m++) {
@@ -149,13 +147,13 @@ static void descend(learner *one, double rate) {
 
 /* The rate rises briefly, then falls in a straight line to nothing. */
 static double rate_at(const mf_oscillator_training *training, size_t update) {
-    return (training->warm ? WARM_RATE : COLD_RATE) *
-           fmin((double)(update + 1) / RISING_UPDATES, 1) *
+    return (training->warm ? MF_WARM_RATE : MF_COLD_RATE) *
+           fmin((double)(update + 1) / MF_RISING_UPDATES, 1) *
            (1 - (double)update / (double)training->updates);
 }
 
 /* Returns to the best weights so far, and slows down, if the loss has risen by `tolerated`. */
-static void review(const course *all, learner *one, double tolerated) {
+static void review(const session *all, learner *one, double tolerated) {
     size_t size = one->model->weight_count * sizeof(double);
     double loss = 0;
     for (size_t g = 0; g < mf_min(all->group_count, REVIEWED_GROUPS); g++) {
@@ -172,7 +170,7 @@ static void review(const course *all, learner *one, double tolerated) {
 
 static mfss_status train_round(void *context, size_t member, size_t worker) {
     (void)worker;
-    course *all = context;
+    session *all = context;
     learner *one = all->learners + member;
     size_t updates = all->training->updates;
     if (all->round == 0) {
@@ -188,14 +186,14 @@ static mfss_status train_round(void *context, size_t member, size_t worker) {
     }
     if (end > first) {
         /* While the rate is high, the loss is too. */
-        review(all, one, end == updates ? 1.2 : 10);
+        review(all, one, end == updates ? MF_LAST_RISE : MF_EARLY_RISE);
     }
     return MFSS_OK;
 }
 
 static mfss_status train(mf_oscillators *members, const mf_sequences *sequences,
                          const mf_oscillator_training *training, mf_arena *scratch) {
-    course all = {.training = training, .group_count = mf_ceil_div(sequences->count, MF_RUNS)};
+    session all = {.training = training, .group_count = mf_ceil_div(sequences->count, MF_RUNS)};
     all.groups = take_groups(sequences, all.group_count, scratch);
     if (!all.groups) {
         return MFSS_ERROR_MEMORY;

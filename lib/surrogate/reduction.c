@@ -6,12 +6,10 @@
 #include "pod/modes.h"
 #include "pod/stored_arrays.h"
 #include "surrogate/surrogate.h"
+#include "surrogate/tuning.h"
 
 /* Reduced values are cut off here, far beyond anything learned, so that floats cannot overflow. */
 #define LARGEST_REDUCED 1e6
-/* The grid follows the response's main vibration at no more than this many radians a row. */
-#define LARGEST_TURN 0.7
-
 /* The deepest level that keeps this history and still resolves its peaks. */
 static size_t level_for(const mfss_wavelet *wavelet, const mf_compact *response) {
     size_t rank = response->rank;
@@ -28,7 +26,7 @@ static size_t level_for(const mfss_wavelet *wavelet, const mf_compact *response)
     if (!(bends > 0 && slopes > 0)) {
         return response->level;
     }
-    double deeper = floor(log2(LARGEST_TURN / sqrt(bends / slopes)));
+    double deeper = floor(log2(MF_LARGEST_TURN / sqrt(bends / slopes)));
     size_t deepest = mf_wavelet_deepest_level(wavelet, response->shape.steps);
     return (size_t)fmin(fmax((double)response->level + deeper, 0),
                         (double)mf_min(deepest, MF_SURROGATE_MAX_LEVEL));
@@ -67,7 +65,7 @@ static mfss_status scale_parameters(mf_runs runs, const mf_reduction *earlier, m
     for (size_t p = 0; p < count; p++) {
         /* A run gives one value of a parameter, so its effects are easily overfitted. Small inputs
            are learned slowly, which prevents that. */
-        reduction->spreads[p] *= 5 * cbrt((double)count);
+        reduction->spreads[p] *= MF_PARAMETER_SHRINKING * cbrt((double)count);
         if (earlier && earlier->spreads[p] > 0) {
             reduction->centres[p] = earlier->centres[p];
             reduction->spreads[p] = earlier->spreads[p];

@@ -3,8 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-/* A root mean square, as a share of the response's peak, that gets the whole of the effort. */
-#define LARGE_REMAINDER 0.04
+#include "surrogate/tuning.h"
 
 /* The network's inputs, from sequences whose outputs are the members' mean. */
 static const float *const *network_inputs(const mf_fitted *fitted, const mf_sequences *data,
@@ -138,18 +137,18 @@ static mfss_status train(const mfss_surrogate *surrogate, const mf_sequences *se
         mf_network_create(mf_network_shape_for(surrogate, &fitted->reduction), &fitted->network));
     if (plan->earlier) {
         /* The retrained members have taken over part of what the network knew. */
-        carry_network(plan->earlier->network, plan->change, fitted->member_count ? 0.5 : 1,
-                      fitted->network);
+        carry_network(plan->earlier->network, plan->change,
+                      fitted->member_count ? MF_REMAINDER_KEPT : 1, fitted->network);
     } else {
         mf_network_initialize(fitted->network,
                               published ? MFSS_GRU_START_PYTORCH : MFSS_GRU_START_LONG_MEMORY,
                               plan->seed);
     }
     mf_training training = mf_training_defaults();
-    double need = settings->epochs ? 1 : fmin(fitted->network_scale / LARGE_REMAINDER, 1);
+    double need = settings->epochs ? 1 : fmin(fitted->network_scale / MF_LARGE_REMAINDER, 1);
     training.epochs = (size_t)ceil(plan->epochs * need);
     training.first_rate = settings->rate;
-    training.last_rate = published ? settings->rate : settings->rate / 100;
+    training.last_rate = published ? settings->rate : settings->rate / MF_RATE_FALL;
     training.dropout = settings->dropout;
     training.validation_share = settings->validation;
     training.seed = plan->seed;

@@ -1,4 +1,4 @@
-/* The GRU, which learns what the linear path leaves: all of the response if there is none. */
+/* The GRU, which learns what the oscillators leave: all of the response if there are none. */
 #ifndef MF_SURROGATE_REMAINDER_H
 #define MF_SURROGATE_REMAINDER_H
 

@@ -37,7 +37,7 @@ mfss_status mfss_surrogate_set_preset(mfss_surrogate *surrogate, mfss_surrogate_
                                               .energy = 1 - 1e-5,
                                               .most_modes = 8,
                                               .level = MF_LEVEL_FROM_RUNS,
-                                              .linear_path = true,
+                                              .has_oscillators = true,
                                               .units = 16,
                                               .layers = 1,
                                               .rate = 0.01},
@@ -78,7 +78,7 @@ mfss_status mfss_surrogate_set_wavelet_level(mfss_surrogate *surrogate, size_t l
 mfss_status mfss_surrogate_set_linear_path(mfss_surrogate *surrogate, int enabled) {
     MF_REQUIRE(surrogate);
     mf_surrogate_settings settings = surrogate->settings;
-    settings.linear_path = enabled != 0;
+    settings.has_oscillators = enabled != 0;
     return adopt(surrogate, settings, true);
 }
 
@@ -170,7 +170,7 @@ void mf_surrogate_describe(const mfss_surrogate *surrogate, mf_writer *text) {
         mf_put_text(text, "%zu epochs, ", settings->epochs);
     }
     mf_put_text(text, "%s, %zu x %zu units, rate %s, dropout %s, validation %s",
-                settings->linear_path ? "linear path" : "no linear path", settings->layers,
+                settings->has_oscillators ? "linear path" : "no linear path", settings->layers,
                 settings->units, mf_number(settings->rate).text, mf_number(settings->dropout).text,
                 mf_number(settings->validation).text);
 }

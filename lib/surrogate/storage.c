@@ -25,7 +25,7 @@ static void put_settings(mf_writer *writer, const mf_surrogate_settings *setting
     mf_put_double(writer, settings->energy);
     mf_put_u64(writer, settings->most_modes);
     mf_put_u64(writer, settings->level);
-    mf_put_u64(writer, settings->linear_path);
+    mf_put_u64(writer, settings->has_oscillators);
     mf_put_u64(writer, settings->units);
     mf_put_u64(writer, settings->layers);
     mf_put_u64(writer, settings->epochs);
@@ -39,7 +39,7 @@ static void get_settings(mf_reader *reader, mf_surrogate_settings *settings) {
     settings->energy = mf_get_double(reader);
     settings->most_modes = mf_get_u64(reader);
     settings->level = mf_get_count(reader, "wavelet level", 0, MF_LEVEL_FROM_RUNS);
-    settings->linear_path = mf_get_count(reader, "linear path", 0, 1);
+    settings->has_oscillators = mf_get_count(reader, "linear path", 0, 1);
     settings->units = mf_get_u64(reader);
     settings->layers = mf_get_u64(reader);
     settings->epochs = mf_get_u64(reader);
@@ -92,7 +92,7 @@ static void get_network(const mfss_surrogate *surrogate, mf_reader *reader, mf_f
 static mfss_status get_fitted(mf_reader *reader, mfss_surrogate *surrogate) {
     const mf_surrogate_settings *settings = &surrogate->settings;
     size_t fits = mf_get_count(reader, "number of fits", 0, SIZE_MAX / 2);
-    if (!fits || !mf_expect(reader, settings->linear_path || settings->units, "model")) {
+    if (!fits || !mf_expect(reader, settings->has_oscillators || settings->units, "model")) {
         return reader->status;
     }
     mf_fitted *fitted = surrogate->fitted = mf_alloc(1, sizeof *fitted);
@@ -101,7 +101,7 @@ static mfss_status get_fitted(mf_reader *reader, mfss_surrogate *surrogate) {
     }
     fitted->fits = fits;
     mf_reduction_decode(surrogate, reader, &fitted->arena, &fitted->reduction);
-    while (settings->linear_path && fitted->member_count < MF_MEMBERS) {
+    while (settings->has_oscillators && fitted->member_count < MF_MEMBERS) {
         get_member(reader, fitted);
     }
     if (settings->units) {

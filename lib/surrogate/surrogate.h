@@ -16,7 +16,7 @@ typedef struct mf_surrogate_settings {
     mfss_surrogate_preset preset;
     double energy;
     size_t most_modes, level;
-    bool linear_path;
+    bool has_oscillators;
     size_t units, layers, epochs;
     double dropout, rate, validation;
 } mf_surrogate_settings;
@@ -35,7 +35,7 @@ struct mf_record {
 typedef struct mf_fitted {
     size_t fits; /* so far, this one included */
     mf_reduction reduction;
-    size_t member_count; /* 0 without the linear path */
+    size_t member_count; /* 0 without oscillators */
     mf_oscillators members[MF_MEMBERS];
     mf_network *network; /* may be NULL */
     double network_scale;
@@ -68,7 +68,7 @@ static inline mf_network_shape mf_network_shape_for(const mfss_surrogate *surrog
                                                     const mf_reduction *reduction) {
     const mf_surrogate_settings *settings = &surrogate->settings;
     size_t outputs = reduction->response.rank;
-    return (mf_network_shape){reduction->inputs + (settings->linear_path ? outputs : 0),
+    return (mf_network_shape){reduction->inputs + (settings->has_oscillators ? outputs : 0),
                               settings->units, settings->layers, outputs};
 }
 

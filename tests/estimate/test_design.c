@@ -60,7 +60,7 @@ static void a_calibration_recovers_a_known_regression(void **state) {
 static void systematic_draws_match_their_inclusion_chances(void **state) {
     (void)state;
     enum { POOL = 60, DRAWS = 25, POINTS = 2000 };
-    mf_evidence evidence = {.limits = 1};
+    mf_evidence evidence = {.limits = 1, .models = 1};
     mf_wave *wave;
     assert_ok(mf_evidence_set_population(&evidence, NULL));
     assert_ok(

@@ -12,7 +12,7 @@
 enum { STUDIES = 2, MOST_PARTS = 64, WHOLE = 0, RUNS = 1, FIRST_RECORD = 2, HEADER = 40 };
 
 typedef struct part {
-    char kind[16];
+    char kind[40];
     size_t number;
     mf_writer bytes;
 } part;
@@ -87,33 +87,31 @@ int LLVMFuzzerInitialize(int *count, char ***arguments) {
 }
 
 static mfss_status replace_runs(mf_store *store, const mf_writer *bytes) {
-    mf_evidence evidence = {.limits = 2};
-    size_t count = bytes->size / sizeof(run_row);
-    mfss_status status = mf_evidence_reserve_runs(&evidence, count);
-    for (size_t r = 0; status == MFSS_OK && r < count; r++) {
+    for (size_t r = 0; r < bytes->size / sizeof(run_row); r++) {
         run_row row;
         memcpy(&row, bytes->data + r * sizeof row, sizeof row);
-        evidence.runs[r] = (mf_run){.sample = row.whole[0],
-                                    .stratum = row.whole[1],
-                                    .attempts = row.whole[2],
-                                    .state = (uint8_t)row.whole[3],
-                                    .training = row.whole[4] != 0};
-        memcpy(evidence.severity + 2 * r, row.severity, sizeof row.severity);
-        memcpy(evidence.predicted + 2 * r, row.predicted, sizeof row.predicted);
-        status = mf_store_put_run(store, &evidence, r);
+        mf_run_row stored = {
+            r,
+            row.whole[0],
+            row.whole[1],
+            row.whole[2],
+            row.whole[3],
+            row.whole[4],
+            .severities = {(const unsigned char *)row.severity, sizeof row.severity, MFSS_OK},
+            .predicted = {(const unsigned char *)row.predicted, sizeof row.predicted, MFSS_OK}};
+        MF_TRY(mf_store_put_run(store, &stored));
     }
-    mf_evidence_free(&evidence);
-    return status;
+    return MFSS_OK;
 }
 
 static void replace_in_study(const part *parts, size_t number, mf_writer *bytes) {
     mf_store *store;
     write_contents(PATH, parts[WHOLE].bytes.data, parts[WHOLE].bytes.size);
     must(mf_store_open(PATH, &store, &(bool){false}));
-    must(mf_store_begin(store));
-    must(mf_store_end(store, number == RUNS ? replace_runs(store, bytes)
-                                            : mf_store_put(store, parts[number].kind,
-                                                           parts[number].number, bytes)));
+
+    must(mf_store_commit(store, number == RUNS ? replace_runs(store, bytes)
+                                               : mf_store_put(store, parts[number].kind,
+                                                              parts[number].number, bytes)));
     mf_store_close(store);
 }
 

@@ -82,13 +82,14 @@ static void another_study_is_refused(void **state) {
 
 static void altered_tables_are_refused(void **state) {
     static const char *const changes[][2] = {
-        {"PRAGMA user_version = 2", "newer format 2"},
+        {"PRAGMA user_version = 3", "newer format 3"},
         {"PRAGMA application_id = 5", "another program's database"},
         {"DELETE FROM runs WHERE number = 3", "corrupt"},
         {"DELETE FROM runs WHERE number > 20", "a run is missing"},
         {"UPDATE runs SET severities = predicted WHERE number = 15", "a run fails its checksum"},
         {"DELETE FROM records WHERE kind = 'wave'", "a record is missing"},
-        {"UPDATE records SET data = zeroblob(total) WHERE kind = 'fits'", "fails its checksum"},
+        {"UPDATE records SET data = zeroblob(total) WHERE kind = 'surrogate fits'",
+         "fails its checksum"},
         {"DELETE FROM identity", "a setting is missing"},
         {"DROP TABLE runs", "no such table"},
         {"ALTER TABLE runs RENAME TO old; CREATE VIEW runs AS SELECT * FROM old", "view"}};

@@ -1,0 +1,35 @@
+#include "core/notes.h"
+
+#include "core/text.h"
+
+void mf_note_add(mf_notes *notes, const char *name, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    size_t size = (size_t)mf_vformat(NULL, 0, format, arguments) + 1;
+    va_end(arguments);
+    char *text = NULL;
+    if (notes->failed ||
+        mf_reserve(&notes->items, &notes->capacity, notes->count + 1, sizeof(mf_note)) != MFSS_OK ||
+        !(text = mf_alloc(size, 1))) {
+        notes->failed = true;
+        return;
+    }
+    va_start(arguments, format);
+    mf_vformat(text, size, format, arguments);
+    va_end(arguments);
+    notes->items[notes->count++] = (mf_note){name, text};
+}
+
+void mf_note_add_written(mf_notes *notes, const char *name, mf_writer *text) {
+    notes->failed |= text->failed;
+    mf_note_add(notes, name, "%.*s", (int)text->size, text->data ? (const char *)text->data : "");
+    mf_writer_free(text);
+}
+
+void mf_notes_free(mf_notes *notes) {
+    for (size_t i = 0; i < notes->count; i++) {
+        mf_free(notes->items[i].text);
+    }
+    mf_free(notes->items);
+    *notes = (mf_notes){0};
+}

@@ -1,0 +1,56 @@
+/* What every estimator reads of the evidence: consequences, and correlations. */
+#include "core/normal.h"
+#include "estimate/estimate.h"
+
+double mf_consequence_of(double severity, mf_question question) {
+    double ratio = severity / question.level;
+    if (question.bandwidth == 0 || !(ratio > 0) || isinf(ratio)) {
+        return severity > question.level;
+    }
+    return mf_normal_cdf(copysign(1, question.level) * log(ratio) / question.bandwidth);
+}
+
+double mf_consequence(const mf_evidence *evidence, size_t limit, size_t run, mf_question question) {
+    if (evidence->runs[run].state == MF_RUN_FAILED) {
+        return !question.failed_runs_safe;
+    }
+    return mf_consequence_of(evidence->severity[run * evidence->limits + limit], question);
+}
+
+double mf_finest_weight(const mf_population *population) {
+    const mf_stratum *top = &population->strata[population->count - 1];
+    return top->probability / top->independent_samples;
+}
+
+void mf_moments_add(mf_moments *moments, double x, double y) {
+    if (!isfinite(x) || !isfinite(y)) {
+        return;
+    }
+    double dx = x - moments->mean[0], dy = y - moments->mean[1];
+    moments->count++;
+    moments->mean[0] += dx / moments->count;
+    moments->mean[1] += dy / moments->count;
+    moments->scatter[0] += dx * (x - moments->mean[0]);
+    moments->scatter[1] += dx * (y - moments->mean[1]);
+    moments->scatter[2] += dy * (y - moments->mean[1]);
+}
+
+double mf_moments_correlation(const mf_moments *moments) {
+    double correlation =
+        moments->scatter[1] / sqrt(moments->scatter[0]) / sqrt(moments->scatter[2]);
+    return moments->count < 3 || !isfinite(correlation) ? NAN : fmax(fmin(correlation, 1), -1);
+}
+
+double mf_mean_correlation(const mf_evidence *evidence, size_t model, size_t first_run,
+                           size_t end_run) {
+    mf_moments over_limits = {0};
+    for (size_t i = 0; i < evidence->limits; i++) {
+        mf_moments pairs = {0};
+        for (size_t r = first_run; r < end_run; r++) {
+            mf_moments_add(&pairs, evidence->severity[r * evidence->limits + i],
+                           mf_predicted(evidence, r, model, i));
+        }
+        mf_moments_add(&over_limits, mf_moments_correlation(&pairs), 0);
+    }
+    return over_limits.count > 0 ? over_limits.mean[0] : NAN;
+}

@@ -1,0 +1,21 @@
+/* The library's own families. The problem must outlive each model. */
+#ifndef MF_MODELS_FAMILIES_H
+#define MF_MODELS_FAMILIES_H
+
+#include <mfss/surrogate.h>
+
+#include "models/model.h"
+
+/* A straight line on the stratification variable, for each limit. */
+mfss_status mf_variable_model(const mfss_problem *problem, mf_cheap_model *model);
+
+/* The caller's own cheap model. */
+mf_cheap_model mf_callback_model(void);
+
+/* `settings` may be NULL for the defaults. `corrects` makes the caller's model its baseline. */
+mfss_status mf_surrogate_model(const mfss_problem *problem, const mfss_surrogate *settings,
+                               uint64_t seed, bool corrects, mf_cheap_model *model);
+/* The surrogate inside a model, or NULL if it is of another family. */
+const mfss_surrogate *mf_surrogate_of(mf_cheap_model model);
+
+#endif

@@ -1,0 +1,31 @@
+/* Which models a study gets. This is the one place that knows the kinds of model. */
+#ifndef MF_MODELS_LINEUP_H
+#define MF_MODELS_LINEUP_H
+
+#include <mfss/estimator.h>
+
+#include "models/set.h"
+
+/* What the caller asked for. */
+typedef struct mf_lineup {
+    mfss_low_fidelity kind;
+    mfss_surrogate *surrogate; /* its settings, or NULL */
+    /* Makes one more model, for the guided method; NULL for none. */
+    mfss_status (*add)(const mfss_problem *problem, mf_cheap_model *model);
+} mf_lineup;
+
+mfss_status mf_lineup_build(const mf_lineup *lineup, const mfss_problem *problem,
+                            mfss_method method, uint64_t seed, mf_models **models);
+
+/* Adds the settings that a study file must share: MF_LINEUP_KIND, and perhaps the other. */
+void mf_lineup_describe(const mf_lineup *lineup, const mfss_problem *problem, mfss_method method,
+                        mf_notes *identity);
+#define MF_LINEUP_KIND "low fidelity"
+#define MF_LINEUP_SURROGATE "surrogate"
+/* Sets the kind from its description; false if it is none. */
+bool mf_lineup_parse_kind(const char *text, mf_lineup *lineup);
+
+/* A copy of the surrogate as last trained. */
+mfss_status mf_lineup_copy_surrogate(const mf_models *models, mfss_surrogate **surrogate);
+
+#endif

@@ -1,0 +1,56 @@
+/* The set's state, between this folder's files. */
+#ifndef MF_MODELS_MEMBERS_H
+#define MF_MODELS_MEMBERS_H
+
+#include "models/set.h"
+
+typedef struct mf_member {
+    mf_cheap_model unfitted;
+    void *fitted, *folds[MF_MAX_FOLDS];
+    size_t validated_runs, fitted_runs; /* the count of runs at the last of each kind of fit */
+    bool fit_failed;
+    size_t fits, saved_fits; /* how often `fitted` or the folds have changed */
+    size_t settings_saved;
+} mf_member;
+
+typedef struct mf_kept_run {
+    mf_run_records records;
+    bool kept;
+    size_t saved;
+} mf_kept_run;
+
+struct mf_models {
+    const mfss_problem *problem;
+    bool keeps_learning;
+    size_t count;
+    mf_member members[MF_MAX_MODELS];
+    mf_kept_run *runs; /* by run, for those that may be trained on */
+    size_t run_capacity;
+};
+
+static inline void mf_destroy_state(const mf_member *member, void *state) {
+    if (state && member->unfitted.family->destroy) {
+        member->unfitted.family->destroy(state);
+    }
+}
+
+static inline mf_cheap_model mf_with_state(const mf_member *member, void *state) {
+    return (mf_cheap_model){member->unfitted.family, state, member->unfitted.needs};
+}
+
+/* Whether a model may train on the run, and whether one keeps a record of it. */
+bool mf_trains_on(const mf_models *models, const mf_evidence *evidence, size_t run);
+bool mf_keeps_records_of(const mf_models *models, const mf_evidence *evidence, size_t run);
+/* Fills in the parameters, and the baseline unless it is NULL, of an input that has its sample. */
+mfss_status mf_complete_input(mf_model_input *input, double *parameters, double *baseline);
+mfss_status mf_variable_of(const mfss_problem *problem, const mf_model_context *context,
+                           uint32_t sample, double *variable);
+
+/* As mf_models_predict, for any models. One with no family leaves its column NaN. */
+mfss_status mf_predict(const mfss_problem *problem, const mf_model_context *context,
+                       const mf_cheap_model *each, size_t columns, const uint32_t *samples,
+                       size_t count, double *severities);
+/* Makes again a fit that cannot be stored. */
+mfss_status mf_refit(mf_models *models, size_t m, const mf_model_context *context);
+
+#endif

@@ -1,0 +1,295 @@
+/* Running models on many samples.
+
+   A batch passes three stages, of which the first and last call the caller's code. If that may
+   run on all threads, each thread takes a batch through all three; if not, a few batches at a time
+   go through stage by stage, and only the middle one uses every thread. */
+#include <string.h>
+
+#include "models/members.h"
+
+static const size_t MOST_SCRATCH_BYTES = (size_t)512 << 20;
+/* The batch of a model that names none, and the batches in flight for each thread when they go
+   stage by stage. */
+enum { USUAL_BATCH = 16, BATCHES_A_THREAD = 4 };
+
+typedef enum stage { PREPARE, PREDICT, MEASURE } stage;
+
+/* Room for one batch. */
+typedef struct buffers {
+    mf_model_input *each;
+    double *inputs, *loads, *parameters, *baselines;
+    double *responses;  /* [slot][responding model] */
+    double *severities; /* [column][slot][limit] */
+} buffers;
+
+typedef struct job {
+    const mfss_problem *problem;
+    const mf_model_context *context;
+    const mf_cheap_model *models;
+    size_t columns;
+    unsigned needs;
+    const mf_callback *custom_limit; /* any one; models then give whole responses if they can */
+    size_t responding;
+    const uint32_t *samples;
+    double *variables;
+    size_t count, batch, first_batch;
+    double *severities;
+    buffers *buffers;
+    stage first_stage, last_stage;
+} job;
+
+static bool responds(const job *work, size_t m) {
+    return work->custom_limit && work->models[m].family && work->models[m].family->respond;
+}
+
+static mfss_status prepare(const job *work, const buffers *on, size_t slot, size_t at,
+                           size_t worker) {
+    const mfss_problem *problem = work->problem;
+    mf_model_input *input = &on->each[slot];
+    *input = (mf_model_input){
+        .sample = {.problem = problem, .count = 1, .index = work->samples[at], .worker = worker},
+        .variable = work->variables ? work->variables[at] : NAN};
+    if (!(work->needs & MF_NEEDS_SAMPLE)) {
+        return MFSS_OK;
+    }
+    double *inputs = on->inputs + slot * problem->input_count;
+    input->sample.inputs = inputs;
+    MF_TRY(mf_sample_inputs(work->context->strata, problem, work->context->seed, work->samples[at],
+                            inputs));
+    MF_TRY(mf_attach_load(&input->sample, on->loads + slot * mf_shape_length(problem->load_shape)));
+    double *baseline =
+        on->baselines ? on->baselines + slot * mf_shape_length(problem->response_shape) : NULL;
+    return mf_complete_input(input, on->parameters + slot * problem->parameter_count, baseline);
+}
+
+static double *response_in(const job *work, const buffers *on, size_t slot, size_t responder) {
+    return on->responses +
+           (slot * work->responding + responder) * mf_shape_length(work->problem->response_shape);
+}
+
+static double *column_in(const job *work, const buffers *on, size_t m) {
+    return on->severities + m * work->batch * work->problem->limit_count;
+}
+
+static mfss_status predict(const job *work, const buffers *on, size_t count) {
+    for (size_t m = 0, responder = 0; m < work->columns; responder += responds(work, m++)) {
+        mf_cheap_model model = work->models[m];
+        for (size_t slot = 0; responds(work, m) && slot < count; slot++) {
+            MF_TRY(model.family->respond(model.state, &on->each[slot],
+                                         response_in(work, on, slot, responder)));
+        }
+        if (model.family && !responds(work, m)) {
+            MF_TRY(model.family->predict(model.state, on->each, count, column_in(work, on, m)));
+        }
+    }
+    return MFSS_OK;
+}
+
+static mfss_status measure(const job *work, const buffers *on, size_t slot, size_t worker,
+                           double *severities) {
+    size_t limits = work->problem->limit_count;
+    on->each[slot].sample.worker = worker;
+    for (size_t m = 0, responder = 0; m < work->columns; responder += responds(work, m++)) {
+        double *own = column_in(work, on, m) + slot * limits;
+        if (responds(work, m)) {
+            MF_TRY(
+                mf_severities(&on->each[slot].sample, response_in(work, on, slot, responder), own));
+        }
+        for (size_t i = 0; i < limits; i++) {
+            /* Any value keeps the estimate unbiased, so a wild one need not end the study. */
+            *severities++ = !work->models[m].family ? NAN : isfinite(own[i]) ? own[i] : 0;
+        }
+    }
+    return MFSS_OK;
+}
+
+static mfss_status pass_batch(void *context, size_t item, size_t worker) {
+    const job *work = context;
+    bool all_stages = work->first_stage != work->last_stage;
+    const buffers *on = &work->buffers[all_stages ? worker : item];
+    size_t first = (work->first_batch + item) * work->batch;
+    size_t count = mf_min(work->batch, work->count - first);
+    size_t row = work->columns * work->problem->limit_count;
+    for (size_t slot = 0; work->first_stage == PREPARE && slot < count; slot++) {
+        MF_TRY(prepare(work, on, slot, first + slot, worker));
+    }
+    if (all_stages || work->first_stage == PREDICT) {
+        MF_TRY(predict(work, on, count));
+    }
+    if (work->last_stage != MEASURE) {
+        return MFSS_OK;
+    }
+    for (size_t slot = 0; slot < count; slot++) {
+        MF_TRY(measure(work, on, slot, worker, work->severities + (first + slot) * row));
+    }
+    return worker ? MFSS_OK : mf_report(&work->context->predicting, first + count, work->count);
+}
+
+static buffers take_buffers(const job *work, mf_arena *arena) {
+    const mfss_problem *problem = work->problem;
+    size_t slots = work->needs & MF_NEEDS_SAMPLE ? work->batch : 0;
+    size_t responses = slots * mf_shape_length(problem->response_shape);
+    return (buffers){
+        .each = MF_TAKE(arena, mf_model_input, work->batch),
+        .inputs = MF_TAKE(arena, double, (slots * problem->input_count)),
+        .loads = MF_TAKE(arena, double, (slots * mf_shape_length(problem->load_shape))),
+        .parameters = MF_TAKE(arena, double, (slots * problem->parameter_count)),
+        .baselines = work->needs & MF_NEEDS_BASELINE ? MF_TAKE(arena, double, responses) : NULL,
+        .responses = MF_TAKE(arena, double, (responses * work->responding)),
+        .severities = MF_TAKE(arena, double, (work->columns * work->batch * problem->limit_count))};
+}
+
+static mfss_status pass_stage_by_stage(job *work, size_t in_flight, size_t callers,
+                                       size_t threads) {
+    size_t batches = mf_ceil_div(work->count, work->batch);
+    for (work->first_batch = 0; work->first_batch < batches; work->first_batch += in_flight) {
+        for (stage now = PREPARE; now <= MEASURE; now++) {
+            work->first_stage = work->last_stage = now;
+            MF_TRY(mf_parallel_for(now == PREDICT ? threads : callers,
+                                   mf_min(in_flight, batches - work->first_batch), pass_batch,
+                                   work));
+        }
+    }
+    return MFSS_OK;
+}
+
+/* Finds what the models need, and gives the batch that suits them. */
+static size_t survey(job *work) {
+    const mfss_problem *problem = work->problem;
+    for (size_t i = 0; i < problem->limit_count; i++) {
+        const mf_callback *custom = &problem->limits[i].custom;
+        work->custom_limit = custom->call ? custom : work->custom_limit;
+    }
+    size_t best = 1;
+    for (size_t m = 0; m < work->columns; m++) {
+        mf_cheap_model model = work->models[m];
+        if (model.family) {
+            bool chooses = model.family->batch_size && !responds(work, m);
+            best = mf_max(best, chooses ? model.family->batch_size(model.state) : USUAL_BATCH);
+            work->needs |= model.needs;
+            work->responding += responds(work, m);
+        }
+    }
+    return best;
+}
+
+/* The variable may be the caller's code too, so it is found first, on this thread. */
+static mfss_status find_variables(job *work, mf_arena *arena) {
+    if (!(work->needs & MF_NEEDS_VARIABLE)) {
+        return MFSS_OK;
+    }
+    if (!(work->variables = MF_TAKE(arena, double, work->count))) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t n = 0; n < work->count; n++) {
+        MF_TRY(mf_variable_of(work->problem, work->context, work->samples[n], &work->variables[n]));
+    }
+    return MFSS_OK;
+}
+
+/* Whether any model does work of its own, beyond reading the caller's. */
+static bool computes(const job *work) {
+    bool any = false;
+    for (size_t m = 0; m < work->columns; m++) {
+        any |= work->models[m].state != NULL;
+    }
+    return any;
+}
+
+static mfss_status run_job(job *work, mf_arena *arena) {
+    const mfss_problem *problem = work->problem;
+    mf_concurrency concurrency = work->context->concurrency;
+    size_t best = survey(work), baselines = (work->needs & MF_NEEDS_BASELINE) != 0;
+    MF_TRY(find_variables(work, arena));
+    const mf_callback *callback = baselines ? &problem->cheap_model : work->custom_limit;
+    size_t callers = mf_callback_threads(problem, callback, true, concurrency);
+    size_t threads = computes(work) ? mf_thread_count(concurrency.threads) : callers;
+    size_t slot_bytes = sizeof(double) *
+                        (problem->input_count + mf_shape_length(problem->load_shape) +
+                         (baselines + work->responding) * mf_shape_length(problem->response_shape));
+    size_t slots = MOST_SCRATCH_BYTES / slot_bytes;
+    size_t in_flight = mf_min(callers >= threads ? threads : BATCHES_A_THREAD * threads,
+                              mf_min(slots, work->count));
+    in_flight = in_flight ? in_flight : 1;
+    work->batch = mf_min(best, mf_min(slots / in_flight, mf_ceil_div(work->count, in_flight)));
+    work->batch = work->batch ? work->batch : 1;
+    work->buffers = MF_TAKE(arena, buffers, in_flight);
+    for (size_t b = 0; work->buffers && b < in_flight; b++) {
+        work->buffers[b] = take_buffers(work, arena);
+    }
+    if (arena->failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    if (callers < threads) {
+        return pass_stage_by_stage(work, in_flight, callers, threads);
+    }
+    work->last_stage = MEASURE;
+    return mf_parallel_for(in_flight, mf_ceil_div(work->count, work->batch), pass_batch, work);
+}
+
+mfss_status mf_predict(const mfss_problem *problem, const mf_model_context *context,
+                       const mf_cheap_model *each, size_t columns, const uint32_t *samples,
+                       size_t count, double *severities) {
+    job work = {.problem = problem,
+                .context = context,
+                .models = each,
+                .columns = columns,
+                .samples = samples,
+                .count = count,
+                .severities = severities};
+    mf_arena arena = {0};
+    double start = mf_seconds();
+    mfss_status status = count ? run_job(&work, &arena) : MFSS_OK;
+    *context->predicting_seconds += mf_seconds() - start;
+    mf_arena_free(&arena);
+    return status;
+}
+
+mfss_status mf_models_predict(const mf_models *models, const mf_model_context *context,
+                              const uint32_t *samples, size_t count, double *severities) {
+    mf_cheap_model each[MF_MAX_MODELS] = {{0}};
+    for (size_t m = 0; m < models->count; m++) {
+        each[m] = mf_models_fitted(models, m);
+    }
+    return mf_predict(models->problem, context, each, context->evidence->models, samples, count,
+                      severities);
+}
+
+static mfss_status respond(job *work, mf_arena *arena, double *response) {
+    MF_TRY(find_variables(work, arena));
+    buffers on = take_buffers(work, arena);
+    if (arena->failed || !response) {
+        return MFSS_ERROR_MEMORY;
+    }
+    MF_TRY(prepare(work, &on, 0, 0, 0));
+    return work->models->family->respond(work->models->state, on.each, response);
+}
+
+mfss_status mf_models_respond(const mf_models *models, const mf_model_context *context,
+                              uint32_t sample, double **response) {
+    *response = NULL;
+    mf_cheap_model model = {0};
+    for (size_t m = 0; m < models->count && !(model.family && model.family->respond); m++) {
+        model = mf_models_fitted(models, m);
+    }
+    if (!model.family || !model.family->respond) {
+        return MFSS_OK;
+    }
+    job work = {.problem = models->problem,
+                .context = context,
+                .models = &model,
+                .needs = model.needs,
+                .samples = &sample,
+                .count = 1,
+                .batch = 1};
+    mf_arena arena = {0};
+    double *made = mf_alloc(mf_shape_length(models->problem->response_shape), sizeof *made);
+    mfss_status status = respond(&work, &arena, made);
+    mf_arena_free(&arena);
+    if (status != MFSS_OK) {
+        mf_free(made);
+        return status;
+    }
+    *response = made;
+    return MFSS_OK;
+}

@@ -1,0 +1,189 @@
+/* The set's members, and the records that it keeps for them. */
+#include <string.h>
+
+#include "models/members.h"
+
+mfss_status mf_models_create(const mfss_problem *problem, bool keeps_learning, mf_models **models) {
+    if (!(*models = mf_alloc(1, sizeof **models))) {
+        return MFSS_ERROR_MEMORY;
+    }
+    (*models)->problem = problem;
+    (*models)->keeps_learning = keeps_learning;
+    return MFSS_OK;
+}
+
+void mf_models_destroy(mf_models *models) {
+    if (!models) {
+        return;
+    }
+    for (size_t m = 0; m < models->count; m++) {
+        const mf_member *member = &models->members[m];
+        for (size_t r = 0; r < models->run_capacity; r++) {
+            if (models->runs[r].records.each[m]) {
+                member->unfitted.family->destroy_record(models->runs[r].records.each[m]);
+            }
+        }
+        for (size_t fold = 0; fold < MF_MAX_FOLDS; fold++) {
+            mf_destroy_state(member, member->folds[fold]);
+        }
+        mf_destroy_state(member, member->fitted);
+        mf_destroy_state(member, member->unfitted.state);
+    }
+    mf_free(models->runs);
+    mf_free(models);
+}
+
+void mf_models_add(mf_models *models, mf_cheap_model model) {
+    models->members[models->count++].unfitted = model;
+}
+
+size_t mf_models_count(const mf_models *models) {
+    return models->count;
+}
+
+mf_cheap_model mf_models_fitted(const mf_models *models, size_t m) {
+    const mf_member *member = &models->members[m];
+    if (m < models->count && !member->unfitted.family->fit) {
+        return member->unfitted;
+    }
+    return member->fitted ? mf_with_state(member, member->fitted) : (mf_cheap_model){0};
+}
+
+unsigned mf_models_ready(const mf_models *models) {
+    unsigned ready = 0;
+    for (size_t m = 0; m < models->count; m++) {
+        ready |= (unsigned)(mf_models_fitted(models, m).family != NULL) << m;
+    }
+    return ready;
+}
+
+static bool learns(const mf_member *member) {
+    return member->unfitted.family->fit && !member->unfitted.family->needs_no_folds;
+}
+
+bool mf_models_learn(const mf_models *models) {
+    for (size_t m = 0; m < models->count; m++) {
+        if (learns(&models->members[m])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+size_t mf_models_trained_runs(const mf_models *models) {
+    size_t most = 0;
+    for (const mf_member *own = models->members; own < models->members + models->count; own++) {
+        most = mf_max(most, learns(own) && own->fitted ? own->fitted_runs : 0);
+    }
+    return models->keeps_learning ? mf_min(most, MF_MAX_TRAINING_RUNS) : most;
+}
+
+size_t mf_models_modes(const mf_models *models) {
+    for (const mf_member *own = models->members; own < models->members + models->count; own++) {
+        if (own->fitted && own->unfitted.family->modes) {
+            return own->unfitted.family->modes(own->fitted);
+        }
+    }
+    return 0;
+}
+
+bool mf_models_fit_failed(const mf_models *models) {
+    bool failed = false;
+    for (size_t m = 0; m < models->count; m++) {
+        failed |= models->members[m].fit_failed;
+    }
+    return failed;
+}
+
+static bool keeps_records(const mf_models *models) {
+    bool keeps = false;
+    for (size_t m = 0; m < models->count; m++) {
+        keeps |= models->members[m].unfitted.family->digest != NULL;
+    }
+    return keeps;
+}
+
+bool mf_trains_on(const mf_models *models, const mf_evidence *evidence, size_t run) {
+    return models->keeps_learning ? run < MF_MAX_TRAINING_RUNS : evidence->runs[run].training;
+}
+
+bool mf_keeps_records_of(const mf_models *models, const mf_evidence *evidence, size_t run) {
+    return keeps_records(models) && mf_trains_on(models, evidence, run);
+}
+
+mfss_status mf_models_reserve(mf_models *models, const mf_evidence *evidence, size_t more,
+                              bool training) {
+    size_t count = evidence->run_count + more;
+    count = models->keeps_learning ? mf_min(count, MF_MAX_TRAINING_RUNS) : training ? count : 0;
+    return mf_reserve(&models->runs, &models->run_capacity, keeps_records(models) ? count : 0,
+                      sizeof *models->runs);
+}
+
+mfss_status mf_complete_input(mf_model_input *input, double *parameters, double *baseline) {
+    const mfss_problem *problem = input->sample.problem;
+    for (size_t p = 0; p < problem->parameter_count; p++) {
+        parameters[p] = input->sample.inputs[problem->parameters[p]];
+    }
+    input->parameters = parameters;
+    if (!(input->baseline = baseline)) {
+        return MFSS_OK;
+    }
+    size_t length = mf_shape_length(problem->response_shape);
+    memset(baseline, 0, length * sizeof *baseline);
+    return mf_call(&problem->cheap_model, "low-fidelity", input->sample, baseline, length);
+}
+
+mfss_status mf_variable_of(const mfss_problem *problem, const mf_model_context *context,
+                           uint32_t sample, double *variable) {
+    if (context->strata) {
+        *variable = context->strata->values[sample];
+        return MFSS_OK;
+    }
+    return mf_plain_values(problem, context->seed, sample, 1, (mf_concurrency){1, 1}, variable);
+}
+
+static mfss_status digest_for_each(const mf_models *models, mf_model_input *input,
+                                   const double *response, mf_arena *arena,
+                                   mf_run_records *records) {
+    const mfss_problem *problem = models->problem;
+    unsigned needs = 0;
+    for (const mf_member *own = models->members; own < models->members + models->count; own++) {
+        needs |= own->unfitted.family->digest ? own->unfitted.needs : 0;
+    }
+    double *parameters = MF_TAKE(arena, double, problem->parameter_count);
+    double *baseline = needs & MF_NEEDS_BASELINE
+                           ? MF_TAKE(arena, double, mf_shape_length(problem->response_shape))
+                           : NULL;
+    MF_TRY(arena->failed ? MFSS_ERROR_MEMORY : mf_complete_input(input, parameters, baseline));
+    for (size_t m = 0; m < models->count; m++) {
+        mf_cheap_model model = models->members[m].unfitted;
+        /* A response too wild for a model still counts; it only trains nothing. */
+        if (model.family->digest &&
+            model.family->digest(model.state, input, response, records->steps, &records->each[m]) ==
+                MFSS_ERROR_MEMORY) {
+            return MFSS_ERROR_MEMORY;
+        }
+    }
+    return MFSS_OK;
+}
+
+mfss_status mf_models_digest(const mf_models *models, const mf_evidence *evidence, size_t run,
+                             const mfss_sample *sample, const double *response, size_t steps,
+                             mf_run_records *records) {
+    *records = (mf_run_records){.steps = steps};
+    if (!mf_keeps_records_of(models, evidence, run)) {
+        return MFSS_OK;
+    }
+    mf_arena arena = {0};
+    mf_model_input input = {.sample = *sample, .variable = evidence->runs[run].variable};
+    mfss_status status = digest_for_each(models, &input, response, &arena, records);
+    mf_arena_free(&arena);
+    return status;
+}
+
+void mf_models_keep(mf_models *models, const mf_evidence *evidence, size_t run,
+                    const mf_run_records *records) {
+    if (mf_keeps_records_of(models, evidence, run)) {
+        models->runs[run] = (mf_kept_run){.records = *records, .kept = true};
+    }
+}

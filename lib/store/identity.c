@@ -1,0 +1,43 @@
+/* Making the tables, and the settings that say which study a file holds. */
+#include "core/text.h"
+#include "store/database.h"
+
+static const char SCHEMA[] =
+    "CREATE TABLE identity (name TEXT PRIMARY KEY, value TEXT NOT NULL);"
+    "CREATE TABLE records (kind TEXT, number INTEGER, part INTEGER, total INTEGER NOT NULL,"
+    " checksum INTEGER NOT NULL, data BLOB, PRIMARY KEY (kind, number, part));"
+    "CREATE TABLE runs (number INTEGER PRIMARY KEY, sample INTEGER NOT NULL,"
+    " stratum INTEGER NOT NULL, attempts INTEGER NOT NULL, state INTEGER NOT NULL,"
+    " training INTEGER NOT NULL, seconds REAL NOT NULL, severities BLOB NOT NULL,"
+    " predicted BLOB NOT NULL, checksum INTEGER NOT NULL, details BLOB);";
+
+mfss_status mf_store_create(mf_store *store, const mf_notes *identity) {
+    char header[96];
+    mf_format(header, sizeof header, "PRAGMA application_id = %d; PRAGMA user_version = %d",
+              MF_APPLICATION_ID, MF_STUDY_FORMAT);
+    MF_TRY(mf_database_begin(store));
+    MF_TRY(mf_database_execute(store, header));
+    MF_TRY(mf_database_execute(store, SCHEMA));
+    for (size_t i = 0; i < identity->count; i++) {
+        sqlite3_stmt *insert;
+        MF_TRY(mf_database_prepare(store, "INSERT INTO identity VALUES (?, ?)", &insert));
+        sqlite3_bind_text(insert, 1, identity->items[i].name, -1, SQLITE_STATIC);
+        sqlite3_bind_text(insert, 2, identity->items[i].text, -1, SQLITE_STATIC);
+        MF_TRY(mf_database_finish(store, insert));
+    }
+    return mf_store_mark(store, &store->version, MF_STUDY_FORMAT);
+}
+
+mfss_status mf_store_get_setting(mf_store *store, const char *name, mf_notes *notes) {
+    sqlite3_stmt *select;
+    MF_TRY(mf_database_prepare(store, "SELECT value FROM identity WHERE name = ?", &select));
+    sqlite3_bind_text(select, 1, name, -1, SQLITE_STATIC);
+    mfss_status status = mf_database_row(store, select, "a setting is missing");
+    if (status == MFSS_OK) {
+        const char *stored = (const char *)sqlite3_column_text(select, 0);
+        mf_note_add(notes, name, "%s", stored ? stored : "");
+        status = notes->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
+    }
+    sqlite3_finalize(select);
+    return status;
+}

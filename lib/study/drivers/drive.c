@@ -1,0 +1,221 @@
+/* The public calls that drive the machine. */
+#include "study/drivers/estimator.h"
+#include "study/parts/announce.h"
+
+/* Begins the study and keeps callbacks from calling the estimator, until `leave`. */
+static mfss_status enter(mfss_estimator *estimator) {
+    MF_TRY(mf_check_idle(estimator));
+    estimator->busy = true;
+    mf_options *options = &estimator->options;
+    mfss_status status = estimator->study
+                             ? mf_check_budget(options, options->strata.count)
+                             : mf_study_begin(estimator->problem, options, &estimator->study);
+    estimator->busy = status == MFSS_OK;
+    return status;
+}
+
+static mfss_status leave(mfss_estimator *estimator, mfss_status status) {
+    estimator->busy = false;
+    return status;
+}
+
+static mfss_status run_to_the_end(const mfss_estimator *estimator, mfss_result **result) {
+    mf_study *study = estimator->study;
+    for (;;) {
+        MF_TRY(mf_study_advance(study));
+        if (!mf_study_pending(study)) {
+            break;
+        }
+        MF_TRY(mf_solve_pending(study, estimator->problem, &estimator->options));
+    }
+    MF_TRY(mf_study_result(study, result));
+    size_t count = mfss_result_count(*result, MFSS_COUNT_WARNINGS);
+    for (size_t w = 0; w < count; w++) {
+        const char *text = "";
+        mfss_result_warning(*result, w, &text);
+        /* There is nothing left to cancel. */
+        mf_announce(&estimator->options, MFSS_EVENT_WARNING, w + 1, count, text);
+    }
+    return MFSS_OK;
+}
+
+mfss_status mfss_estimator_run(mfss_estimator *estimator, mfss_result **result) {
+    MF_REQUIRE(result);
+    *result = NULL;
+    MF_REQUIRE(estimator);
+    MF_TRY(mf_problem_check_solver(estimator->problem));
+    MF_TRY(enter(estimator));
+    return leave(estimator, run_to_the_end(estimator, result));
+}
+
+mfss_status mfss_estimator_ask(mfss_estimator *estimator, size_t *pending) {
+    MF_REQUIRE(pending);
+    *pending = 0;
+    MF_TRY(enter(estimator));
+    MF_TRY(leave(estimator, mf_study_advance(estimator->study)));
+    *pending = mf_study_pending(estimator->study);
+    mf_study_start_waiting(estimator->study);
+    return MFSS_OK;
+}
+
+static mfss_status check_begun(const mfss_estimator *estimator) {
+    MF_TRY(mf_check_idle(estimator));
+    return estimator->study
+               ? MFSS_OK
+               : mf_fail(MFSS_ERROR_STATE, "the study has not begun; run it or ask it");
+}
+
+mfss_status mfss_estimator_result(const mfss_estimator *estimator, mfss_result **result) {
+    MF_REQUIRE(result);
+    *result = NULL;
+    MF_TRY(check_begun(estimator));
+    return mf_study_result(estimator->study, result);
+}
+
+mfss_status mfss_estimator_surrogate(const mfss_estimator *estimator, mfss_surrogate **surrogate) {
+    MF_REQUIRE(surrogate);
+    *surrogate = NULL;
+    MF_TRY(check_begun(estimator));
+    return mf_lineup_copy_surrogate(mf_study_models(estimator->study), surrogate);
+}
+
+mfss_status mfss_estimator_pending(const mfss_estimator *estimator, size_t *indices,
+                                   size_t length) {
+    MF_TRY(check_begun(estimator));
+    MF_TRY(mf_check_length("indices", length, mf_study_pending(estimator->study)));
+    if (length) {
+        MF_REQUIRE(indices);
+    }
+    const mf_evidence *evidence = mf_study_evidence(estimator->study);
+    for (size_t run = evidence->run_count; length > 0;) {
+        if (evidence->runs[--run].state == MF_RUN_PENDING) {
+            indices[--length] = evidence->runs[run].sample;
+        }
+    }
+    return MFSS_OK;
+}
+
+static mf_run_state state_of(const mf_study *study, size_t run) {
+    return mf_study_evidence(study)->runs[run].state;
+}
+
+static mfss_status find_pending(const mf_study *study, size_t index, size_t *run) {
+    MF_TRY(mf_study_find_run(study, index, run));
+    return state_of(study, *run) == MF_RUN_PENDING
+               ? MFSS_OK
+               : mf_fail(MFSS_ERROR_STATE, "sample %zu was already told", index);
+}
+
+mfss_status mfss_estimator_sample(const mfss_estimator *estimator, size_t index,
+                                  mfss_sample **sample) {
+    MF_REQUIRE(sample);
+    *sample = NULL;
+    MF_TRY(check_begun(estimator));
+    size_t run;
+    MF_TRY(mf_study_find_run(estimator->study, index, &run));
+    return mf_study_sample(estimator->study, run, 0, sample);
+}
+
+static mfss_status tell_response(mf_study *study, size_t run, const double *response) {
+    mf_digest digest = {.severities = mf_alloc(mf_study_evidence(study)->limits, sizeof(double))};
+    mfss_sample *sample = NULL;
+    mfss_status status =
+        digest.severities ? mf_study_sample(study, run, 0, &sample) : MFSS_ERROR_MEMORY;
+    if (status == MFSS_OK) {
+        status = mf_study_digest(study, run, sample, response, &digest);
+    }
+    if (status == MFSS_OK) {
+        status = mf_study_accept_run(study, run, &digest);
+    }
+    mfss_sample_destroy(sample);
+    mf_free(digest.severities);
+    return status;
+}
+
+/* `response` is NULL for a failed run. */
+static mfss_status tell(const mfss_estimator *estimator, size_t index, const double *response) {
+    mf_study *study = estimator->study;
+    size_t run;
+    MF_TRY(mf_study_find_run(study, index, &run));
+    if (response && state_of(study, run) == MF_RUN_FAILED) {
+        mf_study_forgive_broken_solver(study);
+    }
+    if (state_of(study, run) != MF_RUN_PENDING) {
+        /* A tell that met a full disk may be repeated, and "already told" must then mean stored. */
+        MF_TRY(mf_study_flush(study));
+    }
+    MF_TRY(find_pending(study, index, &run));
+    mf_study_count_waiting(study, MFSS_TIMER_SOLVER);
+    if (!response) {
+        mf_set_error("the run of sample %zu failed", index);
+    }
+    mfss_status status =
+        response ? tell_response(study, run, response) : mf_study_accept_failure(study, run);
+    MF_TRY(mf_study_flush(study));
+    MF_TRY(status);
+    return mf_announce_runs(&estimator->options,
+                            mf_study_evidence(study)->run_count - mf_study_pending(study));
+}
+
+mfss_status mfss_estimator_tell(mfss_estimator *estimator, size_t index, const double *response,
+                                size_t length) {
+    MF_REQUIRE(estimator);
+    MF_REQUIRE(response);
+    MF_TRY(
+        mf_check_length("response", length, mf_shape_length(estimator->problem->response_shape)));
+    bool finite = mf_first_non_finite(response, length) == length;
+    MF_TRY(enter(estimator));
+    return leave(estimator, tell(estimator, index, finite ? response : NULL));
+}
+
+mfss_status mfss_estimator_tell_failure(mfss_estimator *estimator, size_t index) {
+    MF_TRY(enter(estimator));
+    return leave(estimator, tell(estimator, index, NULL));
+}
+
+static mfss_status tell_seconds(mf_study *study, size_t index, double seconds) {
+    size_t run;
+    MF_TRY(mf_check_range("seconds", seconds, 0, 1e12));
+    MF_TRY(find_pending(study, index, &run));
+    mf_study_add_seconds(study, run, seconds);
+    return MFSS_OK;
+}
+
+mfss_status mfss_estimator_tell_seconds(mfss_estimator *estimator, size_t index, double seconds) {
+    MF_TRY(enter(estimator));
+    return leave(estimator, tell_seconds(estimator->study, index, seconds));
+}
+
+mfss_status mfss_estimator_ask_phase_one(mfss_estimator *estimator, uint64_t *seed, size_t *first,
+                                         size_t *count) {
+    MF_TRY(enter(estimator));
+    MF_OUTPUT(seed, estimator->options.seed);
+    mf_study_lacking_values(estimator->study, first, count);
+    mf_study_start_waiting(estimator->study);
+    return leave(estimator, MFSS_OK);
+}
+
+static mfss_status tell_values(const mfss_estimator *estimator, size_t first, const double *values,
+                               size_t count) {
+    mf_study *study = estimator->study;
+    size_t held, lacking;
+    mf_study_lacking_values(study, &held, &lacking);
+    if (first != held || count == 0 || count > lacking) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "%zu values from sample %zu were told; Phase I lacks %zu from sample %zu",
+                       count, first, lacking, held);
+    }
+    MF_TRY(mf_check_all_finite("values", values, count));
+    MF_TRY(mf_study_add_values(study, values, count));
+
+    mf_study_count_waiting(study, MFSS_TIMER_PHASE_ONE);
+    MF_TRY(mf_study_flush(study));
+    return mf_announce(&estimator->options, MFSS_EVENT_PHASE_ONE, held + count, held + lacking, "");
+}
+
+mfss_status mfss_estimator_tell_phase_one(mfss_estimator *estimator, size_t first,
+                                          const double *values, size_t count) {
+    MF_REQUIRE(values);
+    MF_TRY(enter(estimator));
+    return leave(estimator, tell_values(estimator, first, values, count));
+}

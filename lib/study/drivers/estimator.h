@@ -1,0 +1,21 @@
+/* The public handle, between the drivers' files. */
+#ifndef MF_STUDY_DRIVERS_ESTIMATOR_H
+#define MF_STUDY_DRIVERS_ESTIMATOR_H
+
+#include "study/machine/study.h"
+
+struct mfss_estimator {
+    mfss_problem *problem;
+    mf_options options;
+    mf_study *study; /* NULL until it begins */
+    bool busy;       /* inside a call that may call back */
+};
+
+/* That it is not NULL, and not being called from one of its own callbacks. */
+mfss_status mf_check_idle(const mfss_estimator *estimator);
+
+/* Calls the solver on every pending run. */
+mfss_status mf_solve_pending(mf_study *study, const mfss_problem *problem,
+                             const mf_options *options);
+
+#endif

@@ -1,0 +1,140 @@
+/* From a study to its result. */
+#include "core/text.h"
+#include "study/machine/state.h"
+
+static void describe_stopping(const mf_study *study, mf_notes *settings) {
+    const mf_options *options = study->parts.options;
+    if (options->cost_budget > 0) {
+        mf_note_add(settings, "cost budget", "%s", mf_number(options->cost_budget).text);
+    } else {
+        mf_note_add(settings, "budget", "%zu", options->budget);
+    }
+    if (options->target_cov > 0) {
+        mf_note_add(settings, "target COV", "%s", mf_number(options->target_cov).text);
+    }
+    if (options->convergence_index > 0) {
+        mf_note_add(settings, "convergence index", "%s",
+                    mf_number(options->convergence_index).text);
+    }
+    for (size_t i = 0; i < study->parts.problem->limit_count; i++) {
+        const mf_limit *limit = &study->parts.problem->limits[i];
+        if (limit->bandwidth > 0) {
+            mf_note_add(settings, "kernel bandwidth", "limit %zu: %s", i,
+                        mf_number(limit->bandwidth).text);
+        }
+        if (limit->range[0] < limit->range[1]) {
+            mf_note_add(settings, "curve range", "limit %zu: %s to %s", i,
+                        mf_number(limit->range[0]).text, mf_number(limit->range[1]).text);
+        }
+    }
+    mf_note_add(settings, "retries", "%zu", options->retries);
+    mf_note_add(settings, "library", "%s, %s kernels", mfss_version(), mfss_kernels());
+}
+
+static void warn_of_planning(const mf_study *study, mf_notes *warnings) {
+    const mf_options *options = study->parts.options;
+    const mf_population *population = &study->evidence.population;
+    const mf_stratum *top = &population->strata[population->count - 1];
+    if (mf_strata_in(&study->parts) && !options->strata.has_bounds &&
+        (population->count < options->strata.count ||
+         top->probability > 3 * options->strata.rarest)) {
+        mf_note_add(
+            warnings, "strata",
+            "The stratification variable has ties, gaps or a cap: there are %zu strata, and "
+            "the top one has the probability %.3g where %.3g was asked for.",
+            population->count, top->probability, options->strata.rarest);
+    }
+    if (study->stage.training_fell_short && study->stage.round_count) {
+        const mf_round *round = mf_last_round(&study->stage);
+        mf_note_add(warnings, "training",
+                    "The low-fidelity model missed its target within training's share of the "
+                    "budget: after %zu runs its correlation is %.3f (COV %.3f), against %.3f "
+                    "(%.3f). The study went on with it.",
+                    round->runs, round->correlation, round->cov, options->target_correlation,
+                    options->target_correlation_cov);
+    }
+    if (mf_models_fit_failed(study->parts.models)) {
+        mf_note_add(
+            warnings, "fit",
+            "The surrogate could not be fitted to the runs at least once. The study went on "
+            "with its last model, or with the stratification variable.");
+    }
+    if (study->stage.ratio_was_capped) {
+        mf_note_add(warnings, "capped",
+                    "The optimal ratio asks for more low-fidelity runs than there are samples to "
+                    "give, so it was capped.");
+    }
+    if (mf_has_control_variate(options)) {
+        mf_note_add(warnings, "published",
+                    "This method's interval rests on few runs where failures are, and holds the "
+                    "true value less often than it states. The guided method's holds.");
+    }
+    if (options->target_cov > 0 && study->stop_reason != MFSS_STOP_TARGET_COV &&
+        study->stop_reason != MFSS_STOP_UNFINISHED) {
+        mf_note_add(warnings, "target",
+                    "The study ended short of the target COV of %.3g. It takes a larger budget, or "
+                    "more Phase-I samples if Phase I's variance is much of the whole.",
+                    options->target_cov);
+    }
+}
+
+static void list_rounds(const mf_study *study, mfss_result *result) {
+    const mf_evidence *evidence = &study->evidence;
+    result->rounds =
+        MF_TAKE(&result->arena, mf_round, study->stage.round_count + evidence->wave_count);
+    for (size_t r = 0; result->rounds && r < study->stage.round_count; r++) {
+        result->rounds[result->round_count++] = study->stage.rounds[r];
+    }
+    size_t first = study->stage.first_runs;
+    for (size_t w = 0; result->rounds && w < evidence->wave_count; w++) {
+        const mf_wave_plan *plan = &evidence->waves[w]->plan;
+        if (plan->trained_runs) {
+            result->rounds[result->round_count++] =
+                (mf_round){plan->trained_runs, plan->modes,
+                           mf_mean_correlation(evidence, 0, first, plan->runs_after), NAN};
+        }
+        first = plan->runs_after;
+    }
+}
+
+/* How many of the first runs are spread evenly over the strata. */
+static size_t evenly_spread_runs(const mf_study *study) {
+    const mf_options *options = study->parts.options;
+    if (!mf_strata_in(&study->parts) ||
+        (options->method == MFSS_METHOD_MFSS && !options->stratified_training)) {
+        return 0;
+    }
+    return study->stage.first_runs ? study->stage.first_runs : study->evidence.run_count;
+}
+
+mfss_status mf_study_result(const mf_study *study, mfss_result **result) {
+    if (study->evidence.run_count == 0) {
+        return mf_fail(MFSS_ERROR_STATE, "there is no estimate yet: no run has finished");
+    }
+    mfss_result *made;
+    MF_TRY(mf_result_create(study->parts.problem, &study->evidence, &made));
+    made->first_runs = evenly_spread_runs(study);
+    made->phase_one_samples =
+        mf_strata_in(&study->parts) ? mf_strata_in(&study->parts)->sample_count : 0;
+    made->low_fidelity_runs = study->stage.low_fidelity_runs;
+    made->cost_ratio = study->parts.options->cost_ratio;
+    made->stop_reason = study->stop_reason;
+    made->history = *mf_history_of(study->parts.plotted);
+    for (int timer = 0; timer < MF_TIMERS; timer++) {
+        made->seconds[timer] = study->seconds[timer];
+    }
+    for (size_t r = 0; r < study->evidence.run_count; r++) {
+        made->seconds[MFSS_TIMER_SOLVER_CALLS] += study->evidence.runs[r].seconds;
+    }
+    list_rounds(study, made);
+    mf_identity_describe(study->identity, &made->settings);
+    describe_stopping(study, &made->settings);
+    mf_result_warn(made);
+    warn_of_planning(study, &made->warnings);
+    if (made->arena.failed || made->settings.failed || made->warnings.failed) {
+        mfss_result_destroy(made);
+        return MFSS_ERROR_MEMORY;
+    }
+    *result = made;
+    return MFSS_OK;
+}

@@ -1,0 +1,151 @@
+/* The study's life, and its steps between batches of runs. */
+#include "study/machine/state.h"
+#include "study/parts/announce.h"
+#include "study/planners/planners.h"
+
+void mf_study_destroy(mf_study *study) {
+    if (!study) {
+        return;
+    }
+    mf_store_close(study->store);
+    mf_identity_destroy(study->identity);
+    mf_phase_one_destroy(study->parts.phase_one);
+    mf_runs_destroy(study->parts.runs);
+    mf_designs_destroy(study->parts.designs);
+    mf_models_destroy(study->parts.models);
+    mf_history_destroy(study->parts.plotted);
+    mf_stage_free(&study->stage);
+    mf_evidence_free(&study->evidence);
+    mf_free(study);
+}
+
+static mfss_status make_parts(mf_study *study, const mfss_problem *problem,
+                              const mf_options *options) {
+    mf_parts *parts = &study->parts;
+    *parts = (mf_parts){.problem = problem,
+                        .options = options,
+                        .evidence = &study->evidence,
+                        .phase_one = mf_phase_one_create(problem, options),
+                        .runs = mf_runs_create(&study->evidence),
+                        .designs = mf_designs_create(&study->evidence),
+                        .plotted = mf_history_create(problem),
+                        .stage = &study->stage,
+                        .seconds = study->seconds};
+    if (!parts->phase_one || !parts->runs || !parts->designs || !parts->plotted) {
+        return MFSS_ERROR_MEMORY;
+    }
+    MF_TRY(
+        mf_lineup_build(&options->lineup, problem, options->method, options->seed, &parts->models));
+    study->evidence.limits = problem->limit_count;
+    study->evidence.models = mf_max(mf_models_count(parts->models), 1);
+    return mf_has_phase_one(options) ? MFSS_OK : mf_evidence_set_population(&study->evidence, NULL);
+}
+
+static mfss_status set_up(mf_study *study, const mfss_problem *problem, mf_options *options) {
+    bool is_new = true;
+    /* Settings that cannot work are refused before a file is made for them. */
+    if (options->path && mf_store_exists(options->path)) {
+        MF_TRY(mf_store_open(options->path, &study->store, &is_new));
+    }
+    MF_TRY(is_new ? mf_identity_create(problem, options, &study->identity)
+                  : mf_identity_adopt(problem, options, study->store, &study->identity));
+    MF_TRY(mf_check_budget(options, options->strata.count));
+    MF_TRY(make_parts(study, problem, options));
+    if (options->path && !study->store) {
+        MF_TRY(mf_store_open(options->path, &study->store, &is_new));
+        if (!is_new) {
+            return mf_fail(MFSS_ERROR_BUSY, "another study has just made the study file %s",
+                           options->path);
+        }
+    }
+    return study->store ? mf_study_open_file(study, is_new) : MFSS_OK;
+}
+
+mfss_status mf_study_begin(const mfss_problem *problem, mf_options *options, mf_study **study) {
+    mf_options as_given = *options;
+    mf_study *made = mf_alloc(1, sizeof *made);
+    mfss_status status = made ? set_up(made, problem, options) : MFSS_ERROR_MEMORY;
+    if (status != MFSS_OK) {
+        mf_study_destroy(made);
+        *options = as_given;
+        return status;
+    }
+    *study = made;
+    return MFSS_OK;
+}
+
+static mfss_status stratify(mf_study *study) {
+    mf_phase_one *phase = study->parts.phase_one;
+    while (mf_phase_one_lacking(phase)) {
+        mfss_status status = mf_phase_one_evaluate(phase);
+        MF_TRY(mf_study_flush(study)); /* after a stop too */
+        MF_TRY(status);
+    }
+    MF_TRY(mf_phase_one_stratify(phase));
+    return mf_evidence_set_population(&study->evidence, &mf_phase_one_strata(phase)->population);
+}
+
+static mfss_status plan(mf_study *study) {
+    const mf_options *options = study->parts.options;
+    mf_step step = {0};
+    MF_TRY(options->method == MFSS_METHOD_GUIDED ? mf_plan_guided(&study->parts, &step)
+                                                 : mf_plan_published(&study->parts, &step));
+    study->stop_reason = step.stop_reason;
+    MF_TRY(mf_study_flush(study));
+    size_t done = study->evidence.run_count - mf_study_pending(study);
+    return step.note[0] ? mf_announce(options, MFSS_EVENT_NOTE, done, options->budget, step.note)
+                        : MFSS_OK;
+}
+
+mfss_status mf_study_advance(mf_study *study) {
+    study->stop_reason = MFSS_STOP_UNFINISHED;
+    mf_study_forgive_broken_solver(study);
+    MF_TRY(mf_study_flush(study));
+    if (!study->evidence.population.count) {
+        double start = mf_seconds();
+        mfss_status status = stratify(study);
+        study->seconds[MFSS_TIMER_PHASE_ONE] += mf_seconds() - start;
+        MF_TRY(status);
+        MF_TRY(mf_study_flush(study));
+    }
+    if (mf_strata_in(&study->parts)) {
+        MF_TRY(mf_check_budget(study->parts.options, study->evidence.population.count));
+    }
+    while (!mf_study_pending(study) && study->stop_reason == MFSS_STOP_UNFINISHED) {
+        MF_TRY(plan(study));
+    }
+    return MFSS_OK;
+}
+
+const mf_evidence *mf_study_evidence(const mf_study *study) {
+    return &study->evidence;
+}
+
+const mf_models *mf_study_models(const mf_study *study) {
+    return study->parts.models;
+}
+
+size_t mf_study_pending(const mf_study *study) {
+    return mf_runs_pending(study->parts.runs);
+}
+
+void mf_study_start_waiting(mf_study *study) {
+    study->waiting_since = mf_seconds();
+}
+
+void mf_study_count_waiting(mf_study *study, mfss_timer timer) {
+    if (study->waiting_since > 0) {
+        double now = mf_seconds();
+        study->seconds[timer] += now - study->waiting_since;
+        study->waiting_since = now;
+    }
+}
+
+void mf_study_lacking_values(const mf_study *study, size_t *first, size_t *count) {
+    MF_OUTPUT(first, mf_phase_one_held(study->parts.phase_one));
+    MF_OUTPUT(count, mf_phase_one_lacking(study->parts.phase_one));
+}
+
+mfss_status mf_study_add_values(mf_study *study, const double *values, size_t count) {
+    return mf_phase_one_add(study->parts.phase_one, values, count);
+}

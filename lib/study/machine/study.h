@@ -1,0 +1,63 @@
+/* The study is a state machine. When no run is pending, a planner looks at the parts and issues a
+   batch or ends the study; runs are then told in any order. Each step changes the state whole or
+   not at all, and is committed to the study file before anything depends on it. The callback loop,
+   ask and tell, MPI and Python's executors all drive this one machine. */
+#ifndef MF_STUDY_MACHINE_STUDY_H
+#define MF_STUDY_MACHINE_STUDY_H
+
+#include "study/parts/options.h"
+
+typedef struct mf_study mf_study;
+
+/* Makes the study, from its file if that holds one; options that were not given are then the
+   file's. The problem and the options must outlive it. */
+mfss_status mf_study_begin(const mfss_problem *problem, mf_options *options, mf_study **study);
+void mf_study_destroy(mf_study *study);
+
+/* Works until runs are pending or the study has ended. */
+mfss_status mf_study_advance(mf_study *study);
+/* Commits whatever the file lacks. If that fails, the state stays, and the next call tries again.
+ */
+mfss_status mf_study_flush(mf_study *study);
+
+const mf_evidence *mf_study_evidence(const mf_study *study);
+const mf_models *mf_study_models(const mf_study *study);
+size_t mf_study_pending(const mf_study *study);
+mfss_status mf_study_result(const mf_study *study, mfss_result **result);
+
+/* The caller's time counts for a timer: from the first of these to the second, and on to the next.
+ */
+void mf_study_start_waiting(mf_study *study);
+void mf_study_count_waiting(mf_study *study, mfss_timer timer);
+
+/* ---- Phase I, computed by the caller. ---- */
+
+void mf_study_lacking_values(const mf_study *study, size_t *first, size_t *count);
+mfss_status mf_study_add_values(mf_study *study, const double *values, size_t count);
+
+/* ---- Runs. ---- */
+
+/* MFSS_ERROR_ARGUMENT if the study never asked for the sample. */
+mfss_status mf_study_find_run(const mf_study *study, size_t sample, size_t *run);
+mfss_status mf_study_sample(const mf_study *study, size_t run, size_t worker, mfss_sample **sample);
+void mf_study_add_seconds(mf_study *study, size_t run, double seconds);
+
+/* What is kept of a response. Making it changes nothing, so workers do that side by side. */
+typedef struct mf_digest {
+    double *severities; /* the caller gives room for one a limit */
+    const double *response;
+    mf_run_records records;
+    mfss_status record_status; /* a run is kept even if its records could not be made */
+} mf_digest;
+
+mfss_status mf_study_digest(const mf_study *study, size_t run, const mfss_sample *sample,
+                            const double *response, mf_digest *digest);
+/* These two change the study even when they fail, so a flush must follow whatever they return.
+   The first takes over the digest's records. */
+mfss_status mf_study_accept_run(mf_study *study, size_t run, const mf_digest *digest);
+/* The present error message says how it failed. The run stays pending if it has retries left. */
+mfss_status mf_study_accept_failure(mf_study *study, size_t run);
+/* If the first runs all failed, makes every failed run pending again. */
+void mf_study_forgive_broken_solver(mf_study *study);
+
+#endif

@@ -1,0 +1,89 @@
+/* Handing out runs, and taking in what became of them. */
+#include "study/machine/state.h"
+
+enum { RUNS_THAT_SHOW_A_BROKEN_SOLVER = 8 };
+
+mfss_status mf_study_find_run(const mf_study *study, size_t sample, size_t *run) {
+    if ((*run = mf_runs_find(study->parts.runs, sample)) == MF_NO_RUN) {
+        return mf_fail(MFSS_ERROR_ARGUMENT, "sample %zu is unknown: the study never asked for it",
+                       sample);
+    }
+    return MFSS_OK;
+}
+
+mfss_status mf_study_sample(const mf_study *study, size_t run, size_t worker,
+                            mfss_sample **sample) {
+    const mf_run *issued = &study->evidence.runs[run];
+    mfss_sample labels = {.index = issued->sample,
+                          .stratum = issued->stratum,
+                          .worker = worker,
+                          .attempt = issued->attempts - (issued->state != MF_RUN_PENDING)};
+    return mf_make_sample(mf_strata_in(&study->parts), study->parts.problem,
+                          study->parts.options->seed, labels, sample);
+}
+
+void mf_study_add_seconds(mf_study *study, size_t run, double seconds) {
+    mf_runs_add_seconds(study->parts.runs, run, seconds);
+}
+
+mfss_status mf_study_digest(const mf_study *study, size_t run, const mfss_sample *sample,
+                            const double *response, mf_digest *digest) {
+    MF_TRY(mf_severities(sample, response, digest->severities));
+    digest->response = response;
+    digest->record_status =
+        mf_models_digest(study->parts.models, &study->evidence, run, sample, response,
+                         sample->problem->response_shape.steps, &digest->records);
+    return MFSS_OK;
+}
+
+mfss_status mf_study_accept_run(mf_study *study, size_t run, const mf_digest *digest) {
+    mf_runs_solve(study->parts.runs, run, digest->severities);
+    mf_models_keep(study->parts.models, &study->evidence, run, &digest->records);
+    mf_history_offer(study->parts.plotted, run, digest->response);
+    return digest->record_status;
+}
+
+static bool first_runs_all_failed(const mf_study *study) {
+    size_t count = mf_min(study->evidence.run_count, RUNS_THAT_SHOW_A_BROKEN_SOLVER);
+    for (size_t r = 0; r < count; r++) {
+        if (study->evidence.runs[r].state != MF_RUN_FAILED) {
+            return false;
+        }
+    }
+    return count > 0;
+}
+
+mfss_status mf_study_accept_failure(mf_study *study, size_t run) {
+    const mf_options *options = study->parts.options;
+    if (mf_runs_count_failure(study->parts.runs, run) <= options->retries) {
+        return MFSS_OK;
+    }
+    if (options->failure_policy == MFSS_FAILURE_STOPS) {
+        mf_runs_reissue(study->parts.runs, run);
+        return mf_fail(MFSS_ERROR_SOLVER, "%s; the study is set to stop at a failed run",
+                       mfss_last_error());
+    }
+    mf_runs_give_up(study->parts.runs, run);
+    if (first_runs_all_failed(study)) {
+        return mf_fail(MFSS_ERROR_SOLVER,
+                       "the first %zu solver runs all failed, so the solver seems broken (%s); "
+                       "they will be run again when the study goes on",
+                       mf_min(study->evidence.run_count, RUNS_THAT_SHOW_A_BROKEN_SOLVER),
+                       mfss_last_error());
+    }
+    return MFSS_OK;
+}
+
+/* Such failures say nothing of the structure (a missing licence, a wrong path), so they must not
+   stay in the study once the solver is mended. This waits until the study goes on, as the rest of a
+   broken batch may yet be told, by other ranks or processes. */
+void mf_study_forgive_broken_solver(mf_study *study) {
+    if (!first_runs_all_failed(study)) {
+        return;
+    }
+    for (size_t r = 0; r < study->evidence.run_count; r++) {
+        if (study->evidence.runs[r].state == MF_RUN_FAILED) {
+            mf_runs_reissue(study->parts.runs, r);
+        }
+    }
+}

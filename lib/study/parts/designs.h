@@ -1,0 +1,26 @@
+/* How the runs were drawn: the guided method's waves, or the other methods' tallies. This part
+   alone writes them in the evidence. */
+#ifndef MF_STUDY_PARTS_DESIGNS_H
+#define MF_STUDY_PARTS_DESIGNS_H
+
+#include "estimate/evidence.h"
+#include "store/store.h"
+
+typedef struct mf_designs mf_designs;
+
+/* NULL if memory is short. */
+mf_designs *mf_designs_create(mf_evidence *evidence);
+void mf_designs_destroy(mf_designs *designs);
+
+/* After this, a wave can be added without failing. */
+mfss_status mf_designs_reserve_wave(mf_designs *designs);
+/* Both take over what they are given. */
+void mf_designs_add_wave(mf_designs *designs, mf_wave *wave);
+void mf_designs_replace_tallies(mf_designs *designs, mf_tally *tallies, bool has_control,
+                                double correlation);
+
+mfss_status mf_designs_save(mf_designs *designs, mf_store *store);
+/* The evidence has its runs. */
+mfss_status mf_designs_load(mf_designs *designs, mf_store *store);
+
+#endif

@@ -1,0 +1,205 @@
+#include "study/parts/runs.h"
+
+#include <string.h>
+
+struct mf_run_log {
+    mf_evidence *evidence;
+    uint32_t *run_of_sample; /* open addressing; a run's number + 1 */
+    size_t slots, pending;
+    size_t first_changed, end_changed; /* since the last commit */
+};
+
+mf_run_log *mf_runs_create(mf_evidence *evidence) {
+    return mf_duplicate(&(mf_run_log){.evidence = evidence}, 1, sizeof(mf_run_log));
+}
+
+void mf_runs_destroy(mf_run_log *log) {
+    if (log) {
+        mf_free(log->run_of_sample);
+        mf_free(log);
+    }
+}
+
+static size_t slot_of(const mf_run_log *log, size_t sample) {
+    size_t slot = (sample * 0x9E3779B97F4A7C15U >> 32) % log->slots;
+    while (log->run_of_sample[slot] &&
+           log->evidence->runs[log->run_of_sample[slot] - 1].sample != sample) {
+        slot = (slot + 1) % log->slots;
+    }
+    return slot;
+}
+
+size_t mf_runs_find(const mf_run_log *log, size_t sample) {
+    return log->slots ? (size_t)log->run_of_sample[slot_of(log, sample)] - 1 : MF_NO_RUN;
+}
+
+size_t mf_runs_pending(const mf_run_log *log) {
+    return log->pending;
+}
+
+mfss_status mf_runs_reserve(mf_run_log *log, size_t more) {
+    size_t count = log->evidence->run_count + more;
+    MF_TRY(mf_evidence_reserve_runs(log->evidence, count));
+    if (2 * count < log->slots) {
+        return MFSS_OK;
+    }
+    uint32_t *table = mf_alloc(3 * count + 1, sizeof *table);
+    if (!table) {
+        return MFSS_ERROR_MEMORY;
+    }
+    mf_free(log->run_of_sample);
+    log->run_of_sample = table;
+    log->slots = 3 * count + 1;
+    for (size_t r = 0; r < log->evidence->run_count; r++) {
+        table[slot_of(log, log->evidence->runs[r].sample)] = (uint32_t)r + 1;
+    }
+    return MFSS_OK;
+}
+
+/* Every change of a run goes through here, so that none is left out of the file. */
+static mf_run *change(mf_run_log *log, size_t run) {
+    log->first_changed = log->end_changed ? mf_min(log->first_changed, run) : run;
+    log->end_changed = mf_max(log->end_changed, run + 1);
+    return &log->evidence->runs[run];
+}
+
+static void set_state(mf_run_log *log, size_t run, mf_run_state state, double severity) {
+    mf_run *own = change(log, run);
+    log->pending += (state == MF_RUN_PENDING) - (own->state == MF_RUN_PENDING);
+    own->state = (uint8_t)state;
+    for (size_t i = 0, limits = log->evidence->limits; i < limits; i++) {
+        log->evidence->severity[run * limits + i] = severity;
+    }
+}
+
+size_t mf_runs_issue(mf_run_log *log, const mf_strata *strata, uint32_t sample, bool training,
+                     const double *predicted) {
+    mf_evidence *evidence = log->evidence;
+    size_t slot = slot_of(log, sample), run = evidence->run_count;
+    if (log->run_of_sample[slot]) {
+        return log->run_of_sample[slot] - 1;
+    }
+    double variable = strata ? strata->values[sample] : NAN;
+    evidence->runs[run] =
+        (mf_run){.sample = sample,
+                 .stratum = (uint32_t)mf_stratum_of(&evidence->population, variable),
+                 .training = training,
+                 .variable = variable};
+    for (size_t n = 0, row = mf_prediction_row(evidence); n < row; n++) {
+        evidence->predicted[run * row + n] = predicted ? predicted[n] : NAN;
+    }
+    log->run_of_sample[slot] = (uint32_t)++evidence->run_count;
+    log->pending++;
+    set_state(log, run, MF_RUN_PENDING, NAN);
+    return run;
+}
+
+void mf_runs_set_predictions(mf_run_log *log, size_t model, const double *predicted) {
+    const mf_evidence *evidence = log->evidence;
+    for (size_t r = 0; r < evidence->run_count; r++) {
+        change(log, r);
+        memcpy(evidence->predicted + r * mf_prediction_row(evidence) + model * evidence->limits,
+               predicted + r * evidence->limits, evidence->limits * sizeof *predicted);
+    }
+}
+
+void mf_runs_add_seconds(mf_run_log *log, size_t run, double seconds) {
+    change(log, run)->seconds += seconds;
+}
+
+void mf_runs_solve(mf_run_log *log, size_t run, const double *severities) {
+    size_t limits = log->evidence->limits;
+    set_state(log, run, MF_RUN_SOLVED, NAN);
+    change(log, run)->attempts++;
+    memcpy(log->evidence->severity + run * limits, severities, limits * sizeof *severities);
+}
+
+size_t mf_runs_count_failure(mf_run_log *log, size_t run) {
+    return ++change(log, run)->attempts;
+}
+
+void mf_runs_give_up(mf_run_log *log, size_t run) {
+    set_state(log, run, MF_RUN_FAILED, INFINITY);
+}
+
+void mf_runs_reissue(mf_run_log *log, size_t run) {
+    set_state(log, run, MF_RUN_PENDING, NAN);
+    change(log, run)->attempts = 0;
+}
+
+static mf_reader bytes_of(const double *values, size_t count) {
+    return (mf_reader){(const unsigned char *)values, count * sizeof *values, MFSS_OK};
+}
+
+mfss_status mf_runs_save(mf_run_log *log, mf_store *store) {
+    const mf_evidence *evidence = log->evidence;
+    size_t limits = evidence->limits, row = mf_prediction_row(evidence);
+    for (size_t r = log->first_changed; r < log->end_changed; r++) {
+        const mf_run *run = &evidence->runs[r];
+        mf_run_row stored = {.number = r,
+                             .sample = run->sample,
+                             .stratum = run->stratum,
+                             .attempts = run->attempts,
+                             .state = run->state,
+                             .training = run->training,
+                             .seconds = run->seconds,
+                             .severities = bytes_of(evidence->severity + r * limits, limits),
+                             .predicted = bytes_of(evidence->predicted + r * row, row)};
+        MF_TRY(mf_store_put_run(store, &stored));
+    }
+    mf_writer writer = {0};
+    mf_put_u64(&writer, evidence->run_count);
+    MF_TRY(mf_store_put(store, "runs", 0, &writer));
+    return mf_store_mark(store, &log->end_changed, 0);
+}
+
+typedef struct loading {
+    mf_run_log *log;
+    const mf_strata *strata;
+    size_t count;
+} loading;
+
+static mfss_status get_count(mf_reader *reader, void *context) {
+    loading *from = context;
+    bool may_have_runs = from->log->evidence->population.count > 0;
+    from->count = mf_get_count(reader, "count of runs", 0, may_have_runs ? MF_MAX_SAMPLES : 0);
+    return mf_reader_finish(reader);
+}
+
+static mfss_status take_row(mf_run_row *row, void *context) {
+    const loading *from = context;
+    mf_run_log *log = from->log;
+    mf_evidence *evidence = log->evidence;
+    size_t limits = evidence->limits, run = evidence->run_count;
+    size_t samples = from->strata ? from->strata->sample_count : MF_MAX_SAMPLES;
+    mf_reader *reader = &row->severities;
+    MF_TRY(mf_runs_reserve(log, 1));
+    if (!mf_expect(reader, row->sample < samples && mf_runs_find(log, row->sample) == MF_NO_RUN,
+                   "sample") ||
+        !mf_expect(reader, row->state <= MF_RUN_FAILED, "state")) {
+        return reader->status;
+    }
+    mf_runs_issue(log, from->strata, (uint32_t)row->sample, row->training != 0, NULL);
+    set_state(log, run, (mf_run_state)row->state, NAN);
+    mf_run *own = &evidence->runs[run];
+    own->attempts = (uint32_t)row->attempts;
+    own->seconds = row->seconds;
+    double *severities = evidence->severity + run * limits;
+    mf_get(reader, severities, limits, sizeof(double));
+    mf_expect(reader, own->stratum == row->stratum, "stratum");
+    mf_expect(reader,
+              own->state != MF_RUN_SOLVED || mf_first_non_finite(severities, limits) == limits,
+              "quantity");
+    MF_TRY(mf_reader_finish(reader));
+    mf_get(&row->predicted, evidence->predicted + run * mf_prediction_row(evidence),
+           mf_prediction_row(evidence), sizeof(double));
+    return mf_reader_finish(&row->predicted);
+}
+
+mfss_status mf_runs_load(mf_run_log *log, mf_store *store, const mf_strata *strata) {
+    loading from = {log, strata, 0};
+    MF_TRY(mf_store_get(store, "runs", 0, get_count, &from));
+    MF_TRY(mf_store_get_runs(store, from.count, take_row, &from));
+    log->end_changed = 0;
+    return MFSS_OK;
+}

@@ -1,0 +1,39 @@
+/* The solver's runs. This part alone writes the evidence's runs, severities and predictions. */
+#ifndef MF_STUDY_PARTS_RUNS_H
+#define MF_STUDY_PARTS_RUNS_H
+
+#include "estimate/evidence.h"
+#include "store/store.h"
+
+typedef struct mf_run_log mf_run_log;
+
+/* NULL if memory is short. */
+mf_run_log *mf_runs_create(mf_evidence *evidence);
+void mf_runs_destroy(mf_run_log *log);
+
+static const size_t MF_NO_RUN = SIZE_MAX;
+size_t mf_runs_find(const mf_run_log *log, size_t sample);
+size_t mf_runs_pending(const mf_run_log *log);
+
+/* After this, that many more runs can be issued without failing. */
+mfss_status mf_runs_reserve(mf_run_log *log, size_t more);
+/* The sample's run, new if it has none. `strata`, and `predicted`, [models][limits], may be NULL.
+ */
+size_t mf_runs_issue(mf_run_log *log, const mf_strata *strata, uint32_t sample, bool training,
+                     const double *predicted);
+/* One model's predictions of all runs, [runs][limits]. */
+void mf_runs_set_predictions(mf_run_log *log, size_t model, const double *predicted);
+
+void mf_runs_add_seconds(mf_run_log *log, size_t run, double seconds);
+void mf_runs_solve(mf_run_log *log, size_t run, const double *severities);
+/* Counts a try that failed, and says how many there have been. The run stays pending. */
+size_t mf_runs_count_failure(mf_run_log *log, size_t run);
+void mf_runs_give_up(mf_run_log *log, size_t run);
+/* Makes a run as it was when it was issued. */
+void mf_runs_reissue(mf_run_log *log, size_t run);
+
+mfss_status mf_runs_save(mf_run_log *log, mf_store *store);
+/* The evidence has its population, if Phase I has ended. */
+mfss_status mf_runs_load(mf_run_log *log, mf_store *store, const mf_strata *strata);
+
+#endif

@@ -1,0 +1,161 @@
+/* The guided method's planner: a pilot, then waves. See docs/method.md. */
+#include "core/random.h"
+#include "core/text.h"
+#include "study/planners/planners.h"
+#include "study/planners/pool.h"
+#include "study/planners/schedule.h"
+#include "study/planners/tuning.h"
+
+/* Every wave has a fresh pool, so the pools' errors average out as the waves do.  */
+static size_t pool_size(const mf_parts *parts, const mf_neyman *neyman, size_t draws) {
+    size_t used = parts->evidence->run_count;
+    double each = fmin(fmax(MF_MEMBERS_A_GAIN * neyman->model_gain, MF_FEWEST_MEMBERS_A_RUN),
+                       MF_MOST_MEMBERS_A_RUN);
+    each = fmax(each * MF_USUAL_BUDGET / fmax(MF_USUAL_BUDGET, (double)(used + draws)),
+                MF_FEWEST_MEMBERS_IN_A_LONG_STUDY);
+    size_t size = parts->options->pool_size
+                      ? parts->options->pool_size
+                      : mf_max((size_t)(each * (double)draws), MF_SMALLEST_POOL);
+    return mf_max(size, 2 * draws);
+}
+
+/* By the last pool, seen through the newest calibration; at first, by the variable alone. */
+static mfss_status weigh_strata(const mf_parts *parts, const mf_aim *aims, mf_neyman *neyman) {
+    const mf_evidence *evidence = parts->evidence;
+    const mf_wave *last = evidence->wave_count ? evidence->waves[evidence->wave_count - 1] : NULL;
+    return last && last->plan.models == mf_models_ready(parts->models)
+               ? mf_find_neyman(evidence, last, aims, neyman)
+               : mf_neyman_from_variable(parts, neyman);
+}
+
+typedef struct draft {
+    mf_arena arena;
+    uint32_t *samples;
+    mf_wave *wave;
+    mf_design design;
+    double *response; /* of the plotted run, by a model */
+} draft;
+
+static mfss_status draft_pool(const mf_parts *parts, const mf_aim *aims, size_t draws,
+                              draft *next) {
+    size_t strata = parts->evidence->population.count, counts[MF_MAX_STRATA];
+    mf_wave_plan plan = {.drawn = draws,
+                         .models = mf_models_ready(parts->models),
+                         .trained_runs = mf_models_trained_runs(parts->models),
+                         .modes = mf_models_modes(parts->models)};
+    mf_neyman neyman;
+    MF_TRY(weigh_strata(parts, aims, &neyman));
+    size_t least[MF_MAX_STRATA], most[MF_MAX_STRATA];
+    for (size_t k = 0; k < strata; k++) {
+        least[k] = 2;
+        most[k] = parts->evidence->population.strata[k].samples;
+    }
+    /* A pool that is mostly solved already is doubled, until it is the whole of Phase I. */
+    for (size_t total = pool_size(parts, &neyman, draws);; total *= 2) {
+        mf_allocate(neyman.weights, least, most, strata, total, counts);
+        size_t room = mf_min(total, mf_strata_in(parts)->sample_count) + 2 * strata;
+        if (!(next->samples = MF_TAKE(&next->arena, uint32_t, room))) {
+            return MFSS_ERROR_MEMORY;
+        }
+        MF_TRY(mf_draw_pool(parts, parts->evidence->wave_count + 1, counts, plan, next->samples,
+                            &next->wave));
+        if (next->wave->plan.pool >= next->wave->plan.known + draws ||
+            total >= mf_strata_in(parts)->sample_count) {
+            return MFSS_OK;
+        }
+        mf_wave_destroy(next->wave);
+        next->wave = NULL;
+    }
+}
+
+static mfss_status draft_wave(const mf_parts *parts, draft *next) {
+    const mf_evidence *evidence = parts->evidence;
+    size_t draws = mf_wave_size(parts->options, evidence->run_count, parts->options->budget);
+    mf_calibration *calibrations = MF_TAKE(&next->arena, mf_calibration, evidence->limits);
+    mf_aim *aims = MF_TAKE(&next->arena, mf_aim, evidence->limits);
+    if (next->arena.failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    MF_TRY(mf_calibrate_limits(parts, mf_models_ready(parts->models), calibrations, aims));
+    MF_TRY(draft_pool(parts, aims, draws, next));
+    mf_wave *wave = next->wave;
+    for (size_t i = 0; i < evidence->limits; i++) {
+        wave->calibrations[i] = calibrations[i];
+    }
+    if (mf_models_ready(parts->models)) {
+        MF_TRY(mf_predict_samples(parts, next->samples, wave->plan.pool, wave->predicted));
+    }
+    MF_TRY(mf_design_open(evidence, wave, aims, &next->design));
+    MF_TRY(mf_schedule_wave(parts, &next->design));
+    mf_random random = mf_random_start(parts->options->seed, MF_STREAM_WAVE, evidence->wave_count);
+    mf_design_draw(&next->design, mf_random_uniform(&random));
+    if (wave->plan.drawn) {
+        /* The last draw is the one that the model thinks worst. */
+        uint32_t worst = wave->links[wave->plan.known + wave->plan.drawn - 1].member;
+        MF_TRY(mf_predict_response(parts, next->samples[worst], &next->response));
+    }
+    MF_TRY(mf_reserve_runs(parts, wave->plan.drawn, false));
+    return mf_designs_reserve_wave(parts->designs);
+}
+
+static void issue_wave(const mf_parts *parts, draft *next) {
+    mf_wave *wave = next->wave;
+    mf_link *drawn = wave->links + wave->plan.known;
+    for (size_t d = 0, row = mf_prediction_row(parts->evidence); d < wave->plan.drawn; d++) {
+        const double *predicted =
+            wave->plan.models ? wave->predicted + drawn[d].member * row : NULL;
+        drawn[d].run = (uint32_t)mf_runs_issue(parts->runs, mf_strata_in(parts),
+                                               next->samples[drawn[d].member], false, predicted);
+    }
+    if (wave->plan.drawn) {
+        mf_history_choose(parts->plotted, drawn[wave->plan.drawn - 1].run, next->response);
+    }
+    wave->plan.runs_after = parts->evidence->run_count;
+    parts->stage->low_fidelity_runs += wave->plan.models ? wave->plan.pool : 0;
+    mf_designs_add_wave(parts->designs, wave);
+    next->wave = NULL;
+}
+
+static mfss_status plan_wave(const mf_parts *parts, mf_step *step) {
+    draft next = {0};
+    mfss_status status = draft_wave(parts, &next);
+    if (status == MFSS_OK) {
+        issue_wave(parts, &next);
+        mf_format(step->note, sizeof step->note, "wave %zu: %zu solver runs",
+                  parts->evidence->wave_count, mf_runs_pending(parts->runs));
+    }
+    mf_design_close(&next.design);
+    mf_wave_destroy(next.wave);
+    mf_free(next.response);
+    mf_arena_free(&next.arena);
+    return status;
+}
+
+/* The estimate is unbiased with any model, so a fit that the runs defeat leaves the study with the
+   last fit, or without that model. */
+static mfss_status train(const mf_parts *parts, size_t model) {
+    mf_model_context context = mf_model_context_of(parts);
+    mf_validation validation;
+    mfss_status status = mf_models_validated(parts->models, model)
+                             ? mf_models_fit(parts->models, model, &context)
+                             : mf_validate_model(parts, model, MF_PILOT_FOLDS, &validation);
+    if (status == MFSS_ERROR_NUMERICAL) {
+        mf_models_skip_fit(parts->models, model, parts->evidence);
+        return MFSS_OK;
+    }
+    return status;
+}
+
+mfss_status mf_plan_guided(const mf_parts *parts, mf_step *step) {
+    const mf_evidence *evidence = parts->evidence;
+    if (evidence->run_count == 0) {
+        return mf_issue_spanning(parts, mf_pilot_size(parts->options, evidence->population.count),
+                                 true);
+    }
+    MF_TRY(mf_guided_stop_reason(parts, &step->stop_reason));
+    if (step->stop_reason != MFSS_STOP_UNFINISHED) {
+        return MFSS_OK;
+    }
+    size_t due = mf_models_next_due(parts->models, evidence);
+    return due < mf_models_count(parts->models) ? train(parts, due) : plan_wave(parts, step);
+}

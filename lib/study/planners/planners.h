@@ -1,0 +1,23 @@
+/* A planner is called while no run is pending. It issues runs, takes a step towards that, or ends
+   the study, and it changes the parts whole or not at all. */
+#ifndef MF_STUDY_PLANNERS_PLANNERS_H
+#define MF_STUDY_PLANNERS_PLANNERS_H
+
+#include "study/planners/parts.h"
+
+/* Start from {0}. */
+typedef struct mf_step {
+    mfss_stop_reason stop_reason;
+    char note[120]; /* for the caller, once the step is committed; may be empty */
+} mf_step;
+
+mfss_status mf_plan_guided(const mf_parts *parts, mf_step *step);
+mfss_status mf_plan_published(const mf_parts *parts, mf_step *step);
+
+/* ---- Between this folder's files. ---- */
+
+mfss_status mf_plan_training(const mf_parts *parts, mf_step *step);
+/* Issues `count` training runs, evenly over the strata or by plain sampling. */
+mfss_status mf_issue_spanning(const mf_parts *parts, size_t count, bool stratified);
+
+#endif

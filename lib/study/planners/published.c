@@ -1,0 +1,223 @@
+/* The planner of the published estimators: plain and stratified sampling, with or without a control
+ * variate. */
+#include <string.h>
+
+#include "study/planners/planners.h"
+#include "study/planners/pool.h"
+#include "study/planners/tuning.h"
+
+typedef struct quota {
+    size_t solved[MF_MAX_STRATA], count[MF_MAX_STRATA];
+    mfss_stop_reason reason; /* if it asks for nothing new */
+    bool capped;
+} quota;
+
+static double correlation_of(const mf_parts *parts) {
+    double correlation = mf_last_round(parts->stage) ? mf_last_round(parts->stage)->correlation : 0;
+    return isnan(correlation) ? 0 : fmax(fmin(correlation, 1), -1);
+}
+
+/* The published index: the relative change that the last run a stratum made. */
+static mfss_status has_converged(const mf_parts *parts, bool *converged) {
+    *converged = true;
+    for (size_t i = 0; *converged && i < parts->evidence->limits; i++) {
+        mf_question question = mf_limit_question(&parts->problem->limits[i]);
+        mf_estimate now, before;
+        mf_view view;
+        mfss_status status = mf_view_open(parts->evidence, i, &view);
+        *converged = status == MFSS_OK && mf_view_steps(&view) > 2;
+        if (*converged) {
+            mf_view_estimate(&view, question, &now);
+            question.steps_back = 1;
+            mf_view_estimate(&view, question, &before);
+            *converged = before.raw > 0 && fabs(now.raw - before.raw) <=
+                                               parts->options->convergence_index * before.raw;
+        }
+        mf_view_close(&view);
+        MF_TRY(status);
+    }
+    return MFSS_OK;
+}
+
+static mfss_status share_with_control(const mf_parts *parts, size_t training, const size_t *most,
+                                      quota *wanted) {
+    const mf_options *options = parts->options;
+    const mf_tally *tallies = parts->evidence->tallies;
+    size_t strata = parts->evidence->population.count, so_far = 0;
+    double ratio = fmin(mf_optimal_ratio(correlation_of(parts), options->cost_ratio),
+                        MF_MOST_LOW_FIDELITY_RUNS);
+    double left = options->cost_budget > 0 ? (options->cost_budget - (double)training) /
+                                                 (1 + ratio / options->cost_ratio)
+                                           : (double)options->budget - (double)training;
+    size_t each = (size_t)fmax(left / (double)strata, 0);
+    if (each == 0 && !tallies) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "the budget is too small: after training it pays for no run a stratum");
+    }
+    for (size_t k = 0; tallies && k < strata; k++) {
+        so_far = mf_max(so_far, tallies[k].solved);
+    }
+    if (options->convergence_index > 0) {
+        bool converged = false;
+        MF_TRY(tallies ? has_converged(parts, &converged) : MFSS_OK);
+        wanted->reason = converged ? MFSS_STOP_CONVERGENCE_INDEX : wanted->reason;
+        each = converged ? so_far : mf_min(each, mf_max(so_far + 1, 2));
+    }
+    for (size_t k = 0; k < strata; k++) {
+        double asked = round(ratio * (double)each);
+        double cap = fmin((double)most[k], MF_MOST_LOW_FIDELITY_RUNS / (double)strata);
+        wanted->solved[k] = mf_min(each, most[k]);
+        wanted->count[k] = mf_max((size_t)fmin(asked, cap), wanted->solved[k]);
+        wanted->capped |= asked > cap;
+    }
+    return MFSS_OK;
+}
+
+static mfss_status find_quota(const mf_parts *parts, quota *wanted) {
+    const mf_evidence *evidence = parts->evidence;
+    const mf_options *options = parts->options;
+    size_t strata = evidence->population.count, training = 0, available = 0;
+    size_t least[MF_MAX_STRATA], most[MF_MAX_STRATA];
+    mf_neyman neyman;
+    for (size_t k = 0; k < strata; k++) {
+        least[k] = mf_max(evidence->tallies ? evidence->tallies[k].solved : 0, 2);
+        most[k] = evidence->population.strata[k].samples;
+        neyman.weights[k] = 1;
+    }
+    for (; training < evidence->run_count && evidence->runs[training].training; training++) {
+        most[evidence->runs[training].stratum] -= most[evidence->runs[training].stratum] > 0;
+    }
+    for (size_t k = 0; k < strata; k++) {
+        available += most[k];
+    }
+    size_t left = options->budget - mf_min(training, options->budget);
+    wanted->reason = available < left ? MFSS_STOP_EXHAUSTED : MFSS_STOP_BUDGET;
+    if (mf_has_control_variate(options)) {
+        return share_with_control(parts, training, most, wanted);
+    }
+    if (options->method == MFSS_METHOD_GSS) {
+        MF_TRY(mf_neyman_from_variable(parts, &neyman));
+    }
+    mf_allocate(neyman.weights, least, most, strata, left, wanted->solved);
+    memcpy(wanted->count, wanted->solved, sizeof wanted->count);
+    return MFSS_OK;
+}
+
+/* Reads on in the stratum's random order. Training samples are never estimation samples. */
+static void take_samples(const mf_parts *parts, size_t stratum, size_t count, mf_tally *tally) {
+    while (tally->count < count &&
+           tally->cursor < parts->evidence->population.strata[stratum].samples) {
+        uint32_t sample = (uint32_t)tally->cursor;
+        if (mf_strata_in(parts)) {
+            mf_strata_draw(mf_strata_in(parts), stratum, parts->options->seed, tally->cursor, 1,
+                           &sample);
+        }
+        tally->cursor++;
+        size_t run = mf_runs_find(parts->runs, sample);
+        if (run == MF_NO_RUN || !parts->evidence->runs[run].training) {
+            tally->samples[tally->count++] = sample;
+        }
+    }
+}
+
+/* A longer copy of a stratum's tally. Its new runs are yet to be issued. */
+static mfss_status extend_tally(const mf_parts *parts, size_t stratum, quota *wanted,
+                                mf_tally *longer) {
+    const mf_evidence *evidence = parts->evidence;
+    mf_tally old = evidence->tallies ? evidence->tallies[stratum] : (mf_tally){0};
+    size_t count = mf_max(wanted->count[stratum], old.count);
+    size_t row = mf_has_control_variate(parts->options) ? evidence->limits : 0;
+    *longer = old;
+    longer->samples = mf_alloc(count, sizeof(uint32_t));
+    longer->runs = mf_alloc(mf_max(wanted->solved[stratum], old.solved), sizeof(uint32_t));
+    longer->predicted = mf_alloc(count * row, sizeof(double));
+    if (!longer->samples || !longer->runs || !longer->predicted) {
+        return MFSS_ERROR_MEMORY;
+    }
+    if (old.count) {
+        memcpy(longer->samples, old.samples, old.count * sizeof(uint32_t));
+        memcpy(longer->runs, old.runs, old.solved * sizeof(uint32_t));
+        memcpy(longer->predicted, old.predicted, old.count * row * sizeof(double));
+    }
+    take_samples(parts, stratum, count, longer);
+    wanted->solved[stratum] = mf_max(mf_min(wanted->solved[stratum], longer->count), old.solved);
+    const uint32_t *added = longer->samples + old.count;
+    double *predicted = longer->predicted + old.count * row;
+    if (row == 0 || longer->count == old.count) {
+        return MFSS_OK;
+    }
+    return mf_predict_samples(parts, added, longer->count - old.count, predicted);
+}
+
+/* A run of each stratum in turn, so that a study cut short has some of every one. */
+static void issue_tallies(const mf_parts *parts, const quota *wanted, size_t new_runs,
+                          mf_tally *tallies) {
+    const mf_evidence *evidence = parts->evidence;
+    size_t strata = evidence->population.count;
+    bool controlled = mf_has_control_variate(parts->options);
+    for (size_t k = 0; new_runs > 0; k = (k + 1) % strata) {
+        mf_tally *tally = &tallies[k];
+        if (tally->solved < wanted->solved[k]) {
+            const double *predicted = tally->predicted + tally->solved * evidence->limits;
+            tally->runs[tally->solved] = (uint32_t)mf_runs_issue(
+                parts->runs, mf_strata_in(parts), tally->samples[tally->solved], false,
+                controlled ? predicted : NULL);
+            tally->solved++, new_runs--;
+        }
+    }
+    parts->stage->low_fidelity_runs = 0;
+    for (size_t k = 0; controlled && k < strata; k++) {
+        parts->stage->low_fidelity_runs += tallies[k].count;
+    }
+    mf_designs_replace_tallies(parts->designs, tallies, controlled, correlation_of(parts));
+    parts->stage->ratio_was_capped = wanted->capped;
+}
+
+/* Takes over the tallies only if there is anything to issue. */
+static mfss_status extend_tallies(const mf_parts *parts, quota *wanted, mf_tally *tallies,
+                                  mf_step *step) {
+    size_t strata = parts->evidence->population.count, new_runs = 0;
+    for (size_t k = 0; k < strata; k++) {
+        MF_TRY(extend_tally(parts, k, wanted, &tallies[k]));
+        new_runs += wanted->solved[k] - tallies[k].solved;
+    }
+    if (new_runs == 0) {
+        step->stop_reason = wanted->reason;
+        return MFSS_OK;
+    }
+    const mf_tally *top = &tallies[strata - 1];
+    size_t plotted = top->solved;
+    bool plots = plotted < wanted->solved[strata - 1];
+    double *response = NULL;
+    MF_TRY(mf_reserve_runs(parts, new_runs, false));
+    MF_TRY(plots ? mf_predict_response(parts, top->samples[plotted], &response) : MFSS_OK);
+    issue_tallies(parts, wanted, new_runs, tallies);
+    if (plots && parts->evidence->runs[top->runs[plotted]].state == MF_RUN_PENDING) {
+        mf_history_choose(parts->plotted, top->runs[plotted], response);
+    }
+    mf_free(response);
+    return MFSS_OK;
+}
+
+mfss_status mf_plan_published(const mf_parts *parts, mf_step *step) {
+    const mf_options *options = parts->options;
+    size_t strata = parts->evidence->population.count;
+    if (mf_has_control_variate(options) && !parts->stage->training_ended) {
+        return mf_plan_training(parts, step);
+    }
+    if (options->method == MFSS_METHOD_GSS && parts->evidence->run_count == 0) {
+        size_t each = mf_min(
+            mf_max(options->budget / MF_BUDGETS_A_PILOT / strata, MF_LEAST_PILOT_RUNS_A_STRATUM),
+            MF_LARGEST_PILOT_A_STRATUM);
+        return mf_issue_spanning(parts, strata * mf_min(each, options->budget / strata - 2), true);
+    }
+    quota wanted = {0};
+    MF_TRY(find_quota(parts, &wanted));
+    mf_tally *tallies = mf_alloc(strata, sizeof *tallies);
+    mfss_status status =
+        tallies ? extend_tallies(parts, &wanted, tallies, step) : MFSS_ERROR_MEMORY;
+    if (tallies != parts->evidence->tallies) {
+        mf_tallies_destroy(tallies, strata);
+    }
+    return status;
+}

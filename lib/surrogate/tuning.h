@@ -1,0 +1,68 @@
+/* The surrogate's tuning constants. They decide how well it predicts, and so how many runs a study
+   needs, but never its bias or its coverage. Unless a reason is given, `bench/run surrogate` set
+   them. Frequencies are in radians a row of the time grid, and sizes in average peaks. */
+#ifndef MF_SURROGATE_TUNING_H
+#define MF_SURROGATE_TUNING_H
+
+/* ---- Reduction. ---- */
+
+/* The shares of a run's energy that its record may lose, in time and in space. */
+static const double MF_TIME_LOSS = 1e-6, MF_SPACE_LOSS = 1e-7;
+/* The grid follows the response's main vibration at no more than this: nine rows to a period. */
+static const double MF_LARGEST_TURN = 0.7;
+/* In the POD, the weight of all the channels together, where the probes together have 1. */
+static const double MF_CHANNEL_WEIGHT = 0.1;
+static const double MF_INPUT_ENERGY = 1 - 1e-5;
+enum { MF_MOST_INPUT_MODES = 16, MF_SNAPSHOTS = 1200 /* as in the paper */ };
+/* A parameter's deviation becomes one over this, and less if there are many. */
+static const double MF_PARAMETER_SHRINKING = 5;
+
+/* ---- The oscillators' first weights. ---- */
+
+/* The search's range. Past 2 an oscillator is unstable, and one that turns less than once in a run
+   cannot be told from a drift. The lowest frequency lies between the last two. */
+static const double MF_HIGHEST_FREQUENCY = 1.85, MF_LEAST_TURN_A_RUN = 6;
+static const double MF_LOWEST_FREQUENCY[2] = {0.02, 0.1};
+/* Heavy enough that no mode falls between the frequencies tried. */
+static const double MF_SEARCH_DAMPING = 0.08;
+/* Refining first tries this multiple of the damping; each pass raises its steps to these powers. */
+static const double MF_DAMPING_STEP = 3, MF_FREQUENCY_NARROWING = 0.55, MF_DAMPING_NARROWING = 0.7;
+static const double MF_SEARCH_RIDGE = 1e-3, MF_OUTPUT_RIDGE = 1e-3;
+/* The elements' thresholds start at the first figure and span the second. */
+static const double MF_SLIDER_REACH[2] = {0.5, 0.6}, MF_STOP_REACH[2] = {0.05, 0.9};
+static const double MF_FIRST_HARDENING = 0.07, MF_FIRST_RELIEF = 0.3, MF_SENSE_SCATTER = 0.15;
+
+/* ---- Effort: scale x size^a x (runs / a pilot's)^b updates, where size is a run's values. ---- */
+
+static const double MF_UPDATES_SCALE = 0.65, MF_UPDATES_BY_SIZE = 0.7, MF_UPDATES_BY_RUNS = 0.4;
+static const double MF_USUAL_PILOT = 24, MF_FEWEST_UPDATES = 200;
+/* Updates times size. It keeps the time proportional to the steps (`bench/run growth`). */
+static const double MF_MOST_WORK = 2e8;
+enum { MF_PUBLISHED_EPOCHS = 1000 }; /* the paper names no number */
+
+/* ---- Descent. ---- */
+
+static const double MF_COLD_RATE = 0.007, MF_WARM_RATE = 0.005;
+/* Each matrix's rate, as a multiple of that. */
+static const double MF_SENSE_RATE = 2, MF_DRIVE_RATE = 0.5, MF_LOGARITHMS_RATE = 3;
+static const double MF_SENSE_DECAY = 0.3;
+/* The weight of a run's peak, beside 1 for its quiet steps. */
+enum { MF_PEAK_EMPHASIS = 30 };
+/* A gradient is cut to this multiple of the usual one, which follows it at the second rate. */
+static const double MF_LARGEST_GRADIENT = 2, MF_NORM_TRACKING = 0.1;
+/* The rise in the loss that sets a member back: while the rate is high, and at the end. */
+static const double MF_EARLY_RISE = 10, MF_LAST_RISE = 1.2;
+/* Adam's. */
+static const double MF_MEAN_MEMORY = 0.9, MF_SQUARE_MEMORY = 0.99;
+enum { MF_RISING_UPDATES = 50, MF_UPDATES_BETWEEN_AXES = 40 };
+
+/* ---- The GRU. ---- */
+
+/* The root mean square of a remainder that gets the whole of the effort. */
+static const double MF_LARGE_REMAINDER = 0.04;
+/* What is kept of its output when the oscillators have been retrained. */
+static const double MF_REMAINDER_KEPT = 0.5;
+/* Its first rate over its last. */
+static const double MF_RATE_FALL = 100;
+
+#endif

@@ -1,0 +1,1 @@
+test_sources += files('test_new_family.c')
