@@ -87,7 +87,7 @@ static void make_runs(trial *t) {
             solve_near_threshold(t, &turn, t->loads[0], t->peaks[0]);
         }
         must(mf_record_make(t->surrogate, (mf_stimulus){.load = t->loads[0]}, t->response,
-                            t->records + i));
+                            SOLVER_STEPS, t->records + i));
     }
     for (size_t i = 0; i < TESTS; i++) {
         solve_near_threshold(t, &turn, t->loads[i], t->peaks[i]);

@@ -30,11 +30,12 @@ typedef enum mfss_method {
 } mfss_method;
 
 typedef enum mfss_low_fidelity {
-    /* The caller's model if the problem has one; else the surrogate if it has a load and a
-       response history; else the stratification variable. The default. */
+    /* The default. Guided: the caller's model if the problem has one, beside the surrogate if it
+       has a load and a response history. MFSS and MFMC: the first of those, or else the
+       stratification variable. */
     MFSS_LOW_FIDELITY_AUTO = 0,
     MFSS_LOW_FIDELITY_VARIABLE = 1,  /* the stratification variable alone */
-    MFSS_LOW_FIDELITY_SURROGATE = 2, /* POD, wavelet and GRU */
+    MFSS_LOW_FIDELITY_SURROGATE = 2, /* the surrogate alone */
     MFSS_LOW_FIDELITY_CALLER = 3,    /* the caller's cheap model */
     MFSS_LOW_FIDELITY_CORRECTED = 4  /* the caller's cheap model, corrected by the surrogate */
 } mfss_low_fidelity;
@@ -42,11 +43,16 @@ typedef enum mfss_low_fidelity {
 /* Default 0. One seed gives one answer, whatever the threads, workers or order of completion. */
 MFSS_API mfss_status mfss_estimator_set_seed(mfss_estimator *estimator, uint64_t seed);
 MFSS_API mfss_status mfss_estimator_set_method(mfss_estimator *estimator, mfss_method method);
+/* The guided method uses the models of mfss_problem_add_model too, whatever this says. */
 MFSS_API mfss_status mfss_estimator_set_low_fidelity(mfss_estimator *estimator,
                                                      mfss_low_fidelity kind);
 /* Takes the settings of a surrogate made for this problem's shapes, and none of its runs. */
 MFSS_API mfss_status mfss_estimator_set_surrogate(mfss_estimator *estimator,
                                                   const mfss_surrogate *settings);
+
+/* Multiplies the effort of training, from 0.1 to 1000. Default 1: a few seconds a fit. A solver
+   that takes hours is worth 10 or more. */
+MFSS_API mfss_status mfss_estimator_set_effort(mfss_estimator *estimator, double effort);
 
 /* Samples of the stratification variable. Default 500,000. */
 MFSS_API mfss_status mfss_estimator_set_phase_one_samples(mfss_estimator *estimator, size_t count);
@@ -80,8 +86,9 @@ MFSS_API mfss_status mfss_estimator_set_stratified_training(mfss_estimator *esti
 MFSS_API mfss_status mfss_estimator_set_cost_ratio(mfss_estimator *estimator, double ratio);
 
 /* Keeps the study in an SQLite file: each finished run is committed before it is used, and a
-   study that finds its file resumes. The file is opened when the study begins, and is locked
-   until the estimator is destroyed. */
+   study that finds its file resumes. Settings of this group that were not set are then the file's,
+   except for the model tag. The file is opened when the study begins, and is locked until the
+   estimator is destroyed. */
 MFSS_API mfss_status mfss_estimator_set_study_file(mfss_estimator *estimator, const char *path);
 /* Names the version of your model. A study file with another tag is refused. Default "". */
 MFSS_API mfss_status mfss_estimator_set_model_tag(mfss_estimator *estimator, const char *tag);
@@ -118,7 +125,7 @@ MFSS_API mfss_status mfss_estimator_set_failure_policy(mfss_estimator *estimator
 typedef enum mfss_event {
     MFSS_EVENT_PHASE_ONE = 0, /* done of total samples */
     MFSS_EVENT_SOLVER = 1,    /* done runs of the budget */
-    MFSS_EVENT_TRAINING = 2,  /* done of total epochs in this fit */
+    MFSS_EVENT_TRAINING = 2,  /* done of total parts of this fit */
     MFSS_EVENT_POOL = 3,      /* done of total low-fidelity evaluations in this batch */
     MFSS_EVENT_NOTE = 4,      /* the text says how the study stands */
     MFSS_EVENT_WARNING = 5    /* the text is one of the result's warnings */
@@ -136,7 +143,8 @@ MFSS_API mfss_status mfss_estimator_set_progress(mfss_estimator *estimator,
 MFSS_API mfss_status mfss_estimator_run(mfss_estimator *estimator, mfss_result **result);
 /* The result of the runs so far, also after a stop. MFSS_ERROR_STATE if they give no estimate. */
 MFSS_API mfss_status mfss_estimator_result(const mfss_estimator *estimator, mfss_result **result);
-/* A copy of the surrogate as last trained, to save or to predict with. */
+/* A copy of the surrogate as last trained, in the form that did best, to save or to predict with.
+ */
 MFSS_API mfss_status mfss_estimator_surrogate(const mfss_estimator *estimator,
                                               mfss_surrogate **surrogate);
 /* The estimator's own copy of the problem, which lives as long as it does. */
@@ -158,9 +166,13 @@ MFSS_API mfss_status mfss_estimator_sample(const mfss_estimator *estimator, size
    callback then cancels. If the file cannot be written, the next tell or ask tries again. */
 MFSS_API mfss_status mfss_estimator_tell(mfss_estimator *estimator, size_t index,
                                          const double *response, size_t length);
+/* Says that a pending sample's structure collapsed. `response` is the history up to then: whole
+   steps, or none. */
+MFSS_API mfss_status mfss_estimator_tell_collapse(mfss_estimator *estimator, size_t index,
+                                                  const double *response, size_t length);
 /* Says that a pending sample's run failed. It stays pending while it has retries left. */
 MFSS_API mfss_status mfss_estimator_tell_failure(mfss_estimator *estimator, size_t index);
-/* Optional, before either tell: how long the run took, for MFSS_TIMER_SOLVER_CALLS. */
+/* Optional, before any tell: how long the run took, for MFSS_TIMER_SOLVER_CALLS. */
 MFSS_API mfss_status mfss_estimator_tell_seconds(mfss_estimator *estimator, size_t index,
                                                  double seconds);
 

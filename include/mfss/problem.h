@@ -84,6 +84,30 @@ MFSS_API mfss_status mfss_problem_set_high_fidelity(mfss_problem *problem, size_
 MFSS_API mfss_status mfss_problem_set_low_fidelity(mfss_problem *problem, mfss_callback model,
                                                    void *user);
 
+/* Adds a cheap model of the limits' quantities, of which a problem may have 4. The guided method
+   weighs it against its other models, and stops calling it if it adds nothing. `predict` is given
+   many samples a call, with their loads, and writes [mfss_sample_count][limits] quantities; one
+   that is NaN or infinite does no harm. It and the three below are called on the calling thread. */
+MFSS_API mfss_status mfss_problem_add_model(mfss_problem *problem, const char *name,
+                                            mfss_callback predict, void *user);
+
+/* Tells a model of one run, with each limit's quantity: infinite where a collapse decides it.
+   mfss_sample_response gives the response if it has at most 262,144 values. If that ends early, at
+   a collapse or where it ran away, mfss_sample_collapse gives its steps, and the rest hold the
+   last. */
+typedef int (*mfss_tell_callback)(void *user, const mfss_sample *sample, const double *quantities,
+                                  size_t length);
+typedef int (*mfss_step_callback)(void *user);
+/* The same for a model that learns. For each fit the study calls `forget`, then `tell` for every
+   run that the fit may see, then `fit`. A fit must rest on those runs alone. The study stores
+   nothing of the model: on resuming it has it fitted again, and gives the same answer if the fit is
+   repeatable. Any callback stops the study by returning anything but 0. */
+MFSS_API mfss_status mfss_problem_add_trainable_model(mfss_problem *problem, const char *name,
+                                                      mfss_step_callback forget,
+                                                      mfss_tell_callback tell,
+                                                      mfss_step_callback fit, mfss_callback predict,
+                                                      void *user);
+
 /* Says that all callbacks but the solver may run on many threads at once, so that the library's
    own threads can share them. Default 0: only as many run at once as there are workers. */
 MFSS_API mfss_status mfss_problem_set_reentrant(mfss_problem *problem, int enabled);
@@ -124,6 +148,16 @@ MFSS_API mfss_status mfss_problem_add_custom_limit(mfss_problem *problem, const 
                                                    mfss_callback quantity, void *user,
                                                    double threshold);
 
+/* Fails only if the solver says that the structure collapsed; its threshold is infinite. Its
+   quantity, which shows how near a run came, is that of the first other limit that a collapse
+   exceeds and that is not a "below" one. If there is none, it is the peak over all channels. */
+MFSS_API mfss_status mfss_problem_add_collapse_limit(mfss_problem *problem, const char *name);
+
+/* Whether a collapse exceeds this limit. Default 1. With 0, the limit reads the history up to the
+   collapse, with its last step held from then on; a collapse with no history is safe. */
+MFSS_API mfss_status mfss_problem_set_collapse_exceeds(mfss_problem *problem, size_t limit,
+                                                       int exceeds);
+
 /* Replaces a limit's indicator by the log-normal kernel Phi(ln(quantity / threshold) / bandwidth),
    which asks another question: it raises rare probabilities. 0, the default, is the indicator. The
    threshold must be positive. */
@@ -144,9 +178,12 @@ MFSS_API size_t mfss_problem_limit_count(const mfss_problem *problem);
 MFSS_API mfss_status mfss_sample_create(const mfss_problem *problem, const double *inputs,
                                         size_t length, size_t index, size_t stratum, size_t worker,
                                         size_t attempt, mfss_sample **sample);
-/* Calls the solver. MFSS_ERROR_SOLVER if the run failed or left NaN or infinity. */
+/* Calls the solver. MFSS_ERROR_SOLVER if the run failed or left NaN or infinity. After a collapse,
+   which the sample remembers (mfss_sample_collapse), the steps that were not reached are NaN. So
+   one sample is solved on one thread at a time. */
 MFSS_API mfss_status mfss_sample_solve(const mfss_sample *sample, double *response, size_t length);
-/* Each limit's quantity for a response to this sample. */
+/* Each limit's quantity for a response to this sample; infinite for one that its collapse
+   exceeds. */
 MFSS_API mfss_status mfss_sample_quantities(const mfss_sample *sample, const double *response,
                                             size_t response_length, double *quantities,
                                             size_t length);

@@ -18,7 +18,7 @@ MFSS_API void mfss_result_destroy(mfss_result *result);
 /* ---- The answers. ---- */
 
 MFSS_API size_t mfss_result_limit_count(const mfss_result *result);
-/* The name lives as long as the result. */
+/* The name lives as long as the result. A collapse limit's threshold is infinite. */
 MFSS_API mfss_status mfss_result_limit(const mfss_result *result, size_t limit, const char **name,
                                        double *threshold);
 /* In [0, 1]: 0 if no run exceeded the limit, and 1 if all did. Read the interval then. */
@@ -42,7 +42,8 @@ typedef enum mfss_figure {
     MFSS_FIGURE_EQUIVALENT_STRATIFIED_RUNS = 8,      /* equal allocation's, over all strata */
     MFSS_FIGURE_SPEED_UP = 9 /* equivalent stratified runs over this study's cost in runs */
 } mfss_figure;
-/* The last three rest on the nominal variance. NaN where a figure is not defined. */
+/* The last three rest on the nominal variance. NaN where a figure is not defined, as those
+   three are not for a guided estimate whose COV is over 0.5. */
 MFSS_API mfss_status mfss_result_figure(const mfss_result *result, size_t limit, mfss_figure figure,
                                         double *value);
 
@@ -62,7 +63,8 @@ typedef enum mfss_curve {
     MFSS_CURVE_HIGH_FIDELITY = 1, /* the solver runs alone */
     MFSS_CURVE_LOW_FIDELITY = 2   /* the low-fidelity model alone: biased, and with no interval */
 } mfss_curve;
-/* Increasing, equally spaced levels that span the solver runs and the threshold. */
+/* Increasing, equally spaced levels that span the solver runs and the threshold, but for runs
+   that have jumped far beyond the others. */
 MFSS_API mfss_status mfss_result_curve_levels(const mfss_result *result, size_t limit,
                                               double *levels, size_t length);
 /* A curve at `length` increasing levels, made monotone. `low` and `high` are the intervals at each
@@ -94,7 +96,9 @@ typedef enum mfss_count {
     MFSS_COUNT_TRAINING_ROUNDS = 6,
     MFSS_COUNT_CHECKPOINTS = 7, /* points of the estimate's convergence */
     MFSS_COUNT_WARNINGS = 8,
-    MFSS_COUNT_SETTINGS = 9
+    MFSS_COUNT_SETTINGS = 9,
+    MFSS_COUNT_COLLAPSED_RUNS = 10,
+    MFSS_COUNT_MODELS = 11 /* the cheap ones, besides the stratification variable */
 } mfss_count;
 /* 0 for a NULL result or an unknown count. */
 MFSS_API size_t mfss_result_count(const mfss_result *result, mfss_count count);
@@ -128,11 +132,26 @@ MFSS_API mfss_status mfss_result_stratum_parts(const mfss_result *result, size_t
 /* Solver runs, in the order issued. `variable` is NaN where there was no Phase I. */
 MFSS_API mfss_status mfss_result_run(const mfss_result *result, size_t run, size_t *index,
                                      size_t *stratum, double *variable, int *training, int *failed);
-/* A run's quantity for each limit, NaN if it failed; and the low-fidelity model's from before it
-   had seen the run, NaN if there is none. Either array may be NULL. */
+/* Whether a run collapsed, and the steps that it lasted. */
+MFSS_API mfss_status mfss_result_run_collapse(const mfss_result *result, size_t run, int *collapsed,
+                                              size_t *steps);
+/* A run's quantity for each limit, NaN if it failed and infinite if its collapse decides; and the
+   low-fidelity model's from before it had seen the run, NaN if there is none. Either array may be
+   NULL. */
 MFSS_API mfss_status mfss_result_run_quantities(const mfss_result *result, size_t run,
                                                 double *high_fidelity, double *low_fidelity,
                                                 size_t length);
+
+/* A cheap model's name, which lives as long as the result, and whether the study dropped it. Where
+   a result speaks of one low-fidelity model, that is the one with the most weight for the limit. */
+MFSS_API mfss_status mfss_result_model(const mfss_result *result, size_t model, const char **name,
+                                       int *dropped);
+/* How well it predicts near a threshold, on the latest 100 runs that it predicted before it saw
+   them: its rank correlation with the solver, and its median error in the quantity's unit. `weight`
+   is its share in the last wave's choice of runs, the variable having the rest. NaN where not
+   defined. */
+MFSS_API mfss_status mfss_result_model_skill(const mfss_result *result, size_t limit, size_t model,
+                                             double *correlation, double *error, double *weight);
 
 /* A round of training: its runs, the POD modes kept, and the correlation with the solver on runs
    that the model had not seen. For MFSS and MFMC that is the weighted correlation over folds, with
@@ -152,7 +171,7 @@ MFSS_API mfss_status mfss_result_checkpoint(const mfss_result *result, size_t li
 
 /* One run's history from both models, for a plot: the first limit's first combination (or channel
    0), thinned to `steps` points `dt` apart. `steps` is 0 if the study has none, and the
-   low-fidelity history is NaN if it had no such model. */
+   low-fidelity history is NaN if it had no such model, as the solver's is after a collapse. */
 MFSS_API mfss_status mfss_result_history_shape(const mfss_result *result, size_t *index,
                                                size_t *steps, double *dt);
 MFSS_API mfss_status mfss_result_history(const mfss_result *result, double *high_fidelity,

@@ -29,7 +29,8 @@ MFSS_API size_t mfss_sample_load_channels(const mfss_sample *sample);
 MFSS_API size_t mfss_sample_load_steps(const mfss_sample *sample);
 MFSS_API double mfss_sample_load_dt(const mfss_sample *sample);
 
-/* The response, [response_steps][response_channels]; NULL except in a custom limit's callback. */
+/* The response, [response_steps][response_channels]; NULL except for a custom limit, and for a
+   model that is told of a run. */
 MFSS_API const double *mfss_sample_response(const mfss_sample *sample);
 MFSS_API size_t mfss_sample_response_channels(const mfss_sample *sample);
 MFSS_API size_t mfss_sample_response_steps(const mfss_sample *sample);
@@ -46,6 +47,15 @@ MFSS_API size_t mfss_sample_stratum(const mfss_sample *sample);
 MFSS_API size_t mfss_sample_worker(const mfss_sample *sample);
 /* 0 on a solver's first try at this sample, then 1, 2, ... on retries. */
 MFSS_API size_t mfss_sample_attempt(const mfss_sample *sample);
+
+/* In the solver, before it returns 0: the structure collapsed, and only the first `steps` steps of
+   the response are filled; 0 will do. The history is cut back to before any NaN or infinity. The
+   run exceeds every limit that does not say otherwise, and unlike a failed run it is never retried.
+ */
+MFSS_API mfss_status mfss_sample_set_collapsed(const mfss_sample *sample, size_t steps);
+/* After mfss_sample_solve: whether the structure collapsed, and the steps that are filled. Either
+   output may be NULL. */
+MFSS_API mfss_status mfss_sample_collapse(const mfss_sample *sample, int *collapsed, size_t *steps);
 
 /* Only for samples that the caller owns: those of mfss_estimator_sample and
    mfss_sample_create. */

@@ -1,7 +1,9 @@
 /* A cheap model learned from runs of an expensive one: load history in, response history out.
-   A POD narrows the histories and a wavelet approximation shortens them. By default a linear path
-   (a few oscillators, coupled through yielding elements) predicts the result, and a GRU learns what
-   that leaves. No result depends on the number of threads. */
+   A POD narrows the histories and a wavelet approximation shortens them. It has two forms. In one,
+   a linear path (a few oscillators, coupled through yielding elements) predicts the result, and a
+   GRU learns what that leaves. The other is a difference equation, whose terms are chosen from the
+   field's ordinary nonlinearities. By default it fits both, and keeps the better.
+   No result depends on the number of threads. */
 #ifndef MFSS_SURROGATE_H
 #define MFSS_SURROGATE_H
 
@@ -35,7 +37,17 @@ MFSS_API mfss_status mfss_surrogate_shape(const mfss_surrogate *surrogate, size_
 
 /* ---- The form of the model. These calls discard any training, and keep the runs. ---- */
 
-/* Resets the modes, the level, the linear path, the network, its training and the epochs. */
+typedef enum mfss_surrogate_form {
+    /* Whichever gives the runs' peaks better; a study keeps both. It is the first of the two with a
+       baseline, or with no linear path. The default. */
+    MFSS_FORM_BEST = 0,
+    MFSS_FORM_OSCILLATORS = 1, /* the linear path and the GRU; the published preset's */
+    MFSS_FORM_EQUATION = 2     /* the difference equation; it takes no baseline */
+} mfss_surrogate_form;
+MFSS_API mfss_status mfss_surrogate_set_form(mfss_surrogate *surrogate, mfss_surrogate_form form);
+
+/* Resets the form, the modes, the level, the linear path, the network, its training and the epochs.
+ */
 MFSS_API mfss_status mfss_surrogate_set_preset(mfss_surrogate *surrogate,
                                                mfss_surrogate_preset preset);
 /* The response keeps the fewest modes that hold this share of its energy, but no more than
@@ -69,6 +81,8 @@ MFSS_API mfss_status mfss_surrogate_extra_inputs(const mfss_surrogate *surrogate
 /* Passes over the runs in each training, for the linear path and for the GRU. Default 0: an effort
    that grows with the number and the size of the runs. */
 MFSS_API mfss_status mfss_surrogate_set_epochs(mfss_surrogate *surrogate, size_t epochs);
+/* Multiplies the default effort of a training, from 0.1 to 1000. Default 1. */
+MFSS_API mfss_status mfss_surrogate_set_effort(mfss_surrogate *surrogate, double effort);
 /* For the GRU, as in mfss/gru.h. Default 0.01, 0 and 0. The rate falls to a hundredth during
    training, except in the published preset. */
 MFSS_API mfss_status mfss_surrogate_set_network_training(mfss_surrogate *surrogate,
@@ -90,6 +104,9 @@ MFSS_API mfss_status mfss_surrogate_train(mfss_surrogate *surrogate);
 
 /* ---- After training ---- */
 
+/* The form that was kept; never MFSS_FORM_BEST. */
+MFSS_API mfss_status mfss_surrogate_trained_form(const mfss_surrogate *surrogate,
+                                                 mfss_surrogate_form *form);
 /* The response's modes and the wavelet level in use. Either output may be NULL. */
 MFSS_API mfss_status mfss_surrogate_reduction(const mfss_surrogate *surrogate, size_t *modes,
                                               size_t *level);

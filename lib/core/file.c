@@ -10,7 +10,7 @@
 
 #include "core/text.h"
 
-enum { FORMAT_VERSION = 1, HEADER_BYTES = 40 };
+enum { FORMAT_VERSION = 2, HEADER_BYTES = 40 };
 static const char MAGIC[8] = {'\x89', 'M', 'F', 'S', 'S', '\r', '\n', '\x1a'};
 
 typedef struct file_header {
@@ -90,8 +90,9 @@ static mfss_status read_header(FILE *file, const char *path, const char *kind,
         return mf_fail(MFSS_ERROR_FORMAT, "%s is not a file that libmfss saved", path);
     }
     if (header->version > FORMAT_VERSION) {
-        return mf_fail(MFSS_ERROR_FORMAT, "%s has the newer format %zu; this release reads %d",
-                       path, (size_t)header->version, FORMAT_VERSION);
+        return mf_fail(MFSS_ERROR_FORMAT,
+                       "%s has the newer format %zu; this release reads up to %d", path,
+                       (size_t)header->version, FORMAT_VERSION);
     }
     if (got < HEADER_BYTES || header->size != (uint64_t)info.st_size - HEADER_BYTES) {
         return mf_fail(MFSS_ERROR_FORMAT, "%s is truncated or corrupt: its length is wrong", path);

@@ -1,344 +1,262 @@
+/* The fit itself: an ordinal regression, weighted towards the pairs that were expected near the
+   aim, and then the shape of its errors. */
 #include "estimate/calibration.h"
 
+#include <float.h>
 #include <stdlib.h>
 
-#include "core/memory.h"
-
-static const double LOGISTIC_SCALE_PER_DEVIATION = 0.55132889542179204; /* sqrt(3) / pi */
-static const double LEAST_SPREAD = 1e-9;
-/* The local fit reaches at least this many deviations, and this many pairs. It reaches further
-   while pairs are few, since noise then costs more than curvature. */
-static const double REACH_IN_DEVIATIONS = 3, FEW_PAIRS = 30;
-/* What is assumed until the pairs outweigh it. */
-static const double PAIRS_OF_SYMMETRY = 8, USUAL_LEARNING = 0.3, LEARNING_SCATTER = 0.15;
-enum { LEAST_NEIGHBOURS = 14, PASSES = 4 };
-
-/* A pair, compressed. */
-typedef struct point {
-    double x[MF_FEATURES], y, age;
-    double relevance, nearness, weight; /* the weight is the product of the other two */
-    double stretch;                     /* its model's errors over the present model's */
-    bool failed;
-} point;
+#include "estimate/ladder.h"
+#include "estimate/tuning.h"
 
 typedef struct fit {
-    mf_calibration *calibration;
-    point *points;
-    double *scratch;
+    mf_pair *pairs;
     size_t count;
-    double aim[2]; /* compressed */
-    double least_age;
+    mf_aim aim;
+    mf_ordinal *model;
+    mf_ladder ladder;
+    double *relevance, *scratch;
+    bool ages_differ;
+    /* The errors: where their sides meet, the log of the scale below and above, and the power of a
+       pair's age by which they were larger. */
+    double shape[4];
 } fit;
+
+enum { MEDIAN, LOWER, UPPER, LEARNING, SHAPES };
 
 static int by_value(const void *a, const void *b) {
     double left = *(const double *)a, right = *(const double *)b;
     return (left > right) - (left < right);
 }
 
-/* Near a logarithm for values far from zero, and near linear across the spread of signed ones. */
-static double compression_scale(double *values, size_t count) {
-    if (count == 0) {
-        return 1;
-    }
-    qsort(values, count, sizeof *values, by_value);
-    double quartile_range = values[count - 1 - count / 4] - values[count / 4];
-    double scale = fmax(fabs(values[count / 2]) / 3, 2 * quartile_range);
-    if (scale == 0) {
-        scale = fmax(fabs(values[0]), fabs(values[count - 1]));
-    }
-    return scale > 1e-150 && scale < 1e300 ? scale : 1;
-}
-
-static void choose_scales(const fit *work, const mf_pair *pairs, size_t spanning) {
-    size_t solved = 0;
-    for (size_t j = 0; j < spanning; j++) {
-        if (isfinite(pairs[j].severity)) {
-            work->scratch[solved++] = pairs[j].severity;
-        }
-    }
-    work->calibration->severity_scale = compression_scale(work->scratch, solved);
-    for (int f = 0; f < MF_FEATURES; f++) {
-        for (size_t j = 0; j < spanning; j++) {
-            work->scratch[j] = pairs[j].feature[f];
-        }
-        work->calibration->feature_scale[f] = compression_scale(work->scratch, spanning);
-    }
-}
-
-static double centre_at(const mf_calibration *c, const double x[MF_FEATURES]) {
-    return c->mean + c->slope[0] * (x[0] - c->feature_mean[0]) +
-           c->slope[1] * (x[1] - c->feature_mean[1]);
-}
-
-static double leverage_at(const mf_calibration *c, const double x[MF_FEATURES]) {
-    double a = x[0] - c->feature_mean[0], b = x[1] - c->feature_mean[1];
-    const double *v = c->slope_variance;
-    return c->mean_variance + fmax(v[0] * a * a + 2 * v[1] * a * b + v[2] * b * b, 0);
-}
-
-static mf_forecast forecast_at(const mf_calibration *c, const double x[MF_FEATURES]) {
-    return (mf_forecast){centre_at(c, x), c->spread * sqrt(1 + leverage_at(c, x))};
-}
-
-mf_forecast mf_forecast_for(const mf_calibration *calibration, double variable, double predicted) {
-    double x[MF_FEATURES] = {asinh(variable / calibration->feature_scale[0]),
-                             asinh(predicted / calibration->feature_scale[1])};
-    return forecast_at(calibration, x);
-}
-
-/* A local slope is unsure, and far from the fit that would give even the mildest sample a chance of
-   failing, which swamps a very rare probability. But what matters is how sure the fit is near the
-   level, so that bounds every spread. */
-mf_target mf_target_for(const mf_calibration *calibration, double level, double bandwidth) {
-    double blur = bandwidth * fabs(level) / hypot(calibration->severity_scale, level);
-    double compressed = mf_compress(calibration, level);
-    double unaimed = fmax(mf_compress(calibration, calibration->aim[0]) - compressed,
-                          compressed - mf_compress(calibration, calibration->aim[1]));
-    return (mf_target){.level = compressed,
-                       .blur = LOGISTIC_SCALE_PER_DEVIATION * blur,
-                       .lower_ratio = calibration->lower_ratio,
+static mf_target target_at(const fit *work, double cut) {
+    return (mf_target){.cut = cut,
+                       .lower_ratio = exp(work->shape[LOWER] - work->shape[UPPER]),
                        .thinning = MF_LIKELY_TAILS,
-                       .widest = 5 * calibration->spread + 0.1 * fmax(unaimed, 0)};
+                       .widest = INFINITY};
 }
 
-/* Inverts the features' scatter matrix. A constant feature drops out, and a little ridge lets two
-   identical ones share the slope. */
-static void invert_scatter(const double scatter[3], double total_weight, double inverse[3]) {
-    double least = 1e-20 * total_weight;
-    double first = scatter[0] > least ? scatter[0] * (1 + 1e-9) : INFINITY;
-    double second = scatter[2] > least ? scatter[2] * (1 + 1e-9) : INFINITY;
-    double unshared = 1 - scatter[1] / first * (scatter[1] / second);
-    inverse[0] = 1 / first / unshared;
-    inverse[1] = -scatter[1] / first / second / unshared;
-    inverse[2] = 1 / second / unshared;
-}
-
-static double residual_of(const mf_calibration *c, const point *p) {
-    return (p->y - centre_at(c, p->x)) / p->stretch;
-}
-
-static void regress(const fit *work) {
-    mf_calibration *c = work->calibration;
-    const point *end = work->points + work->count;
-    double total = 0, sums[3] = {0}, scatter[3] = {0}, cross[MF_FEATURES] = {0};
-    for (const point *p = work->points; p < end; p++) {
-        total += p->weight;
-        sums[0] += p->weight * p->x[0], sums[1] += p->weight * p->x[1], sums[2] += p->weight * p->y;
-    }
-    c->feature_mean[0] = sums[0] / total, c->feature_mean[1] = sums[1] / total;
-    c->mean = sums[2] / total;
-    for (const point *p = work->points; p < end; p++) {
-        double a = p->x[0] - c->feature_mean[0], b = p->x[1] - c->feature_mean[1];
-        scatter[0] += p->weight * a * a, scatter[1] += p->weight * a * b;
-        scatter[2] += p->weight * b * b;
-        cross[0] += p->weight * a * (p->y - c->mean), cross[1] += p->weight * b * (p->y - c->mean);
-    }
-    double *inverse = c->slope_variance;
-    invert_scatter(scatter, total, inverse);
-    c->slope[0] = inverse[0] * cross[0] + inverse[1] * cross[1];
-    c->slope[1] = inverse[1] * cross[0] + inverse[2] * cross[1];
-    c->mean_variance = 1 / total;
-    double squares = 0, freedom = 0;
-    for (const point *p = work->points; p < end; p++) {
-        double residual = residual_of(c, p);
-        squares += p->weight * residual * residual;
-        freedom += p->weight * (1 - p->weight * leverage_at(c, p->x));
-    }
-    /* With too few pairs to judge the errors by, they are taken to be as large as the values. */
-    double deviation = freedom > 0.5 ? sqrt(squares / freedom * (1 + 2 / freedom)) : 1;
-    c->spread = fmax(LOGISTIC_SCALE_PER_DEVIATION * deviation, LEAST_SPREAD);
-}
-
-static double distance_from_aim(const fit *work, const point *p) {
-    double centre = centre_at(work->calibration, p->x);
-    return fmax(fmax(work->aim[0] - centre, centre - work->aim[1]), 0);
-}
-
-/* Weights go by where a pair was expected, never by where it fell, which would bias the fit. A
-   failed run is known only to lie beyond the aim. */
-static void reweigh(const fit *work) {
-    const mf_calibration *c = work->calibration;
-    double deviation = c->spread / LOGISTIC_SCALE_PER_DEVIATION;
+/* The runs expected beyond a cut, and how many are in doubt. */
+static double expected_beyond(const fit *work, double cut, double *in_doubt) {
+    mf_target target = target_at(work, cut);
+    double sum = 0, spread = exp(work->shape[UPPER]), variance;
+    *in_doubt = 0;
     for (size_t j = 0; j < work->count; j++) {
-        work->scratch[j] = distance_from_aim(work, &work->points[j]);
+        const mf_pair *pair = &work->pairs[j];
+        mf_forecast forecast = {mf_ordinal_centre(work->model, pair), spread * pair->stretch};
+        sum += work->relevance[j] * mf_chance(forecast, target, &variance);
+        *in_doubt += work->relevance[j] * variance;
+    }
+    return sum;
+}
+
+/* The cut beyond which that many runs are expected, by their relevance. */
+static double cut_for(const fit *work, double expected) {
+    double ends[2] = {INFINITY, -INFINITY}, in_doubt;
+    double scale = exp(fmax(work->shape[LOWER], work->shape[UPPER]));
+    for (const mf_pair *pair = work->pairs; pair < work->pairs + work->count; pair++) {
+        double centre = mf_ordinal_centre(work->model, pair), reach = 10 * scale * pair->stretch;
+        ends[0] = fmin(ends[0], centre - reach), ends[1] = fmax(ends[1], centre + reach);
+    }
+    for (int halving = 0; halving < 60 && ends[1] - ends[0] > 0.01 * scale; halving++) {
+        double middle = (ends[0] + ends[1]) / 2;
+        ends[expected_beyond(work, middle, &in_doubt) < expected] = middle;
+    }
+    return (ends[0] + ends[1]) / 2;
+}
+
+/* A level that no run passed is taken to be one that half a run would have. */
+static void map_cuts(const fit *work, double shift, mf_map *map) {
+    double total = 0, cuts[MF_MAX_CUTS];
+    for (size_t j = 0; j < work->count; j++) {
+        total += work->relevance[j];
+    }
+    for (size_t k = 0; k < work->ladder.rungs; k++) {
+        cuts[k] = work->model->cuts[k] + shift;
+    }
+    double unseen = fmin(MF_RUNS_UNSEEN, total / 2);
+    double outer[2] = {cut_for(work, total - unseen), cut_for(work, unseen)};
+    outer[0] = work->ladder.rungs ? fmin(outer[0], cuts[0]) : outer[0];
+    mf_ladder_map(&work->ladder, cuts, outer, map);
+}
+
+/* Weights go by where a pair was expected, never by where it fell, which would bias the fit. */
+static void reweigh(const fit *work) {
+    mf_map cuts;
+    map_cuts(work, 0, &cuts);
+    double low = mf_map_within(&cuts, work->aim.range[0]);
+    double high = mf_map_within(&cuts, work->aim.range[1]);
+    for (size_t j = 0; j < work->count; j++) {
+        double centre = mf_ordinal_centre(work->model, &work->pairs[j]);
+        work->scratch[j] = work->pairs[j].weight = fmax(fmax(low - centre, centre - high), 0);
     }
     qsort(work->scratch, work->count, sizeof(double), by_value);
-    size_t neighbours = mf_min(mf_max(LEAST_NEIGHBOURS, work->count / 2), work->count);
+    size_t neighbours = mf_min(mf_max(MF_LEAST_NEIGHBOURS, work->count / 2), work->count);
     double nearest = work->scratch[0];
-    double reach = fmax(work->scratch[neighbours - 1] - nearest, REACH_IN_DEVIATIONS * deviation);
-    reach *= 1 + FEW_PAIRS / (double)work->count;
-    for (point *p = work->points; p < work->points + work->count; p++) {
-        double apart = (distance_from_aim(work, p) - nearest) / reach;
-        p->nearness = 1 / ((1 + apart * apart) * (1 + apart * apart));
-        p->weight = p->relevance * p->nearness;
-        if (p->failed) {
-            p->y = fmax(centre_at(c, p->x), work->aim[1] + 0.6 * deviation);
-        }
+    double reach = fmax(work->scratch[neighbours - 1] - nearest,
+                        MF_REACH_IN_DEVIATIONS / MF_LOGISTIC_SCALE_PER_DEVIATION);
+    reach *= 1 + MF_FEW_PAIRS / (double)work->count;
+    for (size_t j = 0; j < work->count; j++) {
+        double apart = (work->pairs[j].weight - nearest) / reach, near = 1 / (1 + apart * apart);
+        work->pairs[j].weight = work->relevance[j] * fmax(near * near, 1e-6);
     }
 }
 
-/* A surrogate's errors fall as a power of its runs. That power is fitted too, so that older pairs
-   still tell the present model's errors. */
-static void fit_learning(const fit *work) {
-    const point *end = work->points + work->count;
-    double best = 0, best_score = -INFINITY;
-    for (int step = 0; step <= 12; step++) {
-        double power = 0.05 * step, total = 0, squares = 0, logs = 0;
-        for (const point *p = work->points; p < end; p++) {
-            double residual = (p->y - centre_at(work->calibration, p->x)) / pow(p->age, power);
-            total += p->nearness;
-            squares += p->nearness * residual * residual;
-            logs += p->nearness * power * log(p->age);
-        }
-        double doubt = (power - USUAL_LEARNING) / LEARNING_SCATTER;
-        double score = -logs - total / 2 * log(squares) - doubt * doubt / 2;
-        if (score > best_score) {
-            best = power, best_score = score;
-        }
-    }
-    for (point *p = work->points; p < end; p++) {
-        p->stretch = pow(p->age, best);
-    }
-    work->calibration->last_model_ratio = pow(work->least_age, best);
+static double in_scales(double error, const double scales[2]) {
+    return error / scales[error > 0];
 }
 
-/* Errors are often skewed, as when yielding only ever adds to a response. So the centre moves to
-   their median and each side gets its own scale, as far as the pairs can tell. */
-static void split_sides(const fit *work) {
-    mf_calibration *c = work->calibration;
-    const point *end = work->points + work->count;
-    double deviation = c->spread / LOGISTIC_SCALE_PER_DEVIATION, total = 1 / c->mean_variance;
-    double median[2] = {-deviation, deviation};
-    for (int halving = 0; halving < 20; halving++) {
-        double middle = (median[0] + median[1]) / 2, below = 0;
-        for (const point *p = work->points; p < end; p++) {
-            below += residual_of(c, p) < middle ? p->weight : 0;
-        }
-        median[below > total / 2] = middle;
+static double shape_score(const fit *work, const double shape[SHAPES]) {
+    double sum = 0, ends[2], scales[2] = {exp(shape[LOWER]), exp(shape[UPPER])};
+    for (size_t j = 0; j < work->count; j++) {
+        const mf_pair *pair = &work->pairs[j];
+        double stretch = work->ages_differ ? pow(pair->age, shape[LEARNING]) : 1;
+        mf_error_bounds(work->model, pair, ends);
+        sum += pair->weight * mf_log_between(in_scales(ends[0] / stretch - shape[MEDIAN], scales),
+                                             in_scales(ends[1] / stretch - shape[MEDIAN], scales));
     }
-    double prior = PAIRS_OF_SYMMETRY, trust = total / (total + 2 * prior);
-    c->mean += trust * (median[0] + median[1]) / 2;
-    double squares[2] = {0}, weights[2] = {0};
-    for (const point *p = work->points; p < end; p++) {
-        double residual = residual_of(c, p);
-        squares[residual > 0] += p->weight * residual * residual;
-        weights[residual > 0] += p->weight;
-    }
-    double pooled = (squares[0] + squares[1]) / total, relative[2] = {1, 1};
-    for (int side = 0; side < 2 && pooled > 0; side++) {
-        relative[side] = sqrt((squares[side] / pooled + prior) / (weights[side] + prior));
-    }
-    c->spread *= relative[1];
-    c->lower_ratio = relative[0] / relative[1];
+    double size = (shape[UPPER] + shape[LOWER]) / 2 / MF_SCALE_SCATTER;
+    double skew = (shape[UPPER] - shape[LOWER]) / MF_SKEW_SCATTER;
+    double learning = (shape[LEARNING] - MF_USUAL_LEARNING) / MF_LEARNING_SCATTER;
+    return sum - (size * size + skew * skew + learning * learning) / 2;
 }
 
-/* How well a widening explains which side of the aim's ends every run fell on. */
-static double side_likelihood(const fit *work, double widening) {
-    double sum = 0;
-    for (const point *p = work->points; p < work->points + work->count; p++) {
-        mf_forecast forecast = forecast_at(work->calibration, p->x);
-        for (int end = 0; end < 2; end++) {
-            double margin =
-                (forecast.centre - work->aim[end]) / (widening * p->stretch * forecast.spread);
-            margin /= margin > 0 ? work->calibration->lower_ratio : 1;
-            margin = p->failed || p->y > work->aim[end] ? -margin : margin;
-            sum -= 0.5 * p->relevance * (fmax(margin, 0) + log1p(exp(-fabs(margin))));
+/* Errors are often skewed, as when yielding only ever adds to a response, and a model's fall as a
+   power of its runs. A few sweeps of parabolic steps find both well enough. */
+static void fit_shape(fit *work) {
+    const double steps[SHAPES] = {0.3, 0.2, 0.2, 0.1};
+    double *shape = work->shape, best = shape_score(work, shape);
+    for (int sweep = 0; sweep < MF_SHAPE_SWEEPS; sweep++) {
+        for (int n = 0; n < (work->ages_differ ? SHAPES : LEARNING); n++) {
+            double from = shape[n], scores[2];
+            for (int side = 0; side < 2; side++) {
+                shape[n] = from + (side ? steps[n] : -steps[n]);
+                scores[side] = shape_score(work, shape);
+            }
+            double bend = fmax(2 * best - scores[0] - scores[1], 1e-9);
+            shape[n] = from + steps[n] * fmin(fmax((scores[1] - scores[0]) / 2 / bend, -2), 2);
+            shape[n] = n == LEARNING ? fmax(shape[n], 0) : shape[n];
+            double score = shape_score(work, shape);
+            shape[n] = score > best ? shape[n] : from;
+            best = score > best ? score : best;
+        }
+    }
+    for (mf_pair *pair = work->pairs; pair < work->pairs + work->count; pair++) {
+        pair->stretch = pow(pair->age, shape[LEARNING]);
+    }
+}
+
+/* How well a scale explains the side of the threshold on which those runs fell that were expected
+   short of it (UPPER) or beyond it (LOWER). */
+static double side_score(const fit *work, double cut, int side, double log_scale) {
+    double sum = 0, scale = exp(log_scale);
+    for (size_t j = 0; j < work->count; j++) {
+        const mf_pair *pair = &work->pairs[j];
+        double margin = (mf_ordinal_centre(work->model, pair) - cut) / (scale * pair->stretch);
+        if ((margin > 0) == (side == LOWER)) {
+            sum += work->relevance[j] *
+                   mf_log_logistic(pair->severity > work->aim.threshold ? margin : -margin);
         }
     }
     return sum;
 }
 
-/* The local fit cannot see a run that was expected far from the aim and crossed it all the same: a
-   second failure mode, or a solver that fails at random. Such runs widen the errors. */
-static void widen_for_surprises(const fit *work) {
-    double best = 1, best_score = side_likelihood(work, 1) + 2; /* the evidence it takes */
-    for (int step = 1; step < 60; step++) {
-        double widening = pow(1.5, step), score = side_likelihood(work, widening);
-        if (score > best_score) {
-            best = widening, best_score = score;
-        } else if (score < best_score - 20) {
-            break;
-        }
-    }
-    work->calibration->spread *= best;
-}
-
-static void compress_pairs(fit *work, const mf_pair *pairs) {
-    const mf_calibration *c = work->calibration;
-    work->aim[0] = mf_compress(c, c->aim[0]), work->aim[1] = mf_compress(c, c->aim[1]);
-    work->least_age = pairs[work->count - 1].age;
-    for (size_t j = 0; j < work->count; j++) {
-        point *p = &work->points[j];
-        for (int f = 0; f < MF_FEATURES; f++) {
-            p->x[f] = asinh(pairs[j].feature[f] / c->feature_scale[f]);
-        }
-        p->failed = !isfinite(pairs[j].severity);
-        p->y = p->failed ? work->aim[1] : mf_compress(c, pairs[j].severity);
-        p->age = pairs[j].age;
-        p->stretch = 1;
-        /* An older model had its own bias, so its pairs count for less. */
-        p->relevance = pow(work->least_age / p->age, 1.5);
-        p->weight = p->failed ? 0.1 * p->relevance : p->relevance;
-    }
-}
-
-mfss_status mf_calibrate(const mf_pair *pairs, size_t count, size_t spanning, const double aim[2],
-                         mf_calibration *calibration) {
-    mf_arena arena = {0};
-    fit work = {.calibration = calibration,
-                .points = MF_TAKE(&arena, point, count),
-                .scratch = MF_TAKE(&arena, double, count),
-                .count = count};
-    mfss_status status = arena.failed ? MFSS_ERROR_MEMORY : MFSS_OK;
-    if (status == MFSS_OK) {
-        *calibration = (mf_calibration){.last_model_ratio = 1, .aim = {aim[0], aim[1]}};
-        choose_scales(&work, pairs, spanning);
-        compress_pairs(&work, pairs);
-        regress(&work);
-        for (int pass = 0; pass < PASSES; pass++) {
-            reweigh(&work);
-            if (pairs[0].age > 1) {
-                fit_learning(&work);
+/* The local fit cannot see a run that was expected far from the threshold and crossed it all the
+   same: a model that blew up, or a solver that fails at random. Such runs widen their side. */
+static void widen_for_surprises(fit *work, double cut) {
+    for (int side = LOWER; side <= UPPER; side++) {
+        double from = work->shape[side];
+        double best = side_score(work, cut, side, from) + MF_EVIDENCE_OF_SURPRISE;
+        for (int step = 1; step < 60; step++) {
+            double tried = from + step * log(MF_WIDENING_STEP);
+            double score = side_score(work, cut, side, tried);
+            if (score > best) {
+                work->shape[side] = tried, best = score;
+            } else if (score < best - 2 * MF_EVIDENCE_OF_SURPRISE) {
+                break;
             }
-            regress(&work);
         }
-        split_sides(&work);
-        widen_for_surprises(&work);
-        size_t doubles = sizeof *calibration / sizeof(double);
-        if (mf_first_non_finite((const double *)calibration, doubles) < doubles) {
-            status = mf_fail(MFSS_ERROR_NUMERICAL,
-                             "the responses, the threshold and the stratification variable span "
-                             "too many orders of magnitude to regress; rescale them");
-        }
-    }
-    mf_arena_free(&arena);
-    return status;
-}
-
-#define FIELDS(c)                                                                                  \
-    {                                                                                              \
-        &(c)->severity_scale, &(c)->feature_scale[0], &(c)->feature_scale[1],                      \
-            &(c)->feature_mean[0], &(c)->feature_mean[1], &(c)->slope[0], &(c)->slope[1],          \
-            &(c)->mean, &(c)->spread, &(c)->lower_ratio, &(c)->last_model_ratio,                   \
-            &(c)->mean_variance, &(c)->slope_variance[0], &(c)->slope_variance[1],                 \
-            &(c)->slope_variance[2], &(c)->aim[0], &(c)->aim[1]                                    \
-    }
-
-void mf_calibration_encode(const mf_calibration *calibration, mf_writer *writer) {
-    const double *const fields[] = FIELDS(calibration);
-    for (size_t n = 0; n < sizeof fields / sizeof *fields; n++) {
-        mf_put_double(writer, *fields[n]);
     }
 }
 
-void mf_calibration_decode(mf_reader *reader, mf_calibration *c) {
-    double *const fields[] = FIELDS(c);
-    for (size_t n = 0; n < sizeof fields / sizeof *fields; n++) {
-        *fields[n] = mf_get_finite(reader, "calibration");
+/* The threshold's cut is known only as well as the runs near it show: no better than the gap that
+   it lies in. So the errors widen until some run is in doubt, and then by what that leaves. */
+static void widen_for_the_cut(fit *work, double cut) {
+    double in_doubt, total = 0, widening = 1;
+    for (size_t j = 0; j < work->count; j++) {
+        total += work->relevance[j];
     }
-    mf_expect(reader,
-              c->spread > 0 && c->severity_scale > 0 && c->feature_scale[0] > 0 &&
-                  c->feature_scale[1] > 0 && c->mean_variance >= 0 && c->lower_ratio > 0 &&
-                  c->last_model_ratio > 0,
-              "calibration");
+    for (int step = 0; step < 60; step++) {
+        expected_beyond(work, cut, &in_doubt);
+        bool enough = in_doubt >= fmin(MF_LEAST_IN_DOUBT, total / 8);
+        widening = enough ? sqrt(1 + MF_CUT_DOUBT / in_doubt) : MF_WIDENING_STEP;
+        work->shape[LOWER] += log(widening), work->shape[UPPER] += log(widening);
+        if (enough) {
+            return;
+        }
+    }
+}
+
+/* Order alone cannot tell a threshold just past the runs from one far out of reach. Sizes can, so
+   here alone they count: such a limit must not take runs from the others. */
+static double priority_of(const fit *work) {
+    double least = work->ladder.least, most = work->ladder.most;
+    double spans = fmax(work->aim.range[0] - most, least - work->aim.range[1]) / (most - least);
+    bool is_collapse = work->aim.threshold == DBL_MAX;
+    return spans > 0 && most > least && !is_collapse ? exp(-fmin(spans * spans, 100)) : 1;
+}
+
+static void finish(fit *work, mf_calibration *calibration) {
+    double median = work->shape[MEDIAN];
+    map_cuts(work, -median, &calibration->cuts);
+    double cut = mf_map_within(&calibration->cuts, work->aim.threshold);
+    widen_for_surprises(work, cut);
+    widen_for_the_cut(work, cut);
+    map_cuts(work, -median, &calibration->cuts);
+    calibration->spread = exp(work->shape[UPPER]);
+    calibration->lower_ratio = exp(work->shape[LOWER] - work->shape[UPPER]);
+    calibration->priority = priority_of(work);
+    calibration->aim[0] = work->aim.range[0], calibration->aim[1] = work->aim.range[1];
+}
+
+/* Another model had its own bias, so its pairs count for less. */
+static void weigh_by_age(fit *work) {
+    double nearest = INFINITY;
+    for (size_t j = 0; j < work->count; j++) {
+        nearest = fmin(nearest, fabs(log(work->pairs[j].age)));
+        work->ages_differ |= work->pairs[j].age != 1;
+    }
+    for (size_t j = 0; j < work->count; j++) {
+        mf_pair *pair = &work->pairs[j];
+        pair->weight = work->relevance[j] = exp(MF_AGE_DISCOUNT * (nearest - fabs(log(pair->age))));
+        pair->stretch = pow(pair->age, work->shape[LEARNING]);
+    }
+}
+
+mfss_status mf_fit_pairs(mf_pair *pairs, size_t count, mf_aim aim, mf_ordinal *model,
+                         mf_calibration *calibration) {
+    fit work = {.pairs = pairs,
+                .count = count,
+                .aim = aim,
+                .model = model,
+                .relevance = mf_alloc(2 * count, sizeof(double)),
+                .shape[LEARNING] = MF_USUAL_LEARNING};
+    if (!work.relevance) {
+        return MFSS_ERROR_MEMORY;
+    }
+    work.scratch = work.relevance + count;
+    mf_ladder_build(pairs, count, aim.threshold, &work.ladder);
+    model->cut_count = work.ladder.rungs;
+    weigh_by_age(&work);
+    mf_ordinal_start(model, pairs, count);
+    mf_ordinal_fit(model, pairs, count);
+    for (int pass = 0; pass < MF_LOCAL_PASSES; pass++) {
+        reweigh(&work);
+        mf_ordinal_fit(model, pairs, count);
+        if (pass + 1 == MF_LOCAL_PASSES || (pass == 0 && work.ages_differ)) {
+            fit_shape(&work);
+        }
+    }
+    finish(&work, calibration);
+    mf_free(work.relevance);
+    return MFSS_OK;
 }

@@ -1,75 +1,39 @@
-/* What the cheap information says about a solver run: a local regression of its severity on the
-   stratification variable and the low-fidelity severity, with errors of two-sided scale. */
+/* Fitting the forecasts of forecast.h to the finished runs. See docs/method.md. */
 #ifndef MF_ESTIMATE_CALIBRATION_H
 #define MF_ESTIMATE_CALIBRATION_H
 
-#include <math.h>
+#include "estimate/evidence.h"
+#include "estimate/ordinal.h"
 
-#include "core/bytes.h"
+/* What a limit's runs are aimed at, in severities. The range holds the threshold. */
+typedef struct mf_aim {
+    double threshold, range[2], bandwidth;
+} mf_aim;
 
-enum { MF_FEATURES = 2 }; /* the variable, then the low-fidelity severity */
+static inline mf_aim mf_aim_of(const mf_limit *limit) {
+    double sign = mf_limit_sign(limit);
+    return (mf_aim){sign * limit->threshold,
+                    {sign * limit->range[sign < 0], sign * limit->range[sign > 0]},
+                    limit->bandwidth};
+}
 
-/*  Every value is first compressed, by
-   asinh(value / scale): a logarithm for large values that also serves signed ones. */
-typedef struct mf_calibration {
-    double severity_scale, feature_scale[MF_FEATURES];
-    double feature_mean[MF_FEATURES], slope[MF_FEATURES], mean;
-    double spread;            /* the logistic scale of the errors above the centre */
-    double lower_ratio;       /* of the scale below the centre to that above it */
-    double last_model_ratio;  /* of the scale for the model before this one */
-    double mean_variance;     /* in units of the errors' variance, as is the next */
-    double slope_variance[3]; /* first, cross, second */
-    double aim[2];            /* the severities that it was fitted around */
-} mf_calibration;
+/* Each limit's, in the arena. NULL if that has failed. */
+mf_aim *mf_take_aims(const mfss_problem *problem, mf_arena *arena);
 
-void mf_calibration_encode(const mf_calibration *calibration, mf_writer *writer);
-void mf_calibration_decode(mf_reader *reader, mf_calibration *calibration);
+/* The calibration of a wave's scores of one limit, from every finished run that has such scores.
+   The wave needs its pool and predictions, and need not be in the evidence yet. `earlier` is NULL,
+   or a calibration of the same wave and limit, whose maps of the scores are then reused. */
+mfss_status mf_calibrate(const mf_evidence *evidence, const mf_wave *wave, size_t limit, mf_aim aim,
+                         const mf_calibration *earlier, mf_calibration *calibration);
 
-typedef struct mf_pair {
-    double feature[MF_FEATURES];
-    double severity; /* infinite for a failed run */
-    double age; /* the runs behind the present model over those behind this pair's; at least 1 */
-} mf_pair;
+/* Whether a run from the lower half of the variable was as severe as those of the top strata. */
+bool mf_mild_run_was_severe(const mf_evidence *evidence, size_t limit, double threshold);
 
-/* The pairs come oldest first. The first `spanning` cover all strata, and set the scales. Needs at
- * least one pair. */
-mfss_status mf_calibrate(const mf_pair *pairs, size_t count, size_t spanning, const double aim[2],
+/* ---- Between this folder's files. ---- */
+
+/* Fills in all of a calibration but its maps of the scores and its slopes, which are left in the
+   model. The model has its count of features and its likely slopes. It needs a pair. */
+mfss_status mf_fit_pairs(mf_pair *pairs, size_t count, mf_aim aim, mf_ordinal *model,
                          mf_calibration *calibration);
-
-/* The distribution of one sample's compressed severity. */
-typedef struct mf_forecast {
-    double centre, spread;
-} mf_forecast;
-
-mf_forecast mf_forecast_for(const mf_calibration *calibration, double variable, double predicted);
-
-static inline double mf_compress(const mf_calibration *calibration, double severity) {
-    return asinh(severity / calibration->severity_scale);
-}
-
-/* The log-odds at a margin z are z (1 + thinning (z - 2)): logistic for 0, and near normal for the
-   first of these. Draws are placed by the second, so that heavier tails give no huge weights. */
-static const double MF_LIKELY_TAILS = 0.06, MF_CAUTIOUS_TAILS = 0.035;
-
-/* A level, compressed; how much a kernel consequence measure blurs it; and the errors' shape. */
-typedef struct mf_target {
-    double level, blur, lower_ratio, thinning;
-    double widest; /* no forecast's spread counts for more than this */
-} mf_target;
-
-mf_target mf_target_for(const mf_calibration *calibration, double level, double bandwidth);
-
-/* The expected consequence, and its variance. */
-static inline double mf_chance(mf_forecast forecast, mf_target target, double *variance) {
-    double gap = target.level - forecast.centre;
-    double spread = forecast.spread < target.widest ? forecast.spread : target.widest;
-    spread *= gap > 0 ? 1 : target.lower_ratio;
-    double own = spread * spread, both = own + target.blur * target.blur;
-    double margin = fabs(gap) / (target.blur > 0 ? sqrt(both) : spread);
-    margin *= 1 + target.thinning * (margin - 2);
-    double odds = margin < 200 ? exp(-margin) : 0, likelier = 1 / (1 + odds);
-    *variance = odds * likelier * likelier * (target.blur > 0 ? own / both : 1);
-    return gap > 0 ? odds * likelier : likelier;
-}
 
 #endif

@@ -4,11 +4,7 @@
 
 #include "estimate/estimate.h"
 
-/* The shares that go evenly to all strata, whatever the model says. They bound every weight. */
-static const double EVEN_SHARE_OF_DRAWS = 0.08, EVEN_SHARE_OF_POOL = 0.1;
-/* A limit that fewer Phase-I samples reach cannot be pinned down, and must not take all runs. */
-static const double LEAST_SAMPLES_BEYOND = 30;
-enum { TARGETS_ALONG_A_RANGE = 7 };
+#include "estimate/tuning.h"
 
 typedef struct mf_ranked {
     double key;
@@ -16,66 +12,76 @@ typedef struct mf_ranked {
 } mf_ranked;
 
 /* What the model expects of every member, and of every stratum, at one target. */
-typedef struct outlook {
+typedef struct expectation {
+    size_t limit;
     mf_forecast *forecasts;
-    double *chances, *doubts;
+    double *chances, *variances;
     double rates[MF_MAX_STRATA];
-    double probability;
+    double probability, weight;
     double importance; /* what turns a variance into this target's squared relative error */
-} outlook;
+} expectation;
 
-typedef void (*outlook_reader)(void *context, const outlook *seen, size_t limit, bool is_threshold);
+typedef void (*expectation_reader)(void *context, const expectation *seen, bool is_threshold);
 
 static void look_at(const mf_population *population, const mf_wave *wave, mf_target target,
-                    double weight, outlook *seen) {
+                    double weight, expectation *seen) {
     seen->probability = 0;
     for (size_t k = 0; k < population->count; k++) {
         double sum = 0;
         for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
-            sum += seen->chances[j] = mf_chance(seen->forecasts[j], target, &seen->doubts[j]);
+            sum += seen->chances[j] = mf_chance(seen->forecasts[j], target, &seen->variances[j]);
         }
         seen->rates[k] = sum / (double)(wave->starts[k + 1] - wave->starts[k]);
         seen->probability += seen->rates[k] * population->strata[k].probability;
     }
     double rare = fmax(fmin(seen->probability, 1 - seen->probability),
-                       LEAST_SAMPLES_BEYOND * mf_finest_weight(population));
+                       MF_LEAST_SAMPLES_BEYOND * mf_finest_weight(population));
+    seen->weight = weight;
     seen->importance = weight / (rare * rare);
 }
 
-/* Visits each limit's threshold, and the levels along its range if it has one. */
+/* Visits a limit's threshold, and the levels along its range if it has one. */
+static void visit_limit(const mf_population *population, const mf_wave *wave,
+                        const mf_calibration *calibration, mf_aim aim, expectation *seen,
+                        expectation_reader read, void *context) {
+    mf_target target = mf_target_for(calibration, aim.threshold, aim.bandwidth);
+    target.thinning = MF_CAUTIOUS_TAILS;
+    look_at(population, wave, target, calibration->priority, seen);
+    read(context, seen, true);
+    if (aim.range[0] == aim.range[1]) {
+        return;
+    }
+    double low = mf_target_for(calibration, aim.range[0], 0).cut;
+    double stretch =
+        (mf_target_for(calibration, aim.range[1], 0).cut - low) / (MF_TARGETS_ALONG_A_RANGE - 1);
+    /* Each level stands for its whole stretch of the range. */
+    for (size_t j = 0; j < wave->plan.pool; j++) {
+        seen->forecasts[j].spread = fmax(seen->forecasts[j].spread, stretch / MF_SPREADS_A_STRETCH);
+    }
+    for (int t = 0; t < MF_TARGETS_ALONG_A_RANGE; t++) {
+        target.cut = low + t * stretch;
+        look_at(population, wave, target,
+                calibration->priority * MF_WEIGHT_OF_A_RANGE / MF_TARGETS_ALONG_A_RANGE, seen);
+        read(context, seen, false);
+    }
+}
+
 static mfss_status visit_targets(const mf_evidence *evidence, const mf_wave *wave,
-                                 const mf_aim *aims, outlook_reader read, void *context) {
+                                 const mf_calibration *calibrations, const mf_aim *aims,
+                                 expectation_reader read, void *context) {
     mf_arena arena = {0};
     size_t pool = wave->plan.pool;
-    outlook seen = {.forecasts = MF_TAKE(&arena, mf_forecast, pool),
-                    .chances = MF_TAKE(&arena, double, pool),
-                    .doubts = MF_TAKE(&arena, double, pool)};
+    expectation seen = {.forecasts = MF_TAKE(&arena, mf_forecast, pool),
+                        .chances = MF_TAKE(&arena, double, pool),
+                        .variances = MF_TAKE(&arena, double, pool)};
     mfss_status status = arena.failed ? MFSS_ERROR_MEMORY : MFSS_OK;
     for (size_t i = 0; status == MFSS_OK && i < evidence->limits; i++) {
-        const mf_calibration *calibration = aims[i].calibration;
         for (size_t j = 0; j < pool; j++) {
             seen.forecasts[j] =
-                mf_member_forecast(wave, calibration, mf_prediction_row(evidence), i, j);
+                mf_forecast_for(&calibrations[i], mf_member_scores(evidence, wave, i, j));
         }
-        const double *range = calibration->aim;
-        size_t along = range[0] < range[1] ? TARGETS_ALONG_A_RANGE : 0;
-        for (size_t t = 0; t <= along; t++) {
-            double part = ((double)t - 1) / (TARGETS_ALONG_A_RANGE - 1);
-            double level = t ? range[0] + part * (range[1] - range[0]) : aims[i].threshold;
-            mf_target target = mf_target_for(calibration, level, aims[i].bandwidth);
-            target.thinning = MF_CAUTIOUS_TAILS;
-            /* Each level along a range stands for its whole stretch of it. */
-            double stretch =
-                mf_compress(calibration, range[1]) - mf_compress(calibration, range[0]);
-            double least = t ? stretch / (4.0 * TARGETS_ALONG_A_RANGE) : 0;
-            for (size_t j = 0; t == 1 && j < pool; j++) {
-                seen.forecasts[j].spread = fmax(seen.forecasts[j].spread, least);
-            }
-            target.widest = fmax(target.widest, least);
-            look_at(&evidence->population, wave, target, t ? 2.0 / TARGETS_ALONG_A_RANGE : 1,
-                    &seen);
-            read(context, &seen, i, t == 0);
-        }
+        seen.limit = i;
+        visit_limit(&evidence->population, wave, &calibrations[i], aims[i], &seen, read, context);
     }
     mf_arena_free(&arena);
     return status;
@@ -83,18 +89,17 @@ static mfss_status visit_targets(const mf_evidence *evidence, const mf_wave *wav
 
 typedef struct neyman_sums {
     size_t strata, pool;
-    double *weights, *doubts;
+    double *weights, *variances;
 } neyman_sums;
 
-static void add_stratum_scatter(void *context, const outlook *seen, size_t limit,
-                                bool is_threshold) {
-    (void)limit, (void)is_threshold;
+static void add_stratum_scatter(void *context, const expectation *seen, bool is_threshold) {
+    (void)is_threshold;
     const neyman_sums *sums = context;
     for (size_t k = 0; k < sums->strata; k++) {
         sums->weights[k] += seen->importance * fmax(seen->rates[k] * (1 - seen->rates[k]), 0);
     }
     for (size_t j = 0; j < sums->pool; j++) {
-        sums->doubts[j] += seen->importance * seen->doubts[j];
+        sums->variances[j] += seen->importance * seen->variances[j];
     }
 }
 
@@ -105,47 +110,48 @@ static void finish_neyman(const mf_population *population, const mf_wave *wave,
         by_strata += sums->weights[k] = population->strata[k].probability * sqrt(sums->weights[k]);
         double weight = mf_member_weight(population, wave, k);
         for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
-            by_members += weight * sqrt(sums->doubts[j]);
+            by_members += weight * sqrt(sums->variances[j]);
         }
     }
     for (size_t k = 0; k < sums->strata; k++) {
         neyman->weights[k] =
-            (by_strata > 0 ? (1 - EVEN_SHARE_OF_POOL) * sums->weights[k] / by_strata : 0) +
-            EVEN_SHARE_OF_POOL / (double)sums->strata;
+            (by_strata > 0 ? (1 - MF_EVEN_SHARE_OF_POOL) * sums->weights[k] / by_strata : 0) +
+            MF_EVEN_SHARE_OF_POOL / (double)sums->strata;
     }
     neyman->model_gain = by_strata > 0 ? pow(by_strata / by_members, 2) : 1;
 }
 
-mfss_status mf_find_neyman(const mf_evidence *evidence, const mf_wave *wave, const mf_aim *aims,
+mfss_status mf_find_neyman(const mf_evidence *evidence, const mf_wave *wave,
+                           const mf_calibration *calibrations, const mf_aim *aims,
                            mf_neyman *neyman) {
     double weights[MF_MAX_STRATA] = {0};
     neyman_sums sums = {evidence->population.count, wave->plan.pool, weights,
                         mf_alloc(wave->plan.pool, sizeof(double))};
-    mfss_status status = sums.doubts
-                             ? visit_targets(evidence, wave, aims, add_stratum_scatter, &sums)
-                             : MFSS_ERROR_MEMORY;
+    mfss_status status = sums.variances ? visit_targets(evidence, wave, calibrations, aims,
+                                                        add_stratum_scatter, &sums)
+                                        : MFSS_ERROR_MEMORY;
     if (status == MFSS_OK) {
         finish_neyman(&evidence->population, wave, &sums, neyman);
     }
-    mf_free(sums.doubts);
+    mf_free(sums.variances);
     return status;
 }
 
-static void add_member_doubts(void *context, const outlook *seen, size_t limit, bool is_threshold) {
+static void add_member_variances(void *context, const expectation *seen, bool is_threshold) {
     const mf_design *design = context;
     for (size_t j = 0; j < design->wave->plan.pool; j++) {
-        design->priority[j] += seen->importance * seen->doubts[j];
-        design->order[j].key += seen->chances[j];
+        design->priority[j] += seen->importance * seen->variances[j];
+        design->order[j].key += seen->weight * seen->chances[j];
         if (is_threshold) {
-            design->doubt[j * design->evidence->limits + limit] = seen->doubts[j];
+            design->variances[j * design->evidence->limits + seen->limit] = seen->variances[j];
         }
     }
     if (is_threshold) {
-        design->expected[limit] = seen->probability;
+        design->expected[seen->limit] = seen->probability;
     }
 }
 
-/* The variance is least with priorities proportional to w sqrt(sum of relative doubts). */
+/* The variance is least with priorities proportional to w sqrt(sum of relative variances). */
 static void set_priorities(const mf_design *design) {
     const mf_population *population = &design->evidence->population;
     const mf_wave *wave = design->wave;
@@ -162,12 +168,12 @@ static void set_priorities(const mf_design *design) {
         }
     }
     for (size_t k = 0; k < population->count; k++) {
-        double even = EVEN_SHARE_OF_DRAWS /
+        double even = MF_EVEN_SHARE_OF_DRAWS /
                       (double)(population->count * (wave->starts[k + 1] - wave->starts[k]));
         for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
             double guided = total > 0 ? design->priority[j] / total : 0;
             design->priority[j] =
-                design->priority[j] < 0 ? 0 : (1 - EVEN_SHARE_OF_DRAWS) * guided + even;
+                design->priority[j] < 0 ? 0 : (1 - MF_EVEN_SHARE_OF_DRAWS) * guided + even;
         }
     }
 }
@@ -185,12 +191,12 @@ mfss_status mf_design_open(const mf_evidence *evidence, mf_wave *wave, const mf_
     *design = (mf_design){.evidence = evidence, .wave = wave};
     design->priority = MF_TAKE(&design->arena, double, pool);
     design->order = MF_TAKE(&design->arena, mf_ranked, pool);
-    design->doubt = MF_TAKE(&design->arena, double, pool * evidence->limits);
+    design->variances = MF_TAKE(&design->arena, double, pool * evidence->limits);
     design->expected = MF_TAKE(&design->arena, double, evidence->limits);
     if (design->arena.failed) {
         return MFSS_ERROR_MEMORY;
     }
-    MF_TRY(visit_targets(evidence, wave, aims, add_member_doubts, design));
+    MF_TRY(visit_targets(evidence, wave, wave->calibrations, aims, add_member_variances, design));
     set_priorities(design);
     for (size_t j = 0; j < pool; j++) {
         design->order[j].member = (uint32_t)j;
@@ -234,7 +240,7 @@ double mf_design_variance(const mf_design *design, size_t limit) {
         double weight = mf_member_weight(population, wave, k);
         for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
             if (wave->inclusion[j] > 0) {
-                sum += weight * weight * design->doubt[j * design->evidence->limits + limit] /
+                sum += weight * weight * design->variances[j * design->evidence->limits + limit] /
                        wave->inclusion[j];
             }
         }

@@ -2,18 +2,12 @@
 #ifndef MF_ESTIMATE_DESIGN_H
 #define MF_ESTIMATE_DESIGN_H
 
-#include "estimate/evidence.h"
+#include "estimate/calibration.h"
 
 /* Shares `total` in proportion to `weights`, with counts[k] between least[k] and most[k]. It gives
    less if the most do not add up to it, and more if the least exceed it. */
 void mf_allocate(const double *weights, const size_t *least, const size_t *most, size_t strata,
                  size_t total, size_t *counts);
-
-/* What a design aims at, for each limit. */
-typedef struct mf_aim {
-    const mf_calibration *calibration;
-    double threshold, bandwidth; /* the threshold is a severity */
-} mf_aim;
 
 typedef struct mf_neyman {
     /* For sampling the strata, for all limits at once. A little is spread evenly, in case the
@@ -22,8 +16,9 @@ typedef struct mf_neyman {
     double model_gain; /* how many samples so allocated are worth one guided draw */
 } mf_neyman;
 
-/* As the aims' calibrations see the wave's pool. */
-mfss_status mf_find_neyman(const mf_evidence *evidence, const mf_wave *wave, const mf_aim *aims,
+/* As these calibrations, one for each limit and aim, see the wave's pool. */
+mfss_status mf_find_neyman(const mf_evidence *evidence, const mf_wave *wave,
+                           const mf_calibration *calibrations, const mf_aim *aims,
                            mf_neyman *neyman);
 
 /* A pool being turned into draws. */
@@ -33,7 +28,7 @@ typedef struct mf_design {
     mf_wave *wave;
     double *priority;        /* each member's share of the draws; 0 if it is known */
     struct mf_ranked *order; /* the list that draws are spaced along */
-    double *doubt;           /* [member][limit]: the variance of its consequence at the threshold */
+    double *variances;       /* [member][limit], of the consequence at the threshold */
     double *expected;        /* each limit's probability, by the model */
 } mf_design;
 

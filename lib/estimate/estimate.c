@@ -9,21 +9,42 @@ static mf_forecast *forecast_pool(mf_view *view, const mf_wave *wave,
                                   const mf_calibration *calibration) {
     mf_forecast *pool = MF_TAKE(&view->arena, mf_forecast, wave->plan.pool);
     for (size_t j = 0; pool && j < wave->plan.pool; j++) {
-        pool[j] = mf_member_forecast(wave, calibration, mf_prediction_row(view->evidence),
-                                     view->limit, j);
+        pool[j] =
+            mf_forecast_for(calibration, mf_member_scores(view->evidence, wave, view->limit, j));
     }
     return pool;
 }
 
-static void forecast_pools(mf_view *view) {
-    view->forecasts = MF_TAKE(&view->arena, mf_forecast *, view->waves);
-    view->hindsight = MF_TAKE(&view->arena, mf_forecast *, view->waves);
-    for (size_t w = 0; view->forecasts && view->hindsight && w < view->waves; w++) {
-        const mf_wave *wave = view->evidence->waves[w];
-        view->forecasts[w] = forecast_pool(view, wave, &wave->calibrations[view->limit]);
-        mf_calibration hindsight = mf_hindsight(view, w);
-        view->hindsight[w] = forecast_pool(view, wave, &hindsight);
+mfss_status mf_refit_waves(mf_evidence *evidence, const mf_aim *aims) {
+    for (size_t w = 0; w < evidence->wave_count; w++) {
+        mf_wave *wave = evidence->waves[w];
+        mf_calibration *refitted = MF_TAKE(&wave->arena, mf_calibration, evidence->limits);
+        for (size_t i = 0; i < evidence->limits; i++) {
+            MF_TRY(refitted ? mf_calibrate(evidence, wave, i, aims[i], &wave->calibrations[i],
+                                           &refitted[i])
+                            : MFSS_ERROR_MEMORY);
+        }
+        wave->refitted = refitted;
     }
+    return MFSS_OK;
+}
+
+static mfss_status forecast_pools(mf_view *view, mf_aim aim) {
+    view->forecasts = MF_TAKE(&view->arena, mf_forecast *, view->waves);
+    view->refitted = MF_TAKE(&view->arena, mf_calibration, view->waves);
+    view->refitted_forecasts = MF_TAKE(&view->arena, mf_forecast *, view->waves);
+    for (size_t w = 0; !view->arena.failed && w < view->waves; w++) {
+        const mf_wave *wave = view->evidence->waves[w];
+        const mf_calibration *own = &wave->calibrations[view->limit];
+        if (wave->refitted) {
+            view->refitted[w] = wave->refitted[view->limit];
+        } else {
+            MF_TRY(mf_calibrate(view->evidence, wave, view->limit, aim, own, &view->refitted[w]));
+        }
+        view->forecasts[w] = forecast_pool(view, wave, own);
+        view->refitted_forecasts[w] = forecast_pool(view, wave, &view->refitted[w]);
+    }
+    return MFSS_OK;
 }
 
 /* Each tally up to its first pending run; true if every stratum has a run. */
@@ -52,7 +73,7 @@ static bool tally_first_runs(mf_view *view) {
         *tally = (mf_tally){.runs = MF_TAKE(&view->arena, uint32_t, evidence->run_count)};
         for (size_t r = 0; tally->runs && r < evidence->run_count; r++) {
             const mf_run *run = &evidence->runs[r];
-            if (run->training && run->stratum == k && run->state != MF_RUN_PENDING) {
+            if (run->role == MF_RUN_TRAINS && run->stratum == k && run->state != MF_RUN_PENDING) {
                 tally->runs[tally->solved++] = (uint32_t)r;
             }
         }
@@ -63,7 +84,7 @@ static bool tally_first_runs(mf_view *view) {
     return true;
 }
 
-mfss_status mf_view_open(const mf_evidence *evidence, size_t limit, mf_view *view) {
+mfss_status mf_view_open(const mf_evidence *evidence, size_t limit, mf_aim aim, mf_view *view) {
     *view = (mf_view){.evidence = evidence, .limit = limit};
     while (view->waves < evidence->wave_count &&
            mf_wave_is_complete(evidence, evidence->waves[view->waves])) {
@@ -71,7 +92,7 @@ mfss_status mf_view_open(const mf_evidence *evidence, size_t limit, mf_view *vie
     }
     bool ready = view->waves > 0;
     if (ready) {
-        forecast_pools(view);
+        MF_TRY(forecast_pools(view, aim));
     } else if (evidence->run_count) {
         view->tallies = MF_TAKE(&view->arena, mf_tally, evidence->population.count);
         ready =

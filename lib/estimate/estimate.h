@@ -4,7 +4,7 @@
 
 #include <mfss/result.h>
 
-#include "estimate/evidence.h"
+#include "estimate/calibration.h"
 
 typedef struct mf_question {
     double level, bandwidth; /* the level is a severity */
@@ -13,9 +13,8 @@ typedef struct mf_question {
     size_t steps_back; /* 0 for all the evidence */
 } mf_question;
 
-static inline mf_question mf_limit_question(const mf_limit *limit) {
-    return (mf_question){.level = mf_limit_sign(limit) * limit->threshold,
-                         .bandwidth = limit->bandwidth};
+static inline mf_question mf_question_of(mf_aim aim) {
+    return (mf_question){.level = aim.threshold, .bandwidth = aim.bandwidth};
 }
 
 typedef struct mf_estimate {
@@ -36,14 +35,18 @@ typedef struct mf_view {
     mf_arena arena;
     const mf_evidence *evidence;
     size_t limit;
-    size_t waves;            /* the complete ones */
-    mf_forecast **forecasts; /* [wave][member], by the wave's own calibration */
-    mf_forecast **hindsight; /* the same by a later one, which only variances may use */
-    mf_tally *tallies;       /* if there are no waves: cut down to the finished runs */
+    size_t waves;             /* the complete ones */
+    mf_forecast **forecasts;  /* [wave][member], by the wave's own calibration */
+    mf_calibration *refitted; /* [wave], from all runs, so only variances may use it */
+    mf_forecast **refitted_forecasts;
+    mf_tally *tallies; /* if there are no waves: cut down to the finished runs */
 } mf_view;
 
+/* Fits each wave's calibrations again, to all runs, which every view would otherwise do. */
+mfss_status mf_refit_waves(mf_evidence *evidence, const mf_aim *aims);
+
 /* MFSS_ERROR_STATE if the finished runs give no estimate yet. Close the view in either case. */
-mfss_status mf_view_open(const mf_evidence *evidence, size_t limit, mf_view *view);
+mfss_status mf_view_open(const mf_evidence *evidence, size_t limit, mf_aim aim, mf_view *view);
 void mf_view_close(mf_view *view);
 /* How the evidence grew: by waves, or by a run in each stratum. */
 size_t mf_view_steps(const mf_view *view);
@@ -67,9 +70,11 @@ typedef struct mf_moments {
 void mf_moments_add(mf_moments *moments, double x, double y);
 double mf_moments_correlation(const mf_moments *moments);
 
-/* Between severity and prediction over some runs: the mean of the limits that have one. */
-double mf_mean_correlation(const mf_evidence *evidence, size_t model, size_t first_run,
-                           size_t end_run);
+/* Of the models of the latest wave that had any, the one with the most weight; else 0. */
+size_t mf_leading_model(const mf_evidence *evidence, size_t limit);
+/* Between severity and the leading prediction over some runs: the mean of the limits that have one.
+ */
+double mf_mean_correlation(const mf_evidence *evidence, size_t first_run, size_t end_run);
 
 /* ---- The published formulas. ---- */
 
@@ -80,8 +85,6 @@ double mf_variance_factor(double correlation, double ratio);
 
 /* ---- Between this folder's files. ---- */
 
-/* The best-informed calibration that suits a wave's model. */
-mf_calibration mf_hindsight(const mf_view *view, size_t wave);
 double mf_consequence(const mf_evidence *evidence, size_t limit, size_t run, mf_question question);
 double mf_consequence_of(double severity, mf_question question);
 /* Both fill in all but `probability` and `exceeding`, and give each stratum's failure rate, from

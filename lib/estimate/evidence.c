@@ -22,6 +22,8 @@ mfss_status mf_evidence_reserve_runs(mf_evidence *evidence, size_t count) {
     size_t row = evidence->limits * sizeof(double);
     size_t for_severity = evidence->run_capacity, for_predicted = evidence->run_capacity;
     MF_TRY(mf_reserve(&evidence->severity, &for_severity, count, row));
+    size_t for_side = evidence->run_capacity;
+    MF_TRY(mf_reserve(&evidence->side, &for_side, count, evidence->limits));
     MF_TRY(mf_reserve(&evidence->predicted, &for_predicted, count, evidence->models * row));
     return mf_reserve(&evidence->runs, &evidence->run_capacity, count, sizeof(mf_run));
 }
@@ -36,6 +38,7 @@ void mf_evidence_free(mf_evidence *evidence) {
     mf_free(evidence->population.covariance);
     mf_free(evidence->runs);
     mf_free(evidence->severity);
+    mf_free(evidence->side);
     mf_free(evidence->predicted);
     *evidence = (mf_evidence){0};
 }

@@ -5,23 +5,32 @@
 #include <mfss/result.h>
 
 #include "core/bytes.h"
-#include "estimate/calibration.h"
+#include "estimate/forecast.h"
 #include "stratify/strata.h"
 
 /* Study files depend on these values. */
-typedef enum mf_run_state { MF_RUN_PENDING = 0, MF_RUN_SOLVED = 1, MF_RUN_FAILED = 2 } mf_run_state;
+typedef enum mf_run_state {
+    MF_RUN_PENDING = 0,
+    MF_RUN_SOLVED = 1,
+    MF_RUN_FAILED = 2,
+    MF_RUN_COLLAPSED = 3
+} mf_run_state;
 
-enum { MF_MAX_MODELS = 8 };
+typedef enum mf_run_role {
+    MF_RUN_COUNTS = 0,
+    MF_RUN_TRAINS = 1, /* a random sample of its stratum, which counts in no later estimate */
+    MF_RUN_PROBES = 2  /* it was picked, so it counts in none at all */
+} mf_run_role;
 
 typedef struct mf_run {
     uint32_t sample, stratum, attempts;
-    uint8_t state;
-    bool training; /* it counts in no estimate of its own */
+    uint32_t steps; /* that a collapsed run lasted */
+    uint8_t state, role;
     double variable, seconds;
 } mf_run;
 
 static inline bool mf_has_response(const mf_run *run) {
-    return run->state == MF_RUN_SOLVED;
+    return run->state == MF_RUN_SOLVED || run->state == MF_RUN_COLLAPSED;
 }
 
 /* A member of a wave's pool, and the run that solved it. */
@@ -43,12 +52,13 @@ typedef struct mf_wave_plan {
 typedef struct mf_wave {
     mf_arena arena;
     mf_wave_plan plan;
-    size_t *starts;    /* of each stratum in the pool */
-    double *variable;  /* [pool] */
-    double *predicted; /* severities, [pool][models][limits], if it has any */
-    double *inclusion; /* each member's chance of being drawn; 0 if it was known */
-    mf_link *links;    /* the members known before the wave, then those drawn */
-    mf_calibration *calibrations;
+    size_t *starts;               /* of each stratum in the pool */
+    double *variable;             /* [pool] */
+    double *predicted;            /* severities, [pool][models][limits], if it has any */
+    double *inclusion;            /* each member's chance of being drawn; 0 if it was known */
+    mf_link *links;               /* the members known before the wave, then those drawn */
+    mf_calibration *calibrations; /* [limits], as the draws were made */
+    mf_calibration *refitted;     /* the same from all runs, if mf_refit_waves has been called */
 } mf_wave;
 
 /* One stratum's samples for the other estimators. The first `solved` have solver runs. */
@@ -64,7 +74,8 @@ typedef struct mf_evidence {
     size_t limits, models;    /* with no model there is one all the same, which predicts NaN */
     mf_population population; /* with no Phase I, one stratum and no covariance */
     mf_run *runs;
-    double *severity;  /* [run][limit]; NaN while pending, infinite if failed */
+    double *severity;  /* [run][limit]; NaN while pending, infinite if failed; see mf_severities */
+    int8_t *side;      /* [run][limit]: the sign of the response at that severity; 0 if unknown */
     double *predicted; /* [run][model][limit], from before the model saw the run; else NaN */
     size_t run_count, run_capacity;
     mf_wave **waves;
@@ -99,10 +110,11 @@ void mf_wave_encode(const mf_evidence *evidence, const mf_wave *wave, mf_writer 
 /* Appends the wave. */
 mfss_status mf_wave_decode(mf_evidence *evidence, mf_reader *reader);
 
-static inline mf_forecast mf_member_forecast(const mf_wave *wave, const mf_calibration *calibration,
-                                             size_t row, size_t limit, size_t member) {
-    return mf_forecast_for(calibration, wave->variable[member],
-                           wave->plan.models ? wave->predicted[member * row + limit] : 0);
+static inline mf_scores mf_member_scores(const mf_evidence *evidence, const mf_wave *wave,
+                                         size_t limit, size_t member) {
+    size_t at = member * mf_prediction_row(evidence) + limit;
+    return (mf_scores){wave->variable[member], wave->plan.models ? wave->predicted + at : NULL,
+                       evidence->limits};
 }
 
 /* The probability that each member of a stratum's pool stands for. */

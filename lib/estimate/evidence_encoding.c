@@ -3,7 +3,8 @@
 
 #include "estimate/evidence.h"
 
-enum { CALIBRATION_FORM = 1 };
+/* The forms of a wave's calibrations. */
+enum { REGRESSION = 1, ORDINAL = 2 };
 
 static void put_plan(const mf_wave_plan *plan, mf_writer *writer) {
     const size_t counts[] = {plan->pool,         plan->known,      plan->drawn,
@@ -36,7 +37,7 @@ static mf_wave_plan get_plan(const mf_evidence *evidence, mf_reader *reader) {
 
 void mf_wave_encode(const mf_evidence *evidence, const mf_wave *wave, mf_writer *writer) {
     const mf_wave_plan *plan = &wave->plan;
-    mf_put_u64(writer, CALIBRATION_FORM);
+    mf_put_u64(writer, wave->calibrations->is_regression ? REGRESSION : ORDINAL);
     put_plan(plan, writer);
     for (size_t k = 0; k <= evidence->population.count; k++) {
         mf_put_u64(writer, wave->starts[k]);
@@ -83,7 +84,7 @@ static void check_wave(const mf_evidence *evidence, const mf_wave *wave, mf_read
 }
 
 mfss_status mf_wave_decode(mf_evidence *evidence, mf_reader *reader) {
-    mf_get_count(reader, "form of calibration", CALIBRATION_FORM, CALIBRATION_FORM);
+    size_t form = mf_get_count(reader, "form of calibration", REGRESSION, ORDINAL);
     mf_wave_plan plan = get_plan(evidence, reader);
     if (!mf_expect_items(reader, plan.pool,
                          (plan.models ? mf_prediction_row(evidence) + 2 : 2) * sizeof(double))) {
@@ -105,7 +106,7 @@ mfss_status mf_wave_decode(mf_evidence *evidence, mf_reader *reader) {
         mf_get(reader, &link->run, 1, sizeof link->run);
     }
     for (size_t i = 0; i < evidence->limits; i++) {
-        mf_calibration_decode(reader, &wave->calibrations[i]);
+        mf_calibration_decode(reader, form == REGRESSION, plan.models, &wave->calibrations[i]);
     }
     check_wave(evidence, wave, reader);
     return mf_reader_finish(reader);
@@ -180,6 +181,7 @@ mfss_status mf_evidence_copy(const mf_evidence *source, mf_evidence *copy) {
     MF_TRY(mf_evidence_reserve_runs(copy, runs));
     memcpy(copy->runs, source->runs, runs * sizeof(mf_run));
     memcpy(copy->severity, source->severity, values * sizeof(double));
+    memcpy(copy->side, source->side, values);
     memcpy(copy->predicted, source->predicted, source->models * values * sizeof(double));
     mf_writer writer = {0};
     for (size_t w = 0; w < source->wave_count; w++) {

@@ -2,6 +2,7 @@
        Y_t = sum over its pool of w m + sum over its draws of w (h - m) / inclusion,
    which is unbiased whatever m is, and the waves are added with shares fixed before their draws. */
 #include "estimate/estimate.h"
+#include "estimate/tuning.h"
 
 /* Sums over the waves, with their shares. */
 typedef struct totals {
@@ -14,9 +15,9 @@ typedef struct totals {
 typedef struct wave_view {
     const mf_view *view;
     const mf_wave *wave;
-    const mf_forecast *forecasts, *hindsight;
+    const mf_forecast *forecasts, *refitted;
     mf_question question;
-    mf_target target, hindsight_target;
+    mf_target target, refitted_target;
     double share;
 } wave_view;
 
@@ -38,20 +39,6 @@ static double share_of(const mf_evidence *evidence, size_t wave, size_t count) {
     return share / mf_shares_spent(evidence, count);
 }
 
-/* A surrogate changes with each wave, and the next calibration is the one that saw its errors. */
-mf_calibration mf_hindsight(const mf_view *view, size_t wave) {
-    mf_wave *const *waves = view->evidence->waves;
-    const mf_wave_plan *own = &waves[wave]->plan;
-    size_t later = wave;
-    while (later + 1 < view->waves && waves[later + 1]->plan.models == own->models &&
-           waves[later]->plan.trained_runs == own->trained_runs) {
-        later++;
-    }
-    mf_calibration best = waves[later]->calibrations[view->limit];
-    best.spread *= waves[later]->plan.trained_runs == own->trained_runs ? 1 : best.last_model_ratio;
-    return best;
-}
-
 static size_t stratum_of_member(const mf_wave *wave, size_t member) {
     size_t stratum = 0;
     while (wave->starts[stratum + 1] <= member) {
@@ -70,7 +57,7 @@ static void add_pool(const wave_view *at, mf_estimate *estimate, totals *sums) {
             if (wave->inclusion[j] > 0) {
                 double variance;
                 chances += mf_chance(at->forecasts[j], at->target, &variance);
-                expected += mf_chance(at->hindsight[j], at->hindsight_target, &variance);
+                expected += mf_chance(at->refitted[j], at->refitted_target, &variance);
                 implied += variance * (1 / wave->inclusion[j] - 1);
             }
         }
@@ -126,15 +113,16 @@ static void add_runs(const wave_view *at, mf_estimate *estimate, totals *sums) {
 /* The last model's own answer, with no solver run to correct it. */
 static void estimate_by_model(const mf_view *view, mf_question question, mf_estimate *estimate) {
     const mf_evidence *evidence = view->evidence;
-    size_t w = view->waves - 1;
-    while (w > 0 && !evidence->waves[w]->plan.models) {
+    size_t w = view->waves - 1, model = mf_leading_model(evidence, view->limit);
+    while (w > 0 && !(evidence->waves[w]->plan.models >> model & 1)) {
         w--;
     }
     const mf_wave *wave = evidence->waves[w];
-    for (size_t k = 0; wave->plan.models && k < evidence->population.count; k++) {
+    for (size_t k = 0; wave->plan.models >> model & 1 && k < evidence->population.count; k++) {
         double sum = 0;
         for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
-            sum += mf_consequence_of(wave->predicted[j * mf_prediction_row(evidence) + view->limit],
+            sum += mf_consequence_of(mf_score(mf_member_scores(evidence, wave, view->limit, j),
+                                              MF_MODEL_SCORES + model, 0),
                                      question);
         }
         estimate->raw += sum * mf_member_weight(&evidence->population, wave, k);
@@ -169,14 +157,14 @@ void mf_guided_estimate(const mf_view *view, mf_question question, mf_estimate *
     for (size_t w = 0; w < count; w++) {
         const mf_wave *wave = evidence->waves[w];
         const mf_calibration *calibration = &wave->calibrations[view->limit];
-        mf_calibration hindsight = mf_hindsight(view, w);
+
         wave_view at = {view,
                         wave,
                         view->forecasts[w],
-                        view->hindsight[w],
+                        view->refitted_forecasts[w],
                         question,
                         mf_target_for(calibration, question.level, question.bandwidth),
-                        mf_target_for(&hindsight, question.level, question.bandwidth),
+                        mf_target_for(&view->refitted[w], question.level, question.bandwidth),
                         share_of(evidence, w, count)};
         add_pool(&at, estimate, &sums);
         add_runs(&at, estimate, &sums);
@@ -191,50 +179,49 @@ void mf_guided_estimate(const mf_view *view, mf_question question, mf_estimate *
         estimate->pool_variance += sums.pool_error[k] * scatter;
         estimate->equal_allocation_variance += probability * probability * scatter;
     }
-    estimate->variance = fmax(sums.observed, sums.implied) + estimate->pool_variance;
+    estimate->variance = MF_TRUST_IN_IMPLIED_VARIANCE * sums.implied +
+                         (1 - MF_TRUST_IN_IMPLIED_VARIANCE) * sums.observed +
+                         estimate->pool_variance;
     *fallback = sums.uncontrolled;
 }
 
-static double chance_beyond(const mf_view *view, size_t wave, size_t member, double level,
+/* A member's chance of lying beyond the aim's cut, moved by `shift` spreads; or short of it. */
+static double chance_beyond(const mf_view *view, size_t wave, size_t member, double shift,
                             bool below) {
-    const mf_calibration *calibration = &view->evidence->waves[wave]->calibrations[view->limit];
-    double variance;
-    double chance =
-        mf_chance(view->forecasts[wave][member], mf_target_for(calibration, level, 0), &variance);
+    const mf_calibration *calibration = &view->refitted[wave];
+    mf_target target = mf_target_for(calibration, calibration->aim[!below], 0);
+    target.cut += shift * calibration->spread;
+    double variance, chance = mf_chance(view->refitted_forecasts[wave][member], target, &variance);
     return below ? 1 - chance : chance;
 }
 
-static double draws_expected_beyond(const mf_view *view, double level, bool below) {
+static double draws_expected_beyond(const mf_view *view, double shift, bool below) {
     double sum = 0;
     for (size_t w = 0; w < view->waves; w++) {
         const mf_wave *wave = view->evidence->waves[w];
         for (size_t d = wave->plan.known; d < wave->plan.known + wave->plan.drawn; d++) {
-            sum += chance_beyond(view, w, wave->links[d].member, level, below);
+            sum += chance_beyond(view, w, wave->links[d].member, shift, below);
         }
     }
     return sum;
 }
 
-/* Slides the level in until the model expects that many draws beyond it, and gives the model's
+/* Slides the cut in until the model expects that many draws beyond it, and gives the model's
    probability there. So it trusts the model for where failures lie, but not for how many. */
 double mf_guided_unseen(const mf_view *view, double expected, bool below) {
     const mf_evidence *evidence = view->evidence;
-    double scale = evidence->waves[0]->calibrations[view->limit].severity_scale;
-    double inner = below ? 300 : -300, outer = -inner; /* compressed */
-    for (int halving = 0; halving < 60; halving++) {
+    double inner = below ? 20 : -20, outer = -inner; /* the shift's asinh */
+    for (int halving = 0; halving < 30; halving++) {
         double middle = (inner + outer) / 2;
-        *(draws_expected_beyond(view, scale * sinh(middle), below) > expected ? &inner : &outer) =
-            middle;
+        *(draws_expected_beyond(view, sinh(middle), below) > expected ? &inner : &outer) = middle;
     }
     double unseen = 0;
     for (size_t w = 0; w < view->waves; w++) {
         const mf_wave *wave = evidence->waves[w];
-        mf_target target = mf_target_for(&wave->calibrations[view->limit], scale * sinh(inner), 0);
         for (size_t k = 0; k < evidence->population.count; k++) {
-            double sum = 0, variance;
+            double sum = 0;
             for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
-                double chance = mf_chance(view->forecasts[w][j], target, &variance);
-                sum += wave->inclusion[j] > 0 ? (below ? 1 - chance : chance) : 0;
+                sum += wave->inclusion[j] > 0 ? chance_beyond(view, w, j, sinh(inner), below) : 0;
             }
             unseen += sum * share_of(evidence, w, view->waves) *
                       mf_member_weight(&evidence->population, wave, k);

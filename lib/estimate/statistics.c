@@ -1,6 +1,14 @@
-/* What every estimator reads of the evidence: consequences, and correlations. */
+/* What every estimator reads of the evidence: aims, consequences and correlations. */
 #include "core/normal.h"
 #include "estimate/estimate.h"
+
+mf_aim *mf_take_aims(const mfss_problem *problem, mf_arena *arena) {
+    mf_aim *aims = MF_TAKE(arena, mf_aim, problem->limit_count);
+    for (size_t i = 0; aims && i < problem->limit_count; i++) {
+        aims[i] = mf_aim_of(&problem->limits[i]);
+    }
+    return aims;
+}
 
 double mf_consequence_of(double severity, mf_question question) {
     double ratio = severity / question.level;
@@ -41,11 +49,28 @@ double mf_moments_correlation(const mf_moments *moments) {
     return moments->count < 3 || !isfinite(correlation) ? NAN : fmax(fmin(correlation, 1), -1);
 }
 
-double mf_mean_correlation(const mf_evidence *evidence, size_t model, size_t first_run,
-                           size_t end_run) {
+size_t mf_leading_model(const mf_evidence *evidence, size_t limit) {
+    for (size_t w = evidence->wave_count; w-- > 0;) {
+        const mf_wave *wave = evidence->waves[w];
+        if (wave->plan.models) {
+            double weights[MF_MAX_MODELS];
+            mf_model_weights(&(wave->refitted ? wave->refitted : wave->calibrations)[limit],
+                             weights);
+            size_t best = (size_t)__builtin_ctz(wave->plan.models);
+            for (size_t m = best; m < evidence->models; m++) {
+                best = weights[m] > weights[best] ? m : best;
+            }
+            return best;
+        }
+    }
+    return 0;
+}
+
+double mf_mean_correlation(const mf_evidence *evidence, size_t first_run, size_t end_run) {
     mf_moments over_limits = {0};
     for (size_t i = 0; i < evidence->limits; i++) {
         mf_moments pairs = {0};
+        size_t model = mf_leading_model(evidence, i);
         for (size_t r = first_run; r < end_run; r++) {
             mf_moments_add(&pairs, evidence->severity[r * evidence->limits + i],
                            mf_predicted(evidence, r, model, i));

@@ -2,4 +2,4 @@ isa_sources += files('philox.c', 'normals.c', 'harmonics.c', 'lane_fft.c', 'moda
 sources += files('lane_fft_plan.c')
 isa_sources += files('gru.c')
 isa_sources += files('filter_bank.c')
-isa_sources += files('histories.c', 'oscillators.c')
+isa_sources += files('difference.c', 'histories.c', 'oscillators.c')

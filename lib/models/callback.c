@@ -7,8 +7,8 @@ static mfss_status predict(const void *state, const mf_model_input *inputs, size
                            double *severities) {
     (void)state;
     for (size_t n = 0; n < count; n++) {
-        MF_TRY(mf_severities(&inputs[n].sample, inputs[n].baseline,
-                             severities + n * inputs[n].sample.problem->limit_count));
+        MF_TRY(mf_severities(&inputs[n].sample, inputs[n].baseline, MF_STANDS,
+                             severities + n * inputs[n].sample.problem->limit_count, NULL));
     }
     return MFSS_OK;
 }
@@ -22,5 +22,5 @@ static mfss_status respond(const void *state, const mf_model_input *input, doubl
 
 mf_cheap_model mf_callback_model(void) {
     static const mf_family family = {.name = "caller", .predict = predict, .respond = respond};
-    return (mf_cheap_model){&family, NULL, MF_NEEDS_SAMPLE | MF_NEEDS_BASELINE};
+    return (mf_cheap_model){&family, NULL, MF_NEEDS_SAMPLE | MF_NEEDS_BASELINE, NULL};
 }

@@ -12,9 +12,13 @@ mfss_status mf_variable_model(const mfss_problem *problem, mf_cheap_model *model
 /* The caller's own cheap model. */
 mf_cheap_model mf_callback_model(void);
 
-/* `settings` may be NULL for the defaults. `corrects` makes the caller's model its baseline. */
+mfss_status mf_trainable_model(const mfss_problem *problem, const mf_added_model *added,
+                               mf_cheap_model *model);
+
+/* One form of a surrogate with these settings. `corrects` makes the caller's model its baseline. */
 mfss_status mf_surrogate_model(const mfss_problem *problem, const mfss_surrogate *settings,
-                               uint64_t seed, bool corrects, mf_cheap_model *model);
+                               mfss_surrogate_form form, uint64_t seed, bool corrects,
+                               mf_cheap_model *model);
 /* The surrogate inside a model, or NULL if it is of another family. */
 const mfss_surrogate *mf_surrogate_of(mf_cheap_model model);
 

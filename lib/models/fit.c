@@ -35,7 +35,9 @@ static mfss_status list_runs(fitting *job) {
     }
     for (size_t r = 0; r < job->run_count && mf_trains_on(models, evidence, r); r++) {
         mf_training_run *run = &job->runs[r];
-        run->record = model.family->digest ? models->runs[r].records.each[job->m] : NULL;
+        run->record = model.family->digest
+                          ? models->runs[r].records.each[models->members[job->m].record_owner]
+                          : NULL;
         if (run->record || !model.family->digest) {
             run->severities = evidence->severity + r * evidence->limits;
         }
@@ -102,6 +104,7 @@ static void replace_fit(mf_member *member, void *fitted, size_t run_count) {
         member->folds[fold] = NULL;
     }
     member->fitted_runs = run_count;
+    member->must_refit = false;
     member->fits++;
 }
 
@@ -114,23 +117,24 @@ mfss_status mf_models_fit(mf_models *models, size_t m, const mf_model_context *c
 
 mfss_status mf_refit(mf_models *models, size_t m, const mf_model_context *context) {
     mf_member *member = &models->members[m];
-    size_t runs = member->unfitted.family->needs_no_folds
-                      ? mf_max(member->fitted_runs, member->validated_runs)
-                      : member->fitted_runs;
-    mfss_status status = runs ? fit_whole(models, m, context, runs, &member->fitted) : MFSS_OK;
-    return status == MFSS_ERROR_NUMERICAL ? MFSS_OK : status;
+    size_t runs = mf_max(member->fitted_runs, member->validated_runs);
+    return runs ? fit_whole(models, m, context, runs, &member->fitted) : MFSS_OK;
 }
 
 void mf_models_skip_fit(mf_models *models, size_t m, const mf_evidence *evidence) {
     models->members[m].fitted_runs = evidence->run_count;
     models->members[m].fit_failed = true;
+    models->members[m].must_refit = false;
 }
 
 size_t mf_models_next_due(const mf_models *models, const mf_evidence *evidence) {
     size_t m = 0, runs = mf_min(evidence->run_count, MF_MAX_TRAINING_RUNS);
-    while (m < models->count &&
-           (!models->members[m].unfitted.family->fit || models->members[m].fitted_runs >= runs)) {
-        m++;
+    for (; m < models->count; m++) {
+        const mf_member *own = &models->members[m];
+        if (own->unfitted.family->fit && !own->dropped &&
+            (own->fitted_runs < runs || own->must_refit)) {
+            break;
+        }
     }
     return m;
 }
@@ -176,31 +180,28 @@ static mfss_status fit_fold(void *context, size_t fold, size_t worker) {
     return status;
 }
 
-static mfss_status predict_folds(const fitting *job, mf_arena *arena, double *predicted) {
+static mfss_status predict_fold(const fitting *job, size_t fold, double *predicted) {
     const mf_evidence *evidence = job->context->evidence;
-    size_t limits = evidence->limits;
-    uint32_t *samples = MF_TAKE(arena, uint32_t, job->run_count);
-    double *severities = MF_TAKE(arena, double, (job->run_count * limits));
-    if (arena->failed) {
-        return MFSS_ERROR_MEMORY;
-    }
-    for (size_t fold = 0; fold < job->folds; fold++) {
-        size_t count = 0;
-        for (size_t r = 0; r < job->run_count; r++) {
-            if (fold_of(job, r) == fold) {
-                samples[count++] = evidence->runs[r].sample;
-            }
-        }
-        mf_cheap_model model = mf_with_state(&job->models->members[job->m], job->fitted[fold]);
-        MF_TRY(
-            mf_predict(job->models->problem, job->context, &model, 1, samples, count, severities));
-        for (size_t r = 0, n = 0; r < job->run_count; r++) {
-            if (fold_of(job, r) == fold) {
-                memcpy(predicted + r * limits, severities + n++ * limits, limits * sizeof(double));
-            }
+    size_t limits = evidence->limits, count = 0;
+    mf_arena arena = {0};
+    uint32_t *samples = MF_TAKE(&arena, uint32_t, job->run_count);
+    double *severities = MF_TAKE(&arena, double, (job->run_count * limits));
+    for (size_t r = 0; !arena.failed && r < job->run_count; r++) {
+        if (fold_of(job, r) == fold) {
+            samples[count++] = evidence->runs[r].sample;
         }
     }
-    return MFSS_OK;
+    mf_cheap_model model = mf_with_state(&job->models->members[job->m], job->fitted[fold]);
+    mfss_status status = arena.failed ? MFSS_ERROR_MEMORY
+                                      : mf_predict(job->models->problem, job->context, &model, 1,
+                                                   samples, count, severities);
+    for (size_t r = 0, n = 0; status == MFSS_OK && r < job->run_count; r++) {
+        if (fold_of(job, r) == fold) {
+            memcpy(predicted + r * limits, severities + n++ * limits, limits * sizeof(double));
+        }
+    }
+    mf_arena_free(&arena);
+    return status;
 }
 
 static void summarise(const fitting *job, mf_validation *validation) {
@@ -217,17 +218,21 @@ static void summarise(const fitting *job, mf_validation *validation) {
         moments.count > 1 ? sqrt(moments.scatter[0] / (moments.count - 1)) / fabs(mean) : NAN;
 }
 
-static mfss_status fit_folds(fitting *job) {
+static mfss_status validate_folds(fitting *job, double *predicted) {
+    bool in_turn = job->models->members[job->m].unfitted.family->calls_back;
     size_t threads = mf_thread_count(job->context->concurrency.threads);
     job->threads_each = mf_max(threads / job->folds, 1);
-    double start = mf_seconds();
-    mfss_status status = list_runs(job);
-    if (status == MFSS_OK) {
-        status = mf_parallel_for(threads, job->folds, fit_fold, job);
+    MF_TRY(list_runs(job));
+    for (size_t fold = 0; fold < job->folds; fold++) {
+        double start = mf_seconds();
+        mfss_status status = in_turn     ? fit_fold(job, fold, 0)
+                             : fold == 0 ? mf_parallel_for(threads, job->folds, fit_fold, job)
+                                         : MFSS_OK;
+        *job->context->training_seconds += mf_seconds() - start;
+        MF_TRY(status);
+        MF_TRY(predict_fold(job, fold, predicted));
     }
-    *job->context->training_seconds += mf_seconds() - start;
-    mf_free(job->runs);
-    return status;
+    return MFSS_OK;
 }
 
 static void adopt_folds(mf_member *member, const fitting *job) {
@@ -256,16 +261,15 @@ mfss_status mf_models_validate(mf_models *models, size_t m, const mf_model_conte
                    .context = context,
                    .run_count = context->evidence->run_count,
                    .folds = family->needs_no_folds ? 1 : folds};
-    mf_arena arena = {0};
     double *predicted = mf_alloc(job.run_count * context->evidence->limits, sizeof *predicted);
     mfss_status status = !predicted ? MFSS_ERROR_MEMORY
                          : family->needs_no_folds
                              ? fit_whole(models, m, context, job.run_count, job.fitted)
-                             : fit_folds(&job);
-    if (status == MFSS_OK) {
-        status = predict_folds(&job, &arena, predicted);
+                             : validate_folds(&job, predicted);
+    if (status == MFSS_OK && family->needs_no_folds) {
+        status = predict_fold(&job, 0, predicted);
     }
-    mf_arena_free(&arena);
+    mf_free(job.runs);
     if (status != MFSS_OK) {
         for (size_t fold = 0; fold < job.folds; fold++) {
             mf_destroy_state(member, job.fitted[fold]);

@@ -2,11 +2,14 @@
 
 #include <string.h>
 
+#include "core/text.h"
+#include "estimate/estimate.h"
 #include "models/families.h"
 #include "surrogate/study_interface.h"
 
 /* Study files depend on these. */
-static const char *const KINDS[] = {"", "variable", "surrogate", "caller", "corrected"};
+static const char *const KINDS[] = {"", "variable", "surrogate", "caller", "corrected", "all"};
+enum { ALL_MODELS = MFSS_LOW_FIDELITY_CORRECTED + 1 };
 
 static bool has_control_variate(mfss_method method) {
     return method == MFSS_METHOD_MFSS || method == MFSS_METHOD_MFMC;
@@ -16,27 +19,30 @@ static bool is_dynamic(const mfss_problem *problem) {
     return problem->load_shape.steps > 1 && problem->response_shape.steps > 1;
 }
 
-static mfss_low_fidelity kind_of(const mf_lineup *lineup, const mfss_problem *problem,
-                                 mfss_method method) {
+static int kind_of(const mf_lineup *lineup, const mfss_problem *problem, mfss_method method) {
     if (method != MFSS_METHOD_GUIDED && !has_control_variate(method)) {
         return MFSS_LOW_FIDELITY_VARIABLE;
     }
+    bool all = method == MFSS_METHOD_GUIDED && problem->cheap_model.call && is_dynamic(problem);
     return lineup->kind != MFSS_LOW_FIDELITY_AUTO ? lineup->kind
+           : all                                  ? ALL_MODELS
            : problem->cheap_model.call            ? MFSS_LOW_FIDELITY_CALLER
            : is_dynamic(problem)                  ? MFSS_LOW_FIDELITY_SURROGATE
                                                   : MFSS_LOW_FIDELITY_VARIABLE;
 }
 
-static bool has_surrogate(mfss_low_fidelity kind) {
-    return kind == MFSS_LOW_FIDELITY_SURROGATE || kind == MFSS_LOW_FIDELITY_CORRECTED;
+static bool has_surrogate(int kind) {
+    return kind == MFSS_LOW_FIDELITY_SURROGATE || kind == MFSS_LOW_FIDELITY_CORRECTED ||
+           kind == ALL_MODELS;
 }
 
-static mfss_status check_kind(mfss_low_fidelity kind, const mfss_problem *problem) {
+static mfss_status check_kind(int kind, const mfss_problem *problem) {
     if (has_surrogate(kind) && !is_dynamic(problem)) {
         return mf_fail(MFSS_ERROR_STATE,
                        "the surrogate needs a load and a response, each of more than one step");
     }
-    if ((kind == MFSS_LOW_FIDELITY_CALLER || kind == MFSS_LOW_FIDELITY_CORRECTED) &&
+    if ((kind == MFSS_LOW_FIDELITY_CALLER || kind == MFSS_LOW_FIDELITY_CORRECTED ||
+         kind == ALL_MODELS) &&
         !problem->cheap_model.call) {
         return mf_fail(MFSS_ERROR_STATE, "the problem has no low-fidelity model; call "
                                          "mfss_problem_set_low_fidelity");
@@ -44,21 +50,61 @@ static mfss_status check_kind(mfss_low_fidelity kind, const mfss_problem *proble
     return MFSS_OK;
 }
 
+/* A bit for each form of the surrogate that the study has. The published methods take one model. */
+static unsigned forms_of(const mf_lineup *lineup, const mfss_problem *problem, mfss_method method) {
+    unsigned oscillators = 1U << MFSS_FORM_OSCILLATORS,
+             both = oscillators | 1U << MFSS_FORM_EQUATION;
+    unsigned forms = lineup->surrogate ? mf_surrogate_forms(lineup->surrogate) : both;
+    bool takes_both = method == MFSS_METHOD_GUIDED && !lineup->lacks_equation &&
+                      problem->response_shape.steps >= MF_LEAST_EQUATION_STEPS &&
+                      lineup->kind != MFSS_LOW_FIDELITY_CORRECTED;
+    return forms == both && !takes_both ? oscillators : forms;
+}
+
+static mfss_status add_forms(const mf_lineup *lineup, const mfss_problem *problem, unsigned forms,
+                             uint64_t seed, mfss_surrogate *settings, mf_models *models) {
+    MF_TRY(mfss_surrogate_set_effort(settings, mf_surrogate_effort(settings) * lineup->effort));
+    for (mfss_surrogate_form form = MFSS_FORM_OSCILLATORS; form <= MFSS_FORM_EQUATION; form++) {
+        mf_cheap_model model;
+        if (forms >> form & 1) {
+            MF_TRY(mf_surrogate_model(problem, settings, form, seed,
+                                      lineup->kind == MFSS_LOW_FIDELITY_CORRECTED, &model));
+            mf_models_add(models, model);
+        }
+    }
+    return MFSS_OK;
+}
+
+static mfss_status add_surrogate(const mf_lineup *lineup, const mfss_problem *problem,
+                                 mfss_method method, uint64_t seed, mf_models *models) {
+    mf_shape load = problem->load_shape, response = problem->response_shape;
+    mfss_surrogate *settings;
+    MF_TRY(lineup->surrogate
+               ? mf_surrogate_copy(lineup->surrogate, &settings)
+               : mfss_surrogate_create(load.channels, load.steps, load.dt, response.channels,
+                                       response.steps, response.dt, &settings));
+    mfss_status status =
+        add_forms(lineup, problem, forms_of(lineup, problem, method), seed, settings, models);
+    mfss_surrogate_destroy(settings);
+    return status;
+}
+
 static mfss_status fill(const mf_lineup *lineup, const mfss_problem *problem, mfss_method method,
                         uint64_t seed, mf_models *models) {
-    mfss_low_fidelity kind = kind_of(lineup, problem, method);
+    int kind = kind_of(lineup, problem, method);
     MF_TRY(check_kind(kind, problem));
+    MF_TRY(has_surrogate(kind) ? add_surrogate(lineup, problem, method, seed, models) : MFSS_OK);
     mf_cheap_model model;
-    if (has_surrogate(kind)) {
-        MF_TRY(mf_surrogate_model(problem, lineup->surrogate, seed,
-                                  kind == MFSS_LOW_FIDELITY_CORRECTED, &model));
-        mf_models_add(models, model);
-    } else if (kind == MFSS_LOW_FIDELITY_CALLER) {
+    if (kind == MFSS_LOW_FIDELITY_CALLER || kind == ALL_MODELS) {
         mf_models_add(models, mf_callback_model());
-    } else if (has_control_variate(method)) {
+    } else if (kind == MFSS_LOW_FIDELITY_VARIABLE && has_control_variate(method)) {
         /* The other methods read the variable as it is. */
         MF_TRY(mf_problem_check_variable(problem));
         MF_TRY(mf_variable_model(problem, &model));
+        mf_models_add(models, model);
+    }
+    for (size_t n = 0; method == MFSS_METHOD_GUIDED && n < problem->added_count; n++) {
+        MF_TRY(mf_trainable_model(problem, &problem->added[n], &model));
         mf_models_add(models, model);
     }
     if (lineup->add && method == MFSS_METHOD_GUIDED) {
@@ -81,7 +127,7 @@ mfss_status mf_lineup_build(const mf_lineup *lineup, const mfss_problem *problem
 
 void mf_lineup_describe(const mf_lineup *lineup, const mfss_problem *problem, mfss_method method,
                         mf_notes *identity) {
-    mfss_low_fidelity kind = kind_of(lineup, problem, method);
+    int kind = kind_of(lineup, problem, method);
     mf_note_add(identity, MF_LINEUP_KIND, "%s", KINDS[kind]);
     if (has_surrogate(kind)) {
         mf_writer text = {0};
@@ -91,25 +137,43 @@ void mf_lineup_describe(const mf_lineup *lineup, const mfss_problem *problem, mf
             mf_put_text(&text, "default");
         }
         mf_note_add_written(identity, MF_LINEUP_SURROGATE, &text);
+        static const char *const families[] = {"", "oscillators", "equation",
+                                               "oscillators, equation"};
+        mf_note_add(identity, MF_LINEUP_FAMILIES, "%s",
+                    families[forms_of(lineup, problem, method) >> 1]);
+        mf_note_add(identity, MF_LINEUP_EFFORT, "%s", mf_number(lineup->effort).text);
     }
+    if (method == MFSS_METHOD_GUIDED) {
+        mf_writer names = {0};
+        for (size_t n = 0; n < problem->added_count; n++) {
+            mf_put_text(&names, "%s%s%s", n ? ", " : "", problem->added[n].name,
+                        problem->added[n].fit ? " (trainable)" : "");
+        }
+        mf_note_add_written(identity, "added models", &names);
+    }
+}
+
+void mf_lineup_parse_families(const char *text, mf_lineup *lineup) {
+    lineup->lacks_equation = !strstr(text, "equation");
 }
 
 bool mf_lineup_parse_kind(const char *text, mf_lineup *lineup) {
     for (size_t kind = 1; kind < sizeof KINDS / sizeof *KINDS; kind++) {
         if (strcmp(text, KINDS[kind]) == 0) {
-            lineup->kind = (mfss_low_fidelity)kind;
+            lineup->kind = (int)kind;
             return true;
         }
     }
     return false;
 }
 
-mfss_status mf_lineup_copy_surrogate(const mf_models *models, mfss_surrogate **surrogate) {
-    for (size_t m = 0; m < mf_models_count(models); m++) {
-        const mfss_surrogate *trained = mf_surrogate_of(mf_models_fitted(models, m));
-        if (trained) {
-            return mf_surrogate_copy(trained, surrogate);
-        }
+mfss_status mf_lineup_copy_surrogate(const mf_models *models, const mf_evidence *evidence,
+                                     mfss_surrogate **surrogate) {
+    const mfss_surrogate *trained =
+        mf_surrogate_of(mf_models_fitted(models, mf_leading_model(evidence, 0)));
+    for (size_t m = 0; !trained && m < mf_models_count(models); m++) {
+        trained = mf_surrogate_of(mf_models_fitted(models, m));
     }
-    return mf_fail(MFSS_ERROR_STATE, "the study has trained no surrogate");
+    return trained ? mf_surrogate_copy(trained, surrogate)
+                   : mf_fail(MFSS_ERROR_STATE, "the study has trained no surrogate");
 }

@@ -8,24 +8,30 @@
 
 /* What the caller asked for. */
 typedef struct mf_lineup {
-    mfss_low_fidelity kind;
+    int kind;                  /* an mfss_low_fidelity, or what only a file can say: all models */
     mfss_surrogate *surrogate; /* its settings, or NULL */
-    /* Makes one more model, for the guided method; NULL for none. */
+    double effort;
+    bool lacks_equation; /* as a study of format 1 does */
+                         /* Makes one more model, for the guided method; NULL for none. */
     mfss_status (*add)(const mfss_problem *problem, mf_cheap_model *model);
 } mf_lineup;
 
 mfss_status mf_lineup_build(const mf_lineup *lineup, const mfss_problem *problem,
                             mfss_method method, uint64_t seed, mf_models **models);
 
-/* Adds the settings that a study file must share: MF_LINEUP_KIND, and perhaps the other. */
+/* Adds the settings that a study file must share: some of these. */
 void mf_lineup_describe(const mf_lineup *lineup, const mfss_problem *problem, mfss_method method,
                         mf_notes *identity);
 #define MF_LINEUP_KIND "low fidelity"
 #define MF_LINEUP_SURROGATE "surrogate"
+#define MF_LINEUP_EFFORT "effort"
+#define MF_LINEUP_FAMILIES "families"
+void mf_lineup_parse_families(const char *text, mf_lineup *lineup);
 /* Sets the kind from its description; false if it is none. */
 bool mf_lineup_parse_kind(const char *text, mf_lineup *lineup);
 
-/* A copy of the surrogate as last trained. */
-mfss_status mf_lineup_copy_surrogate(const mf_models *models, mfss_surrogate **surrogate);
+/* A copy of the surrogate as last trained, in the form that leads. */
+mfss_status mf_lineup_copy_surrogate(const mf_models *models, const mf_evidence *evidence,
+                                     mfss_surrogate **surrogate);
 
 #endif

@@ -8,7 +8,9 @@ typedef struct mf_member {
     mf_cheap_model unfitted;
     void *fitted, *folds[MF_MAX_FOLDS];
     size_t validated_runs, fitted_runs; /* the count of runs at the last of each kind of fit */
-    bool fit_failed;
+    bool fit_failed, dropped;
+    bool must_refit;         /* its fit could not be stored, and the study has resumed */
+    size_t record_owner;     /* the member whose records it reads: itself, or an earlier one */
     size_t fits, saved_fits; /* how often `fitted` or the folds have changed */
     size_t settings_saved;
 } mf_member;
@@ -35,7 +37,12 @@ static inline void mf_destroy_state(const mf_member *member, void *state) {
 }
 
 static inline mf_cheap_model mf_with_state(const mf_member *member, void *state) {
-    return (mf_cheap_model){member->unfitted.family, state, member->unfitted.needs};
+    return (mf_cheap_model){member->unfitted.family, state, member->unfitted.needs,
+                            member->unfitted.name};
+}
+
+static inline bool mf_owns_records(const mf_models *models, size_t m) {
+    return models->members[m].unfitted.family->digest && models->members[m].record_owner == m;
 }
 
 /* Whether a model may train on the run, and whether one keeps a record of it. */
@@ -46,7 +53,7 @@ mfss_status mf_complete_input(mf_model_input *input, double *parameters, double 
 mfss_status mf_variable_of(const mfss_problem *problem, const mf_model_context *context,
                            uint32_t sample, double *variable);
 
-/* As mf_models_predict, for any models. One with no family leaves its column NaN. */
+/* As mf_models_predict, for any models. One with no family leaves its column alone. */
 mfss_status mf_predict(const mfss_problem *problem, const mf_model_context *context,
                        const mf_cheap_model *each, size_t columns, const uint32_t *samples,
                        size_t count, double *severities);

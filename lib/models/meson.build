@@ -1,2 +1,2 @@
 sources += files('callback.c', 'fit.c', 'lineup.c', 'predict.c', 'set.c', 'storage.c',
-  'surrogate.c', 'variable.c')
+  'surrogate.c', 'trainable.c', 'variable.c')

@@ -41,10 +41,13 @@ typedef struct mf_family {
     const char *name; /* in reports and in the study file; at most 24 characters */
     void (*destroy)(void *state);
 
-    /* Each limit's severity, [count][limits]. It may not call the caller's code. */
+    /* Each limit's severity, [count][limits]. */
     mfss_status (*predict)(const void *state, const mf_model_input *inputs, size_t count,
                            double *severities);
     size_t (*batch_size)(const void *state);
+    /* It calls the caller's code, whose state all its copies share. So it runs on the calling
+       thread alone, and a fit is used before the next is made. */
+    bool calls_back;
     /* One whole response, for the report's plot. With it, custom limits are read from this, and
        `predict` is not called for a problem that has one. */
     mfss_status (*respond)(const void *state, const mf_model_input *input, double *response);
@@ -61,9 +64,12 @@ typedef struct mf_family {
     mfss_status (*decode)(const void *like, mf_reader *reader, bool fitted, void **state);
 
     /* A family that learns from responses has these four. Only the first `steps` are the
-       structure's; the rest repeat the last of them. A record depends on its run alone. */
+       structure's; the rest repeat the last of them. A record depends on its run alone, and models
+       with the same `digest` share it. */
     mfss_status (*digest)(const void *state, const mf_model_input *input, const double *response,
                           size_t steps, void **record);
+    bool
+        digests_every_run; /* even one with next to no history; if not, such a run trains nothing */
     void (*destroy_record)(void *record);
     void (*encode_record)(const void *record, mf_writer *writer);
     mfss_status (*decode_record)(const void *state, mf_reader *reader, size_t steps, void **record);
@@ -77,7 +83,8 @@ typedef struct mf_family {
 typedef struct mf_cheap_model {
     const mf_family *family;
     void *state;
-    unsigned needs; /* of mf_need */
+    unsigned needs;   /* of mf_need */
+    const char *name; /* NULL for the family's */
 } mf_cheap_model;
 
 #endif

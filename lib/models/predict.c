@@ -8,6 +8,7 @@
 #include "models/members.h"
 
 static const size_t MOST_SCRATCH_BYTES = (size_t)512 << 20;
+static const double WILD = 1e300;
 /* The batch of a model that names none, and the batches in flight for each thread when they go
    stage by stage. */
 enum { USUAL_BATCH = 16, BATCHES_A_THREAD = 4 };
@@ -28,6 +29,7 @@ typedef struct job {
     const mf_cheap_model *models;
     size_t columns;
     unsigned needs;
+    bool calls_back;
     const mf_callback *custom_limit; /* any one; models then give whole responses if they can */
     size_t responding;
     const uint32_t *samples;
@@ -92,12 +94,15 @@ static mfss_status measure(const job *work, const buffers *on, size_t slot, size
     for (size_t m = 0, responder = 0; m < work->columns; responder += responds(work, m++)) {
         double *own = column_in(work, on, m) + slot * limits;
         if (responds(work, m)) {
-            MF_TRY(
-                mf_severities(&on->each[slot].sample, response_in(work, on, slot, responder), own));
+            MF_TRY(mf_severities(&on->each[slot].sample, response_in(work, on, slot, responder),
+                                 MF_STANDS, own, NULL));
         }
         for (size_t i = 0; i < limits; i++) {
-            /* Any value keeps the estimate unbiased, so a wild one need not end the study. */
-            *severities++ = !work->models[m].family ? NAN : isfinite(own[i]) ? own[i] : 0;
+            /* Any value keeps the estimate unbiased, so a wild one need not end the study. A model
+   blows up where the response is large, so it counts as the worst. */
+            if (work->models[m].family) {
+                severities[m * limits + i] = own[i] < -WILD ? -WILD : own[i] < WILD ? own[i] : WILD;
+            }
         }
     }
     return MFSS_OK;
@@ -167,6 +172,7 @@ static size_t survey(job *work) {
             bool chooses = model.family->batch_size && !responds(work, m);
             best = mf_max(best, chooses ? model.family->batch_size(model.state) : USUAL_BATCH);
             work->needs |= model.needs;
+            work->calls_back |= model.family->calls_back;
             work->responding += responds(work, m);
         }
     }
@@ -202,8 +208,10 @@ static mfss_status run_job(job *work, mf_arena *arena) {
     size_t best = survey(work), baselines = (work->needs & MF_NEEDS_BASELINE) != 0;
     MF_TRY(find_variables(work, arena));
     const mf_callback *callback = baselines ? &problem->cheap_model : work->custom_limit;
-    size_t callers = mf_callback_threads(problem, callback, true, concurrency);
-    size_t threads = computes(work) ? mf_thread_count(concurrency.threads) : callers;
+    size_t callers =
+        work->calls_back ? 1 : mf_callback_threads(problem, callback, true, concurrency);
+    size_t threads =
+        computes(work) && !work->calls_back ? mf_thread_count(concurrency.threads) : callers;
     size_t slot_bytes = sizeof(double) *
                         (problem->input_count + mf_shape_length(problem->load_shape) +
                          (baselines + work->responding) * mf_shape_length(problem->response_shape));
@@ -247,12 +255,25 @@ mfss_status mf_predict(const mfss_problem *problem, const mf_model_context *cont
 
 mfss_status mf_models_predict(const mf_models *models, const mf_model_context *context,
                               const uint32_t *samples, size_t count, double *severities) {
-    mf_cheap_model each[MF_MAX_MODELS] = {{0}};
-    for (size_t m = 0; m < models->count; m++) {
-        each[m] = mf_models_fitted(models, m);
+    size_t columns = context->evidence->models;
+    for (size_t n = 0; n < count * mf_prediction_row(context->evidence); n++) {
+        severities[n] = NAN;
     }
-    return mf_predict(models->problem, context, each, context->evidence->models, samples, count,
-                      severities);
+    /* Those that call back go apart, so that the others keep their threads. */
+    for (int calls_back = 0; calls_back < 2; calls_back++) {
+        mf_cheap_model each[MF_MAX_MODELS] = {{0}};
+        bool any = false;
+        for (size_t m = 0; m < models->count; m++) {
+            if (mf_models_ready(models) >> m & 1 &&
+                models->members[m].unfitted.family->calls_back == calls_back) {
+                each[m] = mf_models_fitted(models, m);
+                any = true;
+            }
+        }
+        MF_TRY(any ? mf_predict(models->problem, context, each, columns, samples, count, severities)
+                   : MFSS_OK);
+    }
+    return MFSS_OK;
 }
 
 static mfss_status respond(job *work, mf_arena *arena, double *response) {
@@ -265,11 +286,11 @@ static mfss_status respond(job *work, mf_arena *arena, double *response) {
     return work->models->family->respond(work->models->state, on.each, response);
 }
 
-mfss_status mf_models_respond(const mf_models *models, const mf_model_context *context,
+mfss_status mf_models_respond(const mf_models *models, size_t m, const mf_model_context *context,
                               uint32_t sample, double **response) {
     *response = NULL;
-    mf_cheap_model model = {0};
-    for (size_t m = 0; m < models->count && !(model.family && model.family->respond); m++) {
+    mf_cheap_model model = mf_models_fitted(models, m);
+    for (m = 0; m < models->count && !(model.family && model.family->respond); m++) {
         model = mf_models_fitted(models, m);
     }
     if (!model.family || !model.family->respond) {

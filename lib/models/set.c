@@ -3,6 +3,9 @@
 
 #include "models/members.h"
 
+/* A history that is cut shorter than this shows no motion to learn. */
+enum { LEAST_STEPS = 4 };
+
 mfss_status mf_models_create(const mfss_problem *problem, bool keeps_learning, mf_models **models) {
     if (!(*models = mf_alloc(1, sizeof **models))) {
         return MFSS_ERROR_MEMORY;
@@ -34,11 +37,34 @@ void mf_models_destroy(mf_models *models) {
 }
 
 void mf_models_add(mf_models *models, mf_cheap_model model) {
-    models->members[models->count++].unfitted = model;
+    mf_member *member = &models->members[models->count++];
+    member->unfitted = model;
+    while (models->members[member->record_owner].unfitted.family->digest != model.family->digest) {
+        member->record_owner++;
+    }
 }
 
 size_t mf_models_count(const mf_models *models) {
     return models->count;
+}
+
+const char *mf_models_name(const mf_models *models, size_t m) {
+    mf_cheap_model model = models->members[m].unfitted;
+    return model.name ? model.name : model.family->name;
+}
+
+void mf_models_drop(mf_models *models, unsigned dropped) {
+    for (size_t m = 0; m < models->count; m++) {
+        models->members[m].dropped |= dropped >> m & 1;
+    }
+}
+
+unsigned mf_models_dropped(const mf_models *models) {
+    unsigned dropped = 0;
+    for (size_t m = 0; m < models->count; m++) {
+        dropped |= (unsigned)models->members[m].dropped << m;
+    }
+    return dropped;
 }
 
 mf_cheap_model mf_models_fitted(const mf_models *models, size_t m) {
@@ -54,11 +80,12 @@ unsigned mf_models_ready(const mf_models *models) {
     for (size_t m = 0; m < models->count; m++) {
         ready |= (unsigned)(mf_models_fitted(models, m).family != NULL) << m;
     }
-    return ready;
+    return ready & ~mf_models_dropped(models);
 }
 
 static bool learns(const mf_member *member) {
-    return member->unfitted.family->fit && !member->unfitted.family->needs_no_folds;
+    return member->unfitted.family->fit && !member->unfitted.family->needs_no_folds &&
+           !member->dropped;
 }
 
 bool mf_models_learn(const mf_models *models) {
@@ -80,7 +107,7 @@ size_t mf_models_trained_runs(const mf_models *models) {
 
 size_t mf_models_modes(const mf_models *models) {
     for (const mf_member *own = models->members; own < models->members + models->count; own++) {
-        if (own->fitted && own->unfitted.family->modes) {
+        if (own->fitted && !own->dropped && own->unfitted.family->modes) {
             return own->unfitted.family->modes(own->fitted);
         }
     }
@@ -104,7 +131,8 @@ static bool keeps_records(const mf_models *models) {
 }
 
 bool mf_trains_on(const mf_models *models, const mf_evidence *evidence, size_t run) {
-    return models->keeps_learning ? run < MF_MAX_TRAINING_RUNS : evidence->runs[run].training;
+    return models->keeps_learning ? run < MF_MAX_TRAINING_RUNS
+                                  : evidence->runs[run].role != MF_RUN_COUNTS;
 }
 
 bool mf_keeps_records_of(const mf_models *models, const mf_evidence *evidence, size_t run) {
@@ -157,8 +185,10 @@ static mfss_status digest_for_each(const mf_models *models, mf_model_input *inpu
     MF_TRY(arena->failed ? MFSS_ERROR_MEMORY : mf_complete_input(input, parameters, baseline));
     for (size_t m = 0; m < models->count; m++) {
         mf_cheap_model model = models->members[m].unfitted;
+
+        bool shows_motion = records->steps >= mf_min(LEAST_STEPS, problem->response_shape.steps);
         /* A response too wild for a model still counts; it only trains nothing. */
-        if (model.family->digest &&
+        if (mf_owns_records(models, m) && (shows_motion || model.family->digests_every_run) &&
             model.family->digest(model.state, input, response, records->steps, &records->each[m]) ==
                 MFSS_ERROR_MEMORY) {
             return MFSS_ERROR_MEMORY;
@@ -174,8 +204,17 @@ mfss_status mf_models_digest(const mf_models *models, const mf_evidence *evidenc
     if (!mf_keeps_records_of(models, evidence, run)) {
         return MFSS_OK;
     }
+    records->steps = mf_steps_before_runaway(models->problem, response, steps);
     mf_arena arena = {0};
     mf_model_input input = {.sample = *sample, .variable = evidence->runs[run].variable};
+    if (records->steps < steps) {
+        mf_shape shape = models->problem->response_shape;
+        double *cut = mf_arena_copy(&arena, response, mf_shape_length(shape), sizeof *cut);
+        if (cut) {
+            mf_hold_last_step(shape, &records->steps, cut);
+        }
+        response = cut;
+    }
     mfss_status status = digest_for_each(models, &input, response, &arena, records);
     mf_arena_free(&arena);
     return status;

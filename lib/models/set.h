@@ -24,10 +24,14 @@ void mf_models_destroy(mf_models *models);
 void mf_models_add(mf_models *models, mf_cheap_model model);
 
 size_t mf_models_count(const mf_models *models);
-/* Model m as it predicts now. It has no family if it cannot yet. */
+const char *mf_models_name(const mf_models *models, size_t m);
+/* Model m as it was last fitted. It has no family if it cannot predict yet. */
 mf_cheap_model mf_models_fitted(const mf_models *models, size_t m);
-/* A bit for each model that can predict now. */
+/* A bit for each model that can predict now, and has not been dropped. */
 unsigned mf_models_ready(const mf_models *models);
+/* These models are neither fitted nor asked again. */
+void mf_models_drop(mf_models *models, unsigned dropped);
+unsigned mf_models_dropped(const mf_models *models);
 /* Whether any model gets better with more runs. */
 bool mf_models_learn(const mf_models *models);
 /* The runs behind the newest fit of such a model, and the modes of the first that has any. */
@@ -57,7 +61,8 @@ typedef struct mf_run_records {
 /* After this, the evidence's runs and `more` can be kept without failing. */
 mfss_status mf_models_reserve(mf_models *models, const mf_evidence *evidence, size_t more,
                               bool training);
-/* Changes nothing, so workers call it side by side. Keep what it made even if it fails. */
+/* The response has `steps` steps of its own, and then holds the last. This changes nothing, so
+   workers call it side by side. Keep what it made even if it fails. */
 mfss_status mf_models_digest(const mf_models *models, const mf_evidence *evidence, size_t run,
                              const mfss_sample *sample, const double *response, size_t steps,
                              mf_run_records *records);
@@ -91,9 +96,9 @@ void mf_models_skip_fit(mf_models *models, size_t m, const mf_evidence *evidence
 
 mfss_status mf_models_predict(const mf_models *models, const mf_model_context *context,
                               const uint32_t *samples, size_t count, double *severities);
-/* One sample's whole response, by the first model that can give one. It comes from mf_alloc, and is
-   NULL if none can. */
-mfss_status mf_models_respond(const mf_models *models, const mf_model_context *context,
+/* One sample's whole response, by model m or else the first that can give one. It comes from
+   mf_alloc, and is NULL if none can. */
+mfss_status mf_models_respond(const mf_models *models, size_t m, const mf_model_context *context,
                               uint32_t sample, double **response);
 
 /* ---- The study file. ---- */

@@ -24,6 +24,7 @@ static mfss_status save_member(mf_member *member, size_t m, mf_store *store) {
     mf_put_u64(&writer, member->validated_runs);
     mf_put_u64(&writer, member->fitted_runs);
     mf_put_u64(&writer, member->fit_failed);
+    mf_put_u64(&writer, member->dropped);
     MF_TRY(mf_store_put(store, "model", m, &writer));
     if (!member->unfitted.family->encode) {
         return MFSS_OK;
@@ -49,7 +50,7 @@ static mfss_status save_run(mf_models *models, size_t run, mf_store *store) {
     const mf_run_records *records = &models->runs[run].records;
     for (size_t m = 0; m < models->count; m++) {
         const mf_member *member = &models->members[m];
-        if (member->unfitted.family->digest) {
+        if (mf_owns_records(models, m)) {
             mf_writer writer = {0};
             mf_put_u64(&writer, models->problem->response_shape.steps - records->steps);
             if (records->each[m]) {
@@ -84,6 +85,7 @@ static mfss_status get_counts(mf_reader *reader, void *context) {
     member->validated_runs = mf_get_count(reader, "count of runs", 0, at->run_count);
     member->fitted_runs = mf_get_count(reader, "count of runs", 0, at->run_count);
     member->fit_failed = mf_get_count(reader, "flag", 0, 1);
+    member->dropped = mf_get_count(reader, "flag", 0, 1);
     return mf_reader_finish(reader);
 }
 
@@ -126,20 +128,24 @@ static mfss_status get_record(mf_reader *reader, void *context) {
 
 static mfss_status load_member(loading *at, mf_store *store, const mf_model_context *context) {
     const mf_evidence *evidence = context->evidence;
-    const mf_member *member = &at->models->members[at->m];
+    mf_member *member = &at->models->members[at->m];
     const mf_family *family = member->unfitted.family;
     MF_TRY(mf_store_get(store, "model", at->m, get_counts, at));
     if (family->encode) {
         MF_TRY(mf_store_get(store, kind_of(member, "").text, 0, get_unfitted, at));
     }
-    for (at->run = 0; family->digest && at->run < evidence->run_count; at->run++) {
+    for (at->run = 0; mf_owns_records(at->models, at->m) && at->run < evidence->run_count;
+         at->run++) {
         if (mf_has_response(&evidence->runs[at->run]) &&
             mf_trains_on(at->models, evidence, at->run)) {
             MF_TRY(mf_store_get(store, kind_of(member, " run").text, at->run, get_record, at));
         }
     }
     if (!family->encode) {
-        return family->fit ? mf_refit(at->models, at->m, context) : MFSS_OK;
+        /* A set that keeps learning fits it when it is next needed. */
+        member->must_refit = member->fitted_runs && at->models->keeps_learning;
+        return family->fit && !at->models->keeps_learning ? mf_refit(at->models, at->m, context)
+                                                          : MFSS_OK;
     }
     return member->validated_runs
                ? mf_store_get(store, kind_of(member, " fits").text, 0, get_fits, at)

@@ -1,5 +1,5 @@
-/* The surrogate as a model. It is asked only for its probes: the combinations of channels that the
-   limits read, one for each of their rows. */
+/* Each form of the surrogate as a model. It is asked only for its probes: the combinations of
+   channels that the limits read, one for each of their rows. */
 #include <math.h>
 
 #include "models/families.h"
@@ -97,18 +97,16 @@ static mfss_status decode(const void *like, mf_reader *reader, bool fitted, void
 
 static mfss_status digest(const void *state, const mf_model_input *input, const double *response,
                           size_t steps, void **record) {
-    (void)steps;
     mf_record *made;
-    MF_TRY(mf_record_make(state, stimulus_of(state, input), response, &made));
+    MF_TRY(mf_record_make(state, stimulus_of(state, input), response, steps, &made));
     *record = made;
     return MFSS_OK;
 }
 
 static mfss_status decode_record(const void *state, mf_reader *reader, size_t steps,
                                  void **record) {
-    (void)steps;
     mf_record *made;
-    MF_TRY(mf_record_decode(state, reader, &made));
+    MF_TRY(mf_record_decode(state, reader, steps, &made));
     *record = made;
     return MFSS_OK;
 }
@@ -144,24 +142,18 @@ static size_t modes(const void *state) {
     return mf_surrogate_modes(state);
 }
 
-static const mf_family FAMILY = {.name = "surrogate",
-                                 .destroy = destroy,
-                                 .predict = predict,
-                                 .batch_size = batch_size,
-                                 .respond = respond,
-                                 .copy = copy,
-                                 .fit = fit,
-                                 .encode = encode,
-                                 .decode = decode,
-                                 .digest = digest,
-                                 .destroy_record = destroy_record,
-                                 .encode_record = encode_record,
-                                 .decode_record = decode_record,
-                                 .modes = modes,
-                                 .correlate = correlate};
+#define FAMILY(form)                                                                               \
+    {                                                                                              \
+        .name = (form), .destroy = destroy, .predict = predict, .batch_size = batch_size,          \
+        .respond = respond, .copy = copy, .fit = fit, .encode = encode, .decode = decode,          \
+        .digest = digest, .destroy_record = destroy_record, .encode_record = encode_record,        \
+        .decode_record = decode_record, .modes = modes, .correlate = correlate                     \
+    }
+
+static const mf_family OSCILLATORS = FAMILY("oscillators"), EQUATION = FAMILY("equation");
 
 const mfss_surrogate *mf_surrogate_of(mf_cheap_model model) {
-    return model.family == &FAMILY ? model.state : NULL;
+    return model.family == &OSCILLATORS || model.family == &EQUATION ? model.state : NULL;
 }
 
 static mfss_status spawn(const mfss_problem *problem, const mfss_surrogate *settings, uint64_t seed,
@@ -184,15 +176,12 @@ static mfss_status spawn(const mfss_problem *problem, const mfss_surrogate *sett
 }
 
 mfss_status mf_surrogate_model(const mfss_problem *problem, const mfss_surrogate *settings,
-                               uint64_t seed, bool corrects, mf_cheap_model *model) {
-    mf_shape load = problem->load_shape, response = problem->response_shape;
-    mfss_surrogate *defaults = NULL, *made = NULL;
-    if (!settings) {
-        MF_TRY(mfss_surrogate_create(load.channels, load.steps, load.dt, response.channels,
-                                     response.steps, response.dt, &defaults));
-    }
-    mfss_status status = spawn(problem, settings ? settings : defaults, seed, corrects, &made);
-    mfss_surrogate_destroy(defaults);
-    *model = (mf_cheap_model){&FAMILY, made, MF_NEEDS_SAMPLE | (corrects ? MF_NEEDS_BASELINE : 0)};
-    return status;
+                               mfss_surrogate_form form, uint64_t seed, bool corrects,
+                               mf_cheap_model *model) {
+    mfss_surrogate *made;
+    MF_TRY(spawn(problem, settings, seed, corrects, &made));
+    mfss_surrogate_set_form(made, form);
+    *model = (mf_cheap_model){form == MFSS_FORM_EQUATION ? &EQUATION : &OSCILLATORS, made,
+                              MF_NEEDS_SAMPLE | (corrects ? MF_NEEDS_BASELINE : 0), NULL};
+    return MFSS_OK;
 }

@@ -61,6 +61,6 @@ mfss_status mf_variable_model(const mfss_problem *problem, mf_cheap_model *model
         return MFSS_ERROR_MEMORY;
     }
     own->limits = problem->limit_count;
-    *model = (mf_cheap_model){&family, own, MF_NEEDS_VARIABLE};
+    *model = (mf_cheap_model){&family, own, MF_NEEDS_VARIABLE, NULL};
     return MFSS_OK;
 }

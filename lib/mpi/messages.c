@@ -69,6 +69,11 @@ mfss_status mf_agree(MPI_Comm ranks, mfss_status status) {
     return mf_outcome_status(&outcome);
 }
 
+uint64_t mf_agree_least(MPI_Comm ranks, uint64_t count) {
+    MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_UINT64_T, MPI_MIN, ranks);
+    return count;
+}
+
 static int await(const mfss_mpi *mpi, int rank, int tag, void *message, int size) {
     MPI_Request request;
     MPI_Status envelope;

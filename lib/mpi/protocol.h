@@ -26,6 +26,7 @@ typedef struct mf_job {
 typedef struct mf_outcome {
     mfss_status status;
     double seconds;
+    uint64_t collapsed, filled; /* a collapse, and how many of the doubles came before it */
     char message[512];
 } mf_outcome;
 
@@ -41,6 +42,9 @@ mfss_status mf_outcome_status(const mf_outcome *outcome);
 
 /* Collective: gives all the gravest status and its message. A failed run is the least grave. */
 mfss_status mf_agree(MPI_Comm ranks, mfss_status status);
+
+/* Collective: the least of the counts. */
+uint64_t mf_agree_least(MPI_Comm ranks, uint64_t count);
 
 void mf_send_job(const mfss_mpi *mpi, int rank, const mf_job *job);
 mf_job mf_await_job(const mfss_mpi *mpi);

@@ -66,7 +66,10 @@ static mfss_status tell(const dispatcher *self, const mf_job *job, const mf_outc
         return status;
     }
     if (outcome->status == MFSS_OK) {
-        return mfss_estimator_tell(self->estimator, job->index, self->response, job->length);
+        return outcome->collapsed
+                   ? mfss_estimator_tell_collapse(self->estimator, job->index, self->response,
+                                                  outcome->filled)
+                   : mfss_estimator_tell(self->estimator, job->index, self->response, job->length);
     }
     status = mfss_estimator_tell_failure(self->estimator, job->index);
     return status == MFSS_ERROR_SOLVER

@@ -1,4 +1,5 @@
-/* Limit states: declaring them, and taking their quantities from a response. */
+/* Limit states: declaring them. */
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -17,6 +18,44 @@ static mfss_status check_fits(const mf_limit *limit, const char *name, size_t ch
         return mf_fail(MFSS_ERROR_ARGUMENT,
                        "limit \"%s\" is on channel %zu, but the response has %zu, numbered from 0",
                        name, limit->terms[0].channel, channels);
+    }
+    return MFSS_OK;
+}
+
+/* The peak over all channels, each a row of its own. */
+static mfss_status read_all_channels(mfss_problem *problem, mf_limit *limit) {
+    size_t channels = problem->response_shape.channels;
+    problem->arena.failed = false;
+    *limit = (mf_limit){.kind = MFSS_LIMIT_PEAK,
+                        .rows = channels,
+                        .term_count = channels,
+                        .terms = MF_TAKE(&problem->arena, mf_term, channels)};
+    for (size_t c = 0; limit->terms && c < channels; c++) {
+        limit->terms[c] = (mf_term){c, c, 1};
+    }
+    return limit->terms ? MFSS_OK : MFSS_ERROR_MEMORY;
+}
+
+/* A flag says nothing of near misses, so a collapse limit reads a quantity that rises towards it.
+ */
+mfss_status mf_lend_quantities(mfss_problem *problem) {
+    mf_limit lender = {0};
+    bool borrowed = false, lent = false;
+    for (size_t i = problem->limit_count; i-- > 0;) {
+        const mf_limit *limit = &problem->limits[i];
+        borrowed |= limit->is_collapse;
+        if (!limit->is_collapse && !limit->ignores_collapse && limit->kind != MFSS_LIMIT_BELOW) {
+            lender = *limit, lent = true;
+        }
+    }
+    MF_TRY(borrowed && !lent ? read_all_channels(problem, &lender) : MFSS_OK);
+    for (size_t i = 0; i < problem->limit_count; i++) {
+        mf_limit *limit = &problem->limits[i];
+        if (limit->is_collapse) {
+            limit->kind = lender.kind, limit->custom = lender.custom;
+            limit->rows = lender.rows, limit->channels = lender.channels;
+            limit->terms = lender.terms, limit->term_count = lender.term_count;
+        }
     }
     return MFSS_OK;
 }
@@ -42,7 +81,9 @@ static mfss_status add_limit(mfss_problem *problem, const char *name, mf_limit l
     }
     limit.range[0] = limit.range[1] = limit.threshold;
     problem->limits[problem->limit_count++] = limit;
-    return MFSS_OK;
+    mfss_status status = mf_lend_quantities(problem);
+    problem->limit_count -= status != MFSS_OK;
+    return status;
 }
 
 static mfss_status add_channel_limit(mfss_problem *problem, const char *name, mfss_limit_kind kind,
@@ -119,10 +160,34 @@ mfss_status mfss_problem_add_custom_limit(mfss_problem *problem, const char *nam
                                 .threshold = threshold});
 }
 
+mfss_status mfss_problem_add_collapse_limit(mfss_problem *problem, const char *name) {
+    return add_limit(problem, name, (mf_limit){.is_collapse = true, .threshold = DBL_MAX});
+}
+
+static mfss_status check_has_threshold(const mfss_problem *problem, size_t limit) {
+    MF_TRY(mf_check_index("limit", limit, problem->limit_count));
+    if (problem->limits[limit].is_collapse) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "limit \"%s\" is collapse alone, and has no such setting",
+                       problem->limits[limit].name);
+    }
+    return MFSS_OK;
+}
+
+mfss_status mfss_problem_set_collapse_exceeds(mfss_problem *problem, size_t limit, int exceeds) {
+    MF_REQUIRE(problem);
+    MF_TRY(check_has_threshold(problem, limit));
+    bool before = problem->limits[limit].ignores_collapse;
+    problem->limits[limit].ignores_collapse = !exceeds;
+    mfss_status status = mf_lend_quantities(problem);
+    problem->limits[limit].ignores_collapse = status == MFSS_OK ? !exceeds : before;
+    return status;
+}
+
 mfss_status mfss_problem_set_kernel_bandwidth(mfss_problem *problem, size_t limit,
                                               double bandwidth) {
     MF_REQUIRE(problem);
-    MF_TRY(mf_check_index("limit", limit, problem->limit_count));
+    MF_TRY(check_has_threshold(problem, limit));
     MF_TRY(mf_check_range("bandwidth", bandwidth, 0, 10));
     if (bandwidth > 0) {
         MF_TRY(mf_check_positive("the threshold of a kernel", problem->limits[limit].threshold));
@@ -134,7 +199,7 @@ mfss_status mfss_problem_set_kernel_bandwidth(mfss_problem *problem, size_t limi
 mfss_status mfss_problem_set_curve_range(mfss_problem *problem, size_t limit, double low,
                                          double high) {
     MF_REQUIRE(problem);
-    MF_TRY(mf_check_index("limit", limit, problem->limit_count));
+    MF_TRY(check_has_threshold(problem, limit));
     MF_TRY(mf_check_finite("low", low));
     MF_TRY(mf_check_positive("high - low", high - low));
     mf_limit *aimed = &problem->limits[limit];
@@ -166,73 +231,9 @@ uint64_t mf_limits_fingerprint(const mfss_problem *problem) {
     uint64_t sum = 0;
     for (size_t i = 0; i < problem->limit_count; i++) {
         const mf_limit *limit = &problem->limits[i];
-        sum = mf_checksum(sum + limit->kind, limit->terms, limit->term_count * sizeof(mf_term));
+        /* A collapse limit differs from the one that it borrows from only in its threshold. */
+        sum = mf_checksum(sum + limit->kind + ((uint64_t)limit->ignores_collapse << 8),
+                          limit->terms, limit->term_count * sizeof(mf_term));
     }
     return sum;
-}
-
-double mf_row_severity(const mf_limit *limit, double least, double most, double last) {
-    switch (limit->kind) {
-    case MFSS_LIMIT_PEAK:
-        return most > -least ? most : -least;
-    case MFSS_LIMIT_ABOVE:
-        return most;
-    case MFSS_LIMIT_BELOW:
-        return -least;
-    default:
-        return fabs(last);
-    }
-}
-
-static double worst_severity(const mf_limit *limit, const double *response, mf_shape shape) {
-    const mf_term *end = limit->terms + limit->term_count;
-    double least = INFINITY, most = -INFINITY;
-    size_t first_step = limit->kind == MFSS_LIMIT_FINAL ? shape.steps - 1 : 0;
-    for (size_t step = first_step; step < shape.steps; step++) {
-        const double *channels = response + step * shape.channels;
-        for (const mf_term *term = limit->terms; term < end;) {
-            double sum = 0;
-            for (size_t row = term->row; term < end && term->row == row; term++) {
-                sum += term->weight * channels[term->channel];
-            }
-            least = sum < least ? sum : least;
-            most = sum > most ? sum : most;
-        }
-    }
-    return mf_row_severity(limit, least, most, fmax(most, -least));
-}
-
-mfss_status mf_severities(const mfss_sample *sample, const double *response, double *severities) {
-    const mfss_problem *problem = sample->problem;
-    mfss_sample with_response = *sample;
-    with_response.response = response;
-    for (size_t i = 0; i < problem->limit_count; i++) {
-        const mf_limit *limit = &problem->limits[i];
-        if (limit->custom.call) {
-            severities[i] = NAN;
-            MF_TRY(mf_call(&limit->custom, "custom limit", with_response, &severities[i], 1));
-        } else if (!isfinite(severities[i] =
-                                 worst_severity(limit, response, problem->response_shape))) {
-            return mf_fail(MFSS_ERROR_NUMERICAL, "the quantity of limit \"%s\" overflows",
-                           limit->name);
-        }
-    }
-    return MFSS_OK;
-}
-
-mfss_status mfss_sample_quantities(const mfss_sample *sample, const double *response,
-                                   size_t response_length, double *quantities, size_t length) {
-    MF_REQUIRE(sample);
-    MF_REQUIRE(response);
-    MF_REQUIRE(quantities);
-    const mfss_problem *problem = sample->problem;
-    MF_TRY(mf_problem_check_limits(problem));
-    MF_TRY(mf_check_length("response", response_length, mf_shape_length(problem->response_shape)));
-    MF_TRY(mf_check_length("quantities", length, problem->limit_count));
-    MF_TRY(mf_check_all_finite("response", response, response_length));
-    MF_TRY(mf_severities(sample, response, quantities));
-    for (size_t i = 0; i < length; i++) {
-        quantities[i] *= mf_limit_sign(&problem->limits[i]);
-    }
-    return MFSS_OK;
 }

@@ -1,1 +1,2 @@
-sources += files('inputs.c', 'limits.c', 'problem.c', 'sample.c', 'transform.c', 'variable.c')
+sources += files('inputs.c', 'limits.c', 'problem.c', 'sample.c', 'severity.c',
+  'transform.c', 'variable.c')

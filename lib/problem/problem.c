@@ -131,7 +131,7 @@ mfss_status mfss_problem_set_high_fidelity(mfss_problem *problem, size_t channel
     MF_TRY(mf_check_shape("response", shape));
     problem->response_shape = shape;
     problem->solver = (mf_callback){solver, user, NULL};
-    return MFSS_OK;
+    return mf_lend_quantities(problem);
 }
 
 mfss_status mfss_problem_set_low_fidelity(mfss_problem *problem, mfss_callback model, void *user) {
@@ -139,6 +139,38 @@ mfss_status mfss_problem_set_low_fidelity(mfss_problem *problem, mfss_callback m
     MF_REQUIRE(model);
     problem->cheap_model = (mf_callback){model, user, NULL};
     return MFSS_OK;
+}
+
+static mfss_status add_model(mfss_problem *problem, const char *name, mf_added_model model) {
+    MF_REQUIRE(problem);
+    MF_REQUIRE(name);
+    size_t length = strnlen(name, MF_MAX_MODEL_NAME + 1);
+    MF_TRY(mf_check_count("the length of the name", length, 1, MF_MAX_MODEL_NAME));
+    MF_TRY(
+        mf_check_count("the number of models", problem->added_count + 1, 1, MF_MAX_ADDED_MODELS));
+    memcpy(model.name, name, length + 1);
+    problem->added[problem->added_count++] = model;
+    return MFSS_OK;
+}
+
+mfss_status mfss_problem_add_model(mfss_problem *problem, const char *name, mfss_callback predict,
+                                   void *user) {
+    MF_REQUIRE(predict);
+    return add_model(problem, name, (mf_added_model){.predict = predict, .user = user});
+}
+
+mfss_status mfss_problem_add_trainable_model(mfss_problem *problem, const char *name,
+                                             mfss_step_callback forget, mfss_tell_callback tell,
+                                             mfss_step_callback fit, mfss_callback predict,
+                                             void *user) {
+    MF_REQUIRE(forget);
+    MF_REQUIRE(tell);
+    MF_REQUIRE(fit);
+    MF_REQUIRE(predict);
+    return add_model(
+        problem, name,
+        (mf_added_model){
+            .forget = forget, .tell = tell, .fit = fit, .predict = predict, .user = user});
 }
 
 mfss_status mfss_problem_set_reentrant(mfss_problem *problem, int enabled) {

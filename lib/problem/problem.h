@@ -48,8 +48,21 @@ typedef struct mf_limit {
     mf_term *terms;  /* the non-zero weights, row by row */
     size_t channels; /* that the weights were given for; 0 for a single channel */
     double threshold, bandwidth;
-    double range[2]; /* the levels that runs are aimed at; it holds the threshold */
+    double range[2];  /* the levels that runs are aimed at; it holds the threshold */
+    bool is_collapse; /* then its threshold is DBL_MAX, and its quantity is borrowed */
+    bool ignores_collapse;
 } mf_limit;
+
+enum { MF_MAX_ADDED_MODELS = 4, MF_MAX_MODEL_NAME = 63 };
+
+/* `forget`, `tell` and `fit` are NULL if it does not learn. */
+typedef struct mf_added_model {
+    char name[MF_MAX_MODEL_NAME + 1];
+    mfss_step_callback forget, fit;
+    mfss_tell_callback tell;
+    mfss_callback predict;
+    void *user;
+} mf_added_model;
 
 struct mfss_problem {
     mf_arena arena; /* names, terms and factors */
@@ -62,6 +75,8 @@ struct mfss_problem {
     size_t input_count;
     mf_shape load_shape, response_shape;
     mf_callback load, variable, solver, cheap_model;
+    mf_added_model added[MF_MAX_ADDED_MODELS];
+    size_t added_count;
     bool variable_is_batch, variable_uses_load, reentrant;
 };
 
@@ -103,8 +118,22 @@ static inline double mf_limit_sign(const mf_limit *limit) {
 
 /* One row's severity, from its extremes and last value. */
 double mf_row_severity(const mf_limit *limit, double least, double most, double last);
-/* Every limit's severity for a response to this sample. */
-mfss_status mf_severities(const mfss_sample *sample, const double *response, double *severities);
+/* Gives each collapse limit its quantity, after a change of the limits or of the response. */
+mfss_status mf_lend_quantities(mfss_problem *problem);
+
+/* In place of the steps that a run lasted before it collapsed. */
+static const size_t MF_STANDS = SIZE_MAX;
+
+/* Every limit's severity for a response to this sample, and unless `sides` is NULL the sign of the
+   response there. A collapse is infinitely severe. A limit that ignores it reads the response,
+   which has been through mf_hold_last_step; with no step at all, its severity is minus infinity. */
+mfss_status mf_severities(const mfss_sample *sample, const double *response, size_t collapse,
+                          double *severities, int8_t *sides);
+/* Cuts `steps` back to before any NaN or infinity, and fills all later ones with the last of them.
+ */
+void mf_hold_last_step(mf_shape shape, size_t *steps, double *response);
+/* How many steps are worth training on: those before the response runs away past every limit. */
+size_t mf_steps_before_runaway(const mfss_problem *problem, const double *response, size_t steps);
 
 /* ---- Samples. ---- */
 
@@ -112,6 +141,7 @@ struct mfss_sample {
     const mfss_problem *problem;
     const double *inputs, *load, *response;
     size_t count, index, stratum, worker, attempt, output_length;
+    size_t *collapse; /* MF_STANDS, or its steps; NULL in a sample that is no solver's */
 };
 
 /* Calls any model but the solver on one sample or batch, and checks what it wrote. */

@@ -1,7 +1,10 @@
 /* Samples, and calling the models on them. */
+#include <math.h>
 #include <string.h>
 
 #include "problem/problem.h"
+
+static const size_t TOO_MANY_STEPS = SIZE_MAX - 1;
 
 const double *mfss_sample_inputs(const mfss_sample *sample) {
     return sample ? sample->inputs : NULL;
@@ -67,9 +70,30 @@ size_t mfss_sample_attempt(const mfss_sample *sample) {
     return sample ? sample->attempt : 0;
 }
 
+mfss_status mfss_sample_set_collapsed(const mfss_sample *sample, size_t steps) {
+    MF_REQUIRE(sample);
+    if (!sample->collapse) {
+        return mf_fail(MFSS_ERROR_STATE, "only the solver can say that the structure collapsed");
+    }
+    mfss_status status = mf_check_count("the steps before the collapse", steps, 0,
+                                        sample->problem->response_shape.steps);
+    /* A solver that ignores this status must not have its run counted as standing. */
+    *sample->collapse = status == MFSS_OK ? steps : TOO_MANY_STEPS;
+    return status;
+}
+
+mfss_status mfss_sample_collapse(const mfss_sample *sample, int *collapsed, size_t *steps) {
+    MF_REQUIRE(sample);
+    size_t all = sample->problem->response_shape.steps;
+    MF_OUTPUT(collapsed, sample->collapse && *sample->collapse != MF_STANDS);
+    MF_OUTPUT(steps, sample->collapse ? mf_min(*sample->collapse, all) : all);
+    return MFSS_OK;
+}
+
 mfss_status mf_call(const mf_callback *model, const char *name, mfss_sample sample, double *output,
                     size_t length) {
     sample.output_length = length;
+    sample.collapse = NULL;
     int code = model->call(model->user, &sample, output);
     if (model->shared) {
         return (mfss_status)code;
@@ -119,11 +143,13 @@ mfss_status mfss_sample_create(const mfss_problem *problem, const double *inputs
     MF_TRY(mf_check_length("inputs", length, problem->input_count));
     MF_TRY(mf_check_all_finite("inputs", inputs, length));
     size_t doubles = length + mf_shape_length(problem->load_shape);
-    mfss_sample *made = mf_alloc_raw(1, sizeof *made + doubles * sizeof(double));
+    mfss_sample *made = mf_alloc_raw(1, sizeof *made + sizeof(size_t) + doubles * sizeof(double));
     if (!made) {
         return MFSS_ERROR_MEMORY;
     }
-    double *storage = memcpy(made + 1, inputs, length * sizeof *inputs);
+    size_t *collapse = (size_t *)(made + 1);
+    *collapse = MF_STANDS;
+    double *storage = memcpy(collapse + 1, inputs, length * sizeof *inputs);
     *made = (mfss_sample){.problem = problem,
                           .inputs = storage,
                           .count = 1,
@@ -131,6 +157,7 @@ mfss_status mfss_sample_create(const mfss_problem *problem, const double *inputs
                           .stratum = stratum,
                           .worker = worker,
                           .attempt = attempt,
+                          .collapse = collapse,
                           .output_length = mf_shape_length(problem->response_shape)};
     mfss_status status = mf_attach_load(made, storage + length);
     if (status != MFSS_OK) {
@@ -160,17 +187,32 @@ mfss_status mfss_sample_solve(const mfss_sample *sample, double *response, size_
     MF_TRY(mf_problem_check_solver(problem));
     MF_TRY(mf_check_length("response", length, mf_shape_length(problem->response_shape)));
     memset(response, 0, length * sizeof *response);
-    int code = problem->solver.call(problem->solver.user, sample, response);
+    /* A callback may solve the sample that it was given, which has no room for a collapse. */
+    mfss_sample own = *sample;
+    own.collapse = sample->collapse ? sample->collapse : &(size_t){0};
+    *own.collapse = MF_STANDS;
+    int code = problem->solver.call(problem->solver.user, &own, response);
     if (code != 0) {
         return mf_fail(code < 0 ? MFSS_ERROR_STOPPED : MFSS_ERROR_SOLVER,
                        "the solver returned %d on sample %zu", code, sample->index);
     }
-    size_t at = mf_first_non_finite(response, length);
-    if (at < length) {
-        size_t channels = problem->response_shape.channels;
+    if (*own.collapse == TOO_MANY_STEPS) {
+        return mf_fail(
+            MFSS_ERROR_ARGUMENT,
+            "the solver said that sample %zu collapsed after more than the response's %zu steps",
+            sample->index, problem->response_shape.steps);
+    }
+    size_t channels = problem->response_shape.channels, at = mf_first_non_finite(response, length);
+    if (*own.collapse != MF_STANDS) {
+        *own.collapse = mf_min(*own.collapse, at / channels);
+        for (at = *own.collapse * channels; at < length; at++) {
+            response[at] = NAN;
+        }
+    } else if (at < length) {
         return mf_fail(MFSS_ERROR_SOLVER,
-                       "the solver left %g at step %zu, channel %zu of sample %zu", response[at],
-                       at / channels, at % channels, sample->index);
+                       "the solver left %g at step %zu, channel %zu of sample %zu; if the "
+                       "structure collapsed, say so with mfss_sample_set_collapsed",
+                       response[at], at / channels, at % channels, sample->index);
     }
     return MFSS_OK;
 }

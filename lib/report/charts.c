@@ -21,6 +21,20 @@ static mf_axis quantity_axis(const mf_limit_summary *limit, const char *label) {
     return axis;
 }
 
+static void draw_threshold(mf_plot *plot, const mf_limit_summary *limit, bool upright) {
+    if (!limit->is_collapse) {
+        double x[2] = {limit->threshold, limit->threshold}, y[2] = {-INFINITY, INFINITY};
+        const double *across = upright ? x : y, *up = upright ? y : x;
+        mf_plot_segment(plot, MF_PEN_THRESHOLD, across[0], up[0], across[1], up[1]);
+    }
+}
+
+static void key_threshold(mf_plot *plot, const mf_limit_summary *limit) {
+    if (!limit->is_collapse) {
+        mf_plot_key(plot, MF_PEN_THRESHOLD, "Threshold");
+    }
+}
+
 static void draw_upright(mf_plot *plot, mf_pen pen, double x) {
     mf_plot_segment(plot, pen, x, -INFINITY, x, INFINITY);
 }
@@ -76,11 +90,12 @@ void mf_chart_exceedance(mf_writer *out, const mf_summary *summary, size_t i) {
     mf_plot_key(&plot, MF_PEN_BAND, "95% band");
     draw_curve(&plot, limit, MFSS_CURVE_HIGH_FIDELITY, MF_PEN_SOLVER_CURVE, "Solver only");
     draw_curve(&plot, limit, MFSS_CURVE_LOW_FIDELITY, MF_PEN_MODEL_CURVE, "Low fidelity only");
-    draw_upright(&plot, MF_PEN_THRESHOLD, limit->threshold);
-    mf_plot_key(&plot, MF_PEN_THRESHOLD, "Threshold");
-    mf_plot_segment(&plot, MF_PEN_INTERVAL, limit->threshold, limit->low, limit->threshold,
-                    limit->high);
-    mf_plot_points(&plot, MF_PEN_ANSWER, &limit->threshold, &limit->probability, 1);
+    draw_threshold(&plot, limit, true);
+    key_threshold(&plot, limit);
+    /* The curve of a collapse limit levels off at its answer. */
+    double at = limit->is_collapse ? limit->levels[MF_CURVE_LEVELS - 1] : limit->threshold;
+    mf_plot_segment(&plot, MF_PEN_INTERVAL, at, limit->low, at, limit->high);
+    mf_plot_points(&plot, MF_PEN_ANSWER, &at, &limit->probability, 1);
     mf_plot_end(&plot);
 }
 
@@ -123,7 +138,7 @@ typedef struct cloud {
     bool by_variable;
 } cloud;
 
-/* A failed run has no quantity, and is put at the edge on the failing side. */
+/* A run with no finite quantity is put at the edge. */
 static mf_pen place_run(const cloud *runs, size_t r, double point[2]) {
     const mf_summary *summary = runs->summary;
     const mf_limit_summary *limit = &summary->limits[runs->limit];
@@ -134,11 +149,21 @@ static mf_pen place_run(const cloud *runs, size_t r, double point[2]) {
     if (summary->runs[r].failed) {
         return MF_PEN_FAILED_RUN;
     }
+    if (summary->runs[r].collapsed) {
+        return MF_PEN_COLLAPSED_RUN;
+    }
     return sign * point[1] > sign * limit->threshold ? MF_PEN_EXCEEDING_RUN : MF_PEN_SAFE_RUN;
 }
 
 static bool locate_run(const void *runs, mf_pen pen, size_t r, double point[2]) {
     return place_run(runs, r, point) == pen;
+}
+
+/* One wild quantity must not squash the rest, so what lies well past the curve goes to the edge. */
+static double within_reach(const cloud *runs, double quantity) {
+    const double *levels = runs->summary->limits[runs->limit].levels;
+    double first = levels[0], last = levels[MF_CURVE_LEVELS - 1], margin = last / 4 - first / 4;
+    return quantity >= first - margin && quantity <= last + margin ? quantity : NAN;
 }
 
 /* The pens that the runs need, as bits; 0 if none can be shown. */
@@ -148,8 +173,8 @@ static unsigned cover_runs(const cloud *runs, mf_axis *x, mf_axis *y) {
         double point[2];
         mf_pen pen = place_run(runs, r, point);
         if (isfinite(point[0])) {
-            mf_axis_cover(x, point[0]);
-            mf_axis_cover(y, point[1]);
+            mf_axis_cover(x, runs->by_variable ? point[0] : within_reach(runs, point[0]));
+            mf_axis_cover(y, within_reach(runs, point[1]));
             needed |= 1U << pen;
         }
     }
@@ -159,15 +184,16 @@ static unsigned cover_runs(const cloud *runs, mf_axis *x, mf_axis *y) {
 static void draw_runs(mf_plot *plot, const cloud *runs, unsigned needed) {
     static const char *const labels[] = {[MF_PEN_SAFE_RUN] = "Within limit",
                                          [MF_PEN_EXCEEDING_RUN] = "Beyond limit",
+                                         [MF_PEN_COLLAPSED_RUN] = "Collapse",
                                          [MF_PEN_FAILED_RUN] = "Failed run"};
-    draw_level(plot, MF_PEN_THRESHOLD, runs->summary->limits[runs->limit].threshold);
+    draw_threshold(plot, &runs->summary->limits[runs->limit], false);
     for (mf_pen pen = MF_PEN_SAFE_RUN; pen <= MF_PEN_FAILED_RUN; pen++) {
         if (needed >> pen & 1) {
             mf_plot_scatter(plot, pen, locate_run, runs, runs->summary->run_count);
             mf_plot_key(plot, pen, labels[pen]);
         }
     }
-    mf_plot_key(plot, MF_PEN_THRESHOLD, "Threshold");
+    key_threshold(plot, &runs->summary->limits[runs->limit]);
 }
 
 void mf_chart_strata(mf_writer *out, const mf_summary *summary, size_t i) {
@@ -204,7 +230,7 @@ void mf_chart_agreement(mf_writer *out, const mf_summary *summary, size_t i) {
     plot.y.label = "Solver response";
     mf_plot_begin(&plot);
     mf_plot_segment(&plot, MF_PEN_GUIDE, -INFINITY, -INFINITY, INFINITY, INFINITY);
-    draw_upright(&plot, MF_PEN_THRESHOLD, summary->limits[i].threshold);
+    draw_threshold(&plot, &summary->limits[i], true);
     draw_runs(&plot, &runs, needed);
     mf_plot_key(&plot, MF_PEN_GUIDE, "Agreement");
     mf_plot_end(&plot);

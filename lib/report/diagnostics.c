@@ -23,7 +23,7 @@ static void put_precision_row(mf_writer *out, const mf_limit_summary *limit) {
     mf_put_cell(out, mf_say_percent(pool));
     mf_put_cell(out, mf_say_percent(phase_one));
     for (int f = MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS; f <= MFSS_FIGURE_SPEED_UP; f++) {
-        mf_put_cell(out, mf_say_about(estimated ? figures[f] : NAN));
+        mf_put_cell(out, mf_say_about(estimated && limit->cov <= MF_ROUGH_COV ? figures[f] : NAN));
     }
 }
 
@@ -31,7 +31,8 @@ void mf_put_precision(mf_writer *out, const mf_summary *summary) {
     mf_put_text(out,
                 "<h2>Precision and convergence</h2>\n<p>To narrow an interval, add to whatever "
                 "gives most of its variance. The equivalent runs are what a simpler method would "
-                "take to be as precise, and the speed-up is over stratified sampling. %s</p>\n",
+                "take to be as precise, and the speed-up is over stratified sampling. A very rough "
+                "answer has none. %s</p>\n",
                 summary->result->evidence.has_control
                     ? "These three rest on the published, nominal variance, and not on the one "
                       "behind the interval."
@@ -127,6 +128,28 @@ static void put_correlations(mf_writer *out, const mf_summary *summary) {
     mf_end_table(out);
 }
 
+static void put_models(mf_writer *out, const mf_summary *summary) {
+    mf_put_text(
+        out, "<p>How well each model predicts near each threshold, on the latest runs that it had "
+             "not seen. Those runs were picked for being close calls, so a modest correlation can "
+             "go with a small error. The plots show the model with the most weight.</p>\n");
+    mf_begin_table(out, "Limit state|Model|Rank correlation|Median error|Weight");
+    for (size_t i = 0; i < summary->limit_count; i++) {
+        for (size_t m = 0; m < summary->result->model_count; m++) {
+            const mf_model_skill *skill = &summary->limits[i].skills[m];
+            mf_begin_limit_row(out, &summary->limits[i]);
+            mf_put_text(out, "<td>");
+            mf_put_markup(out, summary->result->model_names[m]);
+            mf_put_text(out, "%s</td>",
+                        summary->result->dropped_models >> m & 1 ? "<small>dropped</small>" : "");
+            mf_put_cell(out, mf_say_correlation(skill->correlation));
+            mf_put_cell(out, mf_say_number(skill->error, 2));
+            mf_put_cell(out, mf_say_percent(skill->weight));
+        }
+    }
+    mf_end_table(out);
+}
+
 static void put_training(mf_writer *out, const mf_summary *summary) {
     mf_put_text(out, "<p>The model after each round of training.</p>\n<div class='plots'>\n");
     mf_chart_training(out, summary);
@@ -154,6 +177,9 @@ void mf_put_low_fidelity(mf_writer *out, const mf_summary *summary) {
         mf_put_text(out, "<p>No solver run was compared with a low-fidelity response.</p>\n");
     } else if (summary->stratum_count > 1) {
         put_correlations(out, summary);
+    }
+    if (compared) {
+        put_models(out, summary);
     }
     if (summary->result->round_count) {
         put_training(out, summary);
@@ -195,9 +221,11 @@ void mf_put_effort(mf_writer *out, const mf_summary *summary) {
     mf_end_table(out);
     mf_put_text(out,
                 "<p class='note'>Wall-clock times since the study was last opened. Of the solver "
-                "runs, %s served only to train or to plan, and %s failed. Calls to the solver took "
+                "runs, %s served only to train or to plan, %s ended in collapse, and %s failed. "
+                "Calls to the solver took "
                 "%s in all, over every worker and restart.</p>\n",
-                mf_say_count(result->training_count).text, mf_say_count(result->failed_count).text,
+                mf_say_count(result->training_count).text,
+                mf_say_count(result->collapsed_count).text, mf_say_count(result->failed_count).text,
                 mf_say_duration(result->seconds[MFSS_TIMER_SOLVER_CALLS]).text);
 }
 

@@ -50,6 +50,9 @@ void mf_put_heading(mf_writer *out, const mf_summary *summary) {
     put_fact(out, "Model", setting(summary, "model tag"));
     put_fact(out, "Method", method_in_words(setting(summary, "method")));
     put_fact(out, "Solver runs", mf_say_count(summary->run_count).text);
+    size_t collapses = summary->result->collapsed_count, failures = summary->result->failed_count;
+    put_fact(out, "Collapsed", collapses ? mf_say_several(collapses, "run").text : "");
+    put_fact(out, "Solver failed", failures ? mf_say_several(failures, "run").text : "");
     put_fact(out, "Outcome", endings[mfss_result_stop_reason(summary->result)]);
     put_fact(out, "Seed", setting(summary, "seed"));
     mf_put_text(out, "</dl></header>\n");
@@ -109,17 +112,26 @@ static void put_probability_cells(mf_writer *out, const mf_limit_summary *limit)
                 mf_say_probability(limit->high).text);
 }
 
-static void put_answer(mf_writer *out, const mf_limit_summary *limit, const mf_notes *warnings) {
+static void put_answer(mf_writer *out, const mfss_result *result, const mf_limit_summary *limit,
+                       const mf_answer *answer) {
     mf_begin_limit_row(out, limit);
-    mf_put_text(out, "<td>%s %s", limit->below ? "below" : "above",
-                mf_say_given(limit->threshold).text);
+    if (limit->is_collapse) {
+        mf_put_text(out, "<td>it collapses");
+    } else {
+        mf_put_text(out, "<td>%s %s", limit->below ? "below" : "above",
+                    mf_say_given(limit->threshold).text);
+    }
+    if (result->collapsed_count && !limit->is_collapse) {
+        mf_put_text(out, "<small>%s</small>",
+                    answer->ignores_collapse ? "before any collapse" : "or it collapses");
+    }
     if (limit->bandwidth > 0) {
         mf_put_text(out, "<small>smoothed, bandwidth %s</small>",
                     mf_say_given(limit->bandwidth).text);
     }
     mf_put_text(out, "</td>");
     put_probability_cells(out, limit);
-    put_precision_cell(out, limit, warnings);
+    put_precision_cell(out, limit, &result->warnings);
 }
 
 void mf_put_answers(mf_writer *out, const mf_summary *summary) {
@@ -136,7 +148,7 @@ void mf_put_answers(mf_writer *out, const mf_summary *summary) {
     mf_put_text(out, "<h2>Answers</h2>\n");
     mf_begin_table(out, "Limit state|Fails if|Probability|In words|95% interval|Precision");
     for (size_t i = 0; i < summary->limit_count; i++) {
-        put_answer(out, &summary->limits[i], warnings);
+        put_answer(out, summary->result, &summary->limits[i], &summary->result->answers[i]);
     }
     mf_end_table(out);
     mf_put_text(out,

@@ -105,6 +105,20 @@ static void put_checkpoints(scope *in, const mf_checkpoints *points) {
     close_scope(&list);
 }
 
+static void put_models(scope *in, const mfss_result *result, const mf_limit_summary *limit) {
+    scope list = open_scope(in, "models", "[]", LINE_EACH);
+    for (size_t m = 0; m < result->model_count; m++) {
+        scope model = open_scope(&list, NULL, "{}", ONE_LINE);
+        put_string(&model, "name", result->model_names[m]);
+        put_literal(&model, "dropped", result->dropped_models >> m & 1 ? "true" : "false");
+        put_number(&model, "correlation", limit->skills[m].correlation);
+        put_number(&model, "error", limit->skills[m].error);
+        put_number(&model, "weight", limit->skills[m].weight);
+        close_scope(&model);
+    }
+    close_scope(&list);
+}
+
 static void put_limit(scope *list, const mf_summary *summary, size_t i) {
     static const char *const figures[MF_FIGURES] = {
         [MFSS_FIGURE_RAW_PROBABILITY] = "raw_probability",
@@ -132,6 +146,7 @@ static void put_limit(scope *list, const mf_summary *summary, size_t i) {
     }
     put_numbers(&item, "stratum_parts", limit->parts, summary->stratum_count);
     put_numbers(&item, "stratum_correlations", limit->correlations, summary->stratum_count);
+    put_models(&item, summary->result, limit);
     put_checkpoints(&item, &limit->checkpoints);
     put_curves(&item, limit);
     close_scope(&item);
@@ -178,6 +193,8 @@ static void put_run(scope *list, const mf_summary *summary, size_t r) {
     put_number(&item, "variable", run->variable);
     put_literal(&item, "training", run->training ? "true" : "false");
     put_literal(&item, "failed", run->failed ? "true" : "false");
+    put_literal(&item, "collapsed", run->collapsed ? "true" : "false");
+    put_count(&item, "steps", run->steps);
     put_numbers(&item, "high_fidelity", summary->high_fidelity + r * limits, limits);
     put_numbers(&item, "low_fidelity", summary->low_fidelity + r * limits, limits);
     close_scope(&item);
@@ -202,6 +219,7 @@ static void put_effort(scope *in, const mfss_result *result) {
     for (size_t n = 0; n < sizeof counted / sizeof *counted; n++) {
         put_count(&counts, counted[n], mfss_result_count(result, (mfss_count)n));
     }
+    put_count(&counts, "collapsed_runs", mfss_result_count(result, MFSS_COUNT_COLLAPSED_RUNS));
     close_scope(&counts);
     scope seconds = open_scope(in, "seconds", "{}", LINE_EACH);
     for (int timer = 0; timer < MF_TIMERS; timer++) {

@@ -36,6 +36,7 @@ static const struct {
             [MF_PEN_POINT] = {"#1d5fa8", 6, 1, "none", "h.01"},
             [MF_PEN_SAFE_RUN] = {"#1d5fa8", 5, 0.6, "none", "h.01"},
             [MF_PEN_EXCEEDING_RUN] = {"#b3261e", 5, 0.7, "none", "h.01"},
+            [MF_PEN_COLLAPSED_RUN] = {"#7a1712", 1.4, 0.8, "none", "m0-3l3 6h-6z"},
             [MF_PEN_FAILED_RUN] = {"#17212b", 1.4, 1, "none", "m-3-3l6 6m0-6l-6 6"}};
 
 static int width_of(const mf_plot *plot) {

@@ -20,6 +20,7 @@ typedef enum mf_pen {
     MF_PEN_POINT,
     MF_PEN_SAFE_RUN,
     MF_PEN_EXCEEDING_RUN,
+    MF_PEN_COLLAPSED_RUN,
     MF_PEN_FAILED_RUN
 } mf_pen;
 

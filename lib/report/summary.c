@@ -4,28 +4,26 @@
 
 #include "core/file.h"
 
-/* A collapse can give a quantity so large that equal steps would pass over all the other runs. */
-static void space_by_ratio_if_wide(const mf_summary *summary, size_t i, size_t count) {
+/* A quantity can get so large that equal steps would pass over most runs. */
+static void space_by_ratio_if_wide(mf_limit_summary *limit, size_t count) {
     static const double WIDE = 30;
-    mf_limit_summary *limit = &summary->limits[i];
-    double least = limit->threshold, most = limit->threshold;
-    for (size_t r = 0; r < summary->run_count; r++) {
-        least = fmin(least, summary->high_fidelity[r * summary->limit_count + i]);
-        most = fmax(most, summary->high_fidelity[r * summary->limit_count + i]);
-    }
-    limit->logarithmic = least > 0 && most > WIDE * limit->threshold;
+    double least = limit->levels[0], most = limit->levels[count - 1];
+    limit->logarithmic = least > 0 && most > WIDE * (limit->is_collapse ? least : limit->threshold);
     for (size_t n = 0; limit->logarithmic && n < count; n++) {
         double part = (double)n / (double)(count - 1);
-        limit->levels[n] = fmin(pow(0.999 * least, 1 - part) * pow(1.001 * most, part), DBL_MAX);
+        limit->levels[n] = fmin(pow(least, 1 - part) * pow(most, part), DBL_MAX);
     }
 }
 
 /* The threshold is among the levels, so that each curve passes through the answer. */
 static mfss_status place_levels(const mf_summary *summary, size_t i) {
     mf_limit_summary *limit = &summary->limits[i];
-    size_t n = MF_CURVE_LEVELS - 1;
+    size_t n = MF_CURVE_LEVELS - !limit->is_collapse;
     MF_TRY(mfss_result_curve_levels(summary->result, i, limit->levels, n));
-    space_by_ratio_if_wide(summary, i, n);
+    space_by_ratio_if_wide(limit, n);
+    if (limit->is_collapse) {
+        return MFSS_OK;
+    }
     for (; n > 0 && limit->levels[n - 1] > limit->threshold; n--) {
         limit->levels[n] = limit->levels[n - 1];
     }
@@ -62,7 +60,8 @@ static mfss_status read_limit(mf_summary *summary, size_t i) {
     const mfss_result *result = summary->result;
     mf_limit_summary *limit = &summary->limits[i];
     size_t strata = summary->stratum_count;
-    limit->bandwidth = result->answers[i].bandwidth;
+    limit->bandwidth = result->answers[i].aim.bandwidth;
+    limit->is_collapse = result->answers[i].is_collapse;
     limit->below = result->answers[i].sign < 0;
     MF_TRY(mfss_result_limit(result, i, &limit->name, &limit->threshold));
     MF_TRY(mfss_result_probability(result, i, &limit->probability));
@@ -73,6 +72,11 @@ static mfss_status read_limit(mf_summary *summary, size_t i) {
     }
     MF_TRY(mfss_result_stratum_parts(result, i, limit->parts, strata));
     MF_TRY(mfss_result_stratum_correlations(result, i, limit->correlations, strata));
+    for (size_t m = 0; m < result->model_count; m++) {
+        mf_model_skill *skill = &limit->skills[m];
+        MF_TRY(mfss_result_model_skill(result, i, m, &skill->correlation, &skill->error,
+                                       &skill->weight));
+    }
     MF_TRY(place_levels(summary, i));
     for (int kind = 0; kind < MF_CURVES; kind++) {
         MF_TRY(trace_curve(result, i, (mfss_curve)kind, limit));
@@ -85,6 +89,7 @@ static mfss_status read_run(mf_summary *summary, size_t r) {
     size_t limits = summary->limit_count;
     MF_TRY(mfss_result_run(summary->result, r, &run->index, &run->stratum, &run->variable,
                            &run->training, &run->failed));
+    MF_TRY(mfss_result_run_collapse(summary->result, r, &run->collapsed, &run->steps));
     return mfss_result_run_quantities(summary->result, r, summary->high_fidelity + r * limits,
                                       summary->low_fidelity + r * limits, limits);
 }

@@ -23,9 +23,13 @@ typedef struct mf_checkpoints {
     double runs[MF_MAX_CHECKPOINTS], probability[MF_MAX_CHECKPOINTS], cov[MF_MAX_CHECKPOINTS];
 } mf_checkpoints;
 
+typedef struct mf_model_skill {
+    double correlation, error, weight;
+} mf_model_skill;
+
 typedef struct mf_limit_summary {
     const char *name;
-    bool below;
+    bool below, is_collapse;
     bool logarithmic; /* the levels are spaced by ratio */
     double threshold, bandwidth, probability, cov, low, high;
     double figures[MF_FIGURES];
@@ -33,6 +37,7 @@ typedef struct mf_limit_summary {
     double levels[MF_CURVE_LEVELS];
     mf_traced_curve curves[MF_CURVES];
     mf_checkpoints checkpoints;
+    mf_model_skill skills[MF_MAX_MODELS];
 } mf_limit_summary;
 
 typedef struct mf_stratum_summary {
@@ -43,7 +48,8 @@ typedef struct mf_stratum_summary {
 typedef struct mf_run_summary {
     size_t index, stratum;
     double variable;
-    int training, failed;
+    int training, failed, collapsed;
+    size_t steps;
 } mf_run_summary;
 
 typedef struct mf_summary {

@@ -11,7 +11,8 @@ mfss_status mfss_result_limit(const mfss_result *result, size_t limit, const cha
                               double *threshold) {
     MF_TRY(mf_check_limit(result, limit));
     MF_OUTPUT(name, result->answers[limit].name);
-    MF_OUTPUT(threshold, result->answers[limit].threshold);
+    const mf_answer *answer = &result->answers[limit];
+    MF_OUTPUT(threshold, answer->is_collapse ? INFINITY : answer->sign * answer->aim.threshold);
     return MFSS_OK;
 }
 
@@ -32,8 +33,9 @@ mfss_status mfss_result_cov(const mfss_result *result, size_t limit, double *cov
 mfss_status mfss_result_interval(const mfss_result *result, size_t limit, double confidence,
                                  double *low, double *high) {
     MF_TRY(mf_check_limit(result, limit));
-    return mfss_result_exceedance(result, limit, result->answers[limit].threshold, confidence, NULL,
-                                  low, high);
+    const mf_answer *answer = &result->answers[limit];
+    return mfss_result_exceedance(result, limit, answer->sign * answer->aim.threshold, confidence,
+                                  NULL, low, high);
 }
 
 static double ratio_or_nan(double numerator, double denominator) {
@@ -75,7 +77,8 @@ mfss_status mfss_result_figure(const mfss_result *result, size_t limit, mfss_fig
         [MFSS_FIGURE_EQUIVALENT_STRATIFIED_RUNS] = stratified,
         [MFSS_FIGURE_SPEED_UP] = stratified / cost};
     MF_TRY(mf_check_index("figure", figure, sizeof figures / sizeof *figures));
-    *value = figures[figure];
+    bool rough = result->evidence.wave_count && mf_estimate_cov(estimate) > MF_ROUGH_COV;
+    *value = rough && figure >= MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS ? NAN : figures[figure];
     return MFSS_OK;
 }
 
@@ -93,10 +96,10 @@ mfss_status mfss_result_checkpoint(const mfss_result *result, size_t limit, size
     MF_TRY(mf_check_limit(result, limit));
     size_t count = mfss_result_count(result, MFSS_COUNT_CHECKPOINTS);
     MF_TRY(mf_check_index("checkpoint", checkpoint, count));
-    mf_question question = mf_threshold_question(&result->answers[limit]);
+    mf_question question = mf_question_of(result->answers[limit].aim);
     question.steps_back = result->steps - (checkpoint + 1) * result->steps / count;
     mf_view view;
-    mfss_status status = mf_view_open(&result->evidence, limit, &view);
+    mfss_status status = mf_open_answer(result, limit, &view);
     if (status == MFSS_OK) {
         mf_estimate estimate;
         mf_view_estimate(&view, question, &estimate);

@@ -1,7 +1,12 @@
 /* A result's answers at any level: exceedance curves, and their inverse. */
+#include <float.h>
+#include <stdlib.h>
+
 #include "result/result.h"
 
 enum { PROBABILITY, LOW, HIGH };
+/* A gap this many times the span of all the levels before it is a jump, and ends a curve. */
+static const double JUMP = 5;
 
 /* The probability and its interval at a severity. */
 static void answer_at(const mf_view *view, mf_question question, double confidence,
@@ -25,19 +30,44 @@ mfss_status mfss_result_exceedance(const mfss_result *result, size_t limit, doub
     return MFSS_OK;
 }
 
-/* The severities that the solved runs and the threshold span. */
-static void explored_range(const mfss_result *result, size_t limit, double range[2]) {
+/* The finite severities of the runs and the threshold, in order, and one more a little beyond each
+   end. They come from mf_alloc. */
+typedef struct explored {
+    double *levels;
+    size_t count;
+} explored;
+
+static int by_value(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* A positive quantity stays positive, so that it can be drawn on a logarithmic axis. */
+static void widen(double *first, double *last) {
+    double margin = 1e-6 * fmax(fabs(*first), fabs(*last)) + (1e-3 * *last - 1e-3 * *first);
+    *first = fmax(*first - (margin > 0 ? margin : 1), *first > 0 ? 0.99 * *first : -DBL_MAX);
+    *last = fmin(*last + (margin > 0 ? margin : 1), DBL_MAX);
+}
+
+static mfss_status explore(const mfss_result *result, size_t limit, explored *seen) {
     const mf_evidence *evidence = &result->evidence;
-    range[0] = range[1] = mf_threshold_question(&result->answers[limit]).level;
-    for (size_t r = 0; r < evidence->run_count; r++) {
-        if (evidence->runs[r].state == MF_RUN_SOLVED) {
-            range[0] = fmin(range[0], evidence->severity[r * evidence->limits + limit]);
-            range[1] = fmax(range[1], evidence->severity[r * evidence->limits + limit]);
-        }
+    double *levels = seen->levels = mf_alloc(evidence->run_count + 3, sizeof *levels);
+    if (!levels) {
+        return MFSS_ERROR_MEMORY;
     }
-    double margin = 1e-6 * fmax(fabs(range[0]), fabs(range[1])) + 1e-3 * (range[1] - range[0]);
-    range[0] -= margin > 0 ? margin : 1;
-    range[1] += margin > 0 ? margin : 1;
+    size_t count = 0;
+    for (size_t r = 0; r < evidence->run_count; r++) {
+        levels[1 + count] = evidence->severity[r * evidence->limits + limit];
+        count += isfinite(levels[1 + count]) != 0;
+    }
+    if (!result->answers[limit].is_collapse || count == 0) {
+        levels[++count] =
+            result->answers[limit].is_collapse ? 0 : result->answers[limit].aim.threshold;
+    }
+    qsort(levels + 1, count, sizeof *levels, by_value);
+    levels[0] = levels[1], levels[count + 1] = levels[count];
+    widen(&levels[0], &levels[count + 1]);
+    seen->count = count + 2;
+    return MFSS_OK;
 }
 
 mfss_status mfss_result_curve_levels(const mfss_result *result, size_t limit, double *levels,
@@ -45,9 +75,22 @@ mfss_status mfss_result_curve_levels(const mfss_result *result, size_t limit, do
     MF_TRY(mf_check_limit(result, limit));
     MF_REQUIRE(levels);
     MF_TRY(mf_check_count("length", length, 2, 1000000));
-    double range[2], sign = result->answers[limit].sign;
-    explored_range(result, limit, range);
-    double first = sign * range[sign < 0], last = sign * range[sign > 0];
+    const mf_answer *answer = &result->answers[limit];
+    explored seen;
+    MF_TRY(explore(result, limit, &seen));
+    double range[2] = {seen.levels[1], seen.levels[1]};
+    for (size_t n = 2; n + 1 < seen.count; n++) {
+        bool needed = answer->is_collapse ? 2 * n < seen.count : range[1] < answer->aim.threshold;
+        if (!needed && range[1] > range[0] &&
+            seen.levels[n] - range[1] > JUMP * (range[1] - range[0])) {
+            break;
+        }
+        range[1] = seen.levels[n];
+    }
+    mf_free(seen.levels);
+    widen(&range[0], &range[1]);
+    double first = answer->sign * range[answer->sign < 0],
+           last = answer->sign * range[answer->sign > 0];
     for (size_t n = 0; n < length; n++) {
         double part = (double)n / (double)(length - 1);
         levels[n] = (1 - part) * first + part * last;
@@ -92,7 +135,7 @@ static void trace(const mf_view *view, const mf_answer *answer, mfss_curve curve
     size_t nearest = 0;
     for (size_t n = 0; n < length; n++) {
         mf_question question = {
-            .level = answer->sign * levels[n], .bandwidth = answer->bandwidth, .curve = curve};
+            .level = answer->sign * levels[n], .bandwidth = answer->aim.bandwidth, .curve = curve};
         double point[3];
         answer_at(view, question, outputs[LOW] || outputs[HIGH] ? confidence : 0, point);
         for (int o = 0; o < 3; o++) {
@@ -100,7 +143,8 @@ static void trace(const mf_view *view, const mf_answer *answer, mfss_curve curve
                 outputs[o][n] = point[o];
             }
         }
-        if (fabs(levels[n] - answer->threshold) < fabs(levels[nearest] - answer->threshold)) {
+        if (fabs(levels[n] - answer->sign * answer->aim.threshold) <
+            fabs(levels[nearest] - answer->sign * answer->aim.threshold)) {
             nearest = n;
         }
     }
@@ -125,7 +169,7 @@ mfss_status mfss_result_curve(const mfss_result *result, size_t limit, mfss_curv
     MF_TRY(mf_check_fraction("confidence", confidence));
     MF_TRY(check_levels(levels, length));
     mf_view view;
-    mfss_status status = mf_view_open(&result->evidence, limit, &view);
+    mfss_status status = mf_open_answer(result, limit, &view);
     if (status == MFSS_OK && curve == MFSS_CURVE_LOW_FIDELITY && !has_low_fidelity_curve(&view)) {
         status = mf_fail(MFSS_ERROR_STATE, "this study had no low-fidelity model of the response");
     }
@@ -137,47 +181,67 @@ mfss_status mfss_result_curve(const mfss_result *result, size_t limit, mfss_curv
     return status;
 }
 
+typedef struct search {
+    const mf_view *view;
+    mf_question question;
+    double confidence, probability;
+    explored seen;
+} search;
+
+static bool is_above(const search *sought, int output, double level) {
+    mf_question question = sought->question;
+    double point[3];
+    question.level = level;
+    answer_at(sought->view, question, output == PROBABILITY ? 0 : sought->confidence, point);
+    return point[output] > sought->probability;
+}
+
 /* The severity between `from` and `to` at which one of the three outputs passes the probability;
-   infinite if it does not. */
-static double crossing(const mf_view *view, mf_question question, double confidence, int output,
-                       double probability, double from, double to) {
-    double ends[2] = {from, to}, point[3];
-    confidence = output == PROBABILITY ? 0 : confidence;
+   infinite if it does not. It halves the runs between its ends before it halves the distance, so
+   that a jump costs it no precision. */
+static double crossing(const search *sought, int output, double from, double to) {
+    double ends[2] = {from, to};
     for (int end = 0; end < 2; end++) {
-        question.level = ends[end];
-        answer_at(view, question, confidence, point);
-        if ((point[output] > probability) == end) {
+        if (is_above(sought, output, ends[end]) == end) {
             return end ? INFINITY : -INFINITY;
         }
     }
-    for (int halving = 0; halving < 32; halving++) {
-        question.level = (ends[0] + ends[1]) / 2;
-        answer_at(view, question, confidence, point);
-        ends[point[output] <= probability] = question.level;
+    for (size_t first = 0, end = sought->seen.count; first < end;) {
+        size_t middle = (first + end) / 2;
+        double level = sought->seen.levels[middle];
+        bool above = level <= ends[0] || (level < ends[1] && is_above(sought, output, level));
+        ends[!above] = above ? fmax(ends[0], level) : fmin(ends[1], level);
+        first = above ? middle + 1 : first;
+        end = above ? end : middle;
+    }
+    for (int halving = 0; halving < 16; halving++) {
+        double level = ends[0] / 2 + ends[1] / 2;
+        ends[!is_above(sought, output, level)] = level;
     }
     return ends[1];
 }
 
-static mfss_status invert(const mfss_result *result, const mf_view *view, double probability,
-                          double confidence, double levels[3]) {
-    mf_question question = mf_threshold_question(&result->answers[view->limit]);
-    double range[2];
-    explored_range(result, view->limit, range);
-    double level =
-        crossing(view, question, confidence, PROBABILITY, probability, range[0], range[1]);
+static mfss_status invert(const search *sought, double levels[3]) {
+    double least = sought->seen.levels[0], most = sought->seen.levels[sought->seen.count - 1];
+    double level = crossing(sought, PROBABILITY, least, most);
+    if (level == INFINITY) {
+        return mf_fail(MFSS_ERROR_NUMERICAL,
+                       "no level has a probability as low as %g, since runs that collapsed or "
+                       "failed exceed every level",
+                       sought->probability);
+    }
+    mf_question question = sought->question;
     question.level = level;
     mf_estimate beyond;
-    mf_view_estimate(view, question, &beyond);
+    mf_view_estimate(sought->view, question, &beyond);
     if (!isfinite(level) || beyond.probability == 0) {
         return mf_fail(MFSS_ERROR_NUMERICAL,
                        "the runs do not reach a level whose probability is %g; aim a study at it",
-                       probability);
+                       sought->probability);
     }
     levels[PROBABILITY] = level;
-    levels[LOW] =
-        fmin(crossing(view, question, confidence, LOW, probability, range[0], level), level);
-    levels[HIGH] =
-        fmax(crossing(view, question, confidence, HIGH, probability, level, range[1]), level);
+    levels[LOW] = fmin(crossing(sought, LOW, least, level), level);
+    levels[HIGH] = fmax(crossing(sought, HIGH, level, most), level);
     return MFSS_OK;
 }
 
@@ -188,10 +252,14 @@ mfss_status mfss_result_level(const mfss_result *result, size_t limit, double pr
     MF_TRY(mf_check_fraction("confidence", confidence));
     double levels[3], sign = result->answers[limit].sign;
     mf_view view;
-    mfss_status status = mf_view_open(&result->evidence, limit, &view);
+    search sought = {
+        &view, mf_question_of(result->answers[limit].aim), confidence, probability, {0}};
+    MF_TRY(explore(result, limit, &sought.seen));
+    mfss_status status = mf_open_answer(result, limit, &view);
     if (status == MFSS_OK) {
-        status = invert(result, &view, probability, confidence, levels);
+        status = invert(&sought, levels);
     }
+    mf_free(sought.seen.levels);
     mf_view_close(&view);
     MF_TRY(status);
     MF_OUTPUT(level, sign * levels[PROBABILITY]);

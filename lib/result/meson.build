@@ -1,1 +1,1 @@
-sources += files('answers.c', 'curves.c', 'record.c', 'result.c')
+sources += files('answers.c', 'curves.c', 'models.c', 'record.c', 'result.c', 'warnings.c')

@@ -20,7 +20,9 @@ size_t mfss_result_count(const mfss_result *result, mfss_count count) {
                        [MFSS_COUNT_SETTINGS] = result->settings.count,
                        [MFSS_COUNT_SOLVER_RUNS] = result->finished_count,
                        [MFSS_COUNT_TRAINING_RUNS] = result->training_count,
-                       [MFSS_COUNT_FAILED_RUNS] = result->failed_count};
+                       [MFSS_COUNT_FAILED_RUNS] = result->failed_count,
+                       [MFSS_COUNT_COLLAPSED_RUNS] = result->collapsed_count,
+                       [MFSS_COUNT_MODELS] = result->model_count};
     return (size_t)count < sizeof counts / sizeof *counts ? counts[count] : 0;
 }
 
@@ -76,8 +78,18 @@ mfss_status mfss_result_run(const mfss_result *result, size_t run, size_t *index
     MF_OUTPUT(index, asked->sample);
     MF_OUTPUT(stratum, asked->stratum);
     MF_OUTPUT(variable, asked->variable);
-    MF_OUTPUT(training, asked->training);
+    MF_OUTPUT(training, asked->role != MF_RUN_COUNTS);
     MF_OUTPUT(failed, asked->state == MF_RUN_FAILED);
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_run_collapse(const mfss_result *result, size_t run, int *collapsed,
+                                     size_t *steps) {
+    MF_REQUIRE(result);
+    MF_TRY(mf_check_index("run", run, result->finished_count));
+    const mf_run *asked = &result->evidence.runs[result->finished[run]];
+    MF_OUTPUT(collapsed, asked->state == MF_RUN_COLLAPSED);
+    MF_OUTPUT(steps, asked->state == MF_RUN_SOLVED ? result->response_steps : asked->steps);
     return MFSS_OK;
 }
 
@@ -90,10 +102,12 @@ mfss_status mfss_result_run_quantities(const mfss_result *result, size_t run, do
     for (size_t i = 0, at = result->finished[run] * length; i < length; i++, at++) {
         double sign = result->answers[i].sign, severity = evidence->severity[at];
         if (high_fidelity) {
-            high_fidelity[i] = isfinite(severity) ? sign * severity : NAN;
+            high_fidelity[i] =
+                mf_has_response(&evidence->runs[result->finished[run]]) ? sign * severity : NAN;
         }
         if (low_fidelity) {
-            low_fidelity[i] = sign * mf_predicted(evidence, result->finished[run], 0, i);
+            low_fidelity[i] = sign * mf_predicted(evidence, result->finished[run],
+                                                  mf_leading_model(evidence, i), i);
         }
     }
     return MFSS_OK;
@@ -117,9 +131,10 @@ mfss_status mfss_result_stratum_correlations(const mfss_result *result, size_t l
     const mf_evidence *evidence = &result->evidence;
     MF_TRY(mf_check_length("correlations", length, evidence->population.count));
     mf_moments moments[MF_MAX_STRATA] = {0};
+    size_t model = mf_leading_model(evidence, limit);
     for (size_t r = 0, at = limit; r < evidence->run_count; r++, at += evidence->limits) {
         mf_moments_add(&moments[evidence->runs[r].stratum], evidence->severity[at],
-                       mf_predicted(evidence, r, 0, limit));
+                       mf_predicted(evidence, r, model, limit));
     }
     for (size_t k = 0; k < length; k++) {
         correlations[k] = mf_moments_correlation(&moments[k]);

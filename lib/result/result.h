@@ -20,7 +20,9 @@ typedef struct mf_history {
 
 typedef struct mf_answer {
     const char *name;
-    double sign, threshold, bandwidth; /* severity = sign * quantity */
+    double sign; /* severity = sign * quantity */
+    mf_aim aim;
+    bool is_collapse, ignores_collapse;
     mf_estimate estimate;
     double probability_if_failures_safe;
 } mf_answer;
@@ -30,11 +32,15 @@ struct mfss_result {
     mf_evidence evidence;
     mf_answer *answers;
     uint32_t *finished; /* the runs that are not pending */
-    size_t finished_count, training_count, failed_count;
+    size_t finished_count, training_count, failed_count, collapsed_count;
     mf_round *rounds;
     size_t round_count, steps; /* the steps by which the evidence grew */
     size_t first_runs;         /* they span the strata evenly; 0 if they do not */
     size_t phase_one_samples, low_fidelity_runs;
+    const char *model_names[MF_MAX_MODELS];
+    size_t model_count;
+    unsigned dropped_models;
+    size_t response_steps;
     double cost_ratio, response_dt, seconds[MF_TIMERS];
     mfss_stop_reason stop_reason;
     mf_history history;
@@ -49,8 +55,12 @@ void mf_result_warn(mfss_result *result);
 
 mfss_status mf_check_limit(const mfss_result *result, size_t limit);
 
-static inline mf_question mf_threshold_question(const mf_answer *answer) {
-    return (mf_question){.level = answer->sign * answer->threshold, .bandwidth = answer->bandwidth};
+/* Beyond this COV an estimate gives little more than its order of magnitude, and its variance is
+   too unsure to compare with another method's. */
+static const double MF_ROUGH_COV = 0.5;
+
+static inline mfss_status mf_open_answer(const mfss_result *result, size_t limit, mf_view *view) {
+    return mf_view_open(&result->evidence, limit, result->answers[limit].aim, view);
 }
 
 #endif

@@ -35,11 +35,11 @@ static mfss_status put_counts(mf_store *store, const char *kind, const uint64_t 
     return mf_store_put(store, kind, 0, &writer);
 }
 
-/* Stores a record anew, under `kind`, with one whole number before it. */
-static mfss_status prefix(mf_store *store, const char *old_kind, const char *kind, size_t number,
-                          uint64_t first) {
+/* Stores a record anew, under `kind`, with a whole number before it unless that is NULL. */
+static mfss_status rewrite(mf_store *store, const char *old_kind, const char *kind, size_t number,
+                           const uint64_t *first) {
     mf_writer writer = {0};
-    mf_put_u64(&writer, first);
+    mf_put(&writer, first, first != NULL, sizeof *first);
     mfss_status status = mf_store_get(store, old_kind, number, append, &writer);
     if (status != MFSS_OK) {
         mf_writer_free(&writer);
@@ -83,7 +83,7 @@ static mfss_status migrate_counts(mf_store *store, split *parts) {
     MF_TRY(mf_store_get(store, "stage", 0, split_stage, parts));
     if (old[VALIDATED_RUNS]) {
         MF_TRY(mf_store_get(store, "fits", 0, split_fits, parts));
-        MF_TRY(mf_store_put(store, "surrogate fits", 0, &parts->fits));
+        MF_TRY(mf_store_put(store, "oscillators fits", 0, &parts->fits));
     } else {
         mf_put_u64(&parts->planner, 0);
     }
@@ -93,27 +93,32 @@ static mfss_status migrate_counts(mf_store *store, split *parts) {
     MF_TRY(put_counts(store, "runs", &old[RUNS], 1));
     MF_TRY(put_counts(store, "designs", &old[WAVES], 2));
     MF_TRY(put_counts(store, "model",
-                      (uint64_t[]){old[VALIDATED_RUNS], old[FITTED_RUNS], old[FIT_FAILED]}, 3));
+                      (uint64_t[]){old[VALIDATED_RUNS], old[FITTED_RUNS], old[FIT_FAILED], false},
+                      4));
     if (!old[HAS_HISTORY]) {
         MF_TRY(put_counts(store, "history", NULL, 0));
     }
     for (size_t w = 0; w < old[WAVES]; w++) {
-        MF_TRY(prefix(store, "wave", "wave", w, FIRST_CALIBRATION_FORM));
+        MF_TRY(rewrite(store, "wave", "wave", w, &(uint64_t){FIRST_CALIBRATION_FORM}));
     }
     return MFSS_OK;
 }
 
-/* A run of format 1 lacks no step. */
-static mfss_status migrate_responses(mf_store *store) {
+/* The surrogate's records are now named for its one form, and each run says that it lacks no step.
+ */
+static mfss_status migrate_surrogate(mf_store *store) {
     sqlite3_stmt *select;
-    MF_TRY(mf_database_prepare(
-        store, "SELECT DISTINCT number FROM records WHERE kind = 'response' ORDER BY number",
-        &select));
+    MF_TRY(mf_database_prepare(store,
+                               "SELECT DISTINCT kind = 'response', number FROM records WHERE kind "
+                               "IN ('response', 'surrogate') ORDER BY 1, 2",
+                               &select));
     int code = SQLITE_DONE;
     mfss_status status = MFSS_OK;
     while (status == MFSS_OK && (code = sqlite3_step(select)) == SQLITE_ROW) {
-        size_t run = (size_t)sqlite3_column_int64(select, 0);
-        status = prefix(store, "response", "surrogate run", run, 0);
+        size_t number = (size_t)sqlite3_column_int64(select, 1);
+        status = sqlite3_column_int(select, 0)
+                     ? rewrite(store, "response", "oscillators run", number, &(uint64_t){0})
+                     : rewrite(store, "surrogate", "oscillators", number, NULL);
     }
     status = status == MFSS_OK ? mf_database_status(store, code) : status;
     sqlite3_finalize(select);
@@ -130,10 +135,12 @@ mfss_status mf_store_migrate(mf_store *store) {
     mf_writer_free(&parts.planner);
     mf_writer_free(&parts.fits);
     MF_TRY(status);
-    MF_TRY(migrate_responses(store));
-    MF_TRY(mf_database_execute(store,
-                               "DELETE FROM records WHERE kind IN ('stage', 'fits', 'response');"
-                               "ALTER TABLE runs ADD COLUMN details BLOB;"
-                               "PRAGMA user_version = 2"));
+    MF_TRY(migrate_surrogate(store));
+    MF_TRY(mf_database_execute(
+        store, "DELETE FROM records WHERE kind IN ('stage', 'fits', 'response', 'surrogate');"
+               "INSERT INTO identity VALUES ('effort', '1'), ('added models', ''), ('families', "
+               "'oscillators');"
+               "ALTER TABLE runs ADD COLUMN details BLOB;"
+               "PRAGMA user_version = 2"));
     return mf_store_mark(store, &store->version, MF_STUDY_FORMAT);
 }

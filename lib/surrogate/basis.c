@@ -25,7 +25,8 @@ static const mf_compact *part_of(const mf_record *record, part which) {
 
 /* Snapshots are evenly spaced in time, and come from the runs in turn. */
 static mfss_status take_snapshots(const mfss_wavelet *wavelet, mf_runs runs, part which,
-                                  size_t level, mf_arena *arena, snapshots *taken) {
+                                  size_t level, const double *offset, mf_arena *arena,
+                                  snapshots *taken) {
     mf_shape shape = part_of(runs.records[0], which)->shape;
     size_t rows = mf_wavelet_rows(wavelet, shape.steps, level);
     size_t count = mf_min(MF_SNAPSHOTS, rows * runs.count);
@@ -41,6 +42,9 @@ static mfss_status take_snapshots(const mfss_wavelet *wavelet, mf_runs runs, par
             mf_multiply(1, compact->rank, shape.channels,
                         amplitudes + i * rows / count * compact->rank, compact->shapes,
                         taken->values + i * shape.channels);
+            for (size_t c = 0; (compact->origin || offset) && c < shape.channels; c++) {
+                taken->values[i * shape.channels + c] += mf_compact_shift(compact, offset, c);
+            }
         }
         mf_arena_free(&scratch);
     }
@@ -76,9 +80,12 @@ typedef struct metric {
 } metric;
 
 static mfss_status take_basis(size_t rank, size_t channels, mf_arena *arena, mf_basis *basis) {
-    *basis = (mf_basis){rank, channels, MF_TAKE(arena, double, rank),
+    *basis = (mf_basis){rank,
+                        channels,
+                        MF_TAKE(arena, double, rank),
                         MF_TAKE(arena, double, (rank * channels)),
-                        MF_TAKE(arena, double, (rank * channels))};
+                        MF_TAKE(arena, double, (rank * channels)),
+                        basis->offset};
     return arena->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
 }
 
@@ -150,7 +157,8 @@ static bool is_published(const mfss_surrogate *surrogate) {
 static mfss_status response_basis(const mfss_surrogate *surrogate, mf_runs runs, size_t level,
                                   mf_arena *scratch, mf_arena *arena, mf_basis *basis) {
     snapshots responses;
-    MF_TRY(take_snapshots(&surrogate->wavelet, runs, RESPONSE, level, scratch, &responses));
+    MF_TRY(take_snapshots(&surrogate->wavelet, runs, RESPONSE, level, basis->offset, scratch,
+                          &responses));
     metric weights = {
         .gains = take_gains(&responses, is_published(surrogate), MF_CHANNEL_WEIGHT, scratch)};
     if (!weights.gains) {
@@ -161,7 +169,8 @@ static mfss_status response_basis(const mfss_surrogate *surrogate, mf_runs runs,
     }
     if (surrogate->baseline) {
         snapshots baselines;
-        MF_TRY(take_snapshots(&surrogate->wavelet, runs, BASELINE, level, scratch, &baselines));
+        MF_TRY(take_snapshots(&surrogate->wavelet, runs, BASELINE, level, basis->offset, scratch,
+                              &baselines));
         for (size_t i = 0; i < responses.count * responses.channels; i++) {
             responses.values[i] -= baselines.values[i];
         }
@@ -178,11 +187,32 @@ mfss_status mf_response_basis(const mfss_surrogate *surrogate, mf_runs runs, siz
     return status;
 }
 
+mfss_status mf_channel_basis(const mfss_surrogate *surrogate, mf_runs runs, size_t level,
+                             mf_arena *arena, mf_basis *basis) {
+    size_t channels = surrogate->response.channels;
+    mf_arena scratch = {0};
+    snapshots taken;
+    mfss_status status =
+        take_snapshots(&surrogate->wavelet, runs, RESPONSE, level, basis->offset, &scratch, &taken);
+    const double *gains = status == MFSS_OK ? take_gains(&taken, false, 1, &scratch) : NULL;
+    status = gains    ? take_basis(channels, channels, arena, basis)
+             : status ? status
+                      : MFSS_ERROR_MEMORY;
+    for (size_t c = 0; gains && status == MFSS_OK && c < channels; c++) {
+        basis->values[c] = 1;
+        basis->project[c * channels + c] = gains[c];
+        basis->lift[c * channels + c] = 1 / gains[c];
+    }
+    mf_arena_free(&scratch);
+    return status;
+}
+
 static mfss_status input_basis(const mfss_surrogate *surrogate, mf_runs runs, part which,
                                size_t level, mf_arena *arena, mf_basis *basis) {
     mf_arena scratch = {0};
     snapshots taken;
-    mfss_status status = take_snapshots(&surrogate->wavelet, runs, which, level, &scratch, &taken);
+    mfss_status status =
+        take_snapshots(&surrogate->wavelet, runs, which, level, basis->offset, &scratch, &taken);
     if (status == MFSS_OK) {
         metric weights = {.gains = take_gains(&taken, false, 1, &scratch)};
         status = weights.gains
@@ -206,7 +236,7 @@ static mfss_status borrow_basis(const mfss_surrogate *surrogate, mf_runs runs,
     size_t rank = response->rank;
     size_t channels = surrogate->load.channels;
     snapshots loads;
-    MF_TRY(take_snapshots(&surrogate->wavelet, runs, LOAD, 0, scratch, &loads));
+    MF_TRY(take_snapshots(&surrogate->wavelet, runs, LOAD, 0, basis->offset, scratch, &loads));
     MF_TRY(take_basis(rank, channels, arena, basis));
     const double *gains = take_gains(&loads, true, 1, scratch);
     double *gram = MF_TAKE(scratch, double, (rank * rank));
@@ -244,6 +274,21 @@ mfss_status mf_load_basis(const mfss_surrogate *surrogate, mf_runs runs, const m
     return status;
 }
 
+void mf_basis_project_steps(const mf_basis *basis, size_t steps, const double *history,
+                            double *coordinates) {
+    mf_multiply_transposed(steps, basis->channels, basis->rank, history, basis->project,
+                           coordinates);
+    for (size_t m = 0; basis->offset && m < basis->rank; m++) {
+        double shift = 0;
+        for (size_t c = 0; c < basis->channels; c++) {
+            shift += basis->project[m * basis->channels + c] * basis->offset[c];
+        }
+        for (size_t t = 0; t < steps; t++) {
+            coordinates[t * basis->rank + m] -= shift;
+        }
+    }
+}
+
 void mf_basis_rescale(mf_basis *basis, size_t mode, double size) {
     for (size_t c = 0; c < basis->channels; c++) {
         basis->project[mode * basis->channels + c] /= size;
@@ -260,7 +305,8 @@ void mf_basis_relate(const mf_basis *wanted, const mf_basis *given, double *bloc
 }
 
 void mf_basis_encode(const mf_basis *basis, mf_writer *writer) {
-    mf_put_u64(writer, basis->rank);
+    mf_put_u64(writer, basis->rank + (basis->offset ? MF_SHIFT_FOLLOWS : 0));
+    mf_put_doubles(writer, basis->offset, basis->offset ? basis->channels : 0);
     mf_put(writer, basis->values, basis->rank, sizeof(double));
     mf_put(writer, basis->project, basis->rank * basis->channels, sizeof(double));
     mf_put(writer, basis->lift, basis->rank * basis->channels, sizeof(double));
@@ -269,7 +315,12 @@ void mf_basis_encode(const mf_basis *basis, mf_writer *writer) {
 void mf_basis_decode(size_t channels, bool present, mf_reader *reader, mf_arena *arena,
                      mf_basis *basis) {
     basis->channels = channels;
-    basis->rank = mf_get_count(reader, "number of modes", present, present ? MF_MAX_MODES : 0);
+    size_t stored = mf_get_count(reader, "number of modes", 0, MF_SHIFT_FOLLOWS + MF_MAX_MODES);
+    size_t rank = stored % MF_SHIFT_FOLLOWS;
+    bool sound =
+        mf_expect(reader, (rank > 0) == present && rank <= MF_MAX_MODES, "number of modes");
+    basis->rank = sound ? rank : present;
+    basis->offset = stored > rank ? mf_get_finite_doubles(reader, arena, channels) : NULL;
     basis->values = mf_get_finite_doubles(reader, arena, basis->rank);
     basis->project = mf_get_finite_doubles(reader, arena, basis->rank * channels);
     basis->lift = mf_get_finite_doubles(reader, arena, basis->rank * channels);

@@ -66,8 +66,39 @@ static mfss_status factor(size_t rows, const double *values, const double *gains
     return MFSS_OK;
 }
 
+/* Also takes each origin from its channel's mean. */
+static mfss_status find_origin(const double *history, double *means, const double *deviations,
+                               mf_arena *arena, mf_compact *compact) {
+    for (size_t c = 0; c < compact->shape.channels; c++) {
+        if (fabs(means[c]) > MF_OFFSET_IN_DEVIATIONS * deviations[c] &&
+            fabs(history[c] - means[c]) <= MF_START_IN_DEVIATIONS * deviations[c] &&
+            fabs(history[c]) > fabs(history[c] - means[c]) && fabs(history[c]) <= LARGEST_VALUE) {
+            if (!compact->origin &&
+                !(compact->origin = MF_TAKE(arena, double, compact->shape.channels))) {
+                return MFSS_ERROR_MEMORY;
+            }
+            means[c] -= compact->origin[c] = history[c];
+        }
+    }
+    return MFSS_OK;
+}
+
+/* `coarse` is NULL at level 0, and then becomes a copy of the history. */
+static mfss_status remove_origin(const mf_compact *compact, size_t rows, const double *history,
+                                 double **coarse) {
+    size_t channels = compact->shape.channels;
+    if (!*coarse && !(*coarse = mf_duplicate(history, rows * channels, sizeof *history))) {
+        return MFSS_ERROR_MEMORY;
+    }
+    double gain = pow(2, 0.5 * (double)compact->level);
+    for (size_t i = 0; i < rows * channels; i++) {
+        (*coarse)[i] -= gain * compact->origin[i % channels];
+    }
+    return MFSS_OK;
+}
+
 static mfss_status compress(const mfss_wavelet *wavelet, const double *history, size_t deepest,
-                            mf_arena *scratch, mf_arena *arena, mf_compact *compact) {
+                            bool centred, mf_arena *scratch, mf_arena *arena, mf_compact *compact) {
     size_t steps = compact->shape.steps;
     size_t channels = compact->shape.channels;
     double *whole = MF_TAKE(scratch, double, channels);
@@ -76,8 +107,11 @@ static mfss_status compress(const mfss_wavelet *wavelet, const double *history, 
         return MFSS_ERROR_MEMORY;
     }
     mf_channel_moments(steps, channels, history, whole, moving);
+    MF_TRY(centred ? find_origin(history, whole, moving, arena, compact) : MFSS_OK);
     for (size_t c = 0; c < channels; c++) {
-        whole[c] = hypot(whole[c], moving[c]);
+        /* A channel that does not move is only rounding error beside its origin. */
+        whole[c] =
+            fmax(hypot(whole[c], moving[c]), 1e-9 * fabs(mf_compact_shift(compact, NULL, c)));
         moving[c] = fmax(moving[c], 1e-6 * whole[c]);
         if (!(whole[c] <= LARGEST_VALUE)) {
             return mf_fail(MFSS_ERROR_NUMERICAL,
@@ -91,17 +125,20 @@ static mfss_status compress(const mfss_wavelet *wavelet, const double *history, 
     MF_TRY(mf_wavelet_descend_within(
         wavelet, steps, channels, history, moving, MF_TIME_LOSS * (double)(steps * channels),
         mf_min(deepest, mf_wavelet_deepest_level(wavelet, steps)), &compact->level, &coarse));
-    mfss_status status = factor(mf_wavelet_rows(wavelet, steps, compact->level),
-                                coarse ? coarse : history, whole, scratch, arena, compact);
+    size_t rows = mf_wavelet_rows(wavelet, steps, compact->level);
+    mfss_status status = compact->origin ? remove_origin(compact, rows, history, &coarse) : MFSS_OK;
+    if (status == MFSS_OK) {
+        status = factor(rows, coarse ? coarse : history, whole, scratch, arena, compact);
+    }
     mf_free(coarse);
     return status;
 }
 
 mfss_status mf_compact_make(const mfss_wavelet *wavelet, mf_shape shape, const double *history,
-                            size_t deepest, mf_arena *arena, mf_compact *compact) {
+                            size_t deepest, bool centred, mf_arena *arena, mf_compact *compact) {
     *compact = (mf_compact){.shape = shape};
     mf_arena scratch = {0};
-    mfss_status status = compress(wavelet, history, deepest, &scratch, arena, compact);
+    mfss_status status = compress(wavelet, history, deepest, centred, &scratch, arena, compact);
     mf_arena_free(&scratch);
     return status;
 }
@@ -111,7 +148,8 @@ static size_t amplitude_count(const mf_compact *compact, const mfss_wavelet *wav
 }
 
 void mf_compact_encode(const mf_compact *compact, const mfss_wavelet *wavelet, mf_writer *writer) {
-    mf_put_u64(writer, compact->level);
+    mf_put_u64(writer, compact->level + (compact->origin ? MF_SHIFT_FOLLOWS : 0));
+    mf_put_doubles(writer, compact->origin, compact->origin ? compact->shape.channels : 0);
     mf_put_u64(writer, compact->rank);
     mf_put(writer, compact->shapes, compact->rank * compact->shape.channels, sizeof(double));
     mf_put(writer, compact->amplitudes, amplitude_count(compact, wavelet), sizeof(float));
@@ -120,7 +158,13 @@ void mf_compact_encode(const mf_compact *compact, const mfss_wavelet *wavelet, m
 void mf_compact_decode(const mfss_wavelet *wavelet, mf_shape shape, mf_reader *reader,
                        mf_arena *arena, mf_compact *compact) {
     compact->shape = shape;
-    compact->level = mf_get_count(reader, "wavelet level", 0, MF_SURROGATE_MAX_LEVEL);
+    size_t level =
+        mf_get_count(reader, "wavelet level", 0, MF_SHIFT_FOLLOWS + MF_SURROGATE_MAX_LEVEL);
+    bool sound =
+        mf_expect(reader, level % MF_SHIFT_FOLLOWS <= MF_SURROGATE_MAX_LEVEL, "wavelet level");
+    compact->level = sound ? level % MF_SHIFT_FOLLOWS : 0;
+    compact->origin =
+        level >= MF_SHIFT_FOLLOWS ? mf_get_finite_doubles(reader, arena, shape.channels) : NULL;
     compact->rank = mf_get_count(reader, "rank", 0, MF_COMPACT_MAX_RANK);
     compact->shapes = mf_get_finite_doubles(reader, arena, compact->rank * shape.channels);
     compact->amplitudes = mf_get_finite_floats(reader, arena, amplitude_count(compact, wavelet));
@@ -163,7 +207,8 @@ mfss_status mf_compact_amplitudes(const mf_compact *compact, const mfss_wavelet 
 }
 
 mfss_status mf_compact_project(const mf_compact *compact, const mfss_wavelet *wavelet, size_t level,
-                               size_t count, const double *weights, double *projection) {
+                               size_t count, const double *weights, const double *offset,
+                               double *projection) {
     size_t steps = compact->shape.steps;
     size_t rows = mf_wavelet_rows(wavelet, steps, compact->level);
     mf_arena scratch = {0};
@@ -176,6 +221,16 @@ mfss_status mf_compact_project(const mf_compact *compact, const mfss_wavelet *wa
         mf_multiply_transposed(compact->rank, compact->shape.channels, count, compact->shapes,
                                weights, shares);
         mf_multiply(rows, compact->rank, count, amplitudes, shares, combined);
+        for (size_t n = 0; (compact->origin || offset) && n < count; n++) {
+            double shift = 0;
+            for (size_t c = 0; c < compact->shape.channels; c++) {
+                shift +=
+                    weights[n * compact->shape.channels + c] * mf_compact_shift(compact, offset, c);
+            }
+            for (size_t t = 0; t < rows; t++) {
+                combined[t * count + n] += shift;
+            }
+        }
         status =
             mf_change_level(wavelet, steps, count, compact->level, combined, level, projection);
     }

@@ -1,7 +1,8 @@
-/* One fit: the reduction, then the oscillators, then the network. */
+/* One fit: the reduction, then the oscillators and the network, or the equation. */
 #include <math.h>
 
 #include "core/random.h"
+#include "surrogate/equation/sensors.h"
 #include "surrogate/remainder.h"
 #include "surrogate/tuning.h"
 
@@ -9,16 +10,16 @@ enum { PROGRESS_UNITS = 1000, OSCILLATORS_UNITS = 800 };
 
 /* How many updates of the weights a fit makes by default. It is more for more runs and for longer
    and wider ones, until the work of a fit reaches a ceiling. */
-static double default_updates(const mf_sequences *data) {
+static double default_updates(const mf_surrogate_settings *settings, const mf_sequences *data) {
     double size = (double)(data->steps * (data->inputs + data->outputs + MF_STATES));
     double updates = MF_UPDATES_SCALE * pow(size, MF_UPDATES_BY_SIZE) *
                      pow((double)data->count / MF_USUAL_PILOT, MF_UPDATES_BY_RUNS);
-    return fmax(fmin(updates, MF_MOST_WORK / size), MF_FEWEST_UPDATES);
+    return settings->effort * fmax(fmin(updates, MF_MOST_WORK / size), MF_FEWEST_UPDATES);
 }
 
 static size_t oscillator_updates(const mf_surrogate_settings *settings, const mf_sequences *data) {
     return settings->epochs ? settings->epochs * mf_ceil_div(data->count, MF_RUNS)
-                            : (size_t)default_updates(data);
+                            : (size_t)default_updates(settings, data);
 }
 
 static double network_epochs(const mf_surrogate_settings *settings, const mf_sequences *data) {
@@ -27,7 +28,7 @@ static double network_epochs(const mf_surrogate_settings *settings, const mf_seq
     }
     return settings->preset == MFSS_SURROGATE_PUBLISHED
                ? MF_PUBLISHED_EPOCHS
-               : default_updates(data) / (double)mf_ceil_div(data->count, MF_RUNS);
+               : default_updates(settings, data) / (double)mf_ceil_div(data->count, MF_RUNS);
 }
 
 /* Reports one stage as its part of the whole fit. */
@@ -44,6 +45,7 @@ static mfss_status report_stage(void *context, size_t done, size_t total) {
 
 typedef struct fitting {
     const mfss_surrogate *surrogate;
+    const mf_fitted *earlier; /* of the same form, or NULL */
     size_t threads;
     uint64_t seed;
     mf_sequences sequences;
@@ -52,7 +54,7 @@ typedef struct fitting {
 } fitting;
 
 static mfss_status fit_oscillators(fitting *job, stage part, mf_fitted *fitted) {
-    const mf_fitted *earlier = job->surrogate->fitted;
+    const mf_fitted *earlier = job->earlier;
     fitted->member_count = MF_MEMBERS;
     for (size_t i = 0; i < MF_MEMBERS; i++) {
         MF_TRY(mf_oscillators_take(&fitted->reduction, &fitted->arena, fitted->members + i));
@@ -74,7 +76,7 @@ static mfss_status fit_oscillators(fitting *job, stage part, mf_fitted *fitted) 
 
 static mfss_status fit_network(fitting *job, stage part, mf_fitted *fitted) {
     mf_remainder_training training = {
-        .earlier = job->surrogate->fitted,
+        .earlier = job->earlier,
         .change = &job->change,
         .epochs = network_epochs(&job->surrogate->settings, &job->sequences),
         .seed = mf_derive_seed(job->seed, 0),
@@ -83,26 +85,54 @@ static mfss_status fit_network(fitting *job, stage part, mf_fitted *fitted) {
     return mf_remainder_train(job->surrogate, &job->sequences, &training, fitted);
 }
 
-static mfss_status fit(fitting *job, mf_runs runs, const mf_progress *progress, mf_fitted *fitted) {
+static mfss_status fit_equation(fitting *job, const mf_progress *progress, mf_fitted *fitted) {
+    const mfss_surrogate *surrogate = job->surrogate;
+    if (!(fitted->equation = mf_equation_take(&fitted->reduction, &fitted->arena))) {
+        return MFSS_ERROR_MEMORY;
+    }
+    if (job->earlier) {
+        *fitted->equation = *job->earlier->equation;
+    } else {
+        mf_place_sensors(&fitted->reduction.response, surrogate->probe_count, surrogate->probes,
+                         fitted->equation);
+    }
+    double rounds =
+        surrogate->settings.effort * (double)(job->earlier ? MF_WARM_ROUNDS : MF_COLD_ROUNDS);
+    /* A round is about as much work as a few epochs. */
+    size_t epochs = surrogate->settings.epochs;
+    mf_equation_training training = {
+        .rounds = (size_t)ceil(epochs ? fmin((double)epochs / 2, rounds) : rounds),
+        .seed = job->seed,
+        .threads = job->threads,
+        .progress = *progress};
+    return mf_equation_train(fitted->equation, &job->sequences, &training);
+}
+
+static mfss_status fit(fitting *job, mf_runs runs, bool as_equation, const mf_progress *progress,
+                       mf_fitted *fitted) {
     const mf_surrogate_settings *settings = &job->surrogate->settings;
-    const mf_fitted *earlier = job->surrogate->fitted;
+    const mf_fitted *earlier = job->earlier;
     fitted->fits = earlier ? earlier->fits + 1 : 1;
     job->seed = mf_derive_seed(job->surrogate->seed, fitted->fits);
-    MF_TRY(mf_reduction_fit(job->surrogate, runs, earlier ? &earlier->reduction : NULL,
+    MF_TRY(mf_reduction_fit(job->surrogate, runs, as_equation, earlier ? &earlier->reduction : NULL,
                             job->threads, &fitted->arena, &fitted->reduction, &job->scratch,
                             &job->sequences));
+    if (as_equation) {
+        return fit_equation(job, progress, fitted);
+    }
     if (earlier) {
         MF_TRY(mf_reduction_change(&earlier->reduction, &fitted->reduction, &job->scratch,
                                    &job->change));
     }
-    size_t split = !settings->units            ? PROGRESS_UNITS
+    bool has_network = settings->units && (!earlier || earlier->network);
+    size_t split = !has_network                ? PROGRESS_UNITS
                    : settings->has_oscillators ? OSCILLATORS_UNITS
                                                : 0;
     if (settings->has_oscillators) {
         MF_TRY(fit_oscillators(job, (stage){progress, 0, split}, fitted));
     }
-    return settings->units ? fit_network(job, (stage){progress, split, PROGRESS_UNITS}, fitted)
-                           : MFSS_OK;
+    return has_network ? fit_network(job, (stage){progress, split, PROGRESS_UNITS}, fitted)
+                       : MFSS_OK;
 }
 
 void mf_fitted_destroy(mf_fitted *fitted) {
@@ -113,24 +143,71 @@ void mf_fitted_destroy(mf_fitted *fitted) {
     }
 }
 
+/* Leaves the fit in `fitted` even if it fails. */
+static mfss_status fit_form(const mfss_surrogate *surrogate, mf_runs runs, bool as_equation,
+                            size_t threads, stage part, mf_fitted **fitted) {
+    const mf_fitted *earlier = surrogate->fitted;
+    if (!(*fitted = mf_alloc(1, sizeof **fitted))) {
+        return MFSS_ERROR_MEMORY;
+    }
+    fitting job = {.surrogate = surrogate,
+                   .earlier =
+                       earlier && (earlier->equation != NULL) == as_equation ? earlier : NULL,
+                   .threads = threads};
+    mfss_status status = fit(&job, runs, as_equation, &(mf_progress){report_stage, &part}, *fitted);
+    mf_arena_free(&job.scratch);
+    return status;
+}
+
+/* The better of the two forms comes first. */
+static mfss_status fit_both(const mfss_surrogate *surrogate, mf_runs runs, size_t threads,
+                            const mf_progress *progress, mf_fitted *fits[2]) {
+    double errors[2];
+    for (size_t n = 0; n < 2; n++) {
+        stage half = {progress, n * PROGRESS_UNITS / 2, (n + 1) * PROGRESS_UNITS / 2};
+        MF_TRY(fit_form(surrogate, runs, n == 1, threads, half, &fits[n]));
+        MF_TRY(mf_peak_error(surrogate, fits[n], runs, threads, &errors[n]));
+    }
+    mf_fitted *other = fits[errors[0] <= errors[1]];
+    fits[0] = fits[errors[0] > errors[1]], fits[1] = other;
+    return MFSS_OK;
+}
+
+static mfss_status check_form(const mfss_surrogate *surrogate) {
+    const mf_surrogate_settings *settings = &surrogate->settings;
+    if (settings->form != MFSS_FORM_EQUATION) {
+        return settings->has_oscillators || settings->units
+                   ? MFSS_OK
+                   : mf_fail(MFSS_ERROR_STATE,
+                             "the surrogate has neither a linear path nor a network");
+    }
+    if (surrogate->baseline || surrogate->response.steps < MF_LEAST_EQUATION_STEPS) {
+        return mf_fail(
+            MFSS_ERROR_STATE,
+            "a difference equation takes no baseline, and needs a response of at least %d steps",
+            MF_LEAST_EQUATION_STEPS);
+    }
+    return MFSS_OK;
+}
+
 mfss_status mf_surrogate_fit(mfss_surrogate *surrogate, const mf_record *const *records,
                              size_t count, size_t threads, const mf_progress *progress) {
     if (count == 0) {
         return mf_fail(MFSS_ERROR_STATE, "the surrogate has no runs to train on");
     }
-    if (!surrogate->settings.has_oscillators && !surrogate->settings.units) {
-        return mf_fail(MFSS_ERROR_STATE, "the surrogate has neither a linear path nor a network");
-    }
-    mf_fitted *fitted = mf_alloc(1, sizeof *fitted);
-    if (!fitted) {
-        return MFSS_ERROR_MEMORY;
-    }
-    fitting job = {.surrogate = surrogate, .threads = mf_thread_count(threads)};
-    mfss_status status = fit(&job, (mf_runs){records, count}, progress, fitted);
-    mf_arena_free(&job.scratch);
-    mf_fitted_destroy(status == MFSS_OK ? surrogate->fitted : fitted);
+    MF_TRY(check_form(surrogate));
+    mf_runs runs = {records, count};
+    mf_fitted *fits[2] = {NULL, NULL};
+    unsigned forms = mf_surrogate_forms(surrogate);
+    threads = mf_thread_count(threads);
+    mfss_status status = forms & (forms - 1)
+                             ? fit_both(surrogate, runs, threads, progress, fits)
+                             : fit_form(surrogate, runs, forms >> MFSS_FORM_EQUATION, threads,
+                                        (stage){progress, 0, PROGRESS_UNITS}, fits);
+    mf_fitted_destroy(fits[1]);
+    mf_fitted_destroy(status == MFSS_OK ? surrogate->fitted : fits[0]);
     if (status == MFSS_OK) {
-        surrogate->fitted = fitted;
+        surrogate->fitted = fits[0];
     }
     return status;
 }

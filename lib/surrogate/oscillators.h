@@ -78,7 +78,8 @@ typedef struct mf_oscillator_training {
 mfss_status mf_oscillators_train(mf_oscillators *members, const mf_sequences *sequences,
                                  const mf_oscillator_training *training);
 
-/* Each step's weight in a loss, with a mean of 1. It is largest near the run's peak. */
-void mf_emphasise_peaks(size_t steps, size_t outputs, const float *y, float *emphasis);
+/* Each step's weight in a run's loss, with a mean of 1. It is largest near the run's peak, and 0
+   after a collapse. */
+void mf_emphasise_peaks(const mf_sequences *data, size_t run, float *emphasis);
 
 #endif

@@ -59,7 +59,7 @@ static void add_moments(search *s, size_t i, pole candidate, size_t inputs, size
             s->block[filled * width + k] = row[k] - s->previous[k];
             s->previous[k] = row[k];
         }
-        filled += t > 0;
+        filled += t > 0 && t < data->lengths[run_at(s, i)];
         if (filled == BLOCK_ROWS || (t + 1 == s->steps && filled)) {
             mf_add_cross_product(filled, width, width, s->block, s->block, 1, 1, s->moments);
             filled = 0;
@@ -249,8 +249,9 @@ static mfss_status fit_outputs(mf_oscillators *model, const search *s, mf_arena 
         for (size_t i = 0; i < data->steps * read.columns; i++) {
             targets[i] = data->y[run * data->count / runs][i];
         }
-        mf_add_cross_product(data->steps, read.rows, read.rows, terms, terms, 1, 1, gram);
-        mf_add_cross_product(data->steps, read.rows, read.columns, terms, targets, 1, 1, solution);
+        size_t length = data->lengths[run * data->count / runs];
+        mf_add_cross_product(length, read.rows, read.rows, terms, terms, 1, 1, gram);
+        mf_add_cross_product(length, read.rows, read.columns, terms, targets, 1, 1, solution);
     }
     for (size_t k = 0; k < read.rows; k++) {
         gram[k * read.rows + k] += MF_OUTPUT_RIDGE * (double)(runs * data->steps);

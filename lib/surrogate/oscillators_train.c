@@ -10,10 +10,13 @@
 /* Between rounds progress is reported, and a member that went astray is set back. */
 enum { ROUNDS = 8, REVIEWED_GROUPS = 4 };
 
-void mf_emphasise_peaks(size_t steps, size_t outputs, const float *y, float *emphasis) {
+void mf_emphasise_peaks(const mf_sequences *data, size_t run, float *emphasis) {
+    size_t steps = data->lengths[run], outputs = data->outputs;
+    const float *y = data->whole[run];
+    memset(emphasis, 0, data->steps * sizeof *emphasis);
     float peak = 0;
     for (size_t t = 0; t < steps; t++) {
-        emphasis[t] = 0;
+
         for (size_t o = 0; o < outputs; o++) {
             emphasis[t] += y[t * outputs + o] * y[t * outputs + o];
         }
@@ -26,7 +29,7 @@ void mf_emphasise_peaks(size_t steps, size_t outputs, const float *y, float *emp
         total += emphasis[t];
     }
     for (size_t t = 0; t < steps; t++) {
-        emphasis[t] *= (float)((double)steps / total);
+        emphasis[t] *= (float)((double)data->steps / total);
     }
 }
 
@@ -48,7 +51,7 @@ static mf_group *take_groups(const mf_sequences *data, size_t count, mf_arena *a
         mf_group *group = groups + g;
         for (size_t run = g; run < data->count; run += count) {
             size_t place = group->count++;
-            mf_emphasise_peaks(steps, data->outputs, data->whole[run], emphasis);
+            mf_emphasise_peaks(data, run, emphasis);
             mf_interleave(steps, data->inputs, data->x[run], data->inputs, group->x + place);
             mf_interleave(steps, data->outputs, data->y[run], outputs, group->y + place);
             mf_interleave(steps, 1, emphasis, 1, group->emphasis + place);

@@ -4,6 +4,7 @@
 
 #include "pod/modes.h"
 #include "surrogate/remainder.h"
+#include "surrogate/tuning.h"
 
 mfss_status mf_check_trained(const mfss_surrogate *surrogate) {
     return surrogate->fitted ? MFSS_OK
@@ -16,8 +17,13 @@ static mfss_status check_prediction(const double *values, size_t count) {
                : mf_fail(MFSS_ERROR_NUMERICAL, "the surrogate's prediction is not finite");
 }
 
-/* The outputs must start at zero. */
-static mfss_status run_models(const mf_fitted *fitted, const mf_sequences *sequences) {
+mfss_status mf_fitted_predict(const mf_fitted *fitted, const mf_sequences *sequences) {
+    if (fitted->equation) {
+        return mf_equation_predict(fitted->equation, sequences);
+    }
+    for (size_t run = 0; run < sequences->count; run++) {
+        memset(sequences->y[run], 0, sequences->steps * sequences->outputs * sizeof(float));
+    }
     if (fitted->member_count) {
         MF_TRY(mf_oscillators_predict(fitted->members, fitted->member_count, sequences));
     }
@@ -29,7 +35,7 @@ static mfss_status predict_reduced(const mfss_surrogate *surrogate, const mf_sti
     const mf_reduction *reduction = &surrogate->fitted->reduction;
     MF_TRY(mf_take_sequences(reduction, count, scratch, sequences));
     MF_TRY(mf_reduce_stimuli(surrogate, reduction, stimuli, count, sequences));
-    return run_models(surrogate->fitted, sequences);
+    return mf_fitted_predict(surrogate->fitted, sequences);
 }
 
 /* Reduced outputs at every step, times `lift`, [modes][count]. */
@@ -70,6 +76,10 @@ mfss_status mf_surrogate_response(const mfss_surrogate *surrogate, mf_stimulus s
     size_t length = mf_shape_length(surrogate->response);
     for (size_t i = 0; surrogate->baseline && i < length; i++) {
         response[i] += stimulus.baseline[i];
+    }
+    const mf_basis *basis = &surrogate->fitted->reduction.response;
+    for (size_t i = 0; !surrogate->baseline && basis->offset && i < length; i++) {
+        response[i] += basis->offset[i % basis->channels];
     }
     return check_prediction(response, length);
 }
@@ -129,11 +139,16 @@ static mfss_status batch_extremes(const mfss_surrogate *surrogate, const mf_stim
     const mf_basis *basis = &reduction->response;
     size_t probes = surrogate->probe_count;
     double *lift = MF_TAKE(scratch, double, (basis->rank * probes));
+    double *shifts = MF_TAKE(scratch, double, probes);
     float *series = MF_TAKE(scratch, float, reduction->rows + MF_GRID_TAPS);
     mf_sequences sequences;
     MF_TRY(predict_reduced(surrogate, stimuli, count, scratch, &sequences));
     mf_multiply_transposed(basis->rank, basis->channels, probes, basis->lift, surrogate->probes,
                            lift);
+    if (basis->offset) {
+        mf_multiply_transposed(1, basis->channels, probes, basis->offset, surrogate->probes,
+                               shifts);
+    }
     for (size_t i = 0; i < count; i++, extremes += probes) {
         if (surrogate->baseline) {
             MF_TRY(
@@ -143,16 +158,19 @@ static mfss_status batch_extremes(const mfss_surrogate *surrogate, const mf_stim
             if (!surrogate->baseline) {
                 extremes[p] =
                     combination_extremes(surrogate, sequences.y[i], lift + p, probes, series);
+                extremes[p].least += shifts[p], extremes[p].most += shifts[p];
+                extremes[p].last += shifts[p];
             }
-            MF_TRY(check_prediction(
-                (double[]){extremes[p].least, extremes[p].most, extremes[p].last}, 3));
         }
     }
     return MFSS_OK;
 }
 
 size_t mf_surrogate_batch_size(const mfss_surrogate *surrogate) {
-    return surrogate->settings.units ? MF_NETWORK_GROUP : MF_RUNS;
+    const mf_fitted *fitted = surrogate->fitted;
+    return fitted && fitted->equation  ? MF_ABREAST
+           : surrogate->settings.units ? MF_NETWORK_GROUP
+                                       : MF_RUNS;
 }
 
 mfss_status mf_surrogate_extremes(const mfss_surrogate *surrogate, const mf_stimulus *stimuli,
@@ -186,9 +204,8 @@ static mfss_status modal_peaks(const mfss_surrogate *surrogate, mf_runs runs,
     }
     for (size_t run = 0; run < runs.count; run++) {
         if (surrogate->baseline) {
-            MF_TRY(mf_compact_project(&runs.records[run]->baseline, &surrogate->wavelet,
-                                      reduction->level, modes, reduction->response.project,
-                                      baseline));
+            MF_TRY(mf_basis_project(&reduction->response, &runs.records[run]->baseline,
+                                    &surrogate->wavelet, reduction->level, baseline));
         }
         for (size_t m = 0; m < modes; m++) {
             for (size_t t = 0; t < sequences->steps; t++) {
@@ -232,10 +249,8 @@ static mfss_status weighted_correlation(const mfss_surrogate *surrogate, mf_runs
     MF_TRY(mf_take_sequences(reduction, runs.count, scratch, &sequences));
     MF_TRY(mf_reduce_runs(surrogate, reduction, runs, 1, &sequences));
     MF_TRY(modal_peaks(surrogate, runs, &sequences, scratch, known));
-    for (size_t run = 0; run < runs.count; run++) {
-        memset(sequences.y[run], 0, sequences.steps * modes * sizeof(float));
-    }
-    MF_TRY(run_models(surrogate->fitted, &sequences));
+
+    MF_TRY(mf_fitted_predict(surrogate->fitted, &sequences));
     MF_TRY(modal_peaks(surrogate, runs, &sequences, scratch, predicted));
     double sum = 0;
     double weights = 0;
@@ -255,6 +270,54 @@ mfss_status mf_surrogate_weighted_correlation(const mfss_surrogate *surrogate,
     mf_arena scratch = {0};
     mfss_status status =
         weighted_correlation(surrogate, (mf_runs){records, count}, &scratch, correlation);
+    mf_arena_free(&scratch);
+    return status;
+}
+
+/* The largest absolute value of a combination of the outputs, whose weights are `stride` apart. */
+static double peak_of(const mf_sequences *data, const float *y, size_t length,
+                      const double *weights, size_t stride) {
+    double peak = 0;
+    for (size_t t = 0; t < length; t++) {
+        double sum = 0;
+        for (size_t m = 0; m < data->outputs; m++) {
+            sum += weights[m * stride] * y[t * data->outputs + m];
+        }
+        peak = fmax(peak, fabs(sum));
+    }
+    return peak;
+}
+
+static mfss_status peak_error(const mfss_surrogate *surrogate, const mf_fitted *fitted,
+                              mf_runs runs, size_t threads, mf_arena *scratch, double *error) {
+    const mf_basis *basis = &fitted->reduction.response;
+    size_t count = surrogate->probe_count ? surrogate->probe_count : basis->channels;
+    double *lift =
+        surrogate->probe_count ? MF_TAKE(scratch, double, (basis->rank * count)) : basis->lift;
+    mf_sequences known;
+    MF_TRY(mf_take_sequences(&fitted->reduction, runs.count, scratch, &known));
+    MF_TRY(mf_reduce_runs(surrogate, &fitted->reduction, runs, threads, &known));
+    mf_sequences predicted = known;
+    predicted.y = mf_take_arrays(runs.count, known.steps * known.outputs, scratch);
+    MF_TRY(predicted.y ? mf_fitted_predict(fitted, &predicted) : MFSS_ERROR_MEMORY);
+    mf_multiply_transposed(basis->rank, basis->channels, surrogate->probe_count, basis->lift,
+                           surrogate->probes, lift);
+    size_t judged = mf_min(count, MF_MOST_PEAKS_JUDGED);
+    *error = 0;
+    for (size_t n = 0; n < runs.count * judged; n++) {
+        size_t run = n / judged, length = known.lengths[run];
+        const double *weights = lift + n % judged * count / judged;
+        double truth = peak_of(&known, known.y[run], length, weights, count);
+        double off = fabs(peak_of(&known, predicted.y[run], length, weights, count) - truth);
+        *error += off < truth ? off / truth : off > 0;
+    }
+    return MFSS_OK;
+}
+
+mfss_status mf_peak_error(const mfss_surrogate *surrogate, const mf_fitted *fitted, mf_runs runs,
+                          size_t threads, double *error) {
+    mf_arena scratch = {0};
+    mfss_status status = peak_error(surrogate, fitted, runs, threads, &scratch, error);
     mf_arena_free(&scratch);
     return status;
 }

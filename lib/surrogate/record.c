@@ -1,6 +1,7 @@
 /* One run in compact form. */
 #include "pod/stored_arrays.h"
 #include "surrogate/surrogate.h"
+#include "surrogate/tuning.h"
 
 static mfss_status check_given(const char *name, const void *array, bool wanted) {
     if ((array != NULL) == wanted) {
@@ -23,11 +24,12 @@ mfss_status mf_check_stimulus(const mfss_surrogate *surrogate, mf_stimulus stimu
 }
 
 /* A record may outlive the surrogate that made it, so it has its own wavelet. */
-static mf_record *new_record(const mfss_surrogate *surrogate) {
+static mf_record *new_record(const mfss_surrogate *surrogate, size_t steps) {
     mf_record *record = mf_alloc(1, sizeof *record);
     if (record) {
         record->parameter_count = surrogate->parameters;
         record->has_baseline = surrogate->baseline;
+        record->steps = steps;
         record->wavelet = surrogate->wavelet;
     }
     return record;
@@ -45,30 +47,37 @@ static mfss_status fill_record(const mfss_surrogate *surrogate, mf_stimulus stim
                                const double *response, mf_record *record) {
     const mfss_wavelet *wavelet = &surrogate->wavelet;
     size_t deepest = mf_min(surrogate->settings.level, MF_SURROGATE_MAX_LEVEL);
+    bool centred = surrogate->settings.preset != MFSS_SURROGATE_PUBLISHED;
+    /* Second differences would make much of the little that a wavelet level loses. */
+    bool exact = centred && surrogate->settings.level == MF_LEVEL_FROM_RUNS &&
+                 surrogate->response.steps <= MF_SHORT_HISTORY;
+    deepest = exact ? 0 : deepest;
     mf_arena *arena = &record->arena;
     record->parameters =
         mf_arena_copy(arena, stimulus.parameters, surrogate->parameters, sizeof(double));
     if (!record->parameters) {
         return MFSS_ERROR_MEMORY;
     }
-    MF_TRY(mf_compact_make(wavelet, surrogate->load, stimulus.load, MF_SURROGATE_MAX_LEVEL, arena,
-                           &record->load));
+    MF_TRY(mf_compact_make(
+        wavelet, surrogate->load, stimulus.load,
+        exact && surrogate->load.steps <= MF_SHORT_HISTORY ? 0 : MF_SURROGATE_MAX_LEVEL, centred,
+        arena, &record->load));
     if (surrogate->baseline) {
-        MF_TRY(mf_compact_make(wavelet, surrogate->response, stimulus.baseline, deepest, arena,
-                               &record->baseline));
+        MF_TRY(mf_compact_make(wavelet, surrogate->response, stimulus.baseline, deepest, centred,
+                               arena, &record->baseline));
     }
-    return mf_compact_make(wavelet, surrogate->response, response, deepest, arena,
+    return mf_compact_make(wavelet, surrogate->response, response, deepest, centred, arena,
                            &record->response);
 }
 
 mfss_status mf_record_make(const mfss_surrogate *surrogate, mf_stimulus stimulus,
-                           const double *response, mf_record **record) {
+                           const double *response, size_t steps, mf_record **record) {
     *record = NULL;
     stimulus.parameters = surrogate->parameters ? stimulus.parameters : NULL;
     stimulus.baseline = surrogate->baseline ? stimulus.baseline : NULL;
     MF_TRY(mf_check_stimulus(surrogate, stimulus));
     MF_TRY(mf_check_all_finite("response", response, mf_shape_length(surrogate->response)));
-    *record = new_record(surrogate);
+    *record = new_record(surrogate, steps);
     if (!*record) {
         return MFSS_ERROR_MEMORY;
     }
@@ -93,9 +102,9 @@ void mf_record_encode(const mf_record *record, mf_writer *writer) {
     }
 }
 
-mfss_status mf_record_decode(const mfss_surrogate *surrogate, mf_reader *reader,
+mfss_status mf_record_decode(const mfss_surrogate *surrogate, mf_reader *reader, size_t steps,
                              mf_record **record) {
-    mf_record *run = *record = new_record(surrogate);
+    mf_record *run = *record = new_record(surrogate, steps);
     if (!run) {
         return MFSS_ERROR_MEMORY;
     }

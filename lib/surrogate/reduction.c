@@ -96,6 +96,7 @@ mfss_status mf_take_sequences(const mf_reduction *reduction, size_t count, mf_ar
                                 .outputs = outputs,
                                 .x = mf_take_arrays(count, rows * inputs, arena),
                                 .y = mf_take_arrays(count, rows * outputs, arena),
+                                .lengths = MF_TAKE(arena, size_t, count),
                                 .loads = reduction->load.rank};
     return arena->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
 }
@@ -159,10 +160,8 @@ static mfss_status reduce_stimuli(const mfss_surrogate *surrogate, const mf_redu
         return MFSS_ERROR_MEMORY;
     }
     for (size_t i = 0; i < count; i++) {
-        mf_multiply_transposed(load.steps, load.channels, reduction->load.rank, stimuli[i].load,
-                               reduction->load.project, stage.load);
-        mf_multiply_transposed(response.steps, response.channels, baseline->rank,
-                               stimuli[i].baseline, baseline->project, fine);
+        mf_basis_project_steps(&reduction->load, load.steps, stimuli[i].load, stage.load);
+        mf_basis_project_steps(baseline, response.steps, stimuli[i].baseline, fine);
         size_t length = load.steps * reduction->load.rank;
         size_t fine_length = response.steps * baseline->rank;
         if (mf_first_non_finite(stage.load, length) < length ||
@@ -202,21 +201,22 @@ static mfss_status reduce_run(const reducing *job, size_t run, mf_arena *scratch
     float *y = job->sequences->y[run];
     staging stage;
     MF_TRY(take_staging(job->surrogate, reduction, scratch, &stage));
-    MF_TRY(mf_compact_project(&record->response, wavelet, level, response->rank, response->project,
-                              stage.gridded));
+    MF_TRY(mf_basis_project(response, &record->response, wavelet, level, stage.gridded));
     put_columns(reduction->rows, response->rank, stage.gridded, y, response->rank);
     if (record->has_baseline) {
-        MF_TRY(mf_compact_project(&record->baseline, wavelet, level, response->rank,
-                                  response->project, stage.gridded));
+        MF_TRY(mf_basis_project(response, &record->baseline, wavelet, level, stage.gridded));
         for (size_t i = 0; i < reduction->rows * response->rank; i++) {
             y[i] -= narrow(stage.gridded[i]);
         }
-        MF_TRY(mf_compact_project(&record->baseline, wavelet, level, reduction->baseline.rank,
-                                  reduction->baseline.project, stage.baseline));
+        MF_TRY(mf_basis_project(&reduction->baseline, &record->baseline, wavelet, level,
+                                stage.baseline));
     }
-    MF_TRY(mf_compact_project(&record->load, wavelet, 0, reduction->load.rank,
-                              reduction->load.project, stage.load));
+    MF_TRY(mf_basis_project(&reduction->load, &record->load, wavelet, 0, stage.load));
     put_inputs(reduction, &stage, record->parameters, job->sequences->x[run]);
+    /* The last rows of a run that was cut short reach into the steps that it lacks. */
+    size_t lost = record->steps < job->surrogate->response.steps && level ? MF_SURROGATE_ORDER : 0;
+    job->sequences->lengths[run] =
+        mf_max(mf_wavelet_rows(wavelet, record->steps, level), lost + 1) - lost;
     return MFSS_OK;
 }
 
@@ -288,16 +288,75 @@ static size_t count_inputs(const mf_reduction *reduction) {
     return reduction->load.rank + reduction->baseline.rank + reduction->parameters;
 }
 
-mfss_status mf_reduction_fit(const mfss_surrogate *surrogate, mf_runs runs,
+static double *copy_offset(const mf_basis *basis, mf_arena *arena) {
+    return basis->offset ? mf_arena_copy(arena, basis->offset, basis->channels, sizeof(double))
+                         : NULL;
+}
+
+static mfss_status set_offsets(const mfss_surrogate *surrogate, mf_runs runs,
+                               const mf_reduction *earlier, mf_arena *arena,
+                               mf_reduction *reduction) {
+    if (earlier) {
+        reduction->load.offset = copy_offset(&earlier->load, arena);
+        reduction->response.offset = copy_offset(&earlier->response, arena);
+    } else if (surrogate->settings.preset != MFSS_SURROGATE_PUBLISHED) {
+        MF_TRY(mf_find_offsets(surrogate, runs, arena, &reduction->load.offset,
+                               &reduction->response.offset));
+    }
+    reduction->baseline.offset = surrogate->baseline ? reduction->response.offset : NULL;
+    return arena->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
+}
+
+static mfss_status copy_reduction(const mfss_surrogate *surrogate, const mf_reduction *earlier,
+                                  mf_arena *arena, mf_reduction *reduction) {
+    mf_writer bytes = {0};
+    mf_reduction_encode(earlier, &bytes);
+    mf_reader reader = {bytes.data, bytes.size, mf_writer_status(&bytes)};
+    if (reader.status == MFSS_OK) {
+        mf_reduction_decode(surrogate, &reader, arena, reduction);
+    }
+    mf_writer_free(&bytes);
+    return reader.status;
+}
+
+/* An equation steps finely, to follow impacts, unless the history is long. */
+static size_t equation_level(const mfss_surrogate *surrogate, size_t coarse) {
+    size_t level = surrogate->settings.level == MF_LEVEL_FROM_RUNS ? 0 : coarse;
+    while (level < coarse && surrogate->response.steps >> level > MF_SHORT_HISTORY) {
+        level++;
+    }
+    return level;
+}
+
+/* A few channels are an equation's coordinates as they stand, as elements act on them. */
+static mfss_status fit_response_basis(const mfss_surrogate *surrogate, mf_runs runs,
+                                      bool for_equation, mf_arena *arena, mf_reduction *reduction) {
+    if (for_equation && surrogate->response.channels <= MF_MAX_COORDINATES) {
+        return mf_channel_basis(surrogate, runs, reduction->level, arena, &reduction->response);
+    }
+    MF_TRY(mf_response_basis(surrogate, runs, reduction->level, arena, &reduction->response));
+    reduction->response.rank =
+        mf_min(reduction->response.rank, for_equation ? MF_MAX_COORDINATES : MF_MAX_MODES);
+    return MFSS_OK;
+}
+
+mfss_status mf_reduction_fit(const mfss_surrogate *surrogate, mf_runs runs, bool for_equation,
                              const mf_reduction *earlier, size_t threads, mf_arena *arena,
                              mf_reduction *reduction, mf_arena *scratch, mf_sequences *sequences) {
     const mfss_wavelet *wavelet = &surrogate->wavelet;
     bool published = surrogate->settings.preset == MFSS_SURROGATE_PUBLISHED;
+    if (for_equation && earlier) {
+        MF_TRY(copy_reduction(surrogate, earlier, arena, reduction));
+        MF_TRY(mf_take_sequences(reduction, runs.count, scratch, sequences));
+        return mf_reduce_runs(surrogate, reduction, runs, threads, sequences);
+    }
     size_t level = earlier ? earlier->level : choose_level(surrogate, runs);
+    level = for_equation ? equation_level(surrogate, level) : level;
     *reduction = (mf_reduction){.level = level,
                                 .rows = mf_wavelet_rows(wavelet, surrogate->response.steps, level),
                                 .parameters = surrogate->parameters};
-    MF_TRY(mf_response_basis(surrogate, runs, level, arena, &reduction->response));
+    MF_TRY(set_offsets(surrogate, runs, earlier, arena, reduction));
+    MF_TRY(fit_response_basis(surrogate, runs, for_equation, arena, reduction));
     MF_TRY(mf_baseline_basis(surrogate, runs, level, arena, &reduction->baseline));
     MF_TRY(mf_load_basis(surrogate, runs, &reduction->response, arena, &reduction->load));
     MF_TRY(scale_parameters(runs, earlier, scratch, arena, reduction));

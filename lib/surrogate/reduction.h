@@ -18,15 +18,17 @@ typedef struct mf_reduction {
 /* Runs in reduced form. */
 typedef struct mf_sequences {
     size_t count, steps, inputs, outputs;
-    float **x;     /* [count][steps][inputs] */
-    float **y;     /* [count][steps][outputs] */
-    float **whole; /* y with the baseline put back; only from mf_reduction_fit */
-    size_t loads;  /* the first inputs, which are the load's */
+    float **x;       /* [count][steps][inputs] */
+    float **y;       /* [count][steps][outputs] */
+    float **whole;   /* y with the baseline put back; only from mf_reduction_fit */
+    size_t *lengths; /* [count], the steps of each that are to be learned */
+    size_t loads;    /* the first inputs, which are the load's */
 } mf_sequences;
 
-/* Fits a reduction to the runs, and reduces them into `scratch`. The level and the parameters'
-   scales are those of `earlier`, unless it is NULL. */
-mfss_status mf_reduction_fit(const mfss_surrogate *surrogate, mf_runs runs,
+/* Fits a reduction to the runs, and reduces them into `scratch`. The level, the offsets and the
+   parameters' scales are those of `earlier`, unless it is NULL. An equation's constants cannot be
+   carried into new coordinates, so for one the whole of `earlier` is kept. */
+mfss_status mf_reduction_fit(const mfss_surrogate *surrogate, mf_runs runs, bool for_equation,
                              const mf_reduction *earlier, size_t threads, mf_arena *arena,
                              mf_reduction *reduction, mf_arena *scratch, mf_sequences *sequences);
 

@@ -89,7 +89,8 @@ static double leave_remainder(const mf_sequences *targets, float *const *predict
     double squares = 0;
     for (size_t run = 0; run < targets->count; run++) {
         for (size_t i = 0; i < length; i++) {
-            targets->y[run][i] -= predicted[run][i];
+            bool learned = i < targets->lengths[run] * targets->outputs;
+            targets->y[run][i] = learned ? targets->y[run][i] - predicted[run][i] : 0;
             squares += (double)targets->y[run][i] * targets->y[run][i];
         }
     }
@@ -102,6 +103,21 @@ static double leave_remainder(const mf_sequences *targets, float *const *predict
     return scale;
 }
 
+/* NULL if no run lacks any. */
+static const float *const *mask_lost_steps(const mf_sequences *data, mf_arena *arena) {
+    bool any = false;
+    for (size_t run = 0; run < data->count; run++) {
+        any |= data->lengths[run] < data->steps;
+    }
+    float **weights = any ? mf_take_arrays(data->count, data->steps, arena) : NULL;
+    for (size_t run = 0; weights && run < data->count; run++) {
+        for (size_t t = 0; t < data->lengths[run]; t++) {
+            weights[run][t] = 1;
+        }
+    }
+    return (const float *const *)weights;
+}
+
 static mfss_status make_examples(const mf_sequences *data, bool emphasised, mf_arena *scratch,
                                  mf_fitted *fitted, mf_examples *examples) {
     *examples = (mf_examples){
@@ -110,9 +126,11 @@ static mfss_status make_examples(const mf_sequences *data, bool emphasised, mf_a
     if (emphasised) {
         float **emphasis = mf_take_arrays(data->count, data->steps, scratch);
         for (size_t run = 0; emphasis && run < data->count; run++) {
-            mf_emphasise_peaks(data->steps, data->outputs, data->whole[run], emphasis[run]);
+            mf_emphasise_peaks(data, run, emphasis[run]);
         }
         examples->step_weights = (const float *const *)emphasis;
+    } else {
+        examples->step_weights = mask_lost_steps(data, scratch);
     }
     fitted->network_scale = 1;
     if (fitted->member_count) {
@@ -125,6 +143,28 @@ static mfss_status make_examples(const mf_sequences *data, bool emphasised, mf_a
     }
     examples->inputs = network_inputs(fitted, &predicted, scratch);
     return scratch->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
+}
+
+static mfss_status drop_if_idle(const mf_examples *examples, size_t outputs, size_t threads,
+                                mf_arena *scratch, mf_fitted *fitted) {
+    float **predicted = mf_take_arrays(examples->count, examples->steps * outputs, scratch);
+    MF_TRY(predicted ? mf_network_predict(fitted->network, threads, examples->count,
+                                          examples->steps, examples->inputs, predicted)
+                     : MFSS_ERROR_MEMORY);
+    double before = 0, after = 0;
+    for (size_t run = 0; run < examples->count; run++) {
+        for (size_t i = 0; i < examples->steps * outputs; i++) {
+            double target = examples->targets[run][i],
+                   weight = examples->step_weights[run][i / outputs];
+            before += weight * target * target;
+            after += weight * (target - predicted[run][i]) * (target - predicted[run][i]);
+        }
+    }
+    if (!(after < MF_IDLE_NETWORK * before)) {
+        mf_network_destroy(fitted->network);
+        fitted->network = NULL;
+    }
+    return MFSS_OK;
 }
 
 static mfss_status train(const mfss_surrogate *surrogate, const mf_sequences *sequences,
@@ -154,7 +194,10 @@ static mfss_status train(const mfss_surrogate *surrogate, const mf_sequences *se
     training.seed = plan->seed;
     training.threads = plan->threads;
     training.progress = plan->progress;
-    return mf_network_train(fitted->network, &examples, &training, NULL);
+    MF_TRY(mf_network_train(fitted->network, &examples, &training, NULL));
+    bool optional = fitted->member_count && !published && !settings->epochs && plan->earlier;
+    return optional ? drop_if_idle(&examples, sequences->outputs, plan->threads, scratch, fitted)
+                    : MFSS_OK;
 }
 
 mfss_status mf_remainder_train(const mfss_surrogate *surrogate, const mf_sequences *sequences,

@@ -13,7 +13,8 @@ typedef struct mf_remainder_training {
     mf_progress progress;
 } mf_remainder_training;
 
-/* Gives `fitted`, whose members are trained, its network. The sequences' outputs are spoilt. */
+/* Gives `fitted`, whose members are trained, its network; or none, for good, if that adds
+   next to nothing. The sequences' outputs are spoilt. */
 mfss_status mf_remainder_train(const mfss_surrogate *surrogate, const mf_sequences *sequences,
                                const mf_remainder_training *training, mf_fitted *fitted);
 

@@ -3,6 +3,8 @@
 #include "surrogate/surrogate.h"
 
 mfss_status mf_check_surrogate_settings(const mf_surrogate_settings *settings) {
+    MF_TRY(mf_check_count("form", settings->form, MFSS_FORM_BEST, MFSS_FORM_EQUATION));
+    MF_TRY(mf_check_range("effort", settings->effort, 0.1, 1000));
     MF_TRY(mf_check_positive("energy", settings->energy));
     MF_TRY(mf_check_range("energy", settings->energy, 0, 1));
     MF_TRY(mf_check_count("most_modes", settings->most_modes, 1, MF_MAX_MODES));
@@ -34,6 +36,7 @@ static mfss_status adopt(mfss_surrogate *surrogate, mf_surrogate_settings settin
 mfss_status mfss_surrogate_set_preset(mfss_surrogate *surrogate, mfss_surrogate_preset preset) {
     MF_REQUIRE(surrogate);
     const mf_surrogate_settings presets[] = {{.preset = MFSS_SURROGATE_DEFAULT,
+                                              .effort = 1,
                                               .energy = 1 - 1e-5,
                                               .most_modes = 8,
                                               .level = MF_LEVEL_FROM_RUNS,
@@ -42,6 +45,8 @@ mfss_status mfss_surrogate_set_preset(mfss_surrogate *surrogate, mfss_surrogate_
                                               .layers = 1,
                                               .rate = 0.01},
                                              {.preset = MFSS_SURROGATE_PUBLISHED,
+                                              .form = MFSS_FORM_OSCILLATORS,
+                                              .effort = 1,
                                               .energy = 0.99999,
                                               .most_modes = MF_MAX_MODES,
                                               .level = 4,
@@ -57,6 +62,33 @@ mfss_status mfss_surrogate_set_preset(mfss_surrogate *surrogate, mfss_surrogate_
             (int)preset);
     }
     return adopt(surrogate, presets[preset], true);
+}
+
+mfss_status mfss_surrogate_set_form(mfss_surrogate *surrogate, mfss_surrogate_form form) {
+    MF_REQUIRE(surrogate);
+    mf_surrogate_settings settings = surrogate->settings;
+    settings.form = form;
+    return adopt(surrogate, settings, true);
+}
+
+unsigned mf_surrogate_forms(const mfss_surrogate *surrogate) {
+    mfss_surrogate_form form = surrogate->settings.form;
+    bool suits = surrogate->settings.has_oscillators && !surrogate->baseline &&
+                 surrogate->response.steps >= MF_LEAST_EQUATION_STEPS;
+    return form != MFSS_FORM_BEST
+               ? 1U << form
+               : 1U << MFSS_FORM_OSCILLATORS | (unsigned)suits << MFSS_FORM_EQUATION;
+}
+
+double mf_surrogate_effort(const mfss_surrogate *surrogate) {
+    return surrogate->settings.effort;
+}
+
+mfss_status mfss_surrogate_set_effort(mfss_surrogate *surrogate, double effort) {
+    MF_REQUIRE(surrogate);
+    mf_surrogate_settings settings = surrogate->settings;
+    settings.effort = effort;
+    return adopt(surrogate, settings, false);
 }
 
 mfss_status mfss_surrogate_set_modes(mfss_surrogate *surrogate, double energy, size_t most_modes) {
@@ -158,6 +190,14 @@ void mf_surrogate_describe(const mfss_surrogate *surrogate, mf_writer *text) {
     mf_put_text(text, "%s preset, energy %s, at most %zu modes, ",
                 settings->preset == MFSS_SURROGATE_PUBLISHED ? "published" : "default",
                 mf_number(settings->energy).text, settings->most_modes);
+    /* Format 1's descriptions had neither of these, and must still match. */
+    if (settings->form !=
+        (settings->preset == MFSS_SURROGATE_PUBLISHED ? MFSS_FORM_OSCILLATORS : MFSS_FORM_BEST)) {
+        mf_put_text(text, "form %d, ", (int)settings->form);
+    }
+    if (settings->effort != 1) {
+        mf_put_text(text, "effort %s, ", mf_number(settings->effort).text);
+    }
     if (settings->level != MF_LEVEL_FROM_RUNS) {
         mf_put_text(text, "wavelet level %zu, ", settings->level);
     }

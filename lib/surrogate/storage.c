@@ -5,6 +5,10 @@
 #include "pod/stored_arrays.h"
 #include "surrogate/surrogate.h"
 
+/* Added to the preset, and to the count of fits. Format 1 had one form, and neither of these. */
+enum { FORM_FOLLOWS = 1024 };
+static const size_t IS_EQUATION = (size_t)1 << 62, LOST_NETWORK = (size_t)1 << 61;
+
 static void put_shape(mf_writer *writer, mf_shape shape) {
     mf_put_u64(writer, shape.channels);
     mf_put_u64(writer, shape.steps);
@@ -21,7 +25,9 @@ static mf_shape get_shape(mf_reader *reader) {
 }
 
 static void put_settings(mf_writer *writer, const mf_surrogate_settings *settings) {
-    mf_put_u64(writer, settings->preset);
+    mf_put_u64(writer, settings->preset + FORM_FOLLOWS);
+    mf_put_u64(writer, settings->form);
+    mf_put_double(writer, settings->effort);
     mf_put_double(writer, settings->energy);
     mf_put_u64(writer, settings->most_modes);
     mf_put_u64(writer, settings->level);
@@ -35,7 +41,12 @@ static void put_settings(mf_writer *writer, const mf_surrogate_settings *setting
 }
 
 static void get_settings(mf_reader *reader, mf_surrogate_settings *settings) {
-    settings->preset = mf_get_count(reader, "preset", 0, MFSS_SURROGATE_PUBLISHED);
+    size_t preset = mf_get_count(reader, "preset", 0, FORM_FOLLOWS + MFSS_SURROGATE_PUBLISHED);
+    mf_expect(reader, preset % FORM_FOLLOWS <= MFSS_SURROGATE_PUBLISHED, "preset");
+    settings->preset = preset % 2;
+    settings->form = preset >= FORM_FOLLOWS ? mf_get_count(reader, "form", 0, MFSS_FORM_EQUATION)
+                                            : MFSS_FORM_OSCILLATORS;
+    settings->effort = preset >= FORM_FOLLOWS ? mf_get_double(reader) : 1;
     settings->energy = mf_get_double(reader);
     settings->most_modes = mf_get_u64(reader);
     settings->level = mf_get_count(reader, "wavelet level", 0, MF_LEVEL_FROM_RUNS);
@@ -52,6 +63,9 @@ static void get_settings(mf_reader *reader, mf_surrogate_settings *settings) {
 
 static void put_fitted(mf_writer *writer, const mf_fitted *fitted) {
     mf_reduction_encode(&fitted->reduction, writer);
+    if (fitted->equation) {
+        mf_equation_encode(fitted->equation, writer);
+    }
     for (size_t i = 0; i < fitted->member_count; i++) {
         mf_put(writer, fitted->members[i].weights, fitted->members[i].weight_count, sizeof(double));
     }
@@ -89,28 +103,49 @@ static void get_network(const mfss_surrogate *surrogate, mf_reader *reader, mf_f
     }
 }
 
+static mfss_status get_equation(mf_reader *reader, mf_fitted *fitted) {
+    const mf_reduction *reduction = &fitted->reduction;
+    if (!mf_expect(reader, reduction->response.rank <= MF_MAX_COORDINATES && reduction->rows >= 2,
+                   "equation")) {
+        return reader->status;
+    }
+    if (!(fitted->equation = mf_equation_take(reduction, &fitted->arena))) {
+        return MFSS_ERROR_MEMORY;
+    }
+    mf_equation_decode(reader, fitted->equation);
+    return reader->status;
+}
+
 static mfss_status get_fitted(mf_reader *reader, mfss_surrogate *surrogate) {
     const mf_surrogate_settings *settings = &surrogate->settings;
     size_t fits = mf_get_count(reader, "number of fits", 0, SIZE_MAX / 2);
-    if (!fits || !mf_expect(reader, settings->has_oscillators || settings->units, "model")) {
+    bool is_equation = fits >= IS_EQUATION;
+    if (!fits || !mf_expect(reader,
+                            is_equation ? !surrogate->baseline
+                                        : settings->has_oscillators || settings->units,
+                            "model")) {
         return reader->status;
     }
     mf_fitted *fitted = surrogate->fitted = mf_alloc(1, sizeof *fitted);
     if (!fitted) {
         return MFSS_ERROR_MEMORY;
     }
-    fitted->fits = fits;
+    fitted->fits = fits % LOST_NETWORK;
     mf_reduction_decode(surrogate, reader, &fitted->arena, &fitted->reduction);
+    if (is_equation) {
+        return get_equation(reader, fitted);
+    }
     while (settings->has_oscillators && fitted->member_count < MF_MEMBERS) {
         get_member(reader, fitted);
     }
-    if (settings->units) {
+    if (settings->units && !(settings->has_oscillators && fits & LOST_NETWORK)) {
         get_network(surrogate, reader, fitted);
     }
     return reader->status;
 }
 
 void mf_surrogate_encode(const mfss_surrogate *surrogate, mf_writer *writer) {
+    const mf_fitted *fitted = surrogate->fitted;
     put_shape(writer, surrogate->load);
     put_shape(writer, surrogate->response);
     put_settings(writer, &surrogate->settings);
@@ -123,9 +158,13 @@ void mf_surrogate_encode(const mfss_surrogate *surrogate, mf_writer *writer) {
     mf_put_u64(writer, surrogate->load_map != NULL);
     mf_put(writer, surrogate->load_map, surrogate->load_map ? surrogate->load.channels : 0,
            sizeof(size_t));
-    mf_put_u64(writer, surrogate->fitted ? surrogate->fitted->fits : 0);
-    if (surrogate->fitted) {
-        put_fitted(writer, surrogate->fitted);
+    mf_put_u64(writer, fitted ? fitted->fits + (fitted->equation ? IS_EQUATION
+                                                : surrogate->settings.units && !fitted->network
+                                                    ? LOST_NETWORK
+                                                    : 0)
+                              : 0);
+    if (fitted) {
+        put_fitted(writer, fitted);
     }
 }
 

@@ -8,6 +8,8 @@
 #include "core/bytes.h"
 #include "core/parallel.h"
 
+enum { MF_LEAST_EQUATION_STEPS = 8 };
+
 /* What the surrogate is given for one sample. */
 typedef struct mf_stimulus {
     const double *load;       /* [steps][channels] */
@@ -21,6 +23,9 @@ typedef struct mf_stimulus {
 mfss_status mf_surrogate_spawn(const mfss_surrogate *settings, uint64_t seed, size_t parameters,
                                bool baseline, size_t probe_count, const double *probes,
                                mfss_surrogate **surrogate);
+/* The forms that its settings allow, as a bit for each. */
+unsigned mf_surrogate_forms(const mfss_surrogate *surrogate);
+double mf_surrogate_effort(const mfss_surrogate *surrogate);
 /* Everything but its runs, weights included. */
 mfss_status mf_surrogate_copy(const mfss_surrogate *source, mfss_surrogate **copy);
 void mf_surrogate_shapes(const mfss_surrogate *surrogate, mf_shape *load, mf_shape *response);
@@ -33,14 +38,15 @@ void mf_surrogate_encode(const mfss_surrogate *surrogate, mf_writer *writer);
 mfss_status mf_surrogate_decode(mf_reader *reader, mfss_surrogate **surrogate);
 
 /* One run in compact form. It depends on that run and the settings alone, and survives encoding
-   bit for bit. */
+   bit for bit. Only the response's first `steps` are learned; the rest must hold the last of them.
+ */
 typedef struct mf_record mf_record;
 mfss_status mf_record_make(const mfss_surrogate *surrogate, mf_stimulus stimulus,
-                           const double *response, mf_record **record);
+                           const double *response, size_t steps, mf_record **record);
 void mf_record_destroy(mf_record *record);
 void mf_record_encode(const mf_record *record, mf_writer *writer);
 /* Also checks that the record fits the surrogate. */
-mfss_status mf_record_decode(const mfss_surrogate *surrogate, mf_reader *reader,
+mfss_status mf_record_decode(const mfss_surrogate *surrogate, mf_reader *reader, size_t steps,
                              mf_record **record);
 
 /* Trains on these runs, warm-started if it was trained before. A later call has the earlier runs

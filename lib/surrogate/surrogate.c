@@ -96,6 +96,15 @@ mfss_status mfss_surrogate_extra_inputs(const mfss_surrogate *surrogate, size_t 
     return MFSS_OK;
 }
 
+mfss_status mfss_surrogate_trained_form(const mfss_surrogate *surrogate,
+                                        mfss_surrogate_form *form) {
+    MF_REQUIRE(surrogate);
+    MF_REQUIRE(form);
+    MF_TRY(mf_check_trained(surrogate));
+    *form = surrogate->fitted->equation ? MFSS_FORM_EQUATION : MFSS_FORM_OSCILLATORS;
+    return MFSS_OK;
+}
+
 mfss_status mfss_surrogate_reduction(const mfss_surrogate *surrogate, size_t *modes,
                                      size_t *level) {
     MF_REQUIRE(surrogate);
@@ -114,7 +123,7 @@ mfss_status mfss_surrogate_add_run(mfss_surrogate *surrogate, const double *load
     MF_TRY(mf_check_stimulus(surrogate, stimulus));
     MF_TRY(mf_reserve(&surrogate->records, &surrogate->record_capacity, surrogate->record_count + 1,
                       sizeof *surrogate->records));
-    MF_TRY(mf_record_make(surrogate, stimulus, response,
+    MF_TRY(mf_record_make(surrogate, stimulus, response, surrogate->response.steps,
                           surrogate->records + surrogate->record_count));
     surrogate->record_count++;
     return MFSS_OK;

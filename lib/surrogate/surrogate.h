@@ -4,17 +4,20 @@
 
 #include "gru/network.h"
 #include "surrogate/compact.h"
+#include "surrogate/equation/equation.h"
 #include "surrogate/oscillators.h"
 #include "surrogate/reduction.h"
 #include "surrogate/study_interface.h"
 
 enum { MF_MAX_PARAMETERS = 256, MF_MAX_MODES = 256, MF_MAX_EPOCHS = 10000000 };
+
 /* In place of a wavelet level: the first fit chooses it. */
 enum { MF_LEVEL_FROM_RUNS = MF_SURROGATE_MAX_LEVEL + 1 };
 
 typedef struct mf_surrogate_settings {
     mfss_surrogate_preset preset;
-    double energy;
+    mfss_surrogate_form form;
+    double effort, energy;
     size_t most_modes, level;
     bool has_oscillators;
     size_t units, layers, epochs;
@@ -23,6 +26,7 @@ typedef struct mf_surrogate_settings {
 
 struct mf_record {
     mf_compact load, response, baseline;
+    size_t steps; /* of the response that are the structure's; the rest hold the last */
     size_t parameter_count;
     double *parameters;
     bool has_baseline;
@@ -30,11 +34,13 @@ struct mf_record {
     mf_arena arena;
 };
 
-/* A prediction is the mean of the members' outputs, plus `network_scale` times the network's. The
-   network sees the reduced inputs, and that mean if there are members. */
+/* A prediction is the equation's, if there is one. Otherwise it is the mean of the members'
+   outputs, plus `network_scale` times the network's. The network sees the reduced inputs, and that
+   mean if there are members. */
 typedef struct mf_fitted {
     size_t fits; /* so far, this one included */
     mf_reduction reduction;
+    mf_equation *equation;
     size_t member_count; /* 0 without oscillators */
     mf_oscillators members[MF_MEMBERS];
     mf_network *network; /* may be NULL */
@@ -62,6 +68,12 @@ mfss_status mf_check_surrogate_settings(const mf_surrogate_settings *settings);
 /* That the parameters and the baseline are there if the surrogate takes them, and not otherwise. */
 mfss_status mf_check_stimulus(const mfss_surrogate *surrogate, mf_stimulus stimulus);
 mfss_status mf_check_trained(const mfss_surrogate *surrogate);
+/* Writes the outputs of sequences that have their inputs. */
+mfss_status mf_fitted_predict(const mf_fitted *fitted, const mf_sequences *sequences);
+/* How far a fit's predictions of the runs' peaks are off: the probes' if there are any, and else
+   the channels'. */
+mfss_status mf_peak_error(const mfss_surrogate *surrogate, const mf_fitted *fitted, mf_runs runs,
+                          size_t threads, double *error);
 void mf_fitted_destroy(mf_fitted *fitted);
 
 static inline mf_network_shape mf_network_shape_for(const mfss_surrogate *surrogate,

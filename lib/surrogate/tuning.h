@@ -6,8 +6,17 @@
 
 /* ---- Reduction. ---- */
 
+/* A history of no more steps than this is kept, and stepped through by the equation, as it is. */
+enum { MF_SHORT_HISTORY = 2048 };
+
 /* The shares of a run's energy that its record may lose, in time and in space. */
 static const double MF_TIME_LOSS = 1e-6, MF_SPACE_LOSS = 1e-7;
+/* A channel is at an offset if its mean is this many of its deviations from zero, and it starts
+   within the second figure of that mean. */
+static const double MF_OFFSET_IN_DEVIATIONS = 4, MF_START_IN_DEVIATIONS = 6;
+/* A response whose squared mean is below this share of its variance has not been moved by a mean
+   load; one applied suddenly gives 2 or more. */
+static const double MF_UNMOVED = 0.5;
 /* The grid follows the response's main vibration at no more than this: nine rows to a period. */
 static const double MF_LARGEST_TURN = 0.7;
 /* In the POD, the weight of all the channels together, where the probes together have 1. */
@@ -40,6 +49,9 @@ static const double MF_USUAL_PILOT = 24, MF_FEWEST_UPDATES = 200;
 static const double MF_MOST_WORK = 2e8;
 enum { MF_PUBLISHED_EPOCHS = 1000 }; /* the paper names no number */
 
+/* The channels or probes whose peaks decide between the two forms. */
+enum { MF_MOST_PEAKS_JUDGED = 32 };
+
 /* ---- Descent. ---- */
 
 static const double MF_COLD_RATE = 0.007, MF_WARM_RATE = 0.005;
@@ -56,12 +68,62 @@ static const double MF_EARLY_RISE = 10, MF_LAST_RISE = 1.2;
 static const double MF_MEAN_MEMORY = 0.9, MF_SQUARE_MEMORY = 0.99;
 enum { MF_RISING_UPDATES = 50, MF_UPDATES_BETWEEN_AXES = 40 };
 
+/* ---- The difference equation. `bench/run surrogate structures` set these. ---- */
+
+/* Rounds of the search: from nothing, and from an earlier fit. */
+enum { MF_COLD_ROUNDS = 5 };
+enum { MF_WARM_ROUNDS = 3 };
+/* The runs and steps that the search looks at, the rows that it takes of them, and the rows that
+   the weights are fitted to. */
+enum { MF_MOST_RUNS_SEARCHED = 64 };
+enum { MF_MOST_STEPS_SEARCHED = 50000 };
+enum { MF_ROWS_SEARCHED = 10000 };
+enum { MF_ROWS_FITTED = 60000 };
+static const float MF_LEAK = 0.3f;
+/* The terms kept and tried in a round: a few, more for each coordinate, and at most. */
+enum { MF_FEWEST_TERMS = 16 };
+enum { MF_TERMS_A_COORDINATE = 6 };
+enum { MF_CANDIDATES = 160 };
+enum { MF_MOST_TERMS = 100, MF_CANDIDATES_A_COORDINATE = 30, MF_MOST_CANDIDATES = 500 };
+static const double MF_SHARE_OF_VARIATIONS = 0.6;
+/* A term must lower the sum of the residuals' logs by the first, and have this share of its square
+   that the others do not explain. Residuals below the last share are rounding error. */
+static const double MF_LEAST_GAIN = 0.01;
+static const double MF_LEAST_NOVELTY = 1e-6;
+static const double MF_LEAST_RESIDUAL = 1e-7;
+/* Each nonlinear operation in a term after the first multiplies its worth by this. */
+static const double MF_COMPLEXITY_DISCOUNT = 0.6;
+enum { MF_MOST_COMPLEXITY = 5 };
+/* Ridges rise by a factor until the simulated error does, unless that error shows instability. */
+static const double MF_LEAST_RIDGE = 1e-10, MF_RIDGE_STEP = 300, MF_UNSTABLE_ERROR = 0.3;
+static const double MF_START_RIDGE = 1e-4;
+/* Refining, in each constant's own units: the nudge that gives a derivative, and the longest step.
+   Then Levenberg and Marquardt's damping, and the fall in each residual's log that ends it. */
+static const double MF_NUDGE = 0.02, MF_LONGEST_STEP = 0.5;
+static const double MF_FIRST_DAMPING = 0.02;
+static const double MF_CURVATURE_SHARE = 0.01, MF_DAMPING_RISE = 15, MF_SETTLED = 0.03;
+enum { MF_REFINEMENTS = 2 };
+enum { MF_DAMPINGS = 3 };
+/* A search that is this far off starts afresh after this many rounds that each left more than the
+   last share of its error. */
+static const double MF_STUCK_ERROR = 0.03;
+enum { MF_STUCK_ROUNDS = 2 };
+static const double MF_STUCK_SHARE = 0.85;
+/* In a simulation's error, the share of the whole run beside that of its peaks. An error below the
+   second figure is far below what Phase I leaves. */
+static const double MF_WHOLE_RUN_SHARE = 0.25, MF_GOOD_ENOUGH = 1e-3;
+/* No simulation goes beyond this multiple of the largest value seen. */
+static const float MF_BOUND_IN_PEAKS = 3;
+
 /* ---- The GRU. ---- */
 
 /* The root mean square of a remainder that gets the whole of the effort. */
 static const double MF_LARGE_REMAINDER = 0.04;
 /* What is kept of its output when the oscillators have been retrained. */
 static const double MF_REMAINDER_KEPT = 0.5;
+/* A network that leaves this share of the squared remainder, on the very runs that it was trained
+   on, is not worth its time. */
+static const double MF_IDLE_NETWORK = 0.8;
 /* Its first rate over its last. */
 static const double MF_RATE_FALL = 100;
 

@@ -37,23 +37,80 @@ static void an_allocation_spends_its_total_within_its_bounds(void **state) {
     }
 }
 
-static void a_calibration_recovers_a_known_regression(void **state) {
-    (void)state;
-    enum { PAIRS = 1500 };
+enum { PAIRS = 1500, SETS = 8 };
+
+static mf_calibration calibrate(double (*tell)(double), uint64_t seed, double slopes[2]) {
     static mf_pair pairs[PAIRS];
-    mf_random random = mf_random_start(2, MF_STREAM_INPUTS, 0);
+    mf_random random = mf_random_start(seed, MF_STREAM_INPUTS, 0);
     for (size_t j = 0; j < PAIRS; j++) {
         double useless = mf_random_normal(&random), predicted = mf_random_normal(&random);
-        pairs[j] = (mf_pair){{useless, predicted}, -predicted + 0.3 * mf_random_normal(&random), 1};
+        pairs[j] = (mf_pair){.x = {useless, predicted},
+                             .severity = tell(-predicted + 0.3 * mf_random_normal(&random)),
+                             .age = 1};
     }
-    mf_calibration calibration;
-    assert_ok(mf_calibrate(pairs, PAIRS, PAIRS, (double[]){1, 1}, &calibration));
+    mf_ordinal model = {.features = 2};
+    mf_calibration calibration = {0};
+    assert_ok(
+        mf_fit_pairs(pairs, PAIRS, (mf_aim){tell(1), {tell(1), tell(1)}, 0}, &model, &calibration));
+    slopes[0] = model.slopes[0], slopes[1] = model.slopes[1];
+    return calibration;
+}
+
+static double same(double value) {
+    return value;
+}
+
+static double steep(double value) {
+    return exp(40 * value);
+}
+
+static double runaway(double value) {
+    return value > 1.2 ? INFINITY : value;
+}
+
+static double flag(double value) {
+    return value > 1;
+}
+
+static void a_calibration_recovers_known_chances_through_any_transform(void **state) {
+    (void)state;
+    double (*const tellings[])(double) = {same, steep, runaway, flag};
     const double margins[] = {-1, 0, 1}, chances[] = {0.1587, 0.5, 0.8413};
-    for (int n = 0; n < 3; n++) {
-        double variance, chance = mf_chance(mf_forecast_for(&calibration, 1, -1 - 0.3 * margins[n]),
-                                            mf_target_for(&calibration, 1, 0), &variance);
-        assert_near(chance, chances[n], 0.06);
+    double plain = 0;
+    for (size_t t = 0; t < sizeof tellings / sizeof *tellings; t++) {
+        double slopes[2], variance, means[3] = {0};
+        for (uint64_t seed = 0; seed < SETS; seed++) {
+            mf_calibration calibration = calibrate(tellings[t], seed, slopes);
+            mf_target target = mf_target_for(&calibration, tellings[t](1), 0);
+            for (int n = 0; n < 3; n++) {
+                mf_forecast forecast = {slopes[0] + slopes[1] * (-1 - 0.3 * margins[n]),
+                                        calibration.spread};
+                means[n] += mf_chance(forecast, target, &variance) / SETS;
+            }
+        }
+        for (int n = 0; n < 3; n++) {
+            /* About 160 flags of a set are in doubt, so it knows a chance to 0.04. */
+            assert_near(means[n], chances[n], 3.5 * 0.04 / sqrt(SETS));
+        }
+        plain = t ? plain : slopes[1];
+        assert_true(tellings[t] != steep || slopes[1] == plain);
     }
+}
+
+static void a_score_maps_to_the_normal_variable_of_its_rank(void **state) {
+    (void)state;
+    enum { COUNT = 20000 };
+    static mf_weighted sample[COUNT];
+    for (size_t j = 0; j < COUNT; j++) {
+        double normal = 10 * ((double)j + 0.5) / COUNT - 5;
+        sample[j] = (mf_weighted){normal > 3.5 ? 1e30 : exp(2 * normal), exp(-normal * normal / 2)};
+    }
+    mf_map map;
+    assert_ok(mf_map_to_normal(sample, COUNT, &map));
+    for (int tenths = -20; tenths <= 34; tenths++) {
+        assert_near(mf_map_at(&map, exp(0.2 * tenths)), 0.1 * tenths, 0.15);
+    }
+    assert_true(mf_map_at(&map, 1e30) > 3.5 && mf_map_at(&map, 1e300) < 7);
 }
 
 /* Averaged over the one uniform number, each member is drawn as often as its chance says. */
@@ -70,14 +127,14 @@ static void systematic_draws_match_their_inclusion_chances(void **state) {
     for (size_t j = 0; j < POOL; j++) {
         wave->variable[j] = 0.1 * (double)j;
     }
-    mf_calibration calibration = {.severity_scale = 1,
-                                  .feature_scale = {1, 1},
-                                  .slope = {1},
-                                  .spread = 0.03,
-                                  .lower_ratio = 1,
-                                  .aim = {3, 3}};
+    wave->calibrations[0] = (mf_calibration){.normals[0] = {2, {0, 6}, {0, 6}},
+                                             .slopes = {1},
+                                             .cuts = {1, {3}, {3}},
+                                             .spread = 0.1,
+                                             .priority = 1,
+                                             .lower_ratio = 1};
     mf_design design;
-    assert_ok(mf_design_open(&evidence, wave, &(mf_aim){&calibration, 3, 0}, &design));
+    assert_ok(mf_design_open(&evidence, wave, &(mf_aim){3, {3, 3}, 0}, &design));
     mf_design_set_draws(&design, DRAWS);
     double shares[POOL] = {0};
     for (int point = 0; point < POINTS; point++) {
@@ -101,7 +158,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_published_figures_follow),
         cmocka_unit_test(an_allocation_spends_its_total_within_its_bounds),
-        cmocka_unit_test(a_calibration_recovers_a_known_regression),
+        cmocka_unit_test(a_calibration_recovers_known_chances_through_any_transform),
+        cmocka_unit_test(a_score_maps_to_the_normal_variable_of_its_rank),
         cmocka_unit_test(systematic_draws_match_their_inclusion_chances)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -77,7 +77,7 @@ static mfss_status make_plane(const mfss_problem *problem, mf_cheap_model *model
                                      .destroy_record = mf_free,
                                      .encode_record = encode,
                                      .decode_record = decode_record};
-    *model = (mf_cheap_model){&family, NULL, MF_NEEDS_SAMPLE};
+    *model = (mf_cheap_model){&family, NULL, MF_NEEDS_SAMPLE, NULL};
     return copy(&(row){{0}}, &model->state);
 }
 
@@ -97,7 +97,7 @@ static int unrelated(void *user, const mfss_sample *sample, double *response) {
 
 static void it_cuts_the_error_alone_and_beside_a_useless_model(void **state) {
     (void)state;
-    for (int beside = 0; beside < 1; beside++) {
+    for (int beside = 0; beside < 2; beside++) {
         linear_case own = weak_variable;
         own.cheap_model = beside ? unrelated : NULL;
         scatter with = {.truth = normal_tail(own.threshold)}, without = with;

@@ -88,7 +88,7 @@ static void altered_tables_are_refused(void **state) {
         {"DELETE FROM runs WHERE number > 20", "a run is missing"},
         {"UPDATE runs SET severities = predicted WHERE number = 15", "a run fails its checksum"},
         {"DELETE FROM records WHERE kind = 'wave'", "a record is missing"},
-        {"UPDATE records SET data = zeroblob(total) WHERE kind = 'surrogate fits'",
+        {"UPDATE records SET data = zeroblob(total) WHERE kind = 'oscillators fits'",
          "fails its checksum"},
         {"DELETE FROM identity", "a setting is missing"},
         {"DROP TABLE runs", "no such table"},

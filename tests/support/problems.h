@@ -13,7 +13,7 @@ typedef struct known_problem {
 } known_problem;
 
 /* Each list ends with an entry that has no name. */
-extern const known_problem STATIC_PROBLEMS[], OSCILLATORS[], STRUCTURES[];
+extern const known_problem STATIC_PROBLEMS[], OSCILLATORS[], STRUCTURES[], TRANSFORMS[];
 
 /* NULL if there is none of that name. */
 const known_problem *known_problem_named(const char *name);

@@ -252,7 +252,7 @@ static int solve(void *user, const mfss_sample *sample, double *response) {
     own->solve(mfss_sample_inputs(sample), mfss_sample_load(sample), response);
     for (int i = 0; own->collapses && i < STEPS * own->channels; i++) {
         if (fabs(response[i]) > own->threshold) {
-            return 1;
+            return mfss_sample_set_collapsed(sample, (size_t)(i / own->channels));
         }
     }
     return 0;

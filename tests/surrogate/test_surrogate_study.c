@@ -27,7 +27,8 @@ static study open_study(bool baseline, bool linear_path, size_t epochs) {
     for (size_t i = 0; i < RUNS; i++) {
         mast_make(i, 2 + 0.05 * (double)(i % 5), runs + i);
         stimuli[i] = (mf_stimulus){runs[i].load, &runs[i].strength, runs[i].elastic};
-        assert_ok(mf_record_make(s.surrogate, stimuli[i], runs[i].response, s.records + i));
+        assert_ok(mf_record_make(s.surrogate, stimuli[i], runs[i].response,
+                                 s.surrogate->response.steps, s.records + i));
     }
     return s;
 }
@@ -103,22 +104,24 @@ static void a_record_holds_its_run_through_encoding(void **state) {
     mf_writer bytes = {0};
     mf_record *decoded;
     mf_record_encode(s.records[0], &bytes);
-    assert_ok(mf_record_decode(s.surrogate, &(mf_reader){bytes.data, bytes.size, 0}, &decoded));
+    assert_ok(mf_record_decode(s.surrogate, &(mf_reader){bytes.data, bytes.size, 0},
+                               s.surrogate->response.steps, &decoded));
     assert_ok(mf_compact_project(&s.records[0]->response, &s.surrogate->wavelet, 0, 1,
-                                 PROBE_WEIGHTS[1], predicted));
+                                 PROBE_WEIGHTS[1], NULL, predicted));
     assert_ok(mf_compact_project(&decoded->response, &s.surrogate->wavelet, 0, 1, PROBE_WEIGHTS[1],
-                                 other));
+                                 NULL, other));
     assert_memory_equal(predicted, other, STEPS * sizeof(double));
     for (size_t t = 0; t < STEPS; t++) {
         assert_near(predicted[t], probe_at(runs[0].response, 1, t), 0.01);
     }
     mf_record_destroy(decoded);
 
-    assert_refused(
-        mf_record_decode(s.surrogate, &(mf_reader){bytes.data, bytes.size - 1, 0}, &decoded),
-        MFSS_ERROR_FORMAT, "length");
+    assert_refused(mf_record_decode(s.surrogate, &(mf_reader){bytes.data, bytes.size - 1, 0},
+                                    s.surrogate->response.steps, &decoded),
+                   MFSS_ERROR_FORMAT, "length");
     assert_ok(mfss_surrogate_set_extra_inputs(s.surrogate, 1, 0));
-    assert_refused(mf_record_decode(s.surrogate, &(mf_reader){bytes.data, bytes.size, 0}, &decoded),
+    assert_refused(mf_record_decode(s.surrogate, &(mf_reader){bytes.data, bytes.size, 0},
+                                    s.surrogate->response.steps, &decoded),
                    MFSS_ERROR_FORMAT, "baseline");
     assert_null(decoded);
     mf_writer_free(&bytes);
@@ -138,7 +141,8 @@ static void a_wide_smooth_run_takes_little_room(void **state) {
     mf_record *record;
     mf_writer bytes = {0};
     assert_ok(mfss_surrogate_create(1, 1, 1, WIDE, LONG, 1, &surrogate));
-    assert_ok(mf_record_make(surrogate, (mf_stimulus){.load = response[0]}, response[0], &record));
+    assert_ok(mf_record_make(surrogate, (mf_stimulus){.load = response[0]}, response[0],
+                             surrogate->response.steps, &record));
     mf_record_encode(record, &bytes);
     assert_true(bytes.size < sizeof response / 100);
     mf_writer_free(&bytes);

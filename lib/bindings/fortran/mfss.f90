@@ -12,6 +12,8 @@ module mfss
 
     public :: mfss_check, mfss_string, mfss_sample_inputs, mfss_sample_load, mfss_sample_response
     public :: mfss_quantile_function
+    public :: mfss_tell_callback
+    public :: mfss_step_callback
     public :: mfss_callback
     public :: mfss_gru_progress_callback
     public :: mfss_progress_callback
@@ -40,6 +42,8 @@ module mfss
     public :: mfss_problem_set_stratification_uses_load
     public :: mfss_problem_set_high_fidelity
     public :: mfss_problem_set_low_fidelity
+    public :: mfss_problem_add_model
+    public :: mfss_problem_add_trainable_model
     public :: mfss_problem_set_reentrant
     public :: mfss_problem_add_peak_limit
     public :: mfss_problem_add_above_limit
@@ -47,6 +51,8 @@ module mfss
     public :: mfss_problem_add_final_limit
     public :: mfss_problem_add_combination_limit
     public :: mfss_problem_add_custom_limit
+    public :: mfss_problem_add_collapse_limit
+    public :: mfss_problem_set_collapse_exceeds
     public :: mfss_problem_set_kernel_bandwidth
     public :: mfss_problem_set_curve_range
     public :: mfss_problem_limit_count
@@ -67,6 +73,8 @@ module mfss
     public :: mfss_sample_stratum
     public :: mfss_sample_worker
     public :: mfss_sample_attempt
+    public :: mfss_sample_set_collapsed
+    public :: mfss_sample_collapse
     public :: mfss_sample_destroy
     public :: mfss_modal_create
     public :: mfss_modal_destroy
@@ -152,6 +160,7 @@ module mfss
     public :: mfss_surrogate_create
     public :: mfss_surrogate_destroy
     public :: mfss_surrogate_shape
+    public :: mfss_surrogate_set_form
     public :: mfss_surrogate_set_preset
     public :: mfss_surrogate_set_modes
     public :: mfss_surrogate_set_wavelet_level
@@ -161,11 +170,13 @@ module mfss
     public :: mfss_surrogate_set_extra_inputs
     public :: mfss_surrogate_extra_inputs
     public :: mfss_surrogate_set_epochs
+    public :: mfss_surrogate_set_effort
     public :: mfss_surrogate_set_network_training
     public :: mfss_surrogate_set_seed
     public :: mfss_surrogate_set_threads
     public :: mfss_surrogate_add_run
     public :: mfss_surrogate_train
+    public :: mfss_surrogate_trained_form
     public :: mfss_surrogate_reduction
     public :: mfss_surrogate_predict
     public :: mfss_surrogate_save
@@ -176,6 +187,7 @@ module mfss
     public :: mfss_estimator_set_method
     public :: mfss_estimator_set_low_fidelity
     public :: mfss_estimator_set_surrogate
+    public :: mfss_estimator_set_effort
     public :: mfss_estimator_set_phase_one_samples
     public :: mfss_estimator_set_strata
     public :: mfss_estimator_set_bounds
@@ -205,6 +217,7 @@ module mfss
     public :: mfss_estimator_pending
     public :: mfss_estimator_sample
     public :: mfss_estimator_tell
+    public :: mfss_estimator_tell_collapse
     public :: mfss_estimator_tell_failure
     public :: mfss_estimator_tell_seconds
     public :: mfss_estimator_ask_phase_one
@@ -228,7 +241,10 @@ module mfss
     public :: mfss_result_stratum
     public :: mfss_result_stratum_parts
     public :: mfss_result_run
+    public :: mfss_result_run_collapse
     public :: mfss_result_run_quantities
+    public :: mfss_result_model
+    public :: mfss_result_model_skill
     public :: mfss_result_training_round
     public :: mfss_result_stratum_correlations
     public :: mfss_result_checkpoint
@@ -269,6 +285,11 @@ module mfss
     ! mfss_surrogate_preset
     integer(c_int), parameter, public :: MFSS_SURROGATE_DEFAULT = 0
     integer(c_int), parameter, public :: MFSS_SURROGATE_PUBLISHED = 1
+
+    ! mfss_surrogate_form
+    integer(c_int), parameter, public :: MFSS_FORM_BEST = 0
+    integer(c_int), parameter, public :: MFSS_FORM_OSCILLATORS = 1
+    integer(c_int), parameter, public :: MFSS_FORM_EQUATION = 2
 
     ! mfss_method
     integer(c_int), parameter, public :: MFSS_METHOD_GUIDED = 0
@@ -332,6 +353,8 @@ module mfss
     integer(c_int), parameter, public :: MFSS_COUNT_CHECKPOINTS = 7
     integer(c_int), parameter, public :: MFSS_COUNT_WARNINGS = 8
     integer(c_int), parameter, public :: MFSS_COUNT_SETTINGS = 9
+    integer(c_int), parameter, public :: MFSS_COUNT_COLLAPSED_RUNS = 10
+    integer(c_int), parameter, public :: MFSS_COUNT_MODELS = 11
 
     ! mfss_timer
     integer(c_int), parameter, public :: MFSS_TIMER_PHASE_ONE = 0
@@ -346,6 +369,19 @@ module mfss
             type(c_ptr), value :: user
             real(c_double), intent(inout) :: values(*)
             integer(c_size_t), value :: count
+            integer(c_int) :: answer
+        end function
+        function mfss_tell_callback(user, sample, quantities, length) bind(C) result(answer)
+            import
+            type(c_ptr), value :: user
+            type(c_ptr), value :: sample
+            real(c_double), intent(in) :: quantities(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function mfss_step_callback(user) bind(C) result(answer)
+            import
+            type(c_ptr), value :: user
             integer(c_int) :: answer
         end function
         function mfss_callback(user, sample, output) bind(C) result(answer)
@@ -565,6 +601,28 @@ module mfss
             type(c_ptr), value :: user
             integer(c_int) :: answer
         end function
+        function c_problem_add_model(problem, name, mfss_predict_procedure, user) bind(C, &
+                name="mfss_problem_add_model") result(answer)
+            import
+            type(c_ptr), value :: problem
+            character(kind=c_char), intent(in) :: name(*)
+            procedure(mfss_callback), optional :: mfss_predict_procedure
+            type(c_ptr), value :: user
+            integer(c_int) :: answer
+        end function
+        function c_problem_add_trainable_model(problem, name, mfss_forget_procedure, &
+                mfss_tell_procedure, mfss_fit_procedure, mfss_predict_procedure, user) bind(C, &
+                name="mfss_problem_add_trainable_model") result(answer)
+            import
+            type(c_ptr), value :: problem
+            character(kind=c_char), intent(in) :: name(*)
+            procedure(mfss_step_callback), optional :: mfss_forget_procedure
+            procedure(mfss_tell_callback), optional :: mfss_tell_procedure
+            procedure(mfss_step_callback), optional :: mfss_fit_procedure
+            procedure(mfss_callback), optional :: mfss_predict_procedure
+            type(c_ptr), value :: user
+            integer(c_int) :: answer
+        end function
         function mfss_problem_set_reentrant(problem, enabled) bind(C, &
                 name="mfss_problem_set_reentrant") result(answer)
             import
@@ -628,6 +686,21 @@ module mfss
             procedure(mfss_callback), optional :: mfss_quantity_procedure
             type(c_ptr), value :: user
             real(c_double), value :: threshold
+            integer(c_int) :: answer
+        end function
+        function c_problem_add_collapse_limit(problem, name) bind(C, &
+                name="mfss_problem_add_collapse_limit") result(answer)
+            import
+            type(c_ptr), value :: problem
+            character(kind=c_char), intent(in) :: name(*)
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_set_collapse_exceeds(problem, limit, exceeds) bind(C, &
+                name="mfss_problem_set_collapse_exceeds") result(answer)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: limit
+            integer(c_int), value :: exceeds
             integer(c_int) :: answer
         end function
         function mfss_problem_set_kernel_bandwidth(problem, limit, bandwidth) bind(C, &
@@ -780,6 +853,21 @@ module mfss
             import
             type(c_ptr), value :: sample
             integer(c_size_t) :: answer
+        end function
+        function mfss_sample_set_collapsed(sample, steps) bind(C, &
+                name="mfss_sample_set_collapsed") result(answer)
+            import
+            type(c_ptr), value :: sample
+            integer(c_size_t), value :: steps
+            integer(c_int) :: answer
+        end function
+        function mfss_sample_collapse(sample, collapsed, steps) bind(C, &
+                name="mfss_sample_collapse") result(answer)
+            import
+            type(c_ptr), value :: sample
+            integer(c_int), intent(out), optional :: collapsed
+            integer(c_size_t), intent(out), optional :: steps
+            integer(c_int) :: answer
         end function
         subroutine mfss_sample_destroy(sample) bind(C, name="mfss_sample_destroy")
             import
@@ -1463,6 +1551,13 @@ module mfss
             real(c_double), intent(out), optional :: response_dt
             integer(c_int) :: answer
         end function
+        function mfss_surrogate_set_form(surrogate, form) bind(C, name="mfss_surrogate_set_form") &
+                result(answer)
+            import
+            type(c_ptr), value :: surrogate
+            integer(c_int), value :: form
+            integer(c_int) :: answer
+        end function
         function mfss_surrogate_set_preset(surrogate, preset) bind(C, &
                 name="mfss_surrogate_set_preset") result(answer)
             import
@@ -1531,6 +1626,13 @@ module mfss
             integer(c_size_t), value :: epochs
             integer(c_int) :: answer
         end function
+        function mfss_surrogate_set_effort(surrogate, effort) bind(C, &
+                name="mfss_surrogate_set_effort") result(answer)
+            import
+            type(c_ptr), value :: surrogate
+            real(c_double), value :: effort
+            integer(c_int) :: answer
+        end function
         function mfss_surrogate_set_network_training(surrogate, learning_rate, dropout, &
                 validation_share) bind(C, name="mfss_surrogate_set_network_training") &
                 result(answer)
@@ -1569,6 +1671,13 @@ module mfss
                 result(answer)
             import
             type(c_ptr), value :: surrogate
+            integer(c_int) :: answer
+        end function
+        function mfss_surrogate_trained_form(surrogate, form) bind(C, &
+                name="mfss_surrogate_trained_form") result(answer)
+            import
+            type(c_ptr), value :: surrogate
+            integer(c_int), intent(out), optional :: form
             integer(c_int) :: answer
         end function
         function mfss_surrogate_reduction(surrogate, modes, level) bind(C, &
@@ -1641,6 +1750,13 @@ module mfss
             import
             type(c_ptr), value :: estimator
             type(c_ptr), value :: settings
+            integer(c_int) :: answer
+        end function
+        function mfss_estimator_set_effort(estimator, effort) bind(C, &
+                name="mfss_estimator_set_effort") result(answer)
+            import
+            type(c_ptr), value :: estimator
+            real(c_double), value :: effort
             integer(c_int) :: answer
         end function
         function mfss_estimator_set_phase_one_samples(estimator, count) bind(C, &
@@ -1856,6 +1972,15 @@ module mfss
             integer(c_size_t), value :: length
             integer(c_int) :: answer
         end function
+        function mfss_estimator_tell_collapse(estimator, index, response, length) bind(C, &
+                name="mfss_estimator_tell_collapse") result(answer)
+            import
+            type(c_ptr), value :: estimator
+            integer(c_size_t), value :: index
+            real(c_double), intent(in), optional :: response(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
         function mfss_estimator_tell_failure(estimator, index) bind(C, &
                 name="mfss_estimator_tell_failure") result(answer)
             import
@@ -2060,6 +2185,15 @@ module mfss
             integer(c_int), intent(out), optional :: failed
             integer(c_int) :: answer
         end function
+        function mfss_result_run_collapse(result, run, collapsed, steps) bind(C, &
+                name="mfss_result_run_collapse") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: run
+            integer(c_int), intent(out), optional :: collapsed
+            integer(c_size_t), intent(out), optional :: steps
+            integer(c_int) :: answer
+        end function
         function mfss_result_run_quantities(result, run, high_fidelity, low_fidelity, length) &
                 bind(C, name="mfss_result_run_quantities") result(answer)
             import
@@ -2068,6 +2202,26 @@ module mfss
             real(c_double), intent(inout), optional :: high_fidelity(*)
             real(c_double), intent(inout), optional :: low_fidelity(*)
             integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function c_result_model(result, model, name, dropped) bind(C, name="mfss_result_model") &
+                result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: model
+            type(c_ptr), intent(out) :: name
+            integer(c_int), intent(out), optional :: dropped
+            integer(c_int) :: answer
+        end function
+        function mfss_result_model_skill(result, limit, model, correlation, error, weight) bind(C, &
+                name="mfss_result_model_skill") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            integer(c_size_t), value :: model
+            real(c_double), intent(out), optional :: correlation
+            real(c_double), intent(out), optional :: error
+            real(c_double), intent(out), optional :: weight
             integer(c_int) :: answer
         end function
         function mfss_result_training_round(result, round, runs, modes, correlation, cov) bind(C, &
@@ -2232,6 +2386,31 @@ contains
         answer = mfss_string(c_kernels())
     end function
 
+    function mfss_problem_add_model(problem, name, mfss_predict_procedure, user) result(answer)
+        type(c_ptr), value :: problem
+        character(*), intent(in) :: name
+        procedure(mfss_callback), optional :: mfss_predict_procedure
+        type(c_ptr), value :: user
+        integer(c_int) :: answer
+        answer = c_problem_add_model(problem, trim(name) // c_null_char, mfss_predict_procedure, &
+                user)
+    end function
+
+    function mfss_problem_add_trainable_model(problem, name, mfss_forget_procedure, &
+            mfss_tell_procedure, mfss_fit_procedure, mfss_predict_procedure, user) result(answer)
+        type(c_ptr), value :: problem
+        character(*), intent(in) :: name
+        procedure(mfss_step_callback), optional :: mfss_forget_procedure
+        procedure(mfss_tell_callback), optional :: mfss_tell_procedure
+        procedure(mfss_step_callback), optional :: mfss_fit_procedure
+        procedure(mfss_callback), optional :: mfss_predict_procedure
+        type(c_ptr), value :: user
+        integer(c_int) :: answer
+        answer = c_problem_add_trainable_model(problem, trim(name) // c_null_char, &
+                mfss_forget_procedure, mfss_tell_procedure, mfss_fit_procedure, &
+                mfss_predict_procedure, user)
+    end function
+
     function mfss_problem_add_peak_limit(problem, name, channel, threshold) result(answer)
         type(c_ptr), value :: problem
         character(*), intent(in) :: name
@@ -2292,6 +2471,13 @@ contains
         integer(c_int) :: answer
         answer = c_problem_add_custom_limit(problem, trim(name) // c_null_char, &
                 mfss_quantity_procedure, user, threshold)
+    end function
+
+    function mfss_problem_add_collapse_limit(problem, name) result(answer)
+        type(c_ptr), value :: problem
+        character(*), intent(in) :: name
+        integer(c_int) :: answer
+        answer = c_problem_add_collapse_limit(problem, trim(name) // c_null_char)
     end function
 
     function mfss_stratifier_save(stratifier, path) result(answer)
@@ -2400,6 +2586,18 @@ contains
         answer = c_result_setting(result, setting, name_pointer, value_pointer)
         if (present(name)) name = mfss_string(name_pointer)
         if (present(value)) value = mfss_string(value_pointer)
+    end function
+
+    function mfss_result_model(result, model, name, dropped) result(answer)
+        type(c_ptr), value :: result
+        integer(c_size_t), value :: model
+        character(:), allocatable, intent(out), optional :: name
+        type(c_ptr) :: name_pointer
+        integer(c_int), intent(out), optional :: dropped
+        integer(c_int) :: answer
+        name_pointer = c_null_ptr
+        answer = c_result_model(result, model, name_pointer, dropped)
+        if (present(name)) name = mfss_string(name_pointer)
     end function
 
     function mfss_result_write_json(result, path) result(answer)

@@ -76,7 +76,8 @@ mfss_status mfss_estimator_surrogate(const mfss_estimator *estimator, mfss_surro
     MF_REQUIRE(surrogate);
     *surrogate = NULL;
     MF_TRY(check_begun(estimator));
-    return mf_lineup_copy_surrogate(mf_study_models(estimator->study), surrogate);
+    return mf_lineup_copy_surrogate(mf_study_models(estimator->study),
+                                    mf_study_evidence(estimator->study), surrogate);
 }
 
 mfss_status mfss_estimator_pending(const mfss_estimator *estimator, size_t *indices,
@@ -116,24 +117,29 @@ mfss_status mfss_estimator_sample(const mfss_estimator *estimator, size_t index,
     return mf_study_sample(estimator->study, run, 0, sample);
 }
 
-static mfss_status tell_response(mf_study *study, size_t run, const double *response) {
-    mf_digest digest = {.severities = mf_alloc(mf_study_evidence(study)->limits, sizeof(double))};
+static mfss_status tell_response(const mfss_estimator *estimator, size_t run,
+                                 const double *response, size_t collapse) {
+    mf_study *study = estimator->study;
+    mf_arena arena = {0};
+    mf_digest digest = mf_digest_take(estimator->problem, &arena);
+    digest.response = response, digest.collapse = collapse;
     mfss_sample *sample = NULL;
     mfss_status status =
-        digest.severities ? mf_study_sample(study, run, 0, &sample) : MFSS_ERROR_MEMORY;
+        !arena.failed ? mf_study_sample(study, run, 0, &sample) : MFSS_ERROR_MEMORY;
     if (status == MFSS_OK) {
-        status = mf_study_digest(study, run, sample, response, &digest);
+        status = mf_study_digest(study, run, sample, &digest);
     }
     if (status == MFSS_OK) {
         status = mf_study_accept_run(study, run, &digest);
     }
     mfss_sample_destroy(sample);
-    mf_free(digest.severities);
+    mf_arena_free(&arena);
     return status;
 }
 
 /* `response` is NULL for a failed run. */
-static mfss_status tell(const mfss_estimator *estimator, size_t index, const double *response) {
+static mfss_status tell(const mfss_estimator *estimator, size_t index, const double *response,
+                        size_t collapse) {
     mf_study *study = estimator->study;
     size_t run;
     MF_TRY(mf_study_find_run(study, index, &run));
@@ -149,8 +155,8 @@ static mfss_status tell(const mfss_estimator *estimator, size_t index, const dou
     if (!response) {
         mf_set_error("the run of sample %zu failed", index);
     }
-    mfss_status status =
-        response ? tell_response(study, run, response) : mf_study_accept_failure(study, run);
+    mfss_status status = response ? tell_response(estimator, run, response, collapse)
+                                  : mf_study_accept_failure(study, run);
     MF_TRY(mf_study_flush(study));
     MF_TRY(status);
     return mf_announce_runs(&estimator->options,
@@ -161,16 +167,52 @@ mfss_status mfss_estimator_tell(mfss_estimator *estimator, size_t index, const d
                                 size_t length) {
     MF_REQUIRE(estimator);
     MF_REQUIRE(response);
-    MF_TRY(
-        mf_check_length("response", length, mf_shape_length(estimator->problem->response_shape)));
+    mf_shape shape = estimator->problem->response_shape;
+    mfss_status status = mf_check_length("response", length, mf_shape_length(shape));
+    if (status != MFSS_OK && length < mf_shape_length(shape)) {
+        mf_set_error(
+            "%s; if the structure collapsed, tell its history with mfss_estimator_tell_collapse",
+            mfss_last_error());
+    }
+    MF_TRY(status);
     bool finite = mf_first_non_finite(response, length) == length;
     MF_TRY(enter(estimator));
-    return leave(estimator, tell(estimator, index, finite ? response : NULL));
+    return leave(estimator, tell(estimator, index, finite ? response : NULL, MF_STANDS));
+}
+
+mfss_status mfss_estimator_tell_collapse(mfss_estimator *estimator, size_t index,
+                                         const double *response, size_t length) {
+    MF_REQUIRE(estimator);
+    mf_shape shape = estimator->problem->response_shape;
+    if (length % shape.channels || length > mf_shape_length(shape)) {
+        return mf_fail(
+            MFSS_ERROR_ARGUMENT,
+            "the history has %zu values; it must be up to %zu whole steps of %zu channels", length,
+            shape.steps, shape.channels);
+    }
+    if (length) {
+        MF_REQUIRE(response);
+    }
+    size_t steps = length / shape.channels;
+    double *held = mf_alloc_raw(mf_shape_length(shape), sizeof *held);
+    if (!held) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t at = 0; at < length; at++) {
+        held[at] = response[at];
+    }
+    mf_hold_last_step(shape, &steps, held);
+    mfss_status status = enter(estimator);
+    if (status == MFSS_OK) {
+        status = leave(estimator, tell(estimator, index, held, steps));
+    }
+    mf_free(held);
+    return status;
 }
 
 mfss_status mfss_estimator_tell_failure(mfss_estimator *estimator, size_t index) {
     MF_TRY(enter(estimator));
-    return leave(estimator, tell(estimator, index, NULL));
+    return leave(estimator, tell(estimator, index, NULL, MF_STANDS));
 }
 
 static mfss_status tell_seconds(mf_study *study, size_t index, double seconds) {

@@ -101,6 +101,11 @@ mfss_status mfss_estimator_set_surrogate(mfss_estimator *estimator,
     return MFSS_OK;
 }
 
+mfss_status mfss_estimator_set_effort(mfss_estimator *estimator, double effort) {
+    MF_TRY(check_not_begun(estimator));
+    return mf_give_effort(&estimator->options, effort);
+}
+
 mfss_status mfss_estimator_set_phase_one_samples(mfss_estimator *estimator, size_t count) {
     MF_TRY(check_not_begun(estimator));
     return mf_give_phase_one_samples(&estimator->options, count);

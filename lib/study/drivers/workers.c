@@ -45,7 +45,11 @@ static mfss_status attempt(batch *shared, size_t run, const mfss_sample *sample,
     bool failed = status == MFSS_ERROR_SOLVER;
     if (!failed) {
         MF_TRY(status);
-        MF_TRY(mf_study_digest(study, run, sample, own->response, &own->digest));
+        if ((own->digest.collapse = *sample->collapse) != MF_STANDS) {
+            mf_hold_last_step(shared->problem->response_shape, &own->digest.collapse,
+                              own->response);
+        }
+        MF_TRY(mf_study_digest(study, run, sample, &own->digest));
     }
     shared->arriving++;
     pthread_mutex_lock(&shared->lock);
@@ -71,11 +75,10 @@ static mfss_status solve_run(void *context, size_t item, size_t worker) {
     workspace *own = &shared->workspaces[worker];
     if (!own->response) {
         size_t length = mf_shape_length(shared->problem->response_shape);
-        if (!(own->response =
-                  mf_alloc_raw(length + shared->problem->limit_count, sizeof(double)))) {
+        if (!(own->response = mf_alloc_raw(length, sizeof(double)))) {
             return MFSS_ERROR_MEMORY;
         }
-        own->digest.severities = own->response + length;
+        own->digest.response = own->response;
     }
     size_t run = shared->runs[item];
     mfss_sample *sample;
@@ -100,6 +103,9 @@ mfss_status mf_solve_pending(mf_study *study, const mfss_problem *problem,
                     .workspaces = MF_TAKE(&arena, workspace, workers),
                     .lock = PTHREAD_MUTEX_INITIALIZER,
                     .committed = PTHREAD_COND_INITIALIZER};
+    for (size_t w = 0; !arena.failed && w < workers; w++) {
+        shared.workspaces[w].digest = mf_digest_take(problem, &arena);
+    }
     mfss_status status = arena.failed ? MFSS_ERROR_MEMORY : announce_runs(&shared);
     if (status == MFSS_OK) {
         for (size_t run = mf_study_evidence(study)->run_count, left = count; left > 0;) {

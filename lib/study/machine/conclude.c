@@ -1,4 +1,6 @@
 /* From a study to its result. */
+#include <string.h>
+
 #include "core/text.h"
 #include "study/machine/state.h"
 
@@ -54,10 +56,9 @@ static void warn_of_planning(const mf_study *study, mf_notes *warnings) {
                     options->target_correlation_cov);
     }
     if (mf_models_fit_failed(study->parts.models)) {
-        mf_note_add(
-            warnings, "fit",
-            "The surrogate could not be fitted to the runs at least once. The study went on "
-            "with its last model, or with the stratification variable.");
+        mf_note_add(warnings, "fit",
+                    "A cheap model could not be fitted to the runs at least once. The study went "
+                    "on with its last fit, or without it.");
     }
     if (study->stage.ratio_was_capped) {
         mf_note_add(warnings, "capped",
@@ -79,7 +80,7 @@ static void warn_of_planning(const mf_study *study, mf_notes *warnings) {
 }
 
 static void list_rounds(const mf_study *study, mfss_result *result) {
-    const mf_evidence *evidence = &study->evidence;
+    const mf_evidence *evidence = &result->evidence;
     result->rounds =
         MF_TAKE(&result->arena, mf_round, study->stage.round_count + evidence->wave_count);
     for (size_t r = 0; result->rounds && r < study->stage.round_count; r++) {
@@ -91,9 +92,18 @@ static void list_rounds(const mf_study *study, mfss_result *result) {
         if (plan->trained_runs) {
             result->rounds[result->round_count++] =
                 (mf_round){plan->trained_runs, plan->modes,
-                           mf_mean_correlation(evidence, 0, first, plan->runs_after), NAN};
+                           mf_mean_correlation(evidence, first, plan->runs_after), NAN};
         }
         first = plan->runs_after;
+    }
+}
+
+static void list_models(const mf_models *models, mfss_result *result) {
+    result->model_count = mf_models_count(models);
+    result->dropped_models = mf_models_dropped(models);
+    for (size_t m = 0; m < result->model_count; m++) {
+        const char *name = mf_models_name(models, m);
+        result->model_names[m] = mf_arena_copy(&result->arena, name, strlen(name) + 1, 1);
     }
 }
 
@@ -127,6 +137,7 @@ mfss_status mf_study_result(const mf_study *study, mfss_result **result) {
         made->seconds[MFSS_TIMER_SOLVER_CALLS] += study->evidence.runs[r].seconds;
     }
     list_rounds(study, made);
+    list_models(study->parts.models, made);
     mf_identity_describe(study->identity, &made->settings);
     describe_stopping(study, &made->settings);
     mf_result_warn(made);

@@ -46,7 +46,7 @@ static bool parts_agree(const mf_parts *parts) {
 static mfss_status load_parts(mf_study *study) {
     const mf_parts *parts = &study->parts;
     mf_store *store = study->store;
-    MF_TRY(mf_store_migrate(store));
+
     MF_TRY(mf_signature_check(parts->problem, parts->options, store));
     MF_TRY(mf_phase_one_load(parts->phase_one, store));
     const mf_strata *strata = mf_strata_in(parts);
@@ -66,7 +66,6 @@ static mfss_status start_file(const mf_study *study) {
     return save_parts(&study->parts, study->store);
 }
 
-/* A migration is committed only once the whole study has loaded from it. */
 mfss_status mf_study_open_file(mf_study *study, bool is_new) {
     return mf_store_commit(study->store, is_new ? start_file(study) : load_parts(study));
 }

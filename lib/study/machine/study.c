@@ -46,6 +46,8 @@ static mfss_status set_up(mf_study *study, const mfss_problem *problem, mf_optio
     /* Settings that cannot work are refused before a file is made for them. */
     if (options->path && mf_store_exists(options->path)) {
         MF_TRY(mf_store_open(options->path, &study->store, &is_new));
+        /* Closing the file undoes this, unless the whole study then loads from it. */
+        MF_TRY(is_new ? MFSS_OK : mf_store_migrate(study->store));
     }
     MF_TRY(is_new ? mf_identity_create(problem, options, &study->identity)
                   : mf_identity_adopt(problem, options, study->store, &study->identity));

@@ -44,14 +44,19 @@ void mf_study_add_seconds(mf_study *study, size_t run, double seconds);
 
 /* What is kept of a response. Making it changes nothing, so workers do that side by side. */
 typedef struct mf_digest {
-    double *severities; /* the caller gives room for one a limit */
     const double *response;
+    size_t collapse; /* as for mf_severities */
+    double *severities;
+    int8_t *sides;
     mf_run_records records;
     mfss_status record_status; /* a run is kept even if its records could not be made */
 } mf_digest;
 
+/* Gives a digest its room, in the arena. */
+mf_digest mf_digest_take(const mfss_problem *problem, mf_arena *arena);
+/* The digest has its response and collapse. The response must last until the run is accepted. */
 mfss_status mf_study_digest(const mf_study *study, size_t run, const mfss_sample *sample,
-                            const double *response, mf_digest *digest);
+                            mf_digest *digest);
 /* These two change the study even when they fail, so a flush must follow whatever they return.
    The first takes over the digest's records. */
 mfss_status mf_study_accept_run(mf_study *study, size_t run, const mf_digest *digest);

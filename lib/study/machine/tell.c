@@ -26,20 +26,25 @@ void mf_study_add_seconds(mf_study *study, size_t run, double seconds) {
     mf_runs_add_seconds(study->parts.runs, run, seconds);
 }
 
+mf_digest mf_digest_take(const mfss_problem *problem, mf_arena *arena) {
+    return (mf_digest){.severities = MF_TAKE(arena, double, problem->limit_count),
+                       .sides = MF_TAKE(arena, int8_t, problem->limit_count)};
+}
+
 mfss_status mf_study_digest(const mf_study *study, size_t run, const mfss_sample *sample,
-                            const double *response, mf_digest *digest) {
-    MF_TRY(mf_severities(sample, response, digest->severities));
-    digest->response = response;
-    digest->record_status =
-        mf_models_digest(study->parts.models, &study->evidence, run, sample, response,
-                         sample->problem->response_shape.steps, &digest->records);
+                            mf_digest *digest) {
+    MF_TRY(mf_severities(sample, digest->response, digest->collapse, digest->severities,
+                         digest->sides));
+    size_t steps = mf_min(digest->collapse, sample->problem->response_shape.steps);
+    digest->record_status = mf_models_digest(study->parts.models, &study->evidence, run, sample,
+                                             digest->response, steps, &digest->records);
     return MFSS_OK;
 }
 
 mfss_status mf_study_accept_run(mf_study *study, size_t run, const mf_digest *digest) {
-    mf_runs_solve(study->parts.runs, run, digest->severities);
+    mf_runs_solve(study->parts.runs, run, digest->collapse, digest->severities, digest->sides);
     mf_models_keep(study->parts.models, &study->evidence, run, &digest->records);
-    mf_history_offer(study->parts.plotted, run, digest->response);
+    mf_history_offer(study->parts.plotted, run, digest->response, digest->collapse);
     return digest->record_status;
 }
 

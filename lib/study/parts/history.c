@@ -50,9 +50,15 @@ void mf_history_choose(mf_plotted_run *plotted, size_t run, const double *predic
     }
 }
 
-void mf_history_offer(mf_plotted_run *plotted, size_t run, const double *response) {
+void mf_history_offer(mf_plotted_run *plotted, size_t run, const double *response,
+                      size_t collapse) {
     if (plotted->history.steps && plotted->history.run == run) {
         thin(plotted, response, plotted->history.high_fidelity);
+        for (size_t n = 0; n < plotted->history.steps; n++) {
+            if (n * plotted->history.stride >= collapse) {
+                plotted->history.high_fidelity[n] = NAN;
+            }
+        }
         plotted->history.solved = true;
     }
 }

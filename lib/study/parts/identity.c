@@ -113,6 +113,12 @@ static void read_setting(mf_setting setting, const char *text, mf_options *optio
     case MF_SET_LOW_FIDELITY:
         mf_lineup_parse_kind(text, &options->lineup);
         break;
+    case MF_SET_EFFORT:
+        mf_give_effort(options, real);
+        break;
+    case MF_SET_FAMILIES:
+        mf_lineup_parse_families(text, &options->lineup);
+        break;
     case MF_SET_STRATA:
         read_strata(text, options);
         break;
@@ -154,6 +160,8 @@ static const char *const NAMES[MF_SETTINGS] = {[MF_SET_METHOD] = "method",
                                                [MF_SET_SEED] = "seed",
                                                [MF_SET_LOW_FIDELITY] = MF_LINEUP_KIND,
                                                [MF_SET_SURROGATE] = MF_LINEUP_SURROGATE,
+                                               [MF_SET_EFFORT] = MF_LINEUP_EFFORT,
+                                               [MF_SET_FAMILIES] = MF_LINEUP_FAMILIES,
                                                [MF_SET_STRATA] = "strata",
                                                [MF_SET_RAREST] = "rarest stratum",
                                                [MF_SET_PHASE_ONE_SAMPLES] = "Phase-I samples",

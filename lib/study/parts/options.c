@@ -1,7 +1,8 @@
 #include "study/parts/options.h"
 
 mf_options mf_default_options(void) {
-    return (mf_options){.phase_one_samples = 500000,
+    return (mf_options){.lineup.effort = 1,
+                        .phase_one_samples = 500000,
                         .strata = MF_DEFAULT_STRATA,
                         .initial_runs = 5,
                         .added_runs = 4,
@@ -125,5 +126,12 @@ mfss_status mf_give_cost_ratio(mf_options *options, double ratio) {
     MF_TRY(mf_check_range("the cost ratio", ratio, 1, 1e15));
     options->cost_ratio = ratio;
     options->given[MF_SET_COST_RATIO] = true;
+    return MFSS_OK;
+}
+
+mfss_status mf_give_effort(mf_options *options, double effort) {
+    MF_TRY(mf_check_range("effort", effort, 0.1, 1000));
+    options->lineup.effort = effort;
+    options->given[MF_SET_EFFORT] = true;
     return MFSS_OK;
 }

@@ -12,6 +12,8 @@ typedef enum mf_setting {
     MF_SET_SEED,
     MF_SET_LOW_FIDELITY,
     MF_SET_SURROGATE,
+    MF_SET_EFFORT,
+    MF_SET_FAMILIES, /* only a file gives it */
     MF_SET_STRATA,
     MF_SET_RAREST,
     MF_SET_PHASE_ONE_SAMPLES,
@@ -70,6 +72,7 @@ mfss_status mf_give_training_share(mf_options *options, double share);
 mfss_status mf_give_cost_ratio(mf_options *options, double ratio);
 mfss_status mf_give_strata(mf_options *options, size_t count, mfss_bounds_rule rule);
 mfss_status mf_give_bounds(mf_options *options, const double *bounds, size_t count);
+mfss_status mf_give_effort(mf_options *options, double effort);
 mfss_status mf_give_rarest(mf_options *options, double probability);
 
 #endif

@@ -72,7 +72,7 @@ static void set_state(mf_run_log *log, size_t run, mf_run_state state, double se
     }
 }
 
-size_t mf_runs_issue(mf_run_log *log, const mf_strata *strata, uint32_t sample, bool training,
+size_t mf_runs_issue(mf_run_log *log, const mf_strata *strata, uint32_t sample, mf_run_role role,
                      const double *predicted) {
     mf_evidence *evidence = log->evidence;
     size_t slot = slot_of(log, sample), run = evidence->run_count;
@@ -83,7 +83,7 @@ size_t mf_runs_issue(mf_run_log *log, const mf_strata *strata, uint32_t sample, 
     evidence->runs[run] =
         (mf_run){.sample = sample,
                  .stratum = (uint32_t)mf_stratum_of(&evidence->population, variable),
-                 .training = training,
+                 .role = (uint8_t)role,
                  .variable = variable};
     for (size_t n = 0, row = mf_prediction_row(evidence); n < row; n++) {
         evidence->predicted[run * row + n] = predicted ? predicted[n] : NAN;
@@ -107,9 +107,12 @@ void mf_runs_add_seconds(mf_run_log *log, size_t run, double seconds) {
     change(log, run)->seconds += seconds;
 }
 
-void mf_runs_solve(mf_run_log *log, size_t run, const double *severities) {
+void mf_runs_solve(mf_run_log *log, size_t run, size_t collapse, const double *severities,
+                   const int8_t *sides) {
     size_t limits = log->evidence->limits;
-    set_state(log, run, MF_RUN_SOLVED, NAN);
+    set_state(log, run, collapse == MF_STANDS ? MF_RUN_SOLVED : MF_RUN_COLLAPSED, NAN);
+    change(log, run)->steps = collapse == MF_STANDS ? 0 : (uint32_t)collapse;
+    memcpy(log->evidence->side + run * limits, sides, limits);
     change(log, run)->attempts++;
     memcpy(log->evidence->severity + run * limits, severities, limits * sizeof *severities);
 }
@@ -131,24 +134,34 @@ static mf_reader bytes_of(const double *values, size_t count) {
     return (mf_reader){(const unsigned char *)values, count * sizeof *values, MFSS_OK};
 }
 
-mfss_status mf_runs_save(mf_run_log *log, mf_store *store) {
-    const mf_evidence *evidence = log->evidence;
+static mfss_status save_run(const mf_evidence *evidence, size_t r, mf_store *store) {
     size_t limits = evidence->limits, row = mf_prediction_row(evidence);
+    const mf_run *run = &evidence->runs[r];
+    mf_writer details = {0};
+    mf_put_u64(&details, run->steps);
+    mf_put(&details, evidence->side + r * limits, limits, sizeof(int8_t));
+    mf_run_row stored = {.number = r,
+                         .sample = run->sample,
+                         .stratum = run->stratum,
+                         .attempts = run->attempts,
+                         .state = run->state,
+                         .training = run->role,
+                         .seconds = run->seconds,
+                         .severities = bytes_of(evidence->severity + r * limits, limits),
+                         .predicted = bytes_of(evidence->predicted + r * row, row),
+                         .details = {details.data, details.size, MFSS_OK}};
+    mfss_status status =
+        details.failed ? mf_writer_status(&details) : mf_store_put_run(store, &stored);
+    mf_writer_free(&details);
+    return status;
+}
+
+mfss_status mf_runs_save(mf_run_log *log, mf_store *store) {
     for (size_t r = log->first_changed; r < log->end_changed; r++) {
-        const mf_run *run = &evidence->runs[r];
-        mf_run_row stored = {.number = r,
-                             .sample = run->sample,
-                             .stratum = run->stratum,
-                             .attempts = run->attempts,
-                             .state = run->state,
-                             .training = run->training,
-                             .seconds = run->seconds,
-                             .severities = bytes_of(evidence->severity + r * limits, limits),
-                             .predicted = bytes_of(evidence->predicted + r * row, row)};
-        MF_TRY(mf_store_put_run(store, &stored));
+        MF_TRY(save_run(log->evidence, r, store));
     }
     mf_writer writer = {0};
-    mf_put_u64(&writer, evidence->run_count);
+    mf_put_u64(&writer, log->evidence->run_count);
     MF_TRY(mf_store_put(store, "runs", 0, &writer));
     return mf_store_mark(store, &log->end_changed, 0);
 }
@@ -176,10 +189,11 @@ static mfss_status take_row(mf_run_row *row, void *context) {
     MF_TRY(mf_runs_reserve(log, 1));
     if (!mf_expect(reader, row->sample < samples && mf_runs_find(log, row->sample) == MF_NO_RUN,
                    "sample") ||
-        !mf_expect(reader, row->state <= MF_RUN_FAILED, "state")) {
+        !mf_expect(reader, row->state <= MF_RUN_COLLAPSED && row->training <= MF_RUN_PROBES,
+                   "state")) {
         return reader->status;
     }
-    mf_runs_issue(log, from->strata, (uint32_t)row->sample, row->training != 0, NULL);
+    mf_runs_issue(log, from->strata, (uint32_t)row->sample, (mf_run_role)row->training, NULL);
     set_state(log, run, (mf_run_state)row->state, NAN);
     mf_run *own = &evidence->runs[run];
     own->attempts = (uint32_t)row->attempts;
@@ -187,9 +201,19 @@ static mfss_status take_row(mf_run_row *row, void *context) {
     double *severities = evidence->severity + run * limits;
     mf_get(reader, severities, limits, sizeof(double));
     mf_expect(reader, own->stratum == row->stratum, "stratum");
-    mf_expect(reader,
-              own->state != MF_RUN_SOLVED || mf_first_non_finite(severities, limits) == limits,
-              "quantity");
+    for (size_t i = 0; i < limits; i++) {
+        mf_expect(reader,
+                  own->state == MF_RUN_SOLVED
+                      ? isfinite(severities[i])
+                      : own->state == MF_RUN_PENDING || !isnan(severities[i]),
+                  "quantity");
+    }
+    /* The runs of format 1 have no details. */
+    if (row->details.left) {
+        own->steps = (uint32_t)mf_get_count(&row->details, "count of steps", 0, MF_MAX_STEPS);
+        mf_get(&row->details, evidence->side + run * limits, limits, sizeof(int8_t));
+        MF_TRY(mf_reader_finish(&row->details));
+    }
     MF_TRY(mf_reader_finish(reader));
     mf_get(&row->predicted, evidence->predicted + run * mf_prediction_row(evidence),
            mf_prediction_row(evidence), sizeof(double));

@@ -19,13 +19,15 @@ size_t mf_runs_pending(const mf_run_log *log);
 mfss_status mf_runs_reserve(mf_run_log *log, size_t more);
 /* The sample's run, new if it has none. `strata`, and `predicted`, [models][limits], may be NULL.
  */
-size_t mf_runs_issue(mf_run_log *log, const mf_strata *strata, uint32_t sample, bool training,
+size_t mf_runs_issue(mf_run_log *log, const mf_strata *strata, uint32_t sample, mf_run_role role,
                      const double *predicted);
 /* One model's predictions of all runs, [runs][limits]. */
 void mf_runs_set_predictions(mf_run_log *log, size_t model, const double *predicted);
 
 void mf_runs_add_seconds(mf_run_log *log, size_t run, double seconds);
-void mf_runs_solve(mf_run_log *log, size_t run, const double *severities);
+/* `collapse` is as for mf_severities. */
+void mf_runs_solve(mf_run_log *log, size_t run, size_t collapse, const double *severities,
+                   const int8_t *sides);
 /* Counts a try that failed, and says how many there have been. The run stays pending. */
 size_t mf_runs_count_failure(mf_run_log *log, size_t run);
 void mf_runs_give_up(mf_run_log *log, size_t run);

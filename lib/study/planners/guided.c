@@ -19,15 +19,6 @@ static size_t pool_size(const mf_parts *parts, const mf_neyman *neyman, size_t d
     return mf_max(size, 2 * draws);
 }
 
-/* By the last pool, seen through the newest calibration; at first, by the variable alone. */
-static mfss_status weigh_strata(const mf_parts *parts, const mf_aim *aims, mf_neyman *neyman) {
-    const mf_evidence *evidence = parts->evidence;
-    const mf_wave *last = evidence->wave_count ? evidence->waves[evidence->wave_count - 1] : NULL;
-    return last && last->plan.models == mf_models_ready(parts->models)
-               ? mf_find_neyman(evidence, last, aims, neyman)
-               : mf_neyman_from_variable(parts, neyman);
-}
-
 typedef struct draft {
     mf_arena arena;
     uint32_t *samples;
@@ -35,6 +26,20 @@ typedef struct draft {
     mf_design design;
     double *response; /* of the plotted run, by a model */
 } draft;
+
+/* By the last pool, seen through all runs so far; at first, by the variable alone. */
+static mfss_status weigh_strata(const mf_parts *parts, const mf_aim *aims, draft *next,
+                                mf_neyman *neyman) {
+    const mf_evidence *evidence = parts->evidence;
+    const mf_wave *last = evidence->wave_count ? evidence->waves[evidence->wave_count - 1] : NULL;
+    if (!last) {
+        return mf_neyman_from_variable(parts, neyman);
+    }
+    mf_calibration *calibrations = MF_TAKE(&next->arena, mf_calibration, evidence->limits);
+    MF_TRY(calibrations ? mf_calibrate_limits(parts, last, last->calibrations, calibrations)
+                        : MFSS_ERROR_MEMORY);
+    return mf_find_neyman(evidence, last, calibrations, aims, neyman);
+}
 
 static mfss_status draft_pool(const mf_parts *parts, const mf_aim *aims, size_t draws,
                               draft *next) {
@@ -44,7 +49,7 @@ static mfss_status draft_pool(const mf_parts *parts, const mf_aim *aims, size_t 
                          .trained_runs = mf_models_trained_runs(parts->models),
                          .modes = mf_models_modes(parts->models)};
     mf_neyman neyman;
-    MF_TRY(weigh_strata(parts, aims, &neyman));
+    MF_TRY(weigh_strata(parts, aims, next, &neyman));
     size_t least[MF_MAX_STRATA], most[MF_MAX_STRATA];
     for (size_t k = 0; k < strata; k++) {
         least[k] = 2;
@@ -68,23 +73,22 @@ static mfss_status draft_pool(const mf_parts *parts, const mf_aim *aims, size_t 
     }
 }
 
+/* For the first limit, which is the one plotted. */
+static size_t leading_model(mf_wave *wave) {
+    return mf_leading_model(
+        &(mf_evidence){.models = MF_MAX_MODELS, .waves = &wave, .wave_count = 1}, 0);
+}
+
 static mfss_status draft_wave(const mf_parts *parts, draft *next) {
     const mf_evidence *evidence = parts->evidence;
     size_t draws = mf_wave_size(parts->options, evidence->run_count, parts->options->budget);
-    mf_calibration *calibrations = MF_TAKE(&next->arena, mf_calibration, evidence->limits);
-    mf_aim *aims = MF_TAKE(&next->arena, mf_aim, evidence->limits);
-    if (next->arena.failed) {
-        return MFSS_ERROR_MEMORY;
-    }
-    MF_TRY(mf_calibrate_limits(parts, mf_models_ready(parts->models), calibrations, aims));
-    MF_TRY(draft_pool(parts, aims, draws, next));
+    const mf_aim *aims = mf_take_aims(parts->problem, &next->arena);
+    MF_TRY(aims ? draft_pool(parts, aims, draws, next) : MFSS_ERROR_MEMORY);
     mf_wave *wave = next->wave;
-    for (size_t i = 0; i < evidence->limits; i++) {
-        wave->calibrations[i] = calibrations[i];
-    }
     if (mf_models_ready(parts->models)) {
         MF_TRY(mf_predict_samples(parts, next->samples, wave->plan.pool, wave->predicted));
     }
+    MF_TRY(mf_calibrate_limits(parts, wave, NULL, wave->calibrations));
     MF_TRY(mf_design_open(evidence, wave, aims, &next->design));
     MF_TRY(mf_schedule_wave(parts, &next->design));
     mf_random random = mf_random_start(parts->options->seed, MF_STREAM_WAVE, evidence->wave_count);
@@ -92,7 +96,8 @@ static mfss_status draft_wave(const mf_parts *parts, draft *next) {
     if (wave->plan.drawn) {
         /* The last draw is the one that the model thinks worst. */
         uint32_t worst = wave->links[wave->plan.known + wave->plan.drawn - 1].member;
-        MF_TRY(mf_predict_response(parts, next->samples[worst], &next->response));
+        MF_TRY(
+            mf_predict_response(parts, leading_model(wave), next->samples[worst], &next->response));
     }
     MF_TRY(mf_reserve_runs(parts, wave->plan.drawn, false));
     return mf_designs_reserve_wave(parts->designs);
@@ -104,8 +109,9 @@ static void issue_wave(const mf_parts *parts, draft *next) {
     for (size_t d = 0, row = mf_prediction_row(parts->evidence); d < wave->plan.drawn; d++) {
         const double *predicted =
             wave->plan.models ? wave->predicted + drawn[d].member * row : NULL;
-        drawn[d].run = (uint32_t)mf_runs_issue(parts->runs, mf_strata_in(parts),
-                                               next->samples[drawn[d].member], false, predicted);
+        drawn[d].run =
+            (uint32_t)mf_runs_issue(parts->runs, mf_strata_in(parts),
+                                    next->samples[drawn[d].member], MF_RUN_COUNTS, predicted);
     }
     if (wave->plan.drawn) {
         mf_history_choose(parts->plotted, drawn[wave->plan.drawn - 1].run, next->response);
@@ -149,13 +155,13 @@ static mfss_status train(const mf_parts *parts, size_t model) {
 mfss_status mf_plan_guided(const mf_parts *parts, mf_step *step) {
     const mf_evidence *evidence = parts->evidence;
     if (evidence->run_count == 0) {
-        return mf_issue_spanning(parts, mf_pilot_size(parts->options, evidence->population.count),
-                                 true);
+        return mf_issue_pilot(parts, mf_pilot_size(parts->options, evidence->population.count));
     }
     MF_TRY(mf_guided_stop_reason(parts, &step->stop_reason));
     if (step->stop_reason != MFSS_STOP_UNFINISHED) {
         return MFSS_OK;
     }
+    MF_TRY(mf_drop_losing_models(parts));
     size_t due = mf_models_next_due(parts->models, evidence);
     return due < mf_models_count(parts->models) ? train(parts, due) : plan_wave(parts, step);
 }

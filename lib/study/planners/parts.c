@@ -24,11 +24,12 @@ mfss_status mf_predict_samples(const mf_parts *parts, const uint32_t *samples, s
     return mf_models_predict(parts->models, &context, samples, count, severities);
 }
 
-mfss_status mf_predict_response(const mf_parts *parts, uint32_t sample, double **response) {
+mfss_status mf_predict_response(const mf_parts *parts, size_t model, uint32_t sample,
+                                double **response) {
     mf_model_context context = mf_model_context_of(parts);
     *response = NULL;
     return parts->problem->response_shape.steps > 1
-               ? mf_models_respond(parts->models, &context, sample, response)
+               ? mf_models_respond(parts->models, model, &context, sample, response)
                : MFSS_OK;
 }
 

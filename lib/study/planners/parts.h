@@ -33,7 +33,8 @@ mfss_status mf_reserve_runs(const mf_parts *parts, size_t more, bool training);
 mfss_status mf_predict_samples(const mf_parts *parts, const uint32_t *samples, size_t count,
                                double *severities);
 /* For the plot: as mf_models_respond, and NULL for a response of one step. */
-mfss_status mf_predict_response(const mf_parts *parts, uint32_t sample, double **response);
+mfss_status mf_predict_response(const mf_parts *parts, size_t model, uint32_t sample,
+                                double **response);
 /* Puts a model through its folds, and gives each run the prediction of the one that lacked it. */
 mfss_status mf_validate_model(const mf_parts *parts, size_t model, size_t folds,
                               mf_validation *validation);

@@ -17,7 +17,12 @@ mfss_status mf_plan_published(const mf_parts *parts, mf_step *step);
 /* ---- Between this folder's files. ---- */
 
 mfss_status mf_plan_training(const mf_parts *parts, mf_step *step);
+/* By what the runs so far say of the last wave's models. Calling it again changes nothing. */
+mfss_status mf_drop_losing_models(const mf_parts *parts);
 /* Issues `count` training runs, evenly over the strata or by plain sampling. */
 mfss_status mf_issue_spanning(const mf_parts *parts, size_t count, bool stratified);
+/* The same over the strata. If the budget allows, it ends with the sample whose variable is lowest,
+   to see whether the response rises again there. */
+mfss_status mf_issue_pilot(const mf_parts *parts, size_t count);
 
 #endif

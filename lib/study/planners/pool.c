@@ -3,54 +3,13 @@
 #include "core/random.h"
 #include "study/planners/tuning.h"
 
-/* More pairs than this add time and nothing else. */
-enum { MOST_PAIRS = 2000 };
-
-/* Each run was predicted by the model of its own wave, and the pilot by its folds. */
-static double age_of(const mf_parts *parts, size_t run) {
-    const mf_evidence *evidence = parts->evidence;
-    size_t first_run = parts->stage->first_runs;
-    size_t trained = first_run - first_run / MF_PILOT_FOLDS;
-    for (size_t w = 0; w < evidence->wave_count && first_run <= run; w++) {
-        trained = mf_max(trained, evidence->waves[w]->plan.trained_runs);
-        first_run = evidence->waves[w]->plan.runs_after;
+mfss_status mf_calibrate_limits(const mf_parts *parts, const mf_wave *wave,
+                                const mf_calibration *earlier, mf_calibration *calibrations) {
+    for (size_t i = 0; i < parts->evidence->limits; i++) {
+        MF_TRY(mf_calibrate(parts->evidence, wave, i, mf_aim_of(&parts->problem->limits[i]),
+                            earlier ? &earlier[i] : NULL, &calibrations[i]));
     }
-    return fmax((double)mf_models_trained_runs(parts->models) / (double)trained, 1);
-}
-
-static size_t gather_pairs(const mf_parts *parts, size_t limit, bool with_model, mf_pair *pairs) {
-    const mf_evidence *evidence = parts->evidence;
-    size_t count = 0, first_runs = parts->stage->first_runs;
-    for (size_t r = 0; r < evidence->run_count && count < MOST_PAIRS; r++) {
-        double predicted = with_model ? mf_predicted(evidence, r, 0, limit) : 0;
-        bool wanted =
-            r < first_runs ? r < MOST_PAIRS / 4 : evidence->run_count - r < 3 * MOST_PAIRS / 4;
-        if (wanted && !isnan(predicted)) {
-            pairs[count++] =
-                (mf_pair){{evidence->runs[r].variable, predicted},
-                          evidence->severity[r * evidence->limits + limit],
-                          with_model && mf_models_learn(parts->models) ? age_of(parts, r) : 1};
-        }
-    }
-    return count;
-}
-
-mfss_status mf_calibrate_limits(const mf_parts *parts, bool with_model,
-                                mf_calibration *calibrations, mf_aim *aims) {
-    mf_pair *pairs = mf_alloc(MOST_PAIRS, sizeof *pairs);
-    mfss_status status = pairs ? MFSS_OK : MFSS_ERROR_MEMORY;
-    for (size_t i = 0; status == MFSS_OK && i < parts->evidence->limits; i++) {
-        const mf_limit *limit = &parts->problem->limits[i];
-        double sign = mf_limit_sign(limit);
-        double range[2] = {sign * limit->range[sign < 0], sign * limit->range[sign > 0]};
-        size_t count = gather_pairs(parts, i, with_model, pairs);
-        aims[i] = (mf_aim){&calibrations[i], sign * limit->threshold, limit->bandwidth};
-        status = count ? mf_calibrate(pairs, count, mf_min(parts->stage->first_runs, count), range,
-                                      &calibrations[i])
-                       : mf_fail(MFSS_ERROR_FORMAT, "the study's runs lack their predictions");
-    }
-    mf_free(pairs);
-    return status;
+    return MFSS_OK;
 }
 
 mfss_status mf_draw_pool(const mf_parts *parts, uint64_t purpose, const size_t *counts,
@@ -88,16 +47,16 @@ mfss_status mf_neyman_from_variable(const mf_parts *parts, mf_neyman *neyman) {
     }
     mf_arena arena = {0};
     uint32_t *samples = MF_TAKE(&arena, uint32_t, population->count * MF_PROBES_A_STRATUM);
-    mf_aim *aims = MF_TAKE(&arena, mf_aim, parts->evidence->limits);
+    mf_aim *aims = mf_take_aims(parts->problem, &arena);
     mf_wave *probes = NULL;
     mfss_status status = arena.failed
                              ? MFSS_ERROR_MEMORY
                              : mf_draw_pool(parts, 0, counts, (mf_wave_plan){0}, samples, &probes);
     if (status == MFSS_OK) {
-        status = mf_calibrate_limits(parts, false, probes->calibrations, aims);
+        status = mf_calibrate_limits(parts, probes, NULL, probes->calibrations);
     }
     if (status == MFSS_OK) {
-        status = mf_find_neyman(parts->evidence, probes, aims, neyman);
+        status = mf_find_neyman(parts->evidence, probes, probes->calibrations, aims, neyman);
     }
     mf_wave_destroy(probes);
     mf_arena_free(&arena);

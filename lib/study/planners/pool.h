@@ -5,9 +5,10 @@
 #include "estimate/design.h"
 #include "study/planners/parts.h"
 
-/* Fits every limit's calibration to the finished runs, with or without their predictions. */
-mfss_status mf_calibrate_limits(const mf_parts *parts, bool with_model,
-                                mf_calibration *calibrations, mf_aim *aims);
+/* Fits every limit's calibration of a wave's scores to the finished runs. `earlier` are the wave's
+   own, or NULL. */
+mfss_status mf_calibrate_limits(const mf_parts *parts, const mf_wave *wave,
+                                const mf_calibration *earlier, mf_calibration *calibrations);
 /* Neyman's weights for the strata, from the stratification variable alone. */
 mfss_status mf_neyman_from_variable(const mf_parts *parts, mf_neyman *neyman);
 /* A wave's pool: `counts` samples of each stratum, with the members that are solved already.

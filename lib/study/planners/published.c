@@ -21,10 +21,11 @@ static double correlation_of(const mf_parts *parts) {
 static mfss_status has_converged(const mf_parts *parts, bool *converged) {
     *converged = true;
     for (size_t i = 0; *converged && i < parts->evidence->limits; i++) {
-        mf_question question = mf_limit_question(&parts->problem->limits[i]);
+        mf_aim aim = mf_aim_of(&parts->problem->limits[i]);
+        mf_question question = mf_question_of(aim);
         mf_estimate now, before;
         mf_view view;
-        mfss_status status = mf_view_open(parts->evidence, i, &view);
+        mfss_status status = mf_view_open(parts->evidence, i, aim, &view);
         *converged = status == MFSS_OK && mf_view_steps(&view) > 2;
         if (*converged) {
             mf_view_estimate(&view, question, &now);
@@ -84,7 +85,8 @@ static mfss_status find_quota(const mf_parts *parts, quota *wanted) {
         most[k] = evidence->population.strata[k].samples;
         neyman.weights[k] = 1;
     }
-    for (; training < evidence->run_count && evidence->runs[training].training; training++) {
+    for (; training < evidence->run_count && evidence->runs[training].role != MF_RUN_COUNTS;
+         training++) {
         most[evidence->runs[training].stratum] -= most[evidence->runs[training].stratum] > 0;
     }
     for (size_t k = 0; k < strata; k++) {
@@ -114,7 +116,7 @@ static void take_samples(const mf_parts *parts, size_t stratum, size_t count, mf
         }
         tally->cursor++;
         size_t run = mf_runs_find(parts->runs, sample);
-        if (run == MF_NO_RUN || !parts->evidence->runs[run].training) {
+        if (run == MF_NO_RUN || parts->evidence->runs[run].role == MF_RUN_COUNTS) {
             tally->samples[tally->count++] = sample;
         }
     }
@@ -160,7 +162,7 @@ static void issue_tallies(const mf_parts *parts, const quota *wanted, size_t new
         if (tally->solved < wanted->solved[k]) {
             const double *predicted = tally->predicted + tally->solved * evidence->limits;
             tally->runs[tally->solved] = (uint32_t)mf_runs_issue(
-                parts->runs, mf_strata_in(parts), tally->samples[tally->solved], false,
+                parts->runs, mf_strata_in(parts), tally->samples[tally->solved], MF_RUN_COUNTS,
                 controlled ? predicted : NULL);
             tally->solved++, new_runs--;
         }
@@ -190,7 +192,7 @@ static mfss_status extend_tallies(const mf_parts *parts, quota *wanted, mf_tally
     bool plots = plotted < wanted->solved[strata - 1];
     double *response = NULL;
     MF_TRY(mf_reserve_runs(parts, new_runs, false));
-    MF_TRY(plots ? mf_predict_response(parts, top->samples[plotted], &response) : MFSS_OK);
+    MF_TRY(plots ? mf_predict_response(parts, 0, top->samples[plotted], &response) : MFSS_OK);
     issue_tallies(parts, wanted, new_runs, tallies);
     if (plots && parts->evidence->runs[top->runs[plotted]].state == MF_RUN_PENDING) {
         mf_history_choose(parts->plotted, top->runs[plotted], response);

@@ -47,11 +47,11 @@ static double share_kept(const mf_parts *parts, size_t shorter, size_t longer) {
 }
 
 static mfss_status estimate_limit(const mf_parts *parts, size_t i, mf_estimate *estimate) {
-    const mf_limit *limit = &parts->problem->limits[i];
+    mf_aim aim = mf_aim_of(&parts->problem->limits[i]);
     mf_view view;
-    mfss_status status = mf_view_open(parts->evidence, i, &view);
+    mfss_status status = mf_view_open(parts->evidence, i, aim, &view);
     if (status == MFSS_OK) {
-        mf_view_estimate(&view, mf_limit_question(limit), estimate);
+        mf_view_estimate(&view, mf_question_of(aim), estimate);
     }
     mf_view_close(&view);
     return status;

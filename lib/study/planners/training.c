@@ -11,7 +11,7 @@ static mfss_status judge_model(const mf_parts *parts, mf_step *step) {
     size_t runs = parts->evidence->run_count;
     mf_round round = {runs, seen.modes,
                       seen.has_correlation ? seen.correlation
-                                           : mf_mean_correlation(parts->evidence, 0, 0, runs),
+                                           : mf_mean_correlation(parts->evidence, 0, runs),
                       seen.cov};
     stage->rounds[stage->round_count++] = round;
     mf_format(step->note, sizeof step->note, "training on %zu runs: correlation %.4f, COV %.4f",

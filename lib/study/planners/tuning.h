@@ -36,6 +36,11 @@ static const double MF_MEMBERS_A_GAIN = 4;
 static const double MF_FEWEST_MEMBERS_A_RUN = 100, MF_MOST_MEMBERS_A_RUN = 600;
 static const double MF_USUAL_BUDGET = 240, MF_FEWEST_MEMBERS_IN_A_LONG_STUDY = 8;
 
+/* A model with less than this share of the models' weight is losing: its errors are about three
+   times the leader's. Models whose slopes add up to the second figure leave errors of a tenth of a
+   deviation, so that a loser could add little. `bench/run structures` set both. */
+static const double MF_LEAST_MODEL_WEIGHT = 0.12, MF_SURE_SLOPE = 15;
+
 /* The COV that a last wave aims at, as a part of the target, so that it seldom falls short. When it
    does, the study goes on because of what it saw; `bench/run coverage` measures that bias. */
 static const double MF_TARGET_MARGIN = 0.9;

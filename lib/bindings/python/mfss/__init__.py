@@ -7,6 +7,7 @@ a study, each useful by itself.
 from ._errors import (
     ArgumentError,
     BusyError,
+    Collapsed,
     Error,
     FileError,
     FormatError,
@@ -23,16 +24,18 @@ from ._native import call as _call
 from ._pod import Pod
 from ._problem import Problem
 from ._progress import Progress
-from ._result import Checkpoint, Curve, Estimate, History, Limit, Result, Run, TrainingRound
+from ._result import Checkpoint, Curve, Estimate, History, Limit, Result, Run, Skill, TrainingRound
 from ._sample import Sample
 from ._stratifier import Stratifier, Stratum
 from ._surrogate import Surrogate
+from ._trainable import TrainableModel
 from ._wavelet import Wavelet
 
 __all__ = [
     "ArgumentError",
     "BusyError",
     "Checkpoint",
+    "Collapsed",
     "Curve",
     "Error",
     "Estimate",
@@ -52,12 +55,14 @@ __all__ = [
     "Run",
     "RunFailed",
     "Sample",
+    "Skill",
     "SolverError",
     "SpectralLoad",
     "StateError",
     "Stratifier",
     "Stratum",
     "Surrogate",
+    "TrainableModel",
     "TrainingRound",
     "Variances",
     "Wavelet",

@@ -1,5 +1,7 @@
 """Turns what the caller gives into the arrays that C takes."""
 
+from collections.abc import Sized
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -38,6 +40,33 @@ def as_array(name: str, value: ArrayLike, shape: Shape) -> Array:
         hint = "; is it transposed?" if given[::-1] == shape else ""
         raise ArgumentError(f"{name} has shape {array.shape}, but must have shape {wanted}{hint}")
     return np.require(array.reshape(given), np.float64, ["C", "A"])
+
+
+def as_response(value: ArrayLike, shape: tuple[int, int]) -> Array:
+    """A solver's whole history."""
+    try:
+        return as_array("the response", value, shape)
+    except ArgumentError as error:
+        try:
+            steps = len(as_partial_response(value, shape))
+        except ArgumentError:
+            raise error from None
+        raise ArgumentError(
+            f"{error}; if the structure collapsed after {steps} steps, say so: raise "
+            "mfss.Collapsed(history) in the solver, or call tell_collapse"
+        ) from None
+
+
+def as_partial_response(value: ArrayLike | None, shape: tuple[int, int]) -> Array:
+    """The steps before a collapse, of which there may be none."""
+    steps, channels = shape
+    if value is None or (isinstance(value, Sized) and np.iterable(value) and len(value) == 0):
+        return np.empty((0, channels))
+    rows = 1 if steps == 1 else "steps"
+    history = as_array("the history before the collapse", value, (rows, channels))
+    if len(history) > steps:
+        raise ArgumentError(f"the history before the collapse has {len(history)} of {steps} steps")
+    return history
 
 
 def as_optional_array(name: str, value: ArrayLike | None, shape: Shape) -> Array | None:

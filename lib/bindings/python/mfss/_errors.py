@@ -1,4 +1,6 @@
-"""One exception for each of the library's statuses."""
+"""One exception for each of the library's statuses, and those that a solver raises."""
+
+from numpy.typing import ArrayLike
 
 
 class Error(Exception):
@@ -39,6 +41,21 @@ class BusyError(FileError):
 
 class RunFailed(Exception):
     """Raise this from a solver to say that one run failed, say by not converging."""
+
+
+class Collapsed(Exception):
+    """Raise this from a solver to say that the structure collapsed.
+
+    `history` is the response up to then, (steps, channels), and may be left out. The run exceeds
+    every limit that does not say otherwise, and the cheap models learn from its history.
+    """
+
+    def __init__(self, history: ArrayLike | None = None) -> None:
+        super().__init__(history)
+        self.history = history
+
+    def __str__(self) -> str:
+        return "the structure collapsed"
 
 
 # A callback stops a call only by raising, and it is that exception which the caller then gets.

@@ -8,7 +8,7 @@ from typing import Any, Literal, Self, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import as_array
+from ._arrays import as_array, as_partial_response, as_response
 from ._errors import ArgumentError, StateError
 from ._executor import default_in_flight, run_wave
 from ._library import ffi
@@ -26,6 +26,7 @@ class EstimatorSettings(TypedDict, total=False):
     method: Literal["guided", "monte_carlo", "mfmc", "gss", "gss_equal", "mfss"]
     low_fidelity: Literal["auto", "variable", "surrogate", "caller", "corrected"]
     surrogate: Surrogate
+    effort: float
     phase_one_samples: int
     strata: int
     bounds_rule: BoundsRule
@@ -161,9 +162,17 @@ class Estimator(Handle):
 
         `seconds`, how long the run took, is only reported.
         """
-        history = as_array("the response", response, self._response_shape)
+        history = as_response(response, self._response_shape)
         self._tell_seconds(index, seconds)
         self._drive("tell", index, history, history.size, holds_run=True)
+
+    def tell_collapse(
+        self, index: int, history: ArrayLike | None = None, *, seconds: float = 0.0
+    ) -> None:
+        """Says that a pending sample's structure collapsed, and gives its history up to then."""
+        steps = as_partial_response(history, self._response_shape)
+        self._tell_seconds(index, seconds)
+        self._drive("tell_collapse", index, steps, steps.size, holds_run=True)
 
     def tell_failure(self, index: int, *, seconds: float = 0.0) -> None:
         """Says that a pending sample's run failed. It stays pending while it has retries left."""

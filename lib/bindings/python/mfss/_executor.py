@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from ._errors import RunFailed
+from ._errors import Collapsed, RunFailed
 from ._models import Model
 from ._sample import Sample
 
@@ -20,6 +20,7 @@ class Outcome(NamedTuple):
     seconds: float
     failed: bool
     response: ArrayLike = ()
+    collapsed: bool = False
 
 
 Flight = dict[Future[Outcome], int]  # each future's sample index
@@ -32,6 +33,9 @@ def solve(solver: Model, sample: Sample) -> Outcome:
         response = solver(sample)
     except RunFailed:
         return Outcome(time.perf_counter() - start, True)
+    except Collapsed as collapse:
+        history = () if collapse.history is None else collapse.history
+        return Outcome(time.perf_counter() - start, False, history, collapsed=True)
     return Outcome(time.perf_counter() - start, False, response)
 
 
@@ -43,6 +47,8 @@ def default_in_flight(executor: Executor) -> int:
 def _tell(estimator: "Estimator", index: int, outcome: Outcome) -> None:
     if outcome.failed:
         estimator.tell_failure(index, seconds=outcome.seconds)
+    elif outcome.collapsed:
+        estimator.tell_collapse(index, outcome.response, seconds=outcome.seconds)
     else:
         estimator.tell(index, outcome.response, seconds=outcome.seconds)
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import as_array
+from ._arrays import as_array, as_partial_response, as_response
 from ._callbacks import call_user, hold_run
-from ._errors import ArgumentError, RunFailed
+from ._errors import ArgumentError, Collapsed, RunFailed
 from ._library import lib
 from ._sample import Sample, read_sample, response_shape, view
 
@@ -16,7 +16,7 @@ Model = Callable[[Sample], ArrayLike]
 ShapeOf = Callable[[Any], tuple[int, ...]]
 
 
-def _check_callable(function: Any, output: str) -> None:
+def check_callable(function: Any, output: str) -> None:
     if not callable(function):
         raise TypeError(f"{output} needs a function, not {type(function).__name__}")
 
@@ -30,7 +30,7 @@ def one_value_a_row(pointer: Any) -> tuple[int, ...]:
 
 
 def model_body(function: Model, output: str, shape_of: ShapeOf) -> Callable[[Any, Any], None]:
-    _check_callable(function, output)
+    check_callable(function, output)
 
     def body(pointer: Any, values: Any) -> None:
         returned = call_user(function, read_sample(pointer, batch=shape_of is one_value_a_row))
@@ -41,13 +41,18 @@ def model_body(function: Model, output: str, shape_of: ShapeOf) -> Callable[[Any
 
 
 def solver_body(solver: Model) -> Callable[[Any, Any], int]:
-    solve = model_body(solver, "the response", response_shape)
+    check_callable(solver, "the response")
 
     def body(pointer: Any, values: Any) -> int:
+        shape = response_shape(pointer)
         try:
-            solve(pointer, values)
+            history = as_response(call_user(solver, read_sample(pointer)), shape)
         except RunFailed:
             return 1
+        except Collapsed as collapse:
+            history = as_partial_response(collapse.history, shape)
+            lib.mfss_sample_set_collapsed(pointer, len(history))
+        view(values, shape)[: len(history)] = history
         hold_run(True)
         return 0
 
@@ -56,7 +61,7 @@ def solver_body(solver: Model) -> Callable[[Any, Any], int]:
 
 def quantile_body(distribution: Any) -> Callable[[Any, int], None]:
     quantile = getattr(distribution, "ppf", None) or getattr(distribution, "icdf", distribution)
-    _check_callable(quantile, "a distribution's quantile")
+    check_callable(quantile, "a distribution's quantile")
     if np.size(quantile(np.array([0.5]))) != 1:
         raise ArgumentError("the distribution has array parameters; add each variable by itself")
 

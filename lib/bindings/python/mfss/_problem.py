@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Array, as_array
 from ._callbacks import Callbacks
-from ._errors import ArgumentError, StateError
+from ._errors import ArgumentError, Collapsed, StateError
 from ._loads import Modal, SpectralLoad
 from ._models import Model, model_body, one_value, one_value_a_row, quantile_body, solver_body
 from ._native import Handle, as_count, call
 from ._sample import Sample, load_shape, read_sample, response_shape
+from ._trainable import Lessons, TrainableModel, predict_body
+
 
 
 class Problem(Handle):
@@ -135,7 +137,10 @@ class Problem(Handle):
     def set_high_fidelity(
         self, solver: Model | None, *, channels: int, steps: int = 1, dt: float = 0.0
     ) -> None:
-        """`solver` returns (steps, channels), or raises RunFailed. None suits ask and tell."""
+        """`solver` returns (steps, channels), or raises Collapsed or RunFailed.
+
+        None suits ask and tell.
+        """
         callback = None if solver is None else self._model(solver_body(solver))
         self._call("set_high_fidelity", channels, steps, dt, callback, None)
         self._solver, self._response_shape = solver, (int(steps), int(channels))
@@ -144,6 +149,28 @@ class Problem(Handle):
         """Your own cheap model, which returns a response of the solver's shape."""
         callback = self._model(model_body(model, "the low-fidelity response", response_shape))
         self._call("set_low_fidelity", callback, None)
+
+    def add_model(self, name: str, predict: Model) -> None:
+        """Adds a cheap model of the limits' quantities, which the study weighs against its others.
+
+        `predict` is given many draws at once, and returns (rows, limits).
+        """
+        self._call("add_model", name, self._model(predict_body(predict, name)), None)
+
+    def add_trainable_model(self, name: str, model: TrainableModel) -> None:
+        """The same for a model that learns from the study's runs.
+
+        The study stores nothing of it. On resuming it calls `fit` again, and gives the same answer
+        if that is repeatable.
+        """
+        lessons, add = Lessons(model), self._callbacks.add
+        callbacks = (
+            add("mfss_step_callback", lessons.forget),
+            add("mfss_tell_callback", lessons.tell),
+            add("mfss_step_callback", lessons.fit),
+            self._model(predict_body(model.predict, name)),
+        )
+        self._call("add_trainable_model", name, *callbacks, None)
 
     def _add_limit(self, kind: str, *arguments: Any) -> int:
         self._call(f"add_{kind}_limit", *arguments)
@@ -183,6 +210,14 @@ class Problem(Handle):
         callback = self._model(model_body(quantity, "the limit's quantity", one_value))
         return self._add_limit("custom", name, callback, None, threshold)
 
+    def add_collapse_limit(self, name: str = "collapse") -> int:
+        """Fails only if the solver raises Collapsed."""
+        return self._add_limit("collapse", name)
+
+    def set_collapse_exceeds(self, limit: int, exceeds: bool) -> None:
+        """If False, the limit reads a collapsed run's history; by default a collapse exceeds it."""
+        self._call("set_collapse_exceeds", limit, exceeds)
+
     def set_kernel_bandwidth(self, limit: int, bandwidth: float) -> None:
         """Replaces a limit's indicator by Phi(ln(quantity / threshold) / bandwidth)."""
         self._call("set_kernel_bandwidth", limit, bandwidth)
@@ -220,10 +255,13 @@ class Problem(Handle):
             return read_sample(pointer)
 
     def solve(self, sample: Sample) -> Array:
-        """The solver's response, checked as a study would check it."""
+        """The solver's response, checked as a study would check it. It may raise Collapsed."""
         response = np.empty(self._solver_shape())
         with self._callbacks.watch(), self._native_sample(sample) as pointer:
             call("sample_solve", pointer, response, response.size)
+            collapsed, steps = call("sample_collapse", pointer)
+        if collapsed:
+            raise Collapsed(response[:steps])
         return response
 
     def quantities(self, sample: Sample, response: ArrayLike) -> Array:

@@ -41,7 +41,10 @@ class Checkpoint(NamedTuple):
 
 
 class Run(NamedTuple):
-    """A solver run, with each limit's quantity from both models; NaN where there is none."""
+    """A solver run, with each limit's quantity from both models; NaN where there is none.
+
+    A quantity that a collapse decides is infinite; Result.collapses says which runs collapsed.
+    """
 
     sample: int
     stratum: int
@@ -59,6 +62,19 @@ class TrainingRound(NamedTuple):
     modes: int
     correlation: float
     cov: float
+
+
+class Skill(NamedTuple):
+    """How well a cheap model predicts near a threshold, on runs that it had not seen.
+
+    `correlation` is of ranks, `error` is the median in the quantity's unit, and `weight` is the
+    model's share in the last wave's choice of runs.
+    """
+
+    correlation: float
+    error: float
+    weight: float
+    dropped: bool
 
 
 class History(NamedTuple):
@@ -128,6 +144,16 @@ class Limit:
     def stratum_correlations(self) -> Array:
         """The correlation of the two models inside each stratum, on unseen runs."""
         return self._by_stratum("stratum_correlations")
+
+    @property
+    def models(self) -> dict[str, Skill]:
+        """Each cheap model's skill for this limit, by name."""
+        skills = {}
+        for model in self._result._each("models"):
+            name, dropped = self._result._call("model", model)
+            figures = self._result._call("model_skill", self._number, model)
+            skills[name] = Skill._make((*figures, dropped))
+        return skills
 
     @property
     def checkpoints(self) -> list[Checkpoint]:
@@ -216,6 +242,12 @@ class Result(Handle):
             self._call("run_quantities", run, high, low, high.size)
             runs.append(Run._make((*self._call("run", run), high, low)))
         return runs
+
+    @property
+    def collapses(self) -> dict[int, int]:
+        """The steps that each collapsed run lasted, by its sample."""
+        ends = {run: self._call("run_collapse", run) for run in self._each("solver_runs")}
+        return {self._call("run", run)[0]: steps for run, (fell, steps) in ends.items() if fell}
 
     @property
     def training_rounds(self) -> list[TrainingRound]:

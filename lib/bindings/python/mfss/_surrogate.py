@@ -11,6 +11,8 @@ from ._native import REQUIRED, Stored, call
 
 class SurrogateSettings(TypedDict, total=False):
     preset: Literal["default", "published"]
+    form: Literal["best", "oscillators", "equation"]
+    effort: float
     energy: float
     most_modes: int
     wavelet_level: int
@@ -85,6 +87,11 @@ class Surrogate(Stored):
             "response_shape": (steps, channels),
             "response_dt": dt,
         }
+
+    @property
+    def trained_form(self) -> str:
+        """The form that training kept: "oscillators" or "equation"."""
+        return str(self._call("trained_form"))
 
     @property
     def modes(self) -> int:

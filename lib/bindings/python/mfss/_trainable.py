@@ -1,0 +1,66 @@
+"""Cheap models of the limits' quantities that the user adds to a problem."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, as_array
+from ._callbacks import call_user
+from ._library import ffi, lib
+from ._models import Model, check_callable
+from ._sample import Sample, read_sample, view
+
+
+class TrainableModel(Protocol):
+    """What Problem.add_trainable_model needs."""
+
+    def fit(self, runs: list[Sample], quantities: Array) -> object:
+        """Learns from these runs alone. `quantities` is (runs, limits), infinite after a collapse.
+
+        A run has its `response`, up to a collapse, if that has at most 262,144 values.
+        """
+
+    def predict(self, batch: Sample) -> ArrayLike:
+        """(rows, limits), for the rows of `batch.inputs` and `batch.load`."""
+
+
+def predict_body(predict: Model, name: str) -> Callable[[Any, Any], None]:
+    output = f"the prediction of model {name!r}"
+    check_callable(predict, output)
+
+    def body(pointer: Any, values: Any) -> None:
+        rows = lib.mfss_sample_count(pointer)
+        shape = rows, lib.mfss_sample_output_length(pointer) // rows
+        returned = call_user(predict, read_sample(pointer, batch=True))
+        view(values, shape)[...] = as_array(output, returned, shape)
+
+    return body
+
+
+class Lessons:
+    """Gathers the runs that the library tells of one by one, and hands them over together."""
+
+    def __init__(self, model: TrainableModel) -> None:
+        check_callable(getattr(model, "fit", None), "a trainable model's fit")
+        self._model = model
+        self.forget()
+
+    def forget(self) -> None:
+        self._runs: list[Sample] = []
+        self._quantities: list[Array] = []
+
+    def tell(self, pointer: Any, quantities: Any, length: int) -> None:
+        run, collapsed, steps = read_sample(pointer), ffi.new("int *"), ffi.new("size_t *")
+        lib.mfss_sample_collapse(pointer, collapsed, steps)
+        if collapsed[0] and run.response is not None:
+            run = replace(run, response=run.response[: steps[0]])
+        self._runs.append(run)
+        self._quantities.append(view(quantities, (length,)).copy())
+
+    def fit(self) -> None:
+        runs, quantities = self._runs, np.array(self._quantities)
+        self.forget()
+        call_user(self._model.fit, runs, quantities)

@@ -1,0 +1,232 @@
+#include "kernels/difference.h"
+
+#include <math.h>
+#include <stdbool.h>
+
+#include "kernels/vector.h"
+
+#if MF_LANES == 16 && defined(__AVX512F__) || MF_LANES == 8
+#include <immintrin.h>
+#endif
+
+/* A node's memory: its input one step ago, its reach, and what its operation keeps. */
+enum { BEFORE, REACH, FIRST, SECOND, THIRD };
+
+MF_INLINE mf_floats choose(mf_ints mask, mf_floats yes, mf_floats no) {
+    return (mf_floats)((mask & (mf_ints)yes) | (~mask & (mf_ints)no));
+}
+
+/* Both give `b` if either is NaN. */
+MF_INLINE mf_floats lesser(mf_floats a, mf_floats b) {
+#if MF_LANES == 16 && defined(__AVX512F__)
+    return _mm512_min_ps(a, b);
+#elif MF_LANES == 8
+    return _mm256_min_ps(a, b);
+#else
+    return choose(a < b, a, b);
+#endif
+}
+
+MF_INLINE mf_floats greater(mf_floats a, mf_floats b) {
+    return -lesser(-a, -b);
+}
+
+MF_INLINE mf_floats magnitude(mf_floats a) {
+    return (mf_floats)((mf_ints)a & INT32_MAX);
+}
+
+MF_INLINE mf_floats sign_of(mf_floats a) {
+    return (mf_floats)(((mf_ints)a & INT32_MIN) | (mf_ints)mf_splat(1));
+}
+
+MF_INLINE mf_floats clip(mf_floats a, mf_floats bound) {
+    return greater(lesser(a, bound), -bound);
+}
+
+/* Row `row` of an array whose rows hold all runs, from a pointer into its first row. */
+MF_INLINE mf_floats get(const float *rows, size_t row) {
+    return mf_load_floats(rows + row * MF_ABREAST);
+}
+
+MF_INLINE mf_floats put(float *rows, size_t row, mf_floats value) {
+    mf_store_floats(rows + row * MF_ABREAST, value);
+    return value;
+}
+
+/* Bouc and Wen's law by the trapezoidal rule, clipped: the clip alone is elastoplastic. */
+MF_INLINE mf_floats spring(const float *constants, mf_floats move, float *memory) {
+    mf_floats force = get(memory, FIRST), work = get(memory, SECOND), reach = get(memory, REACH);
+    mf_floats weakness = (1 + constants[MF_WEAKENING] * work) / reach;
+    mf_floats elastic = move / (1 + constants[MF_SOFTENING] * work), side = sign_of(move);
+    /* It unloads elastically, and bends only once its force has the move's sign. */
+    mf_floats unloading = lesser(magnitude(elastic), greater(-side * force, mf_splat(0)));
+    mf_floats loading = magnitude(elastic) - unloading, from = side * force + unloading;
+    mf_floats bend = constants[MF_SHAPE] * weakness;
+    mf_floats next = from + loading * (1 - bend * from) / (1 + 0.5F * bend * loading);
+    next = side * lesser(next, 1 / weakness);
+    put(memory, SECOND,
+        greater(work + 0.5F * (force + next) * move / (reach * reach), mf_splat(0)));
+    return put(memory, FIRST, next);
+}
+
+/* Clough's rule. */
+MF_INLINE mf_floats pinching(const float *constants, mf_floats a, mf_floats move, float *memory) {
+    mf_floats force = get(memory, FIRST), reach = get(memory, REACH), side = sign_of(move);
+    mf_floats furthest = greater(choose(move > 0, get(memory, SECOND), get(memory, THIRD)), reach);
+    mf_floats unloading = lesser(magnitude(move), greater(-side * force, mf_splat(0)));
+    mf_floats loading = magnitude(move) - unloading, from = side * force + unloading;
+    mf_floats way = greater(furthest - side * a + loading, reach - from);
+    mf_floats slope = (reach - from) / (way + 1e-6F * reach);
+    /* A shape of 1 bends the path to the furthest point into a slack start and a steep end. */
+    mf_floats slack = lesser(greater(way / furthest, mf_splat(0)), mf_splat(1));
+    mf_floats next = from + loading * slope * (1 - constants[MF_SHAPE] * slack);
+    put(memory, SECOND, greater(get(memory, SECOND), a));
+    put(memory, THIRD, greater(get(memory, THIRD), -a));
+    return put(memory, FIRST, side * lesser(next, reach));
+}
+
+MF_INLINE mf_floats resonator(const float *constants, mf_floats a, float *memory) {
+    float frequency = constants[MF_REACH_OF];
+    mf_floats rate = get(memory, SECOND) + a - frequency * frequency * get(memory, FIRST);
+    rate = put(memory, SECOND, rate * (1 / (1 + 2 * constants[MF_SHAPE] * frequency)));
+    return put(memory, FIRST, get(memory, FIRST) + rate);
+}
+
+MF_INLINE mf_floats sense(const mf_difference_job *job, size_t row, const float *signals) {
+    mf_floats sum = {0};
+    for (size_t c = 0; c < job->coordinates; c++) {
+        sum += job->sensors[row * job->coordinates + c] * get(signals, 1 + c);
+    }
+    return sum;
+}
+
+MF_INLINE mf_floats operate(const mf_difference_job *job, const mf_node *node, const float *signals,
+                            float *memory, bool first) {
+    if (node->operation == MF_SENSOR) {
+        return sense(job, node->a, signals);
+    }
+    const float *constants = node->constants;
+    mf_floats a = get(signals, node->a), before = first ? a : get(memory, BEFORE);
+    put(memory, BEFORE, a);
+    mf_floats led = a + constants[MF_LEAD] * (a - before), move;
+    switch (node->operation) {
+    case MF_LAG:
+        return before;
+    case MF_RATE:
+        return a - before;
+    case MF_PRODUCT:
+        return a * get(signals, node->b);
+    case MF_DRAG:
+        return a * magnitude(get(signals, node->b));
+    case MF_PEAK:
+        return put(memory, FIRST, greater(get(memory, FIRST), magnitude(a)));
+    case MF_SUM:
+        return a + constants[MF_SHAPE] * get(signals, node->b);
+    case MF_RELAXING:
+        return put(memory, FIRST, a + (1 - constants[MF_REACH_OF]) * get(memory, FIRST));
+    case MF_RESONATOR:
+        return resonator(constants, a, memory);
+    case MF_SCALED:
+        return a * get(memory, REACH);
+    case MF_GAP:
+        return led - clip(led, get(memory, REACH));
+    case MF_CONTACT:
+        return greater(constants[MF_SHAPE] * led - get(memory, REACH), mf_splat(0));
+    case MF_FRICTION:
+        return led / (magnitude(led) + get(memory, REACH));
+    case MF_SPRING:
+        move = led - get(memory, THIRD);
+        put(memory, THIRD, led);
+        return spring(constants, move, memory);
+    default:
+        return pinching(constants, a, first ? a : a - before, memory);
+    }
+}
+
+static void start(const mf_difference_job *job) {
+    memset(job->memory, 0, job->node_count * MF_NODE_MEMORY * MF_ABREAST * sizeof(float));
+    for (size_t run = 0; run < MF_ABREAST; run++) {
+        job->signals[run] = 1;
+    }
+    for (size_t n = 0; n < job->node_count; n++) {
+        const mf_node *node = &job->nodes[n];
+        for (size_t run = 0; node->operation >= MF_SCALED && run < MF_ABREAST; run++) {
+            float power = 0;
+            for (size_t g = 0; g < MF_GAINS; g++) {
+                power += node->constants[MF_FIRST_GAIN + g] *
+                         job->signals[node->parameters[g] * MF_ABREAST + run];
+            }
+            job->memory[(n * MF_NODE_MEMORY + REACH) * MF_ABREAST + run] =
+                node->constants[MF_REACH_OF] * expf(power > -9 ? (power < 9 ? power : 9) : -9);
+        }
+    }
+}
+
+MF_INLINE void evaluate_step(const mf_difference_job *job, bool first, const float *q,
+                             const float *x) {
+    size_t given = 1 + job->coordinates + job->inputs;
+    for (size_t at = 0; at < job->coordinates * MF_ABREAST; at += MF_LANES) {
+        put(job->signals + at, 1, get(q + at, 0));
+    }
+    for (size_t at = 0; at < job->inputs * MF_ABREAST; at += MF_LANES) {
+        put(job->signals + at, 1 + job->coordinates, get(x + at, 0));
+    }
+    if (first) {
+        start(job);
+    }
+    for (size_t n = 0; n < job->node_count; n++) {
+        for (size_t lane = 0; lane < MF_ABREAST; lane += MF_LANES) {
+            float *memory = job->memory + n * MF_NODE_MEMORY * MF_ABREAST + lane;
+            put(job->signals + lane, given + n,
+                operate(job, &job->nodes[n], job->signals + lane, memory, first));
+        }
+    }
+}
+
+static void evaluate(const mf_difference_job *job, size_t step, const float *q, const float *x) {
+    if (step == 0) {
+        evaluate_step(job, true, q, x);
+    } else {
+        evaluate_step(job, false, q, x);
+    }
+}
+
+/* `width` coordinates from `first` on, whose sums stay in registers. */
+MF_INLINE void advance(const mf_difference_job *job, size_t lane, size_t first, size_t width,
+                       float *next) {
+    mf_floats sums[8] = {{0}};
+    for (size_t k = 0; k < job->term_count; k++) {
+        mf_floats signal = get(job->signals + lane, job->terms[k]);
+#pragma GCC unroll 8
+        for (size_t c = 0; c < width; c++) {
+            sums[c] += job->weights[k * MF_MAX_COORDINATES + first + c] * signal;
+        }
+    }
+    size_t row = job->coordinates * MF_ABREAST;
+#pragma GCC unroll 8
+    for (size_t c = 0; c < width; c++) {
+        if (first + c < job->coordinates) {
+            mf_floats now = get(next + lane - row, first + c);
+            mf_floats rate = now - get(next + lane - 2 * row, first + c) + sums[c];
+            put(next + lane, first + c, clip(now + rate, mf_splat(job->bounds[first + c])));
+        }
+    }
+}
+
+static void simulate(const mf_difference_job *job, size_t steps, const float *x, float *q) {
+    size_t row = job->coordinates * MF_ABREAST;
+    for (size_t t = 0; t + 1 < steps; t++) {
+        evaluate(job, t, q + t * row, x + (t + 1) * job->inputs * MF_ABREAST);
+        for (size_t lane = 0; t > 0 && lane < MF_ABREAST; lane += MF_LANES) {
+            for (size_t first = 0; first < job->coordinates; first += 8) {
+                if (job->coordinates - first > 4) {
+                    advance(job, lane, first, 8, q + (t + 1) * row);
+                } else {
+                    advance(job, lane, first, 4, q + (t + 1) * row);
+                }
+            }
+        }
+    }
+}
+
+const mf_difference_kernels MF_KERNEL(mf_difference) = {evaluate, simulate};

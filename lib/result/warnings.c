@@ -1,0 +1,155 @@
+/* What a result warns of. */
+#include "result/result.h"
+
+static const double WEAK_CORRELATION = 0.5, DOMINANT_PART = 0.33, FEW_SAMPLES_BEYOND = 20;
+/* It takes this many runs beyond a limit, all of one sign, to suspect the other; and a run of that
+   other sign which came this part of the way to the threshold. */
+static const double ONE_SIDED_RUNS = 8, OTHER_SIDE_REACH = 0.5;
+enum { MOST_RUNS_RANKED = 200 };
+
+/* By ranks, so that one collapse does not hide the trend. The runs must span the strata evenly.
+   Ties cap a rank correlation, so it is given as a part of what a perfect variable would have. */
+static double variable_strength(const mfss_result *result, size_t limit) {
+    const mf_evidence *evidence = &result->evidence;
+    size_t count = mf_min(result->first_runs, MOST_RUNS_RANKED);
+    count -= count && evidence->runs[count - 1].role == MF_RUN_PROBES;
+    mf_moments moments = {0}, perfect = {0};
+    for (size_t r = 0; r < count; r++) {
+        double own = evidence->severity[r * evidence->limits + limit], rank = 0, ties = 0;
+        for (size_t other = 0; other < count; other++) {
+            rank += evidence->severity[other * evidence->limits + limit] < own;
+            ties += other < r && evidence->severity[other * evidence->limits + limit] == own;
+        }
+        mf_moments_add(&moments, evidence->runs[r].stratum, isnan(own) ? NAN : rank);
+        mf_moments_add(&perfect, rank + ties, isnan(own) ? NAN : rank);
+    }
+    double strength = mf_moments_correlation(&moments) / mf_moments_correlation(&perfect);
+    return fabs(strength) > 1 ? copysign(1, strength) : strength;
+}
+
+static bool was_aimed_at(const mf_evidence *evidence, size_t limit, double level) {
+    for (size_t w = 0; w < evidence->wave_count; w++) {
+        const mf_calibration *c = &evidence->waves[w]->calibrations[limit];
+        double at = mf_target_for(c, level, 0).cut;
+        if (at >= mf_target_for(c, c->aim[0], 0).cut - c->spread &&
+            at <= mf_target_for(c, c->aim[1], 0).cut + c->spread) {
+            return true;
+        }
+    }
+    return evidence->wave_count == 0;
+}
+
+/* The sign of the response in every run beyond the limit, if some run came near on the other side
+   in a stratum where none is looked for; else 0. */
+static int lone_side(const mf_evidence *evidence, size_t limit, double threshold) {
+    double beyond[2] = {0}, furthest[2] = {0};
+    for (size_t r = 0, at = limit; r < evidence->run_count; r++, at += evidence->limits) {
+        int side = evidence->side[at] > 0;
+        if (evidence->side[at] && mf_has_response(&evidence->runs[r])) {
+            beyond[side] += evidence->severity[at] > threshold;
+            if (2 * (size_t)evidence->runs[r].stratum < evidence->population.count) {
+                furthest[side] = fmax(furthest[side], evidence->severity[at]);
+            }
+        }
+    }
+    int side = beyond[1] > 0;
+    bool lone = beyond[side] >= ONE_SIDED_RUNS && beyond[!side] == 0;
+    return lone && furthest[!side] > OTHER_SIDE_REACH * threshold ? 2 * side - 1 : 0;
+}
+
+static void warn_of_branches(mfss_result *result, size_t limit) {
+    const mf_evidence *evidence = &result->evidence;
+    const mf_answer *answer = &result->answers[limit];
+    int side = lone_side(evidence, limit, answer->aim.threshold);
+    if (mf_mild_run_was_severe(evidence, limit, answer->aim.threshold)) {
+        mf_note_add(
+            &result->warnings, "branch",
+            "There may be a second way of failing \"%s\", which the stratification variable "
+            "misses: a sample with a low value of the variable gave a severe response. Few runs go "
+            "there, so the probability and its interval may be too low. Use a variable that is "
+            "large for every way of failing, such as the larger of two, or an absolute value.",
+            answer->name);
+    } else if (side) {
+        mf_note_add(&result->warnings, "branch",
+                    "There may be a second way of failing \"%s\": the response was %s in every run "
+                    "beyond the limit, yet it can be large and %s where the stratification "
+                    "variable is low. If the structure can fail that way too, the probability is "
+                    "too low. Use a variable that is large for both signs.",
+                    answer->name, side > 0 ? "positive" : "negative",
+                    side > 0 ? "negative" : "positive");
+    }
+}
+
+static void warn_of_limit(mfss_result *result, size_t limit) {
+    const mf_evidence *evidence = &result->evidence;
+    const mf_answer *answer = &result->answers[limit];
+    const mf_estimate *estimate = &answer->estimate;
+    mf_notes *warnings = &result->warnings;
+    double strength = variable_strength(result, limit);
+    if (strength < WEAK_CORRELATION) {
+        mf_note_add(warnings, "weak",
+                    "The stratification variable is weak for \"%s\": its rank correlation with the "
+                    "response is %.2f. %s",
+                    answer->name, strength,
+                    strength < -WEAK_CORRELATION ? "It points the wrong way: negate it."
+                                                 : "A better one would cut the error.");
+    } else if (evidence->wave_count && estimate->probability < 0.1) {
+        warn_of_branches(result, limit);
+    }
+    if (estimate->probability == 0 || estimate->probability == 1) {
+        bool none = estimate->probability == 0;
+        mf_note_add(warnings, "bound",
+                    "%s run exceeded \"%s\", so only the %s end of its interval says anything.",
+                    none ? "No" : "Every", answer->name, none ? "upper" : "lower");
+    } else if (estimate->largest_part > DOMINANT_PART * estimate->probability) {
+        mf_note_add(warnings, "dominated",
+                    "One run dominates the estimate for \"%s\": it adds %.0f%% of it. Run more.",
+                    answer->name, fmin(100 * estimate->largest_part / estimate->probability, 100));
+    }
+    if (estimate->probability > 0 && mf_estimate_cov(estimate) > MF_ROUGH_COV) {
+        mf_note_add(warnings, "rough",
+                    "The estimate for \"%s\" is rough: its COV is %.2g, so it gives little more "
+                    "than the order of magnitude. Go by its interval, or run more.",
+                    answer->name, mf_estimate_cov(estimate));
+    }
+    if (evidence->population.covariance &&
+        estimate->probability < FEW_SAMPLES_BEYOND * mf_finest_weight(&evidence->population)) {
+        mf_note_add(warnings, "unexplored",
+                    "The threshold of \"%s\" may lie beyond what Phase I explored. Take more "
+                    "Phase-I samples, or set a rarer top stratum.",
+                    answer->name);
+    }
+    if (!was_aimed_at(evidence, limit, answer->aim.threshold)) {
+        mf_note_add(warnings, "unaimed",
+                    "The threshold of \"%s\" is outside the range that the runs were aimed at. Its "
+                    "estimate is unbiased but less sure; a larger budget would aim at it.",
+                    answer->name);
+    }
+    if (fabs(answer->probability_if_failures_safe - estimate->probability) >
+        0.01 * estimate->probability) {
+        mf_note_add(warnings, "both ways",
+                    "The probability of \"%s\" is %.3g with failed runs counted as exceeding it, "
+                    "and %.3g with them counted as safe.",
+                    answer->name, estimate->probability, answer->probability_if_failures_safe);
+    }
+}
+
+void mf_result_warn(mfss_result *result) {
+    size_t failed = result->failed_count;
+    if (result->stop_reason == MFSS_STOP_UNFINISHED) {
+        mf_note_add(&result->warnings, "unfinished",
+                    "The study has not ended; this result is from the runs so far.");
+    }
+    if (failed) {
+        mf_note_add(
+            &result->warnings, "failed",
+            "%zu of %zu solver runs failed. They count as exceeding every limit, and were "
+            "kept out of training. If runs also fail where the response is mild, the study sees "
+            "few of those, and the intervals may be too low: mend such failures, or retry them. If "
+            "they are collapses, have the solver say so: their histories then train the models.",
+            failed, result->finished_count);
+    }
+    for (size_t i = 0; i < result->evidence.limits; i++) {
+        warn_of_limit(result, i);
+    }
+}

@@ -1,0 +1,209 @@
+/* Variable projection. Each constant is nudged in a copy of its node, and the terms that read the
+   copy join the Gram matrix, which then holds the derivatives too. */
+#include <math.h>
+#include <string.h>
+
+#include "surrogate/algebra.h"
+#include "surrogate/equation/regression.h"
+#include "surrogate/tuning.h"
+
+/* A constant's natural unit of change, and its range. One with no unit is not refined, and one that
+   is `relative` changes by that share of itself, or of a small value. */
+typedef struct freedom {
+    float unit, least, most;
+    bool relative;
+} freedom;
+
+static freedom freedom_of(const mf_node *node, size_t constant) {
+    mf_operation kind = node->operation;
+    bool hysteretic = kind == MF_SPRING || kind == MF_PINCHING;
+    switch (constant) {
+    case MF_REACH_OF:
+        return kind == MF_RELAXING    ? (freedom){2, 0, 1, true}
+               : kind == MF_RESONATOR ? (freedom){0.3F, 0, 1.9F, true}
+                                      : (freedom){kind >= MF_GAP, 1e-5F, 1e5F, true};
+    case MF_LEAD:
+        return (freedom){kind >= MF_GAP && kind != MF_PINCHING, -1, 1.5F, false};
+    case MF_SHAPE:
+        return kind == MF_SUM         ? (freedom){1, -1e4F, 1e4F, true}
+               : kind == MF_RESONATOR ? (freedom){2, 1e-3F, 2, true}
+                                      : (freedom){hysteretic, 0, 1, false};
+    case MF_WEAKENING:
+    case MF_SOFTENING:
+        return (freedom){kind == MF_SPRING && node->constants[constant] > 0 ? 2 : 0, 1e-6F, 10,
+                         true};
+    default:
+        return (freedom){node->parameters[constant - MF_FIRST_GAIN] ? 3 : 0, -30, 30, false};
+    }
+}
+
+static float moved(float value, freedom range, double units) {
+    double by = units * range.unit, next = range.relative ? value * exp(by) : value + by;
+    return (float)fmin(fmax(next, range.least), range.most);
+}
+
+/* Term `nudged` is term `term` with unknown `unknown` moved by `units`. */
+typedef struct nudge {
+    uint32_t unknown, term, nudged;
+    double units;
+} nudge;
+
+typedef struct unknown {
+    uint32_t node, constant;
+} unknown;
+
+typedef struct problem {
+    mf_equation wide; /* the equation, with the nudged terms after its own */
+    size_t terms, unknown_count, nudge_count;
+    unknown unknowns[MF_MAX_TERMS];
+    nudge nudges[MF_MAX_TERMS];
+    double residuals[MF_MAX_COORDINATES];
+    double *curvature, *gradient;
+} problem;
+
+static void add_unknown(problem *own, unknown which) {
+    mf_equation *wide = &own->wide;
+    mf_node node = wide->nodes[which.node];
+    freedom range = freedom_of(&node, which.constant);
+    float *value = &node.constants[which.constant];
+    if (range.unit == 0 || (range.relative && *value == 0) ||
+        wide->term_count + own->terms > MF_MAX_TERMS || wide->node_count > MF_MAX_NODES * 3 / 4) {
+        return;
+    }
+    double units = moved(*value, range, MF_NUDGE) < range.most ? MF_NUDGE : -MF_NUDGE;
+    *value = moved(*value, range, units);
+    uint32_t original = mf_first_node(wide) + which.node, copy = mf_add_node(wide, node);
+    size_t before = own->nudge_count;
+    for (uint32_t k = 0; k < own->terms; k++) {
+        uint32_t nudged = mf_substitute(wide, wide->terms[k], original, copy);
+        if (nudged != wide->terms[k]) {
+            own->nudges[own->nudge_count++] =
+                (nudge){(uint32_t)own->unknown_count, k, (uint32_t)wide->term_count, units};
+            wide->terms[wide->term_count++] = nudged;
+        }
+    }
+    own->unknowns[own->unknown_count] = which;
+    own->unknown_count += own->nudge_count > before;
+}
+
+/* What the equation's own terms leave of the products among the later columns, in place. A nudged
+   term less its original leaves the same as the nudged term alone. */
+static mfss_status project(const mf_gram *gram, size_t terms, mf_arena *arena, double **left) {
+    size_t rest = gram->width - terms;
+    double *own = MF_TAKE(arena, double, (terms * terms));
+    double *cross = MF_TAKE(arena, double, (terms * rest));
+    double *solved = MF_TAKE(arena, double, (terms * rest));
+    *left = MF_TAKE(arena, double, (rest * rest));
+    if (arena->failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t i = 0; i < gram->width; i++) {
+        const double *row = gram->values + i * gram->width;
+        memcpy(i < terms ? cross + i * rest : *left + (i - terms) * rest, row + terms,
+               rest * sizeof *row);
+        memcpy(own + mf_min(i, terms - 1) * terms, row, i < terms ? terms * sizeof *row : 0);
+    }
+    memcpy(solved, cross, terms * rest * sizeof *cross);
+    mf_solve_ridge(terms, rest, own, MF_LEAST_RIDGE, solved);
+    mf_add_cross_product(terms, rest, rest, cross, solved, 1, -1, *left);
+    return MFSS_OK;
+}
+
+static void add_normal_equations(problem *own, const double *left, size_t rest) {
+    const mf_equation *wide = &own->wide;
+    for (const nudge *one = own->nudges; one < own->nudges + own->nudge_count; one++) {
+        const double *row = left + (one->nudged - own->terms) * rest;
+        double pull[MF_MAX_COORDINATES];
+        for (size_t c = 0; c < wide->coordinates; c++) {
+            pull[c] = wide->weights[one->term][c] / one->units / own->residuals[c];
+            own->gradient[one->unknown] += pull[c] * row[own->nudge_count + c];
+        }
+        for (const nudge *other = own->nudges; other < own->nudges + own->nudge_count; other++) {
+            double sum = 0;
+            for (size_t c = 0; c < wide->coordinates; c++) {
+                sum += pull[c] * wide->weights[other->term][c];
+            }
+            own->curvature[one->unknown * own->unknown_count + other->unknown] +=
+                sum / other->units * row[other->nudged - own->terms];
+        }
+    }
+}
+
+static mfss_status linearise(const mf_equation *equation, const mf_steps *steps, mf_arena *arena,
+                             problem *own) {
+    own->wide = *equation;
+    own->terms = equation->term_count;
+    for (uint32_t n = 0; n < equation->node_count; n++) {
+        for (uint32_t constant = 0; constant < MF_NODE_CONSTANTS; constant++) {
+            add_unknown(own, (unknown){n, constant});
+        }
+    }
+    own->curvature = MF_TAKE(arena, double, (own->unknown_count * own->unknown_count));
+    own->gradient = MF_TAKE(arena, double, own->unknown_count);
+    mf_gram gram;
+    double *left;
+    MF_TRY(mf_gram_take(&own->wide, steps, arena, &gram));
+    MF_TRY(mf_fit_weights(&own->wide, &gram, own->terms, MF_LEAST_RIDGE, own->residuals));
+    MF_TRY(project(&gram, own->terms, arena, &left));
+    add_normal_equations(own, left, gram.width - own->terms);
+    return MFSS_OK;
+}
+
+/* Leaves the moved equation in `wide`, and says how the sum of the residuals' logs changed. */
+static mfss_status try_step(const mf_equation *equation, const mf_steps *steps, problem *own,
+                            double damping, mf_arena *arena, double *change) {
+    size_t count = own->unknown_count;
+    double *matrix = mf_arena_copy(arena, own->curvature, count * count, sizeof *matrix);
+    double *step = mf_arena_copy(arena, own->gradient, count, sizeof *step);
+    if (arena->failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t n = 0; n < count; n++) {
+        matrix[n * count + n] += damping;
+    }
+    mf_solve_ridge(count, 1, matrix, MF_CURVATURE_SHARE * damping, step);
+    own->wide = *equation;
+    for (size_t n = 0; n < count; n++) {
+        mf_node *node = &own->wide.nodes[own->unknowns[n].node];
+        size_t constant = own->unknowns[n].constant;
+        node->constants[constant] = moved(node->constants[constant], freedom_of(node, constant),
+                                          fmin(fmax(step[n], -MF_LONGEST_STEP), MF_LONGEST_STEP));
+    }
+    mf_gram gram;
+    double residuals[MF_MAX_COORDINATES];
+    MF_TRY(mf_gram_take(&own->wide, steps, arena, &gram));
+    MF_TRY(mf_fit_weights(&own->wide, &gram, own->terms, MF_LEAST_RIDGE, residuals));
+    *change = 0;
+    for (size_t c = 0; c < equation->coordinates; c++) {
+        *change += log(residuals[c] / own->residuals[c]);
+    }
+    return MFSS_OK;
+}
+
+static mfss_status take_step(mf_equation *equation, const mf_steps *steps, mf_arena *arena,
+                             double *change) {
+    problem *own = MF_TAKE(arena, problem, 1);
+    MF_TRY(own ? linearise(equation, steps, arena, own) : MFSS_ERROR_MEMORY);
+    *change = 0;
+    double damping = MF_FIRST_DAMPING;
+    for (int attempt = 0; own->unknown_count && attempt < MF_DAMPINGS && !(*change < 0);
+         attempt++) {
+        MF_TRY(try_step(equation, steps, own, damping, arena, change));
+        damping *= MF_DAMPING_RISE;
+    }
+    if (*change < 0) {
+        *equation = own->wide;
+    }
+    return MFSS_OK;
+}
+
+mfss_status mf_refine_constants(mf_equation *equation, const mf_steps *steps, size_t attempts) {
+    double change = -INFINITY;
+    for (size_t n = 0; n < attempts && change < -MF_SETTLED * (double)equation->coordinates; n++) {
+        mf_arena arena = {0};
+        mfss_status status = take_step(equation, steps, &arena, &change);
+        mf_arena_free(&arena);
+        MF_TRY(status);
+    }
+    return MFSS_OK;
+}
