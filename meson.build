@@ -1,5 +1,5 @@
 project('mfss', 'c',
-  version: '1.0.0',
+  version: '1.1.0',
   license: 'MIT',
   meson_version: '>=1.0.0',
   default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2', 'default_library=both'])
@@ -11,6 +11,7 @@ subdir('include/mfss')
 subdir('lib')
 subdir('lib/bindings')
 if not meson.is_subproject()
+  subdir('tests/support')
   if get_option('examples')
     subdir('examples')
     subdir('bench')

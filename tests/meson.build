@@ -7,9 +7,7 @@ endforeach
 
 test_include = include_directories('.')
 test_support = static_library('test_support', 'support/check.c', 'support/linear.c',
-  'support/static_problems.c', 'support/oscillators.c', 'support/structures.c',
-  'support/transforms.c',
-  include_directories: test_include, dependencies: [internal_dep, cmocka])
+  known_problem_sources, include_directories: test_include, dependencies: [internal_dep, cmocka])
 
 # Study files are synced at every run, which is slow on a disk and proves nothing in a test.
 test_env = import('fs').is_dir('/dev/shm') ? {'TMPDIR': '/dev/shm'} : {}

@@ -1,8 +1,7 @@
 statistics_deps = [example_deps, tower_dep, dependency('fftw3')]
 known_cases = shared_library('known_cases', 'cases.c', 'pool.c',
-  '../../tests/support/static_problems.c',
-  '../../tests/support/oscillators.c',
-  '../../tests/support/structures.c', '../../tests/support/transforms.c', include_directories: '../../tests/support',
+  known_problem_sources,
+  include_directories: '../../tests/support',
   dependencies: statistics_deps)
 foreach program : ['trials', 'references']
   executable(program, program + '.c', link_with: known_cases,

@@ -25,7 +25,7 @@ class Errors:
     rms: float
     bias: float
     bias_error: float
-    stated: float
+    median_cov: float
     coverage: float
 
     @classmethod
@@ -39,7 +39,7 @@ class Errors:
             rms=np.sqrt(np.mean((probability / truth - 1) ** 2)),
             bias=np.mean(raw / truth - 1),
             bias_error=np.std(raw / truth, ddof=1) / np.sqrt(len(rows)),
-            stated=np.sqrt(np.mean((cov[seen] * probability[seen] / truth[seen]) ** 2)),
+            median_cov=float(np.median(cov[seen])),
             coverage=np.mean((low <= truth) & (truth <= high)),
         )
 
@@ -84,7 +84,7 @@ def print_head(*cells: str) -> None:
     print("|" + "---|" * len(cells))
 
 
-ERROR_COLUMNS = ("Studies", "Runs", "95% interval holds", "Bias", "RMS error", "Stated COV")
+ERROR_COLUMNS = ("Studies", "Runs", "95% interval holds", "Bias", "RMS error", "Median stated COV")
 
 
 def error_cells(errors: Errors) -> list[str]:
@@ -94,5 +94,5 @@ def error_cells(errors: Errors) -> list[str]:
         f"{errors.coverage:.1%}",
         f"{errors.bias:+.3f} ± {errors.bias_error:.3f}",
         f"{errors.rms:.3f}",
-        f"{errors.stated:.3f}",
+        f"{errors.median_cov:.3f}",
     ]

@@ -45,7 +45,7 @@ static bool ends_well(pid_t child, double time_limit) {
     return ending == 0;
 }
 
-/* A failed run counts as a collapse. So trouble that is not the structure's (a full disk, a missing
+/* A failed run exceeds every limit. So trouble that is not the structure's (a full disk, a missing
    program) must stop the study instead; it can be resumed. */
 static int run_program(void *user, const mfss_sample *sample, double *response) {
     const program *solver = user;

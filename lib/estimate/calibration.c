@@ -31,7 +31,7 @@ static int by_value(const void *a, const void *b) {
 static mf_target target_at(const fit *work, double cut) {
     return (mf_target){.cut = cut,
                        .lower_ratio = exp(work->shape[LOWER] - work->shape[UPPER]),
-                       .thinning = MF_LIKELY_TAILS,
+                       .thinning = MF_TAIL_THINNING,
                        .widest = INFINITY};
 }
 

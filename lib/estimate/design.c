@@ -16,6 +16,8 @@ typedef struct expectation {
     size_t limit;
     mf_forecast *forecasts;
     double *chances, *variances;
+    double *risks; /* of a gross error, which no run may have shown yet */
+    double gross_spread;
     double rates[MF_MAX_STRATA];
     double probability, weight;
     double importance; /* what turns a variance into this target's squared relative error */
@@ -30,6 +32,12 @@ static void look_at(const mf_population *population, const mf_wave *wave, mf_tar
         double sum = 0;
         for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
             sum += seen->chances[j] = mf_chance(seen->forecasts[j], target, &seen->variances[j]);
+            double wide = seen->chances[j], unused;
+            if (wide < 0.5 && seen->gross_spread > seen->forecasts[j].spread) {
+                wide = mf_chance((mf_forecast){seen->forecasts[j].centre, seen->gross_spread},
+                                 target, &unused);
+            }
+            seen->risks[j] = MF_GROSS_ERRORS * (wide < 0.5 ? wide : 0.5);
         }
         seen->rates[k] = sum / (double)(wave->starts[k + 1] - wave->starts[k]);
         seen->probability += seen->rates[k] * population->strata[k].probability;
@@ -45,7 +53,11 @@ static void visit_limit(const mf_population *population, const mf_wave *wave,
                         const mf_calibration *calibration, mf_aim aim, expectation *seen,
                         expectation_reader read, void *context) {
     mf_target target = mf_target_for(calibration, aim.threshold, aim.bandwidth);
-    target.thinning = MF_CAUTIOUS_TAILS;
+
+    seen->gross_spread = 0;
+    for (size_t s = 0; s < MF_MAX_SCORES; s++) {
+        seen->gross_spread += MF_GROSS_SPREAD * fabs(calibration->slopes[s]);
+    }
     look_at(population, wave, target, calibration->priority, seen);
     read(context, seen, true);
     if (aim.range[0] == aim.range[1]) {
@@ -73,7 +85,8 @@ static mfss_status visit_targets(const mf_evidence *evidence, const mf_wave *wav
     size_t pool = wave->plan.pool;
     expectation seen = {.forecasts = MF_TAKE(&arena, mf_forecast, pool),
                         .chances = MF_TAKE(&arena, double, pool),
-                        .variances = MF_TAKE(&arena, double, pool)};
+                        .variances = MF_TAKE(&arena, double, pool),
+                        .risks = MF_TAKE(&arena, double, pool)};
     mfss_status status = arena.failed ? MFSS_ERROR_MEMORY : MFSS_OK;
     for (size_t i = 0; status == MFSS_OK && i < evidence->limits; i++) {
         for (size_t j = 0; j < pool; j++) {
@@ -99,7 +112,7 @@ static void add_stratum_scatter(void *context, const expectation *seen, bool is_
         sums->weights[k] += seen->importance * fmax(seen->rates[k] * (1 - seen->rates[k]), 0);
     }
     for (size_t j = 0; j < sums->pool; j++) {
-        sums->variances[j] += seen->importance * seen->variances[j];
+        sums->variances[j] += seen->importance * (seen->variances[j] + seen->risks[j]);
     }
 }
 
@@ -118,6 +131,7 @@ static void finish_neyman(const mf_population *population, const mf_wave *wave,
             (by_strata > 0 ? (1 - MF_EVEN_SHARE_OF_POOL) * sums->weights[k] / by_strata : 0) +
             MF_EVEN_SHARE_OF_POOL / (double)sums->strata;
     }
+    neyman->variance = by_strata * by_strata;
     neyman->model_gain = by_strata > 0 ? pow(by_strata / by_members, 2) : 1;
 }
 
@@ -140,7 +154,7 @@ mfss_status mf_find_neyman(const mf_evidence *evidence, const mf_wave *wave,
 static void add_member_variances(void *context, const expectation *seen, bool is_threshold) {
     const mf_design *design = context;
     for (size_t j = 0; j < design->wave->plan.pool; j++) {
-        design->priority[j] += seen->importance * seen->variances[j];
+        design->priority[j] += seen->importance * (seen->variances[j] + seen->risks[j]);
         design->order[j].key += seen->weight * seen->chances[j];
         if (is_threshold) {
             design->variances[j * design->evidence->limits + seen->limit] = seen->variances[j];

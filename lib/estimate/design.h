@@ -14,6 +14,7 @@ typedef struct mf_neyman {
        calibrations are wrong. */
     double weights[MF_MAX_STRATA];
     double model_gain; /* how many samples so allocated are worth one guided draw */
+    double variance;   /* the limits' summed squared COVs, from one such sample */
 } mf_neyman;
 
 /* As these calibrations, one for each limit and aim, see the wave's pool. */

@@ -53,7 +53,7 @@ mf_target mf_target_for(const mf_calibration *calibration, double level, double 
     return (mf_target){.cut = mf_map_within(cuts, level),
                        .blur = MF_LOGISTIC_SCALE_PER_DEVIATION * fabs(width) / 2,
                        .lower_ratio = calibration->lower_ratio,
-                       .thinning = MF_LIKELY_TAILS,
+                       .thinning = MF_TAIL_THINNING,
                        .widest = INFINITY};
 }
 

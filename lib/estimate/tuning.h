@@ -6,10 +6,11 @@
 
 /* ---- Coverage. ---- */
 
-/* The thinning of the errors' tails: near normal for the chances, and heavier for placing the
-   draws, so that a surprise has no huge weight. */
-static const double MF_LIKELY_TAILS = 0.06;
-static const double MF_CAUTIOUS_TAILS = 0.035;
+/* The thinning of the errors' logistic tails, which makes them near normal. */
+static const double MF_TAIL_THINNING = 0.08;
+/* However good a model has been, the draws allow for this share of gross errors, such as a blow-up.
+   The second figure is their logistic scale, in deviations of the scores. */
+static const double MF_GROSS_ERRORS = 0.1, MF_GROSS_SPREAD = 0.12;
 /* The shares that go evenly to all strata, whatever the models say. They bound every weight. */
 static const double MF_EVEN_SHARE_OF_DRAWS = 0.08;
 static const double MF_EVEN_SHARE_OF_POOL = 0.1;

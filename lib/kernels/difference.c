@@ -9,8 +9,9 @@
 #include <immintrin.h>
 #endif
 
-/* A node's memory: its input one step ago, its reach, and what its operation keeps. */
-enum { BEFORE, REACH, FIRST, SECOND, THIRD };
+/* A node's memory: its input one step ago, its reach and one over it, and what its operation keeps.
+ */
+enum { BEFORE, REACH, PER_REACH, FIRST, SECOND, THIRD };
 
 MF_INLINE mf_floats choose(mf_ints mask, mf_floats yes, mf_floats no) {
     return (mf_floats)((mask & (mf_ints)yes) | (~mask & (mf_ints)no));
@@ -28,7 +29,13 @@ MF_INLINE mf_floats lesser(mf_floats a, mf_floats b) {
 }
 
 MF_INLINE mf_floats greater(mf_floats a, mf_floats b) {
-    return -lesser(-a, -b);
+#if MF_LANES == 16 && defined(__AVX512F__)
+    return _mm512_max_ps(a, b);
+#elif MF_LANES == 8
+    return _mm256_max_ps(a, b);
+#else
+    return choose(a > b, a, b);
+#endif
 }
 
 MF_INLINE mf_floats magnitude(mf_floats a) {
@@ -55,17 +62,29 @@ MF_INLINE mf_floats put(float *rows, size_t row, mf_floats value) {
 
 /* Bouc and Wen's law by the trapezoidal rule, clipped: the clip alone is elastoplastic. */
 MF_INLINE mf_floats spring(const float *constants, mf_floats move, float *memory) {
-    mf_floats force = get(memory, FIRST), work = get(memory, SECOND), reach = get(memory, REACH);
-    mf_floats weakness = (1 + constants[MF_WEAKENING] * work) / reach;
-    mf_floats elastic = move / (1 + constants[MF_SOFTENING] * work), side = sign_of(move);
-    /* It unloads elastically, and bends only once its force has the move's sign. */
-    mf_floats unloading = lesser(magnitude(elastic), greater(-side * force, mf_splat(0)));
-    mf_floats loading = magnitude(elastic) - unloading, from = side * force + unloading;
-    mf_floats bend = constants[MF_SHAPE] * weakness;
-    mf_floats next = from + loading * (1 - bend * from) / (1 + 0.5F * bend * loading);
-    next = side * lesser(next, 1 / weakness);
-    put(memory, SECOND,
-        greater(work + 0.5F * (force + next) * move / (reach * reach), mf_splat(0)));
+    mf_floats force = get(memory, FIRST), side = sign_of(move), elastic = move;
+    mf_floats strength = get(memory, REACH), weakness = get(memory, PER_REACH);
+    /* Divisions are what a spring costs, and most springs need none. */
+    bool degrades = constants[MF_WEAKENING] != 0 || constants[MF_SOFTENING] != 0;
+    if (degrades) {
+        mf_floats weaker = 1 + constants[MF_WEAKENING] * get(memory, SECOND);
+        strength /= weaker, weakness *= weaker;
+        elastic /= 1 + constants[MF_SOFTENING] * get(memory, SECOND);
+    }
+    mf_floats next = side * (force + elastic);
+    if (constants[MF_SHAPE] != 0) {
+        /* It unloads elastically, and bends only once its force has the move's sign. */
+        mf_floats unloading = lesser(magnitude(elastic), greater(-side * force, mf_splat(0)));
+        mf_floats loading = magnitude(elastic) - unloading, from = side * force + unloading;
+        mf_floats bend = constants[MF_SHAPE] * weakness;
+        next = from + loading * (1 - bend * from) / (1 + 0.5F * bend * loading);
+    }
+    next = side * lesser(next, strength);
+    if (degrades) {
+        mf_floats work =
+            0.5F * (force + next) * get(memory, PER_REACH) * (move * get(memory, PER_REACH));
+        put(memory, SECOND, greater(get(memory, SECOND) + work, mf_splat(0)));
+    }
     return put(memory, FIRST, next);
 }
 
@@ -156,8 +175,10 @@ static void start(const mf_difference_job *job) {
                 power += node->constants[MF_FIRST_GAIN + g] *
                          job->signals[node->parameters[g] * MF_ABREAST + run];
             }
-            job->memory[(n * MF_NODE_MEMORY + REACH) * MF_ABREAST + run] =
+            float *memory = job->memory + n * MF_NODE_MEMORY * MF_ABREAST + run;
+            float reach =
                 node->constants[MF_REACH_OF] * expf(power > -9 ? (power < 9 ? power : 9) : -9);
+            memory[REACH * MF_ABREAST] = reach, memory[PER_REACH * MF_ABREAST] = 1 / reach;
         }
     }
 }

@@ -47,7 +47,7 @@ typedef struct mf_node {
     float constants[MF_NODE_CONSTANTS];
 } mf_node;
 
-enum { MF_NODE_MEMORY = 5 };
+enum { MF_NODE_MEMORY = 6 };
 
 typedef struct mf_difference_job {
     size_t coordinates, inputs, node_count, term_count;

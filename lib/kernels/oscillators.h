@@ -18,30 +18,47 @@
 
 #include "core/cpu.h"
 
-enum { MF_RUNS = 8, MF_OSCILLATORS = 4, MF_STATES = 2 * MF_OSCILLATORS };
-enum { MF_SLIDERS = 12, MF_STOPS = 4, MF_ELEMENTS = MF_SLIDERS + MF_STOPS };
-
-/* Where each kind starts among a run's constants. */
+enum { MF_RUNS = 8, MF_STOPS = 4 };
+/* A bank has 4, 8 or 12 oscillators. */
+enum { MF_BANK_STEP = 4, MF_MOST_OSCILLATORS = 12, MF_MOST_STATES = 2 * MF_MOST_OSCILLATORS };
 enum {
-    MF_FREQUENCY = 0,
-    MF_DAMPING = MF_OSCILLATORS,
-    MF_GAIN = 2 * MF_OSCILLATORS,
-    MF_REACH = 3 * MF_OSCILLATORS,
-    MF_HARDENING = MF_REACH + MF_ELEMENTS,
-    MF_CONSTANTS = MF_HARDENING + MF_SLIDERS
+    MF_FEWEST_SLIDERS = 12,
+    MF_MOST_SLIDERS = 20,
+    MF_MOST_ELEMENTS = MF_MOST_SLIDERS + MF_STOPS
 };
+enum { MF_MOST_CONSTANTS = 3 * MF_MOST_OSCILLATORS + MF_MOST_ELEMENTS + MF_MOST_SLIDERS };
+
+typedef struct mf_bank_size {
+    size_t oscillators, states, sliders, elements;
+    /* Where each kind starts among a run's constants, and their number. */
+    size_t frequency, damping, gain, reach, hardening, constants;
+} mf_bank_size;
+
+static inline mf_bank_size mf_bank_of(size_t count) {
+    size_t sliders = count > MF_BANK_STEP ? MF_MOST_SLIDERS : MF_FEWEST_SLIDERS;
+    size_t elements = sliders + MF_STOPS;
+    return (mf_bank_size){.oscillators = count,
+                          .states = 2 * count,
+                          .sliders = sliders,
+                          .elements = elements,
+                          .damping = count,
+                          .gain = 2 * count,
+                          .reach = 3 * count,
+                          .hardening = 3 * count + elements,
+                          .constants = 3 * count + elements + sliders};
+}
 
 /* Weights, or their gradient. Rows follow [d, v, 1, x, p]: `sense` has none for p, and `drive` none
    for d and v. */
 typedef struct mf_oscillator_arrays {
-    float *sense;     /* [][MF_ELEMENTS] */
-    float *drive;     /* [][MF_OSCILLATORS] */
+    float *sense;     /* [][elements] */
+    float *drive;     /* [][oscillators] */
     float *read;      /* [][outputs] */
-    float *constants; /* [MF_CONSTANTS][MF_RUNS] */
+    float *constants; /* [constants][MF_RUNS] */
 } mf_oscillator_arrays;
 
 typedef struct mf_oscillator_job {
-    size_t steps, inputs, outputs; /* outputs is a multiple of 4 */
+    size_t oscillators, steps, inputs, outputs; /* outputs is a multiple of 4 */
     mf_oscillator_arrays weights;
     const float *x; /* [steps][inputs][MF_RUNS] */
     float *y;       /* [steps][outputs][MF_RUNS] */
@@ -50,12 +67,12 @@ typedef struct mf_oscillator_job {
     bool taped;
 } mf_oscillator_job;
 
-static inline size_t mf_oscillator_terms(size_t inputs) {
-    return MF_STATES + 1 + inputs + MF_ELEMENTS;
+static inline size_t mf_oscillator_terms(mf_bank_size bank, size_t inputs) {
+    return bank.states + 1 + inputs + bank.elements;
 }
 
-static inline size_t mf_oscillator_tape_width(size_t inputs) {
-    return mf_oscillator_terms(inputs) + MF_OSCILLATORS;
+static inline size_t mf_oscillator_tape_width(mf_bank_size bank, size_t inputs) {
+    return mf_oscillator_terms(bank, inputs) + bank.oscillators;
 }
 
 typedef struct mf_oscillator_kernels {

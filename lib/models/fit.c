@@ -86,7 +86,7 @@ static mfss_status fit_whole(mf_models *models, size_t m, const mf_model_context
     if (status == MFSS_OK) {
         mf_training_set training = {job.runs, gather(&job, 1, false, job.runs),
                                     mf_thread_count(context->concurrency.threads),
-                                    context->training};
+                                    context->training, false};
         /* A fit that is not stored must not depend on the fits before it. */
         const void *warm = member->fitted ? member->fitted : member->folds[0];
         status = fit_copy(member, member->unfitted.family->encode ? warm : NULL, &training, fitted);
@@ -167,8 +167,11 @@ static mfss_status fit_fold(void *context, size_t fold, size_t worker) {
         return MFSS_ERROR_MEMORY;
     }
     fold_reporter reporter = {job, worker};
-    mf_training_set set = {
-        runs, gather(job, fold, false, runs), job->threads_each, {report_fold, &reporter}};
+    mf_training_set set = {runs,
+                           gather(job, fold, false, runs),
+                           job->threads_each,
+                           {report_fold, &reporter},
+                           job->models->keeps_learning};
     mfss_status status = fit_copy(member, member->folds[fold], &set, &job->fitted[fold]);
     set.count = gather(job, fold, true, runs);
     job->correlations[fold] = NAN;

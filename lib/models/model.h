@@ -34,6 +34,7 @@ typedef struct mf_training_set {
     const mf_training_run *runs;
     size_t count, threads;
     mf_progress progress;
+    bool is_rough; /* it will predict only a few runs, and so is worth less effort */
 } mf_training_set;
 
 /* Only `name` and `predict` are required. */

@@ -65,9 +65,10 @@ static const mf_record **list_records(const mf_training_set *training) {
 
 static mfss_status fit(void *state, const mf_training_set *training) {
     const mf_record **records = list_records(training);
-    mfss_status status = records ? mf_surrogate_fit(state, records, training->count,
-                                                    training->threads, &training->progress)
-                                 : MFSS_ERROR_MEMORY;
+    mfss_status status =
+        records ? (training->is_rough ? mf_surrogate_fit_roughly : mf_surrogate_fit)(
+                      state, records, training->count, training->threads, &training->progress)
+                : MFSS_ERROR_MEMORY;
     mf_free(records);
     return status;
 }

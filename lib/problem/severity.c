@@ -76,9 +76,28 @@ void mf_hold_last_step(mf_shape shape, size_t *steps, double *response) {
     }
 }
 
+/* A quick look at whole histories, which spares most runs the search step by step. */
+static bool may_run_away(const mfss_problem *problem, const double *response, size_t steps) {
+    size_t channels = problem->response_shape.channels;
+    for (const mf_limit *limit = problem->limits; limit < problem->limits + problem->limit_count;
+         limit++) {
+        double start = severity_over(limit, response, channels, 0, 1, NULL),
+               sign = mf_limit_sign(limit);
+        double rise = severity_over(limit, response, channels, 0, steps, NULL) - start;
+        if (limit->kind == MFSS_LIMIT_FINAL ||
+            rise > RUNAWAY * (sign * limit->range[sign > 0] - start)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 size_t mf_steps_before_runaway(const mfss_problem *problem, const double *response, size_t steps) {
     size_t channels = problem->response_shape.channels, all_passed = 0, away = steps, sure = steps;
-    for (size_t i = 0; i < problem->limit_count && steps > 0; i++) {
+    if (steps == 0 || !may_run_away(problem, response, steps)) {
+        return steps;
+    }
+    for (size_t i = 0; i < problem->limit_count; i++) {
         const mf_limit *limit = &problem->limits[i];
         double start = severity_over(limit, response, channels, 0, 1, NULL);
         double sign = mf_limit_sign(limit), room = sign * limit->range[sign > 0] - start;

@@ -11,7 +11,8 @@ enum { PROGRESS_UNITS = 1000, OSCILLATORS_UNITS = 800 };
 /* How many updates of the weights a fit makes by default. It is more for more runs and for longer
    and wider ones, until the work of a fit reaches a ceiling. */
 static double default_updates(const mf_surrogate_settings *settings, const mf_sequences *data) {
-    double size = (double)(data->steps * (data->inputs + data->outputs + MF_STATES));
+    double size =
+        (double)(data->steps * (data->inputs + data->outputs + mf_bank_of(MF_BANK_STEP).states));
     double updates = MF_UPDATES_SCALE * pow(size, MF_UPDATES_BY_SIZE) *
                      pow((double)data->count / MF_USUAL_PILOT, MF_UPDATES_BY_RUNS);
     return settings->effort * fmax(fmin(updates, MF_MOST_WORK / size), MF_FEWEST_UPDATES);
@@ -56,14 +57,14 @@ typedef struct fitting {
 static mfss_status fit_oscillators(fitting *job, stage part, mf_fitted *fitted) {
     const mf_fitted *earlier = job->earlier;
     fitted->member_count = MF_MEMBERS;
-    for (size_t i = 0; i < MF_MEMBERS; i++) {
-        MF_TRY(mf_oscillators_take(&fitted->reduction, &fitted->arena, fitted->members + i));
-        if (earlier) {
-            mf_oscillators_carry(earlier->members + i, &job->change, fitted->members + i);
-        }
+    for (size_t i = 0; earlier && i < MF_MEMBERS; i++) {
+        MF_TRY(mf_oscillators_take(&fitted->reduction, earlier->members[i].bank.oscillators,
+                                   &fitted->arena, fitted->members + i));
+        mf_oscillators_carry(earlier->members + i, &job->change, fitted->members + i);
     }
     if (!earlier) {
-        MF_TRY(mf_oscillators_start(fitted->members, &job->sequences, job->seed));
+        MF_TRY(mf_oscillators_start(&fitted->reduction, &job->sequences, job->seed, &fitted->arena,
+                                    fitted->members));
     }
     mf_oscillator_training training = {
         .updates = oscillator_updates(&job->surrogate->settings, &job->sequences),
@@ -200,14 +201,25 @@ mfss_status mf_surrogate_fit(mfss_surrogate *surrogate, const mf_record *const *
     mf_fitted *fits[2] = {NULL, NULL};
     unsigned forms = mf_surrogate_forms(surrogate);
     threads = mf_thread_count(threads);
+
     mfss_status status = forms & (forms - 1)
                              ? fit_both(surrogate, runs, threads, progress, fits)
                              : fit_form(surrogate, runs, forms >> MFSS_FORM_EQUATION, threads,
                                         (stage){progress, 0, PROGRESS_UNITS}, fits);
+
     mf_fitted_destroy(fits[1]);
     mf_fitted_destroy(status == MFSS_OK ? surrogate->fitted : fits[0]);
     if (status == MFSS_OK) {
         surrogate->fitted = fits[0];
     }
+    return status;
+}
+
+mfss_status mf_surrogate_fit_roughly(mfss_surrogate *surrogate, const mf_record *const *records,
+                                     size_t count, size_t threads, const mf_progress *progress) {
+    double effort = surrogate->settings.effort;
+    surrogate->settings.effort *= MF_ROUGH_EFFORT;
+    mfss_status status = mf_surrogate_fit(surrogate, records, count, threads, progress);
+    surrogate->settings.effort = effort;
     return status;
 }

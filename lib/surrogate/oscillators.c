@@ -6,17 +6,19 @@
 
 #include "surrogate/algebra.h"
 
-mfss_status mf_oscillators_take(const mf_reduction *reduction, mf_arena *arena,
+mfss_status mf_oscillators_take(const mf_reduction *reduction, size_t oscillators, mf_arena *arena,
                                 mf_oscillators *model) {
-    size_t terms = mf_oscillator_terms(reduction->inputs);
+    mf_bank_size bank = mf_bank_of(oscillators);
+    size_t terms = mf_oscillator_terms(bank, reduction->inputs);
     *model = (mf_oscillators){
+        .bank = bank,
         .inputs = reduction->inputs,
         .outputs = reduction->response.rank,
         .parameters = reduction->parameters,
-        .matrices = {[MF_SENSE] = {terms - MF_ELEMENTS, MF_ELEMENTS, NULL},
-                     [MF_DRIVE] = {terms - MF_STATES, MF_OSCILLATORS, NULL},
+        .matrices = {[MF_SENSE] = {terms - bank.elements, bank.elements, NULL},
+                     [MF_DRIVE] = {terms - bank.states, bank.oscillators, NULL},
                      [MF_READ] = {terms, reduction->response.rank, NULL},
-                     [MF_LOGARITHMS] = {1 + reduction->parameters, MF_CONSTANTS, NULL}}};
+                     [MF_LOGARITHMS] = {1 + reduction->parameters, bank.constants, NULL}}};
     for (size_t i = 0; i < MF_MATRICES; i++) {
         model->weight_count += mf_matrix_length(model->matrices[i]);
     }
@@ -57,8 +59,8 @@ void mf_oscillators_carry(const mf_oscillators *earlier, const mf_change *change
         for (size_t to = 0; to < new.columns; to++) {
             for (size_t from = 0; from < old.columns; from++) {
                 double share = i == MF_READ ? change->outputs[to * old.columns + from] : from == to;
-                carry_column(change, i == MF_DRIVE ? 1 : MF_STATES + 1, old.rows, old.values + from,
-                             old.columns, share, new.values + to, new.columns);
+                carry_column(change, i == MF_DRIVE ? 1 : model->bank.states + 1, old.rows,
+                             old.values + from, old.columns, share, new.values + to, new.columns);
             }
         }
     }
@@ -95,14 +97,15 @@ static mf_oscillator_arrays take_arrays(const mf_oscillators *model, size_t copi
             MF_TAKE(arena, float, model->matrices[i].rows *kernel_columns(model, i) * copies);
     }
     return (mf_oscillator_arrays){arrays[MF_SENSE], arrays[MF_DRIVE], arrays[MF_READ],
-                                  MF_TAKE(arena, float, (MF_CONSTANTS * MF_RUNS))};
+                                  MF_TAKE(arena, float, (model->bank.constants * MF_RUNS))};
 }
 
 mfss_status mf_simulator_take(const mf_oscillators *model, size_t steps, bool taped,
                               mf_arena *arena, mf_simulator *simulator) {
     size_t outputs = mf_padded_outputs(model->outputs);
-    size_t tape = (taped ? steps + 1 : 2) * mf_oscillator_tape_width(model->inputs);
-    *simulator = (mf_simulator){.job = {.steps = steps,
+    size_t tape = (taped ? steps + 1 : 2) * mf_oscillator_tape_width(model->bank, model->inputs);
+    *simulator = (mf_simulator){.job = {.oscillators = model->bank.oscillators,
+                                        .steps = steps,
                                         .inputs = model->inputs,
                                         .outputs = outputs,
                                         .weights = take_arrays(model, 1, arena),
@@ -122,20 +125,21 @@ static double logarithm_term(const mf_oscillators *model, const float *x, size_t
 
 static void set_constants(const mf_oscillators *model, const float *x, float *constants) {
     mf_matrix logarithms = model->matrices[MF_LOGARITHMS];
-    double values[MF_CONSTANTS];
+    double values[MF_MOST_CONSTANTS] = {0};
     for (size_t run = 0; run < MF_RUNS; run++) {
-        for (size_t c = 0; c < MF_CONSTANTS && (run == 0 || model->parameters); c++) {
+        for (size_t c = 0; c < model->bank.constants && (run == 0 || model->parameters); c++) {
             double sum = 0;
             for (size_t row = 0; row < logarithms.rows; row++) {
-                sum +=
-                    logarithms.values[row * MF_CONSTANTS + c] * logarithm_term(model, x, row, run);
+                sum += logarithms.values[row * model->bank.constants + c] *
+                       logarithm_term(model, x, row, run);
             }
             values[c] = exp(fmin(fmax(sum, -20), 10));
         }
-        for (size_t m = 0; m < MF_OSCILLATORS; m++) {
-            mf_limit_oscillator(values + MF_FREQUENCY + m, values + MF_DAMPING + m);
+        for (size_t m = 0; m < model->bank.oscillators; m++) {
+            mf_limit_oscillator(values + model->bank.frequency + m,
+                                values + model->bank.damping + m);
         }
-        for (size_t c = 0; c < MF_CONSTANTS; c++) {
+        for (size_t c = 0; c < model->bank.constants; c++) {
             constants[c * MF_RUNS + run] = (float)values[c];
         }
     }
@@ -218,7 +222,7 @@ void mf_oscillators_gradient(const mf_oscillators *model, const mf_group *group,
                                   kernel_array(parts, i), gradient);
     }
     for (size_t row = 0; row <= model->parameters; row++) {
-        for (size_t c = 0; c < MF_CONSTANTS; c++) {
+        for (size_t c = 0; c < model->bank.constants; c++) {
             double sum = 0;
             for (size_t run = 0; run < MF_RUNS; run++) {
                 size_t at = c * MF_RUNS + run;
@@ -228,7 +232,7 @@ void mf_oscillators_gradient(const mf_oscillators *model, const mf_group *group,
             *gradient++ = sum;
         }
     }
-    memset(parts->constants, 0, sizeof(float[MF_CONSTANTS][MF_RUNS]));
+    memset(parts->constants, 0, model->bank.constants * MF_RUNS * sizeof(float));
 }
 
 static void add_outputs(const mf_oscillator_job *job, size_t run, size_t outputs, float share,

@@ -14,6 +14,7 @@ enum { MF_MEMBERS = 2 };
 enum { MF_SENSE, MF_DRIVE, MF_READ, MF_LOGARITHMS, MF_MATRICES };
 
 typedef struct mf_oscillators {
+    mf_bank_size bank;
     size_t inputs, outputs, parameters; /* the parameters are the last inputs */
     size_t weight_count;
     double *weights;
@@ -21,7 +22,7 @@ typedef struct mf_oscillators {
 } mf_oscillators;
 
 /* With all weights zero. */
-mfss_status mf_oscillators_take(const mf_reduction *reduction, mf_arena *arena,
+mfss_status mf_oscillators_take(const mf_reduction *reduction, size_t oscillators, mf_arena *arena,
                                 mf_oscillators *model);
 /* Gives `model` the behaviour of `earlier` in new coordinates. */
 void mf_oscillators_carry(const mf_oscillators *earlier, const mf_change *change,
@@ -63,9 +64,10 @@ void mf_oscillators_gradient(const mf_oscillators *model, const mf_group *group,
 mfss_status mf_oscillators_predict(const mf_oscillators *members, size_t member_count,
                                    const mf_sequences *sequences);
 
-/* First weights for every member, by least squares. */
-mfss_status mf_oscillators_start(mf_oscillators *members, const mf_sequences *sequences,
-                                 uint64_t seed);
+/* Takes every member from the arena, with as many oscillators as the sequences show, and gives it
+   first weights by least squares. */
+mfss_status mf_oscillators_start(const mf_reduction *reduction, const mf_sequences *sequences,
+                                 uint64_t seed, mf_arena *arena, mf_oscillators *members);
 
 typedef struct mf_oscillator_training {
     size_t updates;

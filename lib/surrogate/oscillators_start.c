@@ -21,9 +21,10 @@ typedef struct search {
     const mf_sequences *sequences;
     size_t runs, steps, outputs;
     size_t found;
-    pole poles[MF_OSCILLATORS];
-    double *drives; /* [MF_OSCILLATORS][inputs] */
-    double *states; /* [runs][steps][MF_STATES] of the oscillators found */
+    double energy, explained[1 + MF_MOST_OSCILLATORS]; /* of the differences, by so many found */
+    pole poles[MF_MOST_OSCILLATORS];
+    double *drives; /* [MF_MOST_OSCILLATORS][inputs] */
+    double *states; /* [runs][steps][MF_MOST_STATES] of the oscillators found */
     double *block, *previous, *row, *candidate, *moments, *gram, *solution;
 } search;
 
@@ -50,7 +51,7 @@ static void add_moments(search *s, size_t i, pole candidate, size_t inputs, size
         for (size_t k = 0; k < inputs; k++) {
             row[2 * inputs + k] = x[k];
         }
-        memcpy(row + 3 * inputs, s->states + (i * s->steps + t) * MF_STATES,
+        memcpy(row + 3 * inputs, s->states + (i * s->steps + t) * MF_MOST_STATES,
                2 * s->found * sizeof *row);
         for (size_t o = 0; o < s->outputs; o++) {
             row[width - s->outputs + o] = y[o];
@@ -84,7 +85,10 @@ static double explained(search *s, pole candidate, size_t inputs) {
                s->outputs * sizeof(double));
     }
     mf_solve_ridge(terms, s->outputs, s->gram, MF_SEARCH_RIDGE, s->solution);
-    double energy = 0;
+    double energy = s->energy = 0;
+    for (size_t k = terms; k < width; k++) {
+        s->energy += s->moments[k * width + k];
+    }
     for (size_t k = 0; k < terms; k++) {
         for (size_t o = 0; o < s->outputs; o++) {
             energy += s->solution[k * s->outputs + o] * s->moments[k * width + terms + o];
@@ -137,8 +141,8 @@ static void record_states(search *s, double *drive) {
         double v = 0;
         double peak = 0;
         for (size_t t = 0; t < s->steps; t++) {
-            states[(i * s->steps + t) * MF_STATES] = d;
-            states[(i * s->steps + t) * MF_STATES + 1] = v;
+            states[(i * s->steps + t) * MF_MOST_STATES] = d;
+            states[(i * s->steps + t) * MF_MOST_STATES + 1] = v;
             double force = 0;
             for (size_t k = 0; k < data->inputs; k++) {
                 force += drive[k] * data->x[run_at(s, i)][t * data->inputs + k];
@@ -156,7 +160,7 @@ static void record_states(search *s, double *drive) {
 /* The one mix of inputs that comes nearest the regression's separate ones for each output. */
 static mfss_status add_oscillator(search *s, size_t inputs, mf_arena *scratch) {
     s->poles[s->found] = find_pole(s);
-    explained(s, s->poles[s->found], inputs);
+    s->explained[s->found + 1] = explained(s, s->poles[s->found], inputs);
     for (size_t k = 0; k < 2 * inputs; k++) {
         for (size_t o = 0; o < s->outputs; o++) {
             s->candidate[(k / inputs * s->outputs + o) * inputs + k % inputs] =
@@ -175,16 +179,22 @@ static mfss_status add_oscillator(search *s, size_t inputs, mf_arena *scratch) {
     return MFSS_OK;
 }
 
+static bool needs_more(const search *s) {
+    double gain = s->explained[s->found] - s->explained[s->found / 2];
+    return s->found == 0 || s->found % MF_BANK_STEP ||
+           (s->found < MF_MOST_OSCILLATORS && gain > MF_GAIN_THAT_ASKS_FOR_MORE * s->energy);
+}
+
 static mfss_status find_oscillators(const mf_sequences *data, mf_arena *scratch, search *s) {
     size_t steps = mf_min(data->steps, SEARCH_ROWS);
     size_t runs = mf_min(data->count, SEARCH_ROWS / steps);
-    size_t width = 3 * data->inputs + MF_STATES + SEARCH_OUTPUTS;
+    size_t width = 3 * data->inputs + MF_MOST_STATES + SEARCH_OUTPUTS;
     *s = (search){.sequences = data,
                   .runs = runs,
                   .steps = steps,
                   .outputs = mf_min(data->outputs, SEARCH_OUTPUTS),
-                  .drives = MF_TAKE(scratch, double, (MF_OSCILLATORS * data->inputs)),
-                  .states = MF_TAKE(scratch, double, (runs * steps * MF_STATES)),
+                  .drives = MF_TAKE(scratch, double, (MF_MOST_OSCILLATORS * data->inputs)),
+                  .states = MF_TAKE(scratch, double, (runs * steps * MF_MOST_STATES)),
                   .block = MF_TAKE(scratch, double, (BLOCK_ROWS * width)),
                   .previous = MF_TAKE(scratch, double, width),
                   .row = MF_TAKE(scratch, double, width),
@@ -195,32 +205,51 @@ static mfss_status find_oscillators(const mf_sequences *data, mf_arena *scratch,
     if (scratch->failed) {
         return MFSS_ERROR_MEMORY;
     }
-    while (s->found < MF_OSCILLATORS) {
+    while (needs_more(s)) {
         MF_TRY(add_oscillator(s, data->loads, scratch));
     }
     return MFSS_OK;
 }
 
+/* As in a real structure, where a member's force acts along its own deformation. */
+static void relieve_what_is_sensed(mf_bank_size bank, const double *sense, double *relief) {
+    double squares = 0;
+    for (size_t m = 0; m < bank.oscillators; m++) {
+        squares += sense[m * bank.elements] * sense[m * bank.elements];
+    }
+    for (size_t m = 0; m < bank.oscillators; m++) {
+        relief[m] = MF_WIDE_RELIEF * sense[m * bank.elements] / squares;
+    }
+}
+
 /* Every element senses mostly the first oscillator: its displacement or, for one, its velocity. */
 static void place_elements(mf_oscillators *model, mf_random *random) {
+    bool is_wide = model->bank.oscillators > MF_BANK_STEP;
     double *sense = model->matrices[MF_SENSE].values;
-    double *relief = model->matrices[MF_DRIVE].values + (1 + model->inputs) * MF_OSCILLATORS;
+    double *relief =
+        model->matrices[MF_DRIVE].values + (1 + model->inputs) * model->bank.oscillators;
     double *logarithms = model->matrices[MF_LOGARITHMS].values;
-    for (size_t j = 0; j < MF_ELEMENTS; j++) {
-        for (size_t m = 1; m < MF_OSCILLATORS; m++) {
-            sense[m * MF_ELEMENTS + j] = MF_SENSE_SCATTER * mf_random_normal(random);
+    for (size_t j = 0; j < model->bank.elements; j++) {
+        for (size_t m = 1; m < model->bank.oscillators; m++) {
+            sense[m * model->bank.elements + j] =
+                (is_wide ? MF_WIDE_SENSE_SCATTER : MF_SENSE_SCATTER) * mf_random_normal(random);
         }
-        sense[(j == MF_SLIDERS ? MF_OSCILLATORS : 0) * MF_ELEMENTS + j] = 1;
+        sense[(j == model->bank.sliders ? model->bank.oscillators : 0) * model->bank.elements + j] =
+            1;
     }
-    for (size_t j = 0; j < MF_SLIDERS; j++) {
-        double place = ((double)j + mf_random_uniform(random)) / MF_SLIDERS;
-        logarithms[MF_REACH + j] = log(MF_SLIDER_REACH[0] + place * MF_SLIDER_REACH[1]);
-        logarithms[MF_HARDENING + j] = log(MF_FIRST_HARDENING);
-        relief[j * MF_OSCILLATORS] = MF_FIRST_RELIEF * place;
+    for (size_t j = 0; j < model->bank.sliders; j++) {
+        double place = ((double)j + mf_random_uniform(random)) / model->bank.sliders;
+        logarithms[model->bank.reach + j] = log(MF_SLIDER_REACH[0] + place * MF_SLIDER_REACH[1]);
+        logarithms[model->bank.hardening + j] = log(MF_FIRST_HARDENING);
+        relief[j * model->bank.oscillators] = MF_FIRST_RELIEF * place;
+        if (is_wide) {
+            relieve_what_is_sensed(model->bank, sense + j, relief + j * model->bank.oscillators);
+        }
     }
     for (size_t j = 0; j < MF_STOPS; j++) {
         double place = ((double)j + mf_random_uniform(random)) / MF_STOPS;
-        logarithms[MF_REACH + MF_SLIDERS + j] = log(MF_STOP_REACH[0] + MF_STOP_REACH[1] * place);
+        logarithms[model->bank.reach + model->bank.sliders + j] =
+            log(MF_STOP_REACH[0] + MF_STOP_REACH[1] * place);
     }
 }
 
@@ -228,7 +257,7 @@ static void place_elements(mf_oscillators *model, mf_random *random) {
 static mfss_status fit_outputs(mf_oscillators *model, const search *s, mf_arena *scratch) {
     const mf_sequences *data = s->sequences;
     mf_matrix read = model->matrices[MF_READ];
-    size_t width = mf_oscillator_tape_width(model->inputs);
+    size_t width = mf_oscillator_tape_width(model->bank, model->inputs);
     float *x = MF_TAKE(scratch, float, (data->steps * data->inputs * MF_RUNS));
     double *terms = MF_TAKE(scratch, double, (data->steps * read.rows));
     double *targets = MF_TAKE(scratch, double, (data->steps * read.columns));
@@ -261,19 +290,22 @@ static mfss_status fit_outputs(mf_oscillators *model, const search *s, mf_arena 
     return MFSS_OK;
 }
 
-mfss_status mf_oscillators_start(mf_oscillators *members, const mf_sequences *sequences,
-                                 uint64_t seed) {
+mfss_status mf_oscillators_start(const mf_reduction *reduction, const mf_sequences *sequences,
+                                 uint64_t seed, mf_arena *arena, mf_oscillators *members) {
     mf_arena scratch = {0};
     search s;
     mfss_status status = find_oscillators(sequences, &scratch, &s);
     for (size_t member = 0; member < MF_MEMBERS && status == MFSS_OK; member++) {
         mf_oscillators *model = members + member;
+        if ((status = mf_oscillators_take(reduction, s.found, arena, model)) != MFSS_OK) {
+            break;
+        }
         double *logarithms = model->matrices[MF_LOGARITHMS].values;
-        for (size_t m = 0; m < MF_OSCILLATORS; m++) {
-            logarithms[MF_FREQUENCY + m] = log(s.poles[m].frequency);
-            logarithms[MF_DAMPING + m] = log(s.poles[m].damping);
+        for (size_t m = 0; m < model->bank.oscillators; m++) {
+            logarithms[model->bank.frequency + m] = log(s.poles[m].frequency);
+            logarithms[model->bank.damping + m] = log(s.poles[m].damping);
             for (size_t k = 0; k < model->inputs; k++) {
-                model->matrices[MF_DRIVE].values[(1 + k) * MF_OSCILLATORS + m] =
+                model->matrices[MF_DRIVE].values[(1 + k) * model->bank.oscillators + m] =
                     s.drives[m * model->inputs + k];
             }
         }

@@ -134,17 +134,17 @@ static void descend(learner *one, double rate) {
     /* Runs yield only now and then, so what the elements sense of the inputs is easily overfitted.
      */
     mf_matrix sense = one->model->matrices[MF_SENSE];
-    for (size_t i = (MF_STATES + 2) * sense.columns;
+    for (size_t i = (one->model->bank.states + 2) * sense.columns;
          i < mf_matrix_length(sense) - one->model->parameters * sense.columns; i++) {
         sense.values[i] *= 1 - MF_SENSE_DECAY * rate;
     }
     double *logarithms = one->model->matrices[MF_LOGARITHMS].values;
-    for (size_t m = 0; m < MF_OSCILLATORS; m++) {
-        double frequency = exp(logarithms[MF_FREQUENCY + m]);
-        double damping = exp(logarithms[MF_DAMPING + m]);
+    for (size_t m = 0; m < one->model->bank.oscillators; m++) {
+        double frequency = exp(logarithms[one->model->bank.frequency + m]);
+        double damping = exp(logarithms[one->model->bank.damping + m]);
         mf_limit_oscillator(&frequency, &damping);
-        logarithms[MF_FREQUENCY + m] = fmax(log(frequency), -20);
-        logarithms[MF_DAMPING + m] = fmax(log(damping), -20);
+        logarithms[one->model->bank.frequency + m] = fmax(log(frequency), -20);
+        logarithms[one->model->bank.damping + m] = fmax(log(damping), -20);
     }
 }
 

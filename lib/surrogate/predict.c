@@ -84,10 +84,11 @@ mfss_status mf_surrogate_response(const mfss_surrogate *surrogate, mf_stimulus s
     return check_prediction(response, length);
 }
 
-/* The extremes of one combination of the outputs, whose weights are `stride` apart. `series` has
-   room for the grid's rows, and then holds MF_GRID_TAPS zeros. */
+/* The extremes of one combination of the outputs, whose weights are `stride` apart. Each output is
+   a row of `y`. `series` has room for the grid's rows, and then holds MF_GRID_TAPS zeros. */
 static mf_extremes combination_extremes(const mfss_surrogate *surrogate, const float *y,
-                                        const double *weights, size_t stride, float *series) {
+                                        const double *weights, size_t stride,
+                                        float *restrict series) {
     const mf_reduction *reduction = &surrogate->fitted->reduction;
     size_t modes = reduction->response.rank;
     double size = 0;
@@ -98,7 +99,7 @@ static mf_extremes combination_extremes(const mfss_surrogate *surrogate, const f
     for (size_t m = 0; size > 0 && m < modes; m++) {
         float weight = (float)(weights[m * stride] / size);
         for (size_t t = 0; t < reduction->rows; t++) {
-            series[t] += weight * y[t * modes + m];
+            series[t] += weight * y[m * reduction->rows + t];
         }
     }
     mf_extremes unit =
@@ -141,6 +142,7 @@ static mfss_status batch_extremes(const mfss_surrogate *surrogate, const mf_stim
     double *lift = MF_TAKE(scratch, double, (basis->rank * probes));
     double *shifts = MF_TAKE(scratch, double, probes);
     float *series = MF_TAKE(scratch, float, reduction->rows + MF_GRID_TAPS);
+    float *by_mode = MF_TAKE(scratch, float, (reduction->rows * basis->rank));
     mf_sequences sequences;
     MF_TRY(predict_reduced(surrogate, stimuli, count, scratch, &sequences));
     mf_multiply_transposed(basis->rank, basis->channels, probes, basis->lift, surrogate->probes,
@@ -153,14 +155,17 @@ static mfss_status batch_extremes(const mfss_surrogate *surrogate, const mf_stim
         if (surrogate->baseline) {
             MF_TRY(
                 corrected_extremes(surrogate, sequences.y[i], lift, stimuli[i].baseline, extremes));
+            continue;
+        }
+        for (size_t m = 0; m < basis->rank; m++) {
+            for (size_t t = 0; t < reduction->rows; t++) {
+                by_mode[m * reduction->rows + t] = sequences.y[i][t * basis->rank + m];
+            }
         }
         for (size_t p = 0; p < probes; p++) {
-            if (!surrogate->baseline) {
-                extremes[p] =
-                    combination_extremes(surrogate, sequences.y[i], lift + p, probes, series);
-                extremes[p].least += shifts[p], extremes[p].most += shifts[p];
-                extremes[p].last += shifts[p];
-            }
+            extremes[p] = combination_extremes(surrogate, by_mode, lift + p, probes, series);
+            extremes[p].least += shifts[p], extremes[p].most += shifts[p];
+            extremes[p].last += shifts[p];
         }
     }
     return MFSS_OK;

@@ -108,6 +108,9 @@ static float narrow(double value) {
 
 static void put_columns(size_t rows, size_t count, const double *source, float *target,
                         size_t stride) {
+    if (count == stride) { /* one long loop, which vectorises */
+        count *= rows, rows = 1;
+    }
     for (size_t t = 0; t < rows; t++) {
         for (size_t c = 0; c < count; c++) {
             target[t * stride + c] = narrow(source[t * count + c]);

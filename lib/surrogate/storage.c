@@ -5,9 +5,10 @@
 #include "pod/stored_arrays.h"
 #include "surrogate/surrogate.h"
 
-/* Added to the preset, and to the count of fits. Format 1 had one form, and neither of these. */
+/* Added to the preset, and to the count of fits. Format 1 had one form, and none of these. */
 enum { FORM_FOLLOWS = 1024 };
 static const size_t IS_EQUATION = (size_t)1 << 62, LOST_NETWORK = (size_t)1 << 61;
+static const size_t EACH_BANK_STEP = (size_t)1 << 59; /* after the first */
 
 static void put_shape(mf_writer *writer, mf_shape shape) {
     mf_put_u64(writer, shape.channels);
@@ -75,12 +76,13 @@ static void put_fitted(mf_writer *writer, const mf_fitted *fitted) {
     }
 }
 
-static void get_member(mf_reader *reader, mf_fitted *fitted) {
+static void get_member(mf_reader *reader, size_t oscillators, mf_fitted *fitted) {
     mf_oscillators *model = fitted->members + fitted->member_count++;
-    size_t read_weights =
-        mf_oscillator_terms(fitted->reduction.inputs) * fitted->reduction.response.rank;
+    size_t read_weights = mf_oscillator_terms(mf_bank_of(oscillators), fitted->reduction.inputs) *
+                          fitted->reduction.response.rank;
     if (mf_expect_items(reader, read_weights, sizeof(double))) {
-        reader->status = mf_oscillators_take(&fitted->reduction, &fitted->arena, model);
+        reader->status =
+            mf_oscillators_take(&fitted->reduction, oscillators, &fitted->arena, model);
     }
     if (reader->status == MFSS_OK) {
         size_t count = model->weight_count;
@@ -130,18 +132,30 @@ static mfss_status get_fitted(mf_reader *reader, mfss_surrogate *surrogate) {
     if (!fitted) {
         return MFSS_ERROR_MEMORY;
     }
-    fitted->fits = fits % LOST_NETWORK;
+    fitted->fits = fits % EACH_BANK_STEP;
     mf_reduction_decode(surrogate, reader, &fitted->arena, &fitted->reduction);
     if (is_equation) {
         return get_equation(reader, fitted);
     }
+    size_t oscillators = MF_BANK_STEP * (1 + fits % LOST_NETWORK / EACH_BANK_STEP);
+    mf_expect(reader, oscillators <= MF_MOST_OSCILLATORS, "number of oscillators");
     while (settings->has_oscillators && fitted->member_count < MF_MEMBERS) {
-        get_member(reader, fitted);
+        get_member(reader, oscillators, fitted);
     }
     if (settings->units && !(settings->has_oscillators && fits & LOST_NETWORK)) {
         get_network(surrogate, reader, fitted);
     }
     return reader->status;
+}
+
+static size_t flagged_fits(const mfss_surrogate *surrogate) {
+    const mf_fitted *fitted = surrogate->fitted;
+    if (fitted->equation) {
+        return fitted->fits + IS_EQUATION;
+    }
+    size_t steps = fitted->member_count ? fitted->members->bank.oscillators / MF_BANK_STEP - 1 : 0;
+    return fitted->fits + steps * EACH_BANK_STEP +
+           (surrogate->settings.units && !fitted->network ? LOST_NETWORK : 0);
 }
 
 void mf_surrogate_encode(const mfss_surrogate *surrogate, mf_writer *writer) {
@@ -158,11 +172,7 @@ void mf_surrogate_encode(const mfss_surrogate *surrogate, mf_writer *writer) {
     mf_put_u64(writer, surrogate->load_map != NULL);
     mf_put(writer, surrogate->load_map, surrogate->load_map ? surrogate->load.channels : 0,
            sizeof(size_t));
-    mf_put_u64(writer, fitted ? fitted->fits + (fitted->equation ? IS_EQUATION
-                                                : surrogate->settings.units && !fitted->network
-                                                    ? LOST_NETWORK
-                                                    : 0)
-                              : 0);
+    mf_put_u64(writer, fitted ? flagged_fits(surrogate) : 0);
     if (fitted) {
         put_fitted(writer, fitted);
     }

@@ -54,6 +54,9 @@ mfss_status mf_record_decode(const mfss_surrogate *surrogate, mf_reader *reader,
    cancel it is as it was. */
 mfss_status mf_surrogate_fit(mfss_surrogate *surrogate, const mf_record *const *records,
                              size_t count, size_t threads, const mf_progress *progress);
+/* The same with less effort. */
+mfss_status mf_surrogate_fit_roughly(mfss_surrogate *surrogate, const mf_record *const *records,
+                                     size_t count, size_t threads, const mf_progress *progress);
 
 /* ---- After a fit. A sample's prediction does not depend on the batch around it. ---- */
 

@@ -40,6 +40,10 @@ static const double MF_SEARCH_RIDGE = 1e-3, MF_OUTPUT_RIDGE = 1e-3;
 /* The elements' thresholds start at the first figure and span the second. */
 static const double MF_SLIDER_REACH[2] = {0.5, 0.6}, MF_STOP_REACH[2] = {0.05, 0.9};
 static const double MF_FIRST_HARDENING = 0.07, MF_FIRST_RELIEF = 0.3, MF_SENSE_SCATTER = 0.15;
+/* The bank grows while its later half explains this share of the response's differences.
+   The elements of a bank that has grown start with the other two figures. */
+static const double MF_GAIN_THAT_ASKS_FOR_MORE = 0.05;
+static const double MF_WIDE_SENSE_SCATTER = 0.5, MF_WIDE_RELIEF = 0.5;
 
 /* ---- Effort: scale x size^a x (runs / a pilot's)^b updates, where size is a run's values. ---- */
 
@@ -47,6 +51,8 @@ static const double MF_UPDATES_SCALE = 0.65, MF_UPDATES_BY_SIZE = 0.7, MF_UPDATE
 static const double MF_USUAL_PILOT = 24, MF_FEWEST_UPDATES = 200;
 /* Updates times size. It keeps the time proportional to the steps (`bench/run growth`). */
 static const double MF_MOST_WORK = 2e8;
+/* The share of the effort for a pilot's fold. */
+static const double MF_ROUGH_EFFORT = 0.5;
 enum { MF_PUBLISHED_EPOCHS = 1000 }; /* the paper names no number */
 
 /* The channels or probes whose peaks decide between the two forms. */

@@ -1,2 +1,3 @@
 test_sources += files('test_gru_kernels.c')
 test_sources += files('test_philox.c')
+test_sources += files('test_difference.c')

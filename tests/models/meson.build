@@ -1,1 +1,2 @@
 test_sources += files('test_new_family.c')
+test_sources += files('test_added_models.c')

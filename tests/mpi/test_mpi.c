@@ -128,6 +128,13 @@ static void failed_runs_are_as_without_mpi(mfss_mpi *mpi) {
     check_ends_as(mpi, retrying(&flaky, path), expected);
 }
 
+static void collapses_are_as_without_mpi(mfss_mpi *mpi) {
+    toy weak = {.on_solve = toy_collapse};
+    toy_answer expected = toy_finish(toy_estimator(&weak, MFSS_METHOD_GUIDED, NULL));
+    CHECK(expected.collapsed > 0 && expected.failed == 0);
+    check_ends_as(mpi, toy_estimator(&weak, MFSS_METHOD_GUIDED, NULL), expected);
+}
+
 /* The first run of rank 1 lasts until another rank has done the rest of the batch. */
 static int hold_up_rank_1(void *user, const mfss_sample *sample) {
     toy_counter *counter = user;
@@ -226,6 +233,7 @@ int main(int count, char **arguments) {
     ranks_share_the_work_and_change_no_bit(mpi);
     stops_end_all_ranks_and_keep_finished_runs(mpi);
     failed_runs_are_as_without_mpi(mpi);
+    collapses_are_as_without_mpi(mpi);
     if (size == 3) {
         runs_go_to_whichever_rank_is_free(mpi);
         waiting_ranks_sleep(mpi);

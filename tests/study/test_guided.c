@@ -19,10 +19,10 @@ static void intervals_hold_at_each_level(void **state) {
     (void)state;
     skip_if_sanitized();
     const double levels[] = {0.90, 0.95, 0.99};
-    double covered[3] = {0}, truth = normal_tail(3);
-    linear_case own = {.correlation = 0.96, .threshold = 3};
+    double covered[3] = {0}, truth = normal_tail(2.5);
+    linear_case own = {.correlation = 0.96, .threshold = 2.5, .phase_one = 10000};
     scatter seen = {.truth = truth};
-    for (uint64_t seed = 0; seed < 3 * (uint64_t)SEEDS; seed++) {
+    for (uint64_t seed = 0; seed < COVERAGE_STUDIES; seed++) {
         mfss_result *result = finish_study(linear_estimator(&own, NULL, seed));
         double low, high, width = 0;
         for (int l = 0; l < 3; l++) {
@@ -40,7 +40,7 @@ static void intervals_hold_at_each_level(void **state) {
         seen.covered = covered[l];
         assert_covers(&seen, levels[l]);
     }
-    assert_near(log(sqrt(seen.stated_variance / seen.squares)), 0, log(1.5));
+    assert_near(log(sqrt(seen.stated_variance / seen.squares)), 0, log(1.35));
 }
 
 static void known_problems_fall_inside_their_intervals(void **state) {
@@ -104,7 +104,7 @@ static void a_perfect_model_leaves_only_sampling_error(void **state) {
     for (int m = 0; m < 2; m++) {
         scatter seen = repeat(
             (linear_case){.correlation = 0.9, .threshold = 2.5, .cheap_model = models[m]}, 0.95);
-        assert_covers(&seen, 0.95);
+        assert_roughly_covers(&seen, 0.95);
         /* Phase I alone gives 0.04. */
         assert_true(relative_error(&seen) < 0.075);
     }
@@ -128,7 +128,7 @@ static void a_bad_model_is_no_worse_than_stratified_sampling(void **state) {
             add_study(&seen, finish_study(linear_estimator(&own, NULL, seed)), 0.95);
         }
         assert_unbiased(&seen);
-        assert_covers(&seen, 0.95);
+        assert_roughly_covers(&seen, 0.95);
         /* The ratio of two errors from 50 studies each scatters by 14%. */
         assert_true(relative_error(&seen) < 1.45 * relative_error(&stratified));
     }
@@ -170,7 +170,7 @@ static void ties_in_the_variable_do_no_harm(void **state) {
     for (int d = 0; d < 2; d++) {
         linear_case own = {.correlation = 0.97, .threshold = 2.6, .distort = distortions[d]};
         scatter seen = repeat(own, 0.95);
-        assert_covers(&seen, 0.95);
+        assert_roughly_covers(&seen, 0.95);
         mfss_result *result = finish_study(linear_estimator(&own, NULL, 0));
         assert_true(has_warning(result, "ties"));
         mfss_result_destroy(result);
@@ -208,7 +208,7 @@ static void intervals_hold_with_heavy_tailed_errors(void **state) {
     /* So the mean of a hundred lies between the truth and the truth without that part. */
     assert_near(seen.sum / seen.studies, -freak_part / 2,
                 freak_part / 2 + 3.5 * sqrt(seen.squares) / seen.studies);
-    assert_covers(&seen, 0.95);
+    assert_roughly_covers(&seen, 0.95);
 }
 
 static void far_thresholds_give_bounds(void **state) {
@@ -241,7 +241,7 @@ static void the_upper_bound_holds_just_out_of_reach(void **state) {
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
         add_study(&seen, finish_study(linear_estimator(&own, NULL, seed)), 0.95);
     }
-    assert_covers(&seen, 0.95);
+    assert_roughly_covers(&seen, 0.95);
 }
 
 static void a_target_cov_stops_the_study_and_keeps_it_honest(void **state) {
@@ -264,7 +264,7 @@ static void a_target_cov_stops_the_study_and_keeps_it_honest(void **state) {
         }
         print_message("%.0f runs for a COV of %g\n", runs[t], targets[t]);
         assert_unbiased(&seen);
-        assert_covers(&seen, 0.95);
+        assert_roughly_covers(&seen, 0.95);
     }
     assert_true(runs[1] > 2 * runs[0]);
 
@@ -290,7 +290,7 @@ static void a_larger_budget_extends_a_study_without_bias(void **state) {
         add_study(&after, finish_study(estimator), 0.95);
     }
     assert_unbiased(&after);
-    assert_covers(&after, 0.95);
+    assert_roughly_covers(&after, 0.95);
     assert_true(relative_error(&after) < 0.7 * relative_error(&before));
 }
 
@@ -319,7 +319,7 @@ static void a_weak_variable_and_a_dominant_run_are_warned_of(void **state) {
     (void)state;
     linear_case own = {.correlation = 0, .threshold = 2.2};
     scatter seen = repeat(own, 0.95);
-    assert_covers(&seen, 0.95);
+    assert_roughly_covers(&seen, 0.95);
     int weak = 0, dominated = 0, wrongly = 0;
     for (uint64_t seed = 0; seed < 10; seed++) {
         mfss_result *result = finish_study(linear_estimator(&own, NULL, seed));

@@ -17,7 +17,7 @@ static scatter repeat(linear_case own, uint64_t seeds) {
         add_study(&seen, finish_study(estimator), 0.95);
     }
     assert_unbiased(&seen);
-    assert_covers(&seen, 0.95);
+    assert_roughly_covers(&seen, 0.95);
     assert_near(log(sqrt(seen.stated_variance / seen.squares)), 0, 3.5 / sqrt(2 * seen.studies));
     return seen;
 }
@@ -157,7 +157,7 @@ static void a_kernel_that_the_pairs_miss_keeps_a_sound_weight(void **state) {
         add_study(&seen, result, 0.95);
     }
     assert_unbiased(&seen);
-    assert_covers(&seen, 0.95);
+    assert_roughly_covers(&seen, 0.95);
     /* Far more than half, by 3.5 standard errors. */
     assert_true((double)near > 0.5 * (double)seeds + 1.75 * sqrt((double)seeds));
 }

@@ -65,6 +65,24 @@ static inline int toy_solve(void *user, const mfss_sample *sample, double *respo
     return own->on_solve ? own->on_solve(own->user, sample) : 0;
 }
 
+/* The steps before the displacement first passes the usual threshold. */
+static inline size_t toy_steps_standing(const mfss_sample *sample, double *response) {
+    size_t steps = 0;
+    toy_move(mfss_sample_load(sample), 12, response);
+    while (steps < TOY_STEPS && fabs(response[2 * steps]) <= TOY_THRESHOLD) {
+        steps++;
+    }
+    return steps;
+}
+
+/* A solver hook that calls that a collapse. */
+static inline int toy_collapse(void *user, const mfss_sample *sample) {
+    (void)user;
+    double response[TOY_LENGTH];
+    size_t steps = toy_steps_standing(sample, response);
+    return steps < TOY_STEPS ? (int)mfss_sample_set_collapsed(sample, steps) : 0;
+}
+
 static inline mfss_problem *toy_problem(toy *own) {
     mfss_problem *problem;
     must(mfss_problem_create(&problem));
@@ -117,7 +135,7 @@ static inline mfss_estimator *toy_estimator(toy *own, mfss_method method, const 
 
 /* The numbers of a result that its seed must fix. */
 typedef struct toy_answer {
-    size_t runs, failed, cheap_runs;
+    size_t runs, failed, collapsed, cheap_runs;
     double limits[2][4];            /* probability, COV and interval */
     double each[2 * TOY_BUDGET][5]; /* a run's index, and its quantities by both models */
 } toy_answer;
@@ -126,6 +144,7 @@ typedef struct toy_answer {
 static inline toy_answer toy_answer_of(mfss_result *result) {
     toy_answer answer = {.runs = mfss_result_count(result, MFSS_COUNT_SOLVER_RUNS),
                          .failed = mfss_result_count(result, MFSS_COUNT_FAILED_RUNS),
+                         .collapsed = mfss_result_count(result, MFSS_COUNT_COLLAPSED_RUNS),
                          .cheap_runs = mfss_result_count(result, MFSS_COUNT_LOW_FIDELITY_RUNS)};
     for (size_t i = 0; i < 2; i++) {
         must(mfss_result_probability(result, i, &answer.limits[i][0]));

@@ -100,7 +100,12 @@ void assert_unbiased(const scatter *seen) {
     assert_near(seen->sum / seen->studies, 0, 3.5 * sqrt(seen->squares) / seen->studies);
 }
 
-void assert_covers(const scatter *seen, double confidence) {
+void assert_roughly_covers(const scatter *seen, double confidence) {
     double expected = confidence * seen->studies;
     assert_true(seen->covered >= expected - 3.5 * sqrt(expected * (1 - confidence)));
+}
+
+void assert_covers(const scatter *seen, double confidence) {
+    assert_true(seen->studies >= COVERAGE_STUDIES);
+    assert_roughly_covers(seen, confidence);
 }

@@ -36,6 +36,10 @@ void add_study(scatter *seen, mfss_result *result, double confidence);
 double relative_error(const scatter *seen);
 /* Each within about three and a half standard errors. */
 void assert_unbiased(const scatter *seen);
+/* With few studies this catches only a gross fault: of 50, it passes 86% as 95%. */
+void assert_roughly_covers(const scatter *seen, double confidence);
+/* It needs COVERAGE_STUDIES. Then 95% must show as 91.6%, which a true 86% does once in 6,000. */
+enum { COVERAGE_STUDIES = 500 };
 void assert_covers(const scatter *seen, double confidence);
 
 #endif

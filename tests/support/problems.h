@@ -13,7 +13,8 @@ typedef struct known_problem {
 } known_problem;
 
 /* Each list ends with an entry that has no name. */
-extern const known_problem STATIC_PROBLEMS[], OSCILLATORS[], STRUCTURES[], TRANSFORMS[];
+extern const known_problem STATIC_PROBLEMS[], TRANSFORMS[], SERIES[];
+extern const known_problem OSCILLATORS[], STRUCTURES[], UNTUNED_STRUCTURES[];
 
 /* NULL if there is none of that name. */
 const known_problem *known_problem_named(const char *name);

@@ -155,7 +155,8 @@ const known_problem STATIC_PROBLEMS[] = {{"four-branch", 2.222795e-3, 0, define_
                                          {0}};
 
 const known_problem *known_problem_named(const char *name) {
-    const known_problem *lists[] = {STATIC_PROBLEMS, OSCILLATORS, STRUCTURES, TRANSFORMS};
+    const known_problem *lists[] = {STATIC_PROBLEMS,    OSCILLATORS, STRUCTURES,
+                                    UNTUNED_STRUCTURES, TRANSFORMS,  SERIES};
     for (size_t list = 0; list < sizeof lists / sizeof *lists; list++) {
         for (const known_problem *known = lists[list]; known->name; known++) {
             if (strcmp(known->name, name) == 0) {

@@ -7,7 +7,9 @@
 #include "surrogate/oscillators.h"
 
 enum { STEPS = 37, INPUTS = 3, OUTPUTS = 10, PADDED = 12, RUNS = MF_RUNS - 1 };
-enum { SENSED = MF_STATES + 1 + INPUTS, TERMS = SENSED + MF_ELEMENTS };
+
+static mf_bank_size bank;
+static size_t sensed;
 
 static _Alignas(64) float x[STEPS][INPUTS][MF_RUNS];
 static float y[STEPS][PADDED][MF_RUNS], emphasis[STEPS][MF_RUNS];
@@ -27,31 +29,31 @@ static double column_times(mf_matrix matrix, size_t column, const double *terms,
 }
 
 static void yield(const mf_oscillators *model, const double *constants, double *z) {
-    const double *relief = model->matrices[MF_DRIVE].values + (1 + INPUTS) * MF_OSCILLATORS;
-    for (size_t j = 0; j < MF_ELEMENTS; j++) {
-        double force = column_times(model->matrices[MF_SENSE], j, z, 0, SENSED);
-        if (j >= MF_SLIDERS) {
-            z[SENSED + j] = beyond(force, constants[MF_REACH + j]);
+    const double *relief = model->matrices[MF_DRIVE].values + (1 + INPUTS) * bank.oscillators;
+    for (size_t j = 0; j < bank.elements; j++) {
+        double force = column_times(model->matrices[MF_SENSE], j, z, 0, sensed);
+        if (j >= bank.sliders) {
+            z[sensed + j] = beyond(force, constants[bank.reach + j]);
             continue;
         }
-        double slide =
-            beyond(force - constants[MF_HARDENING + j] * z[SENSED + j], constants[MF_REACH + j]);
-        z[SENSED + j] += slide;
-        for (size_t m = 0; m < MF_OSCILLATORS; m++) {
-            z[m] -= relief[j * MF_OSCILLATORS + m] * slide;
+        double slide = beyond(force - constants[bank.hardening + j] * z[sensed + j],
+                              constants[bank.reach + j]);
+        z[sensed + j] += slide;
+        for (size_t m = 0; m < bank.oscillators; m++) {
+            z[m] -= relief[j * bank.oscillators + m] * slide;
         }
     }
 }
 
 static void move(const mf_oscillators *model, const double *constants, double *z) {
     mf_matrix drive = model->matrices[MF_DRIVE];
-    for (size_t m = 0; m < MF_OSCILLATORS; m++) {
-        double load = column_times(drive, m, z + MF_STATES, 0, 1 + INPUTS) +
-                      column_times(drive, m, z + MF_STATES, drive.rows - MF_STOPS, drive.rows);
-        double *v = z + MF_OSCILLATORS + m;
-        *v += constants[MF_FREQUENCY + m] * (constants[MF_GAIN + m] * load - z[m]) -
-              constants[MF_DAMPING + m] * *v;
-        z[m] += constants[MF_FREQUENCY + m] * *v;
+    for (size_t m = 0; m < bank.oscillators; m++) {
+        double load = column_times(drive, m, z + bank.states, 0, 1 + INPUTS) +
+                      column_times(drive, m, z + bank.states, drive.rows - MF_STOPS, drive.rows);
+        double *v = z + bank.oscillators + m;
+        *v += constants[bank.frequency + m] * (constants[bank.gain + m] * load - z[m]) -
+              constants[bank.damping + m] * *v;
+        z[m] += constants[bank.frequency + m] * *v;
     }
 }
 
@@ -59,18 +61,21 @@ static void move(const mf_oscillators *model, const double *constants, double *z
 static double plain_loss(const mf_oscillators *model) {
     double loss = 0;
     for (size_t run = 0; run < RUNS; run++) {
-        double constants[MF_CONSTANTS], z[TERMS] = {[MF_STATES] = 1}, squares = 0;
-        for (size_t c = 0; c < MF_CONSTANTS; c++) {
+        double constants[MF_MOST_CONSTANTS] = {0}, squares = 0;
+        double z[MF_MOST_STATES + 1 + INPUTS + MF_MOST_ELEMENTS] = {0};
+        z[bank.states] = 1;
+        for (size_t c = 0; c < bank.constants; c++) {
             const double terms[] = {1, x[0][INPUTS - 1][run]};
             constants[c] = exp(column_times(model->matrices[MF_LOGARITHMS], c, terms, 0, 2));
         }
         for (size_t t = 0; t < STEPS; t++) {
             for (size_t i = 0; i < INPUTS; i++) {
-                z[MF_STATES + 1 + i] = x[t][i][run];
+                z[bank.states + 1 + i] = x[t][i][run];
             }
             yield(model, constants, z);
             for (size_t o = 0; o < OUTPUTS; o++) {
-                double output = column_times(model->matrices[MF_READ], o, z, 0, TERMS);
+                double output =
+                    column_times(model->matrices[MF_READ], o, z, 0, sensed + bank.elements);
                 squares += emphasis[t][run] * pow(output - y[t][o][run], 2);
             }
             move(model, constants, z);
@@ -83,10 +88,12 @@ static double plain_loss(const mf_oscillators *model) {
 static void draw_case(mf_oscillators *model) {
     mf_random random = mf_random_start(2, MF_STREAM_WEIGHTS, 0);
     for (size_t i = 0; i < model->weight_count; i++) {
-        model->weights[i] = 0.2 * mf_random_normal(&random);
+        model->weights[i] = 0.4 / sqrt((double)bank.oscillators) * mf_random_normal(&random);
     }
-    for (size_t c = 0; c < MF_CONSTANTS; c++) {
-        model->matrices[MF_LOGARITHMS].values[c] += c < MF_GAIN ? -1.2 : c < MF_REACH ? 0 : -0.5;
+    for (size_t c = 0; c < bank.constants; c++) {
+        model->matrices[MF_LOGARITHMS].values[c] += c < bank.gain    ? -1.2
+                                                    : c < bank.reach ? 0
+                                                                     : -0.5;
     }
     for (size_t t = 0; t < STEPS; t++) {
         for (size_t run = 0; run < RUNS; run++) {
@@ -102,13 +109,12 @@ static void draw_case(mf_oscillators *model) {
     }
 }
 
-static void every_kernel_has_the_plain_loss_and_its_gradient(void **state) {
-    (void)state;
+static void check_loss_and_gradient(void) {
     mf_arena arena = {0};
     mf_oscillators model;
     mf_simulator simulator;
     mf_reduction shape = {.inputs = INPUTS, .parameters = 1, .response.rank = OUTPUTS};
-    assert_ok(mf_oscillators_take(&shape, &arena, &model));
+    assert_ok(mf_oscillators_take(&shape, bank.oscillators, &arena, &model));
     double *gradient = MF_TAKE(&arena, double, model.weight_count);
     double *differences = MF_TAKE(&arena, double, model.weight_count);
     assert_ok(mf_simulator_take(&model, STEPS, true, &arena, &simulator));
@@ -131,6 +137,14 @@ static void every_kernel_has_the_plain_loss_and_its_gradient(void **state) {
     }
     mf_isa_force(active);
     mf_arena_free(&arena);
+}
+
+static void every_kernel_has_the_plain_loss_and_its_gradient(void **state) {
+    (void)state;
+    for (size_t count = MF_BANK_STEP; count <= MF_MOST_OSCILLATORS; count += MF_BANK_STEP) {
+        bank = mf_bank_of(count), sensed = bank.states + 1 + INPUTS;
+        check_loss_and_gradient();
+    }
 }
 
 enum { LOAD_STEPS = 41, CHANNELS = 9, FINE_STEPS = 333, LEVEL = 3 };

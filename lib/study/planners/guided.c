@@ -9,8 +9,12 @@
 /* Every wave has a fresh pool, so the pools' errors average out as the waves do.  */
 static size_t pool_size(const mf_parts *parts, const mf_neyman *neyman, size_t draws) {
     size_t used = parts->evidence->run_count;
-    double each = fmin(fmax(MF_MEMBERS_A_GAIN * neyman->model_gain, MF_FEWEST_MEMBERS_A_RUN),
-                       MF_MOST_MEMBERS_A_RUN);
+    double each = fmax(MF_MEMBERS_A_GAIN * neyman->model_gain, MF_FEWEST_MEMBERS_A_RUN);
+    if (!parts->evidence->wave_count && mf_models_ready(parts->models)) {
+        /* The gain is not known yet, and a weak variable leaves few failures in a small pool. */
+        each = fmax(each, neyman->variance * MF_FAILURES_IN_A_FIRST_POOL / (double)draws);
+    }
+    each = fmin(each, MF_MOST_MEMBERS_A_RUN);
     each = fmax(each * MF_USUAL_BUDGET / fmax(MF_USUAL_BUDGET, (double)(used + draws)),
                 MF_FEWEST_MEMBERS_IN_A_LONG_STUDY);
     size_t size = parts->options->pool_size

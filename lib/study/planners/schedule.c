@@ -127,6 +127,21 @@ static mfss_status find_horizon(const mf_parts *parts, const mf_design *design, 
     return status;
 }
 
+/* After a pilot with few runs beyond a threshold, the first wave is a search for it. */
+static double trust_in_pilot(const mf_parts *parts) {
+    const mf_evidence *evidence = parts->evidence;
+    double fewest = INFINITY;
+    for (size_t i = 0; i < evidence->limits; i++) {
+        double beyond = MF_RUNS_BEYOND_ASSUMED,
+               threshold = mf_aim_of(&parts->problem->limits[i]).threshold;
+        for (size_t run = 0; run < evidence->run_count; run++) {
+            beyond += evidence->severity[run * evidence->limits + i] > threshold;
+        }
+        fewest = fmin(fewest, beyond);
+    }
+    return fewest / (fewest + MF_RUNS_BEYOND_FOR_HALF_TRUST);
+}
+
 mfss_status mf_schedule_wave(const mf_parts *parts, const mf_design *design) {
     const mf_evidence *evidence = parts->evidence;
     const mf_options *options = parts->options;
@@ -151,7 +166,7 @@ mfss_status mf_schedule_wave(const mf_parts *parts, const mf_design *design) {
                  : used + size < horizon  ? MFSS_STOP_UNFINISHED
                  : horizon < plan->budget ? MFSS_STOP_TARGET_COV
                                           : MFSS_STOP_BUDGET;
-    double own = (double)size * worth_of_a_run(parts, used);
+    double own = (double)size * worth_of_a_run(parts, used) * (last ? 1 : trust_in_pilot(parts));
     double part = plan->ends ? 1 : own / (own + worth_of_waves(parts, used + size, horizon));
     plan->share = (1 - kept) * part;
     return MFSS_OK;

@@ -29,8 +29,15 @@ enum {
    them, and a model that trains far more so. */
 static const double MF_CALIBRATION_LEARNING = 0.5, MF_MODEL_LEARNING = 1.25;
 
-/* A pool this many times the model's gain, for each run, adds a quarter to the draws' variance. */
-static const double MF_MEMBERS_A_GAIN = 4;
+/* The first wave's share is cut by n / (n + the second figure), where n is the first figure plus
+   the pilot's runs beyond a threshold. */
+static const double MF_RUNS_BEYOND_ASSUMED = 0.1, MF_RUNS_BEYOND_FOR_HALF_TRUST = 4;
+
+/* The first pool's squared COV is aimed at one over this. */
+static const double MF_FAILURES_IN_A_FIRST_POOL = 100;
+/* A pool this many times the model's gain, for each run, adds under a quarter to the draws'
+ * variance. */
+static const double MF_MEMBERS_A_GAIN = 4.5;
 /* Bounds on the pool's members for each run. Past MF_USUAL_BUDGET they shrink towards the last, so
    that a long study's pools do not grow with it (`bench/run scaling`). */
 static const double MF_FEWEST_MEMBERS_A_RUN = 100, MF_MOST_MEMBERS_A_RUN = 600;

@@ -13,7 +13,7 @@ typedef struct search {
     const mf_equation_training *training;
     mf_arena arena;
     mf_steps all, few;
-    mf_convoys judges;
+
     mf_equation *best, *present, *trial;
     double least_error;
     size_t fixed;
@@ -119,7 +119,8 @@ static mfss_status judge(search *own, double *least) {
          ridge *= MF_RIDGE_STEP, last = error) {
         status = mf_fit_weights(own->trial, &gram, gram.terms, ridge, residuals);
         if (status == MFSS_OK) {
-            status = mf_simulated_error(own->trial, own->all.convoys, &error);
+            status =
+                mf_simulated_error(own->trial, own->all.convoys, own->training->threads, &error);
         }
         if (status == MFSS_OK && error < own->least_error) {
             own->least_error = error;

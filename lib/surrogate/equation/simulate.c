@@ -122,21 +122,43 @@ static double run_error(size_t length, size_t width, const float *known, const f
                 1);
 }
 
-mfss_status mf_simulated_error(const mf_equation *equation, mf_convoys convoys, double *error) {
+typedef struct judging {
+    const mf_equation *equation;
+    mf_convoys convoys;
+    double (*sums)[2]; /* each convoy's errors and runs */
+} judging;
+
+static mfss_status judge_convoy(void *context, size_t n, size_t worker) {
+    (void)worker;
+    const judging *own = context;
+    const mf_convoy *convoy = &own->convoys.each[n];
+    size_t width = own->equation->coordinates, steps = own->convoys.steps;
     mf_arena arena = {0};
-    mf_difference_job job = mf_job_take(equation, &arena);
-    float *q = MF_TAKE(&arena, float, (convoys.steps * equation->coordinates * MF_ABREAST));
+    mf_difference_job job = mf_job_take(own->equation, &arena);
+    float *q = MF_TAKE(&arena, float, (steps * width * MF_ABREAST));
     mfss_status status = arena.failed ? MFSS_ERROR_MEMORY : MFSS_OK;
-    double sum = 0, runs = 0;
-    for (size_t n = 0; status == MFSS_OK && n < convoys.count; n++) {
-        const mf_convoy *convoy = &convoys.each[n];
-        simulate(equation, &job, convoys.steps, convoy->x, q);
-        for (size_t place = 0; place < MF_ABREAST && convoy->lengths[place]; place++, runs++) {
-            sum += run_error(convoy->lengths[place], equation->coordinates, convoy->q + place,
-                             q + place);
+    if (status == MFSS_OK) {
+        simulate(own->equation, &job, steps, convoy->x, q);
+        for (size_t place = 0; place < MF_ABREAST && convoy->lengths[place]; place++) {
+            own->sums[n][0] +=
+                run_error(convoy->lengths[place], width, convoy->q + place, q + place);
+            own->sums[n][1]++;
         }
     }
-    *error = sum / runs;
     mf_arena_free(&arena);
+    return status;
+}
+
+mfss_status mf_simulated_error(const mf_equation *equation, mf_convoys convoys, size_t threads,
+                               double *error) {
+    judging own = {equation, convoys, mf_alloc(convoys.count, sizeof *own.sums)};
+    mfss_status status =
+        own.sums ? mf_parallel_for(threads, convoys.count, judge_convoy, &own) : MFSS_ERROR_MEMORY;
+    double sum = 0, runs = 0;
+    for (size_t n = 0; status == MFSS_OK && n < convoys.count; n++) {
+        sum += own.sums[n][0], runs += own.sums[n][1];
+    }
+    *error = sum / runs;
+    mf_free(own.sums);
     return status;
 }

@@ -28,6 +28,7 @@ size_t mf_start_terms(const mf_equation *equation, const float *x, size_t place,
 
 /* The mean over the runs of the simulation's relative error, which is mostly that of the peaks,
    and is at most 1 in any run. */
-mfss_status mf_simulated_error(const mf_equation *equation, mf_convoys convoys, double *error);
+mfss_status mf_simulated_error(const mf_equation *equation, mf_convoys convoys, size_t threads,
+                               double *error);
 
 #endif

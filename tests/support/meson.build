@@ -1,0 +1,2 @@
+known_problem_sources = files('static_problems.c', 'transforms.c', 'series.c', 'oscillators.c',
+  'structure.c', 'structures.c', 'untuned_structures.c')

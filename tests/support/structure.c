@@ -1,0 +1,150 @@
+/* The test structures' loads, and the problem that each one makes. */
+#include "structure.h"
+
+/* ThreadSanitizer cannot bear the choice at load time that this makes. */
+#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
+#define ON_WIDEST_VECTORS __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define ON_WIDEST_VECTORS
+#endif
+
+/* ---- Loads. ---- */
+
+/* Clough-Penzien ground acceleration, 12 s, with a peak near 0.4 g. */
+ON_WIDEST_VECTORS void quake(const abreast *x, abreast *load) {
+    const double h = QUAKE_DT / 2;
+    abreast u = {0}, v = {0}, w = {0}, q = {0}, a = {0};
+    double decay = 1;
+    for (int t = 0; t < STEPS; t++) {
+        for (int s = 0; s < 2; s++) {
+            abreast soil = 18 * v + 225 * u;
+            v += h * (2.3 * x[t] - soil);
+            u += h * v;
+            a = soil - 1.8 * q - 2.25 * w;
+            q += h * a;
+            w += h * q;
+        }
+        decay *= t < 350 ? 1 : 0.99;
+        load[t] = a * (t < 100 ? t * t * 1e-4 : decay);
+    }
+}
+
+/* Five minutes of narrow-band waves, with a deviation near 1. */
+ON_WIDEST_VECTORS void waves(const abreast *x, abreast *load) {
+    abreast u = {0}, v = {0};
+    for (int t = 0; t < STEPS; t++) {
+        v += 0.5 * (0.68 * x[t] - 0.12 * v - 0.33 * u);
+        u += 0.5 * v;
+        load[t] = v;
+    }
+}
+
+/* One minute of the year's strongest wind, whose speed is the first extra input. */
+ON_WIDEST_VECTORS void gusts(const abreast *x, abreast *load) {
+    abreast speed, gust = {0};
+    for (int r = 0; r < ABREAST; r++) {
+        speed[r] = exp(0.15 * x[STEPS][r]);
+    }
+    for (int t = 0; t < STEPS; t++) {
+        gust = 0.95 * gust + 0.05 * x[t];
+        load[t] = speed * speed * (1 + gust) * (1 + gust) * (t < 100 ? t / 100.0 : 1);
+    }
+}
+
+/* The height of six seconds of a rough road. */
+ON_WIDEST_VECTORS void road(const abreast *x, abreast *load) {
+    abreast rough = {0}, height = {0};
+    for (int t = 0; t < STEPS; t++) {
+        rough = 0.97 * rough + 0.009 * x[t];
+        height += 0.4 * (rough - height);
+        load[t] = height;
+    }
+}
+
+/* ---- Callbacks. ---- */
+
+static void make_loads(const structure *own, const double *inputs, size_t rows, abreast *load) {
+    abreast x[STEPS + 1];
+    size_t width = STEPS + (size_t)own->extra_inputs;
+    for (size_t i = 0; i < STEPS + (own->extra_inputs > 0); i++) {
+        for (size_t r = 0; r < ABREAST; r++) {
+            x[i][r] = r < rows ? inputs[r * width + i] : 0;
+        }
+    }
+    own->load(x, load);
+}
+
+static int make_load(void *user, const mfss_sample *sample, double *output) {
+    abreast load[STEPS];
+    make_loads(user, mfss_sample_inputs(sample), 1, load);
+    for (int t = 0; t < STEPS; t++) {
+        output[t] = load[t][0];
+    }
+    return 0;
+}
+
+ON_WIDEST_VECTORS static void find_peaks(const structure *own, const double *inputs, size_t rows,
+                                         double *peaks) {
+    abreast load[STEPS], u = {0}, v = {0};
+    double top[ABREAST] = {0}, omega = own->frequency;
+    make_loads(own, inputs, rows, load);
+    for (int t = 0; t < STEPS; t++) {
+        v += own->dt * (load[t] - 2 * own->damping * omega * v - omega * omega * u);
+        u += own->dt * v;
+        load[t] = omega > 0 ? u : load[t];
+    }
+    for (int t = 0; t < STEPS; t++) {
+        for (int r = 0; r < ABREAST; r++) {
+            top[r] = fabs(load[t][r]) > top[r] ? fabs(load[t][r]) : top[r];
+        }
+    }
+    record((int)rows, top, peaks);
+}
+
+static int stratify(void *user, const mfss_sample *sample, double *values) {
+    const structure *own = user;
+    const double *inputs = mfss_sample_inputs(sample);
+    size_t count = mfss_sample_count(sample), width = mfss_sample_input_count(sample);
+    for (size_t row = 0; row < count; row += own->extra_inputs ? 1 : ABREAST) {
+        if (own->extra_inputs) {
+            values[row] = inputs[row * width + STEPS];
+        } else {
+            find_peaks(own, inputs + row * width, count - row < ABREAST ? count - row : ABREAST,
+                       values + row);
+        }
+    }
+    return 0;
+}
+
+static int solve(void *user, const mfss_sample *sample, double *response) {
+    const structure *own = user;
+    own->solve(mfss_sample_inputs(sample), mfss_sample_load(sample), response);
+    for (int i = 0; own->collapses && i < STEPS * own->channels; i++) {
+        if (fabs(response[i]) > own->threshold) {
+            return mfss_sample_set_collapsed(sample, (size_t)(i / own->channels));
+        }
+    }
+    return 0;
+}
+
+mfss_status define_structure(mfss_problem *problem, structure *own) {
+    size_t channels = (size_t)own->channels, inputs = STEPS + (size_t)own->extra_inputs;
+    size_t parameters = (size_t)own->parameters;
+    double each[MOST_CHANNELS * MOST_CHANNELS] = {0};
+    for (size_t c = 0; c < channels; c++) {
+        each[c * channels + c] = 1;
+    }
+    int failed =
+        mfss_problem_add_normal_inputs(problem, inputs, 0, 1) ||
+        (parameters && mfss_problem_mark_parameters(problem, inputs - parameters, parameters)) ||
+        mfss_problem_set_load(problem, 1, STEPS, own->dt, make_load, own) ||
+        mfss_problem_set_stratification_batch(problem, stratify, own) ||
+        mfss_problem_set_high_fidelity(problem, channels, STEPS, own->dt, solve, own) ||
+        mfss_problem_set_reentrant(problem, 1) ||
+        (own->limit_channel == WORST_CHANNEL
+             ? mfss_problem_add_combination_limit(problem, "peak", MFSS_LIMIT_PEAK, channels,
+                                                  channels, each, own->threshold)
+             : mfss_problem_add_peak_limit(problem, "peak", (size_t)own->limit_channel,
+                                           own->threshold));
+    return failed ? MFSS_ERROR_MEMORY : MFSS_OK;
+}

@@ -1,0 +1,64 @@
+/* What the test structures share. Inputs are independent standard normals, masses are 1 unless
+   stated, and units are metres and seconds. */
+#ifndef MFSS_TESTS_STRUCTURE_H
+#define MFSS_TESTS_STRUCTURE_H
+
+#include <math.h>
+#include <stdbool.h>
+
+#include "problems.h"
+
+enum { STEPS = 600, SUBSTEPS = 4, MOST_CHANNELS = 15, WORST_CHANNEL = -1, ABREAST = 8 };
+static const double QUAKE_DT = 0.02, QUAKE_STEP = 0.02 / SUBSTEPS;
+
+/* Loads are made for several samples at once, which hides the recurrences' latency in Phase I. */
+typedef double abreast __attribute__((vector_size(ABREAST * sizeof(double)), aligned(16)));
+
+typedef struct structure {
+    int parameters, extra_inputs; /* the extra ones follow the noise; parameters come last */
+    int channels, limit_channel;
+    double dt, threshold;
+    void (*load)(const abreast *x, abreast *load);
+    /* Stratified by this linear oscillator's peak, or with no frequency by the load's, or if there
+       are extra inputs by the first of them. */
+    double frequency, damping;
+    void (*solve)(const double *x, const double *load, double *response);
+    bool collapses; /* the solver stops at the step that passes the threshold */
+} structure;
+
+static inline double clip(double value, double bound) {
+    return value > bound ? bound : value < -bound ? -bound : value;
+}
+
+/* Moves a shear building one substep, given each storey's shear; shear[storeys] is 0. */
+static inline void sway(int storeys, double ground, const double *shear, double *drift,
+                        double *rate) {
+    double below = ground;
+    for (int i = 0; i < storeys; i++) {
+        double acceleration = shear[i + 1] - shear[i];
+        rate[i] += QUAKE_STEP * (acceleration - below);
+        drift[i] += QUAKE_STEP * rate[i];
+        below = acceleration;
+    }
+}
+
+static inline void record(int channels, const double *values, double *row) {
+    for (int c = 0; c < channels; c++) {
+        row[c] = values[c];
+    }
+}
+
+void quake(const abreast *x, abreast *load);
+void waves(const abreast *x, abreast *load);
+void gusts(const abreast *x, abreast *load);
+void road(const abreast *x, abreast *load);
+
+mfss_status define_structure(mfss_problem *problem, structure *own);
+
+#define DEFINE(name, ...)                                                                          \
+    static mfss_status define_##name(mfss_problem *problem) {                                      \
+        static structure own = {.solve = (name), __VA_ARGS__};                                     \
+        return define_structure(problem, &own);                                                    \
+    }
+
+#endif

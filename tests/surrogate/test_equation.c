@@ -1,0 +1,153 @@
+/* The surrogate alone, on structures that are not a few yielding oscillators. */
+#include <math.h>
+
+#include "core/random.h"
+#include "support/check.h"
+#include "support/problems.h"
+#include "surrogate/surrogate.h"
+
+enum { STEPS = 600, MOST_CHANNELS = 15, TRAINING = 24, UNSEEN = 9 };
+
+typedef struct run {
+    double load[STEPS], response[STEPS * MOST_CHANNELS], parameter;
+    size_t channels;
+} run;
+
+typedef void (*run_maker)(const char *name, size_t index, run *made);
+
+/* The noise is made half as strong again, so that plain samples are well past yield. */
+static void solve_known(const char *name, size_t index, run *made) {
+    mfss_problem *problem;
+    mfss_sample *sample;
+    double inputs[STEPS];
+    assert_ok(mfss_problem_create(&problem));
+    assert_ok(known_problem_named(name)->define(problem));
+    assert_ok(mfss_problem_draw_inputs(problem, 5, index, 1, inputs, STEPS));
+    for (int t = 0; t < STEPS; t++) {
+        inputs[t] *= 1.5;
+    }
+    assert_ok(mfss_sample_create(problem, inputs, STEPS, index, 0, 0, 0, &sample));
+    made->channels = mfss_sample_response_channels(sample), made->parameter = NAN;
+    assert_ok(mfss_sample_solve(sample, made->response, STEPS * made->channels));
+    for (int t = 0; t < STEPS; t++) {
+        made->load[t] = mfss_sample_load(sample)[t];
+    }
+    mfss_sample_destroy(sample);
+    mfss_problem_destroy(problem);
+}
+
+/* A pendulum that is let go from an angle, which is the run's parameter. */
+static void let_go(const char *name, size_t index, run *made) {
+    (void)name;
+    mf_random random = mf_random_start(5, MF_STREAM_INPUTS, index);
+    double angle = made->parameter = 0.5 * mf_random_normal(&random), rate = 0;
+    made->channels = 1;
+    for (int t = 0; t < STEPS; t++) {
+        made->response[t] = angle, made->load[t] = mf_random_normal(&random);
+        rate += 0.1 * (0.1 * made->load[t] - 4 * sin(angle) - 0.1 * rate);
+        angle += 0.1 * rate;
+    }
+}
+
+static const double *parameter_of(const run *own) {
+    return isnan(own->parameter) ? NULL : &own->parameter;
+}
+
+static mfss_surrogate *train(run_maker make, const char *name, mfss_surrogate_form form,
+                             double effort, size_t threads) {
+    static run each;
+    mfss_surrogate *surrogate;
+    make(name, 0, &each);
+    assert_ok(mfss_surrogate_create(1, STEPS, 1, each.channels, STEPS, 1, &surrogate));
+    assert_ok(mfss_surrogate_set_extra_inputs(surrogate, parameter_of(&each) != NULL, 0));
+    assert_ok(mfss_surrogate_set_form(surrogate, form));
+    assert_ok(mfss_surrogate_set_effort(surrogate, effort));
+    assert_ok(mfss_surrogate_set_threads(surrogate, threads));
+    for (size_t index = 0; index < TRAINING; index++) {
+        make(name, index, &each);
+        assert_ok(
+            mfss_surrogate_add_run(surrogate, each.load, parameter_of(&each), NULL, each.response));
+    }
+    assert_ok(mfss_surrogate_train(surrogate));
+    return surrogate;
+}
+
+/* The mean relative error of the largest value, on unseen runs. */
+static double peak_error(const mfss_surrogate *surrogate, run_maker make, const char *name) {
+    static run each;
+    static double predicted[STEPS * MOST_CHANNELS];
+    double sum = 0;
+    for (size_t index = TRAINING; index < TRAINING + UNSEEN; index++) {
+        double peaks[2] = {0};
+        make(name, index, &each);
+        assert_ok(mfss_surrogate_predict(surrogate, each.load, parameter_of(&each), NULL, predicted,
+                                         STEPS * each.channels));
+        for (size_t i = 0; i < STEPS * each.channels; i++) {
+            peaks[0] = fmax(peaks[0], fabs(each.response[i])),
+            peaks[1] = fmax(peaks[1], fabs(predicted[i]));
+        }
+        sum += fabs(peaks[1] / peaks[0] - 1);
+    }
+    return sum / UNSEEN;
+}
+
+/* Destroys the surrogate. */
+static void check_saved_copy(mfss_surrogate *surrogate, const char *name) {
+    mfss_surrogate *loaded;
+    const char *path = scratch_path("saved");
+    assert_ok(mfss_surrogate_save(surrogate, path));
+    assert_ok(mfss_surrogate_load(path, &loaded));
+    assert_near(peak_error(loaded, solve_known, name), peak_error(surrogate, solve_known, name), 0);
+    mfss_surrogate_destroy(loaded);
+    mfss_surrogate_destroy(surrogate);
+}
+
+static void by_default_it_learns_structures_that_degrade_and_roll(void **state) {
+    (void)state;
+    skip_if_sanitized();
+    const char *const names[] = {"degrading", "roll"};
+    for (int n = 0; n < 2; n++) {
+        mfss_surrogate *surrogate = train(solve_known, names[n], MFSS_FORM_BEST, 1, 1);
+        mfss_surrogate_form form;
+        assert_ok(mfss_surrogate_trained_form(surrogate, &form));
+        assert_int_equal(form, MFSS_FORM_EQUATION);
+        mfss_surrogate *other = train(solve_known, names[n], MFSS_FORM_OSCILLATORS, 1, 1);
+        assert_near(peak_error(surrogate, solve_known, names[n]), 0,
+                    peak_error(other, solve_known, names[n]) / 2);
+        mfss_surrogate_destroy(other);
+        mfss_surrogate_destroy(surrogate);
+    }
+}
+
+static void it_starts_from_a_stated_state(void **state) {
+    (void)state;
+    mfss_surrogate *surrogate = train(let_go, NULL, MFSS_FORM_EQUATION, 1, 1);
+    assert_near(peak_error(surrogate, let_go, NULL), 0, 0.01);
+    mfss_surrogate_destroy(surrogate);
+}
+
+static void threads_and_saving_change_no_bit_of_an_equation(void **state) {
+    (void)state;
+    mfss_surrogate *one = train(solve_known, "pounding", MFSS_FORM_EQUATION, 0.2, 1);
+    mfss_surrogate *three = train(solve_known, "pounding", MFSS_FORM_EQUATION, 0.2, 3);
+    assert_near(peak_error(one, solve_known, "pounding"),
+                peak_error(three, solve_known, "pounding"), 0);
+    mfss_surrogate_destroy(three);
+    check_saved_copy(one, "pounding");
+}
+
+static void the_bank_grows_for_many_modes_and_is_saved_whole(void **state) {
+    (void)state;
+    mfss_surrogate *surrogate = train(solve_known, "accelerations", MFSS_FORM_OSCILLATORS, 0.1, 1);
+    assert_true(surrogate->fitted->members->bank.oscillators > MF_BANK_STEP);
+    check_saved_copy(surrogate, "accelerations");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(by_default_it_learns_structures_that_degrade_and_roll),
+        cmocka_unit_test(it_starts_from_a_stated_state),
+        cmocka_unit_test(threads_and_saving_change_no_bit_of_an_equation),
+        cmocka_unit_test(the_bank_grows_for_many_modes_and_is_saved_whole)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
