@@ -117,6 +117,59 @@ contains
         call mfss_problem_destroy(problem)
     end subroutine
 
+    integer(c_int) function first_input(user, sample, output) bind(C)
+        type(c_ptr), value :: user, sample
+        real(c_double), intent(inout) :: output(*)
+        real(c_double), pointer :: inputs(:)
+        inputs => mfss_sample_inputs(sample)
+        output(:mfss_sample_count(sample)) = inputs
+        first_input = 0
+    end function
+
+    integer(c_int) function fall_past_two(user, sample, output) bind(C)
+        type(c_ptr), value :: user, sample
+        real(c_double), intent(inout) :: output(*)
+        fall_past_two = first_input(user, sample, output)
+        if (output(1) > 2) fall_past_two = mfss_sample_set_collapsed(sample, 0_sz)
+    end function
+
+    integer(c_int) function do_nothing(user) bind(C)
+        type(c_ptr), value :: user
+        do_nothing = 0
+    end function
+
+    integer(c_int) function count_collapses(user, sample, quantities, length) bind(C)
+        type(c_ptr), value :: user, sample
+        real(c_double), intent(in) :: quantities(*)
+        integer(c_size_t), value :: length
+        integer(c_size_t), pointer :: told
+        call c_f_pointer(user, told)
+        if (quantities(length) > huge(1d0)) told = told + 1
+        count_collapses = 0
+    end function
+
+    subroutine test_collapse_and_a_trainable_model()
+        type(c_ptr) :: problem, estimator, result
+        integer(c_size_t), target :: told
+        real(c_double) :: probability
+        told = 0
+        call mfss_check(mfss_problem_create(problem))
+        call mfss_check(mfss_problem_add_normal_inputs(problem, 1_sz, 0d0, 1d0))
+        call mfss_check(mfss_problem_set_stratification_batch(problem, first_input, c_null_ptr))
+        call mfss_check(mfss_problem_set_high_fidelity(problem, 1_sz, 1_sz, 0d0, fall_past_two, &
+            c_null_ptr))
+        call mfss_check(mfss_problem_add_collapse_limit(problem, "collapse"))
+        call mfss_check(mfss_problem_add_trainable_model(problem, "own", do_nothing, &
+            count_collapses, do_nothing, first_input, c_loc(told)))
+        call mfss_check(mfss_estimator_create(problem, estimator))
+        call mfss_check(mfss_estimator_run(estimator, result))
+        call mfss_check(mfss_result_probability(result, 0_sz, probability))
+        call expect(abs(probability - 0.02275d0) < 0.002d0 .and. told > 0, "the collapses")
+        call mfss_result_destroy(result)
+        call mfss_estimator_destroy(estimator)
+        call mfss_problem_destroy(problem)
+    end subroutine
+
     subroutine test_pod()
         type(c_ptr) :: pod
         real(c_double) :: basis(2, 1)
@@ -138,6 +191,7 @@ program calls
     implicit none
     type(c_ptr) :: wavelet
     call test_study()
+    call test_collapse_and_a_trainable_model()
     call test_pod()
     print '(a)', "all held"
     call mfss_check(mfss_wavelet_create(99_sz, wavelet))
