@@ -6,24 +6,26 @@ from studies import ERROR_COLUMNS, error_cells, print_head, print_row, study
 
 TUNED = ["degrading", "collapse", "pounding", "roll", "windspeed", "accelerations"]
 UNTUNED = ["mooring", "timber", "vehicle"]
-BUDGET = 240
-# With so few runs, stratified sampling's error rests on rare hits, which 20 seeds seldom show. So
-# it gets many runs, and its error is scaled by their root.
-STRATIFIED_RUNS, STRATIFIED_PHASE_ONE = 9600, 200_000
+BUDGET, SEEDS, UNTUNED_SEEDS = 240, 20, 6
+STRATIFIED_PHASE_ONE, MANY_RUNS = 100_000, 10_000
+
+
+def stratified_runs_for(name: str, error: float) -> float:
+    """At 240 runs its error rests on rare hits, which few seeds show. Long studies do show them."""
+    (long,) = study(name, "gss-equal", MANY_RUNS, 2, phase_one=STRATIFIED_PHASE_ONE)
+    variance = long.median_cov**2 - 1 / (STRATIFIED_PHASE_ONE * long.truth)
+    return float(f"{MANY_RUNS * variance / error**2:.1g}")
 
 
 def main() -> None:
-    head = "Stratified: error at 240", "Its interval holds", "Its runs for the same error"
+    head = "Stratified: holds", "RMS error", "Median stated COV", "Runs for the same error"
     print_head("Structure", *ERROR_COLUMNS, *head)
     held = studies = 0.0
     for name in sys.argv[1:] or TUNED + UNTUNED:
-        (guided,) = study(name, "guided", BUDGET, 20 if name in TUNED else 8)
-        (plain,) = study(name, "gss-equal", STRATIFIED_RUNS, 10, phase_one=STRATIFIED_PHASE_ONE)
-        phase_one_variance = 1 / (STRATIFIED_PHASE_ONE * plain.truth)
-        per_run = (plain.median_cov**2 - phase_one_variance) * STRATIFIED_RUNS
-        needed = float(f"{per_run / guided.rms**2:.2g}")
-        beside = f"{(per_run / BUDGET) ** 0.5:.2f}", f"{plain.coverage:.0%}", f"{needed:,.0f}"
-        print_row(name, *error_cells(guided), *beside)
+        (guided,) = study(name, "guided", BUDGET, SEEDS if name in TUNED else UNTUNED_SEEDS)
+        (plain,) = study(name, "gss-equal", BUDGET, SEEDS, phase_one=STRATIFIED_PHASE_ONE)
+        beside = f"{plain.coverage:.0%}", f"{plain.rms:.2f}", f"{plain.median_cov:.2f}"
+        print_row(name, *error_cells(guided), *beside, f"{stratified_runs_for(name, guided.rms):,.0f}")
         held += guided.coverage * guided.seeds
         studies += guided.seeds
     print(f"\n{held:.0f} of {studies:.0f} intervals held.")

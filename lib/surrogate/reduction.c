@@ -331,13 +331,18 @@ static size_t equation_level(const mfss_surrogate *surrogate, size_t coarse) {
     return level;
 }
 
-/* A few channels are an equation's coordinates as they stand, as elements act on them. */
+/* A few channels are an equation's coordinates as they stand, as elements act on them; but not if
+   they mostly repeat one another, or the caller has said how many modes to keep. */
 static mfss_status fit_response_basis(const mfss_surrogate *surrogate, mf_runs runs,
                                       bool for_equation, mf_arena *arena, mf_reduction *reduction) {
-    if (for_equation && surrogate->response.channels <= MF_MAX_COORDINATES) {
+    MF_TRY(mf_response_basis(surrogate, runs, reduction->level, arena, &reduction->response));
+    size_t channels = surrogate->response.channels, rank = reduction->response.rank;
+    const mf_surrogate_settings *settings = &surrogate->settings;
+    bool are_distinct = 2 * rank > channels || rank == settings->most_modes;
+    bool are_usual = settings->most_modes == MF_USUAL_MODES && settings->energy == MF_USUAL_ENERGY;
+    if (for_equation && channels <= MF_MAX_COORDINATES && are_distinct && are_usual) {
         return mf_channel_basis(surrogate, runs, reduction->level, arena, &reduction->response);
     }
-    MF_TRY(mf_response_basis(surrogate, runs, reduction->level, arena, &reduction->response));
     reduction->response.rank =
         mf_min(reduction->response.rank, for_equation ? MF_MAX_COORDINATES : MF_MAX_MODES);
     return MFSS_OK;

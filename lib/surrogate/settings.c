@@ -37,8 +37,8 @@ mfss_status mfss_surrogate_set_preset(mfss_surrogate *surrogate, mfss_surrogate_
     MF_REQUIRE(surrogate);
     const mf_surrogate_settings presets[] = {{.preset = MFSS_SURROGATE_DEFAULT,
                                               .effort = 1,
-                                              .energy = 1 - 1e-5,
-                                              .most_modes = 8,
+                                              .energy = MF_USUAL_ENERGY,
+                                              .most_modes = MF_USUAL_MODES,
                                               .level = MF_LEVEL_FROM_RUNS,
                                               .has_oscillators = true,
                                               .units = 16,

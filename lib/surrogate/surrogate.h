@@ -10,6 +10,8 @@
 #include "surrogate/study_interface.h"
 
 enum { MF_MAX_PARAMETERS = 256, MF_MAX_MODES = 256, MF_MAX_EPOCHS = 10000000 };
+enum { MF_USUAL_MODES = 8 };
+#define MF_USUAL_ENERGY (1 - 1e-5)
 
 /* In place of a wavelet level: the first fit chooses it. */
 enum { MF_LEVEL_FROM_RUNS = MF_SURROGATE_MAX_LEVEL + 1 };
