@@ -205,6 +205,28 @@ static double priority_of(const fit *work) {
     return spans > 0 && most > least && !is_collapse ? exp(-fmin(spans * spans, 100)) : 1;
 }
 
+/* A model that knows one way of failing looks perfect on the runs that it picks. It shows in the
+   pilot, where it is sure of the order of two runs, and wrong. This is how often. */
+static double blindness_of(const fit *work, double spread) {
+    double wrong = 0, compared = MF_COMPARISONS_ASSUMED;
+    for (size_t j = 0; j < work->count; j++) {
+        const mf_pair *one = &work->pairs[j];
+        double weight = work->relevance[j] * work->relevance[j],
+               sure = MF_SURE_IN_SPREADS * spread * one->stretch;
+        for (const mf_pair *other = work->pairs; one->is_pilot && other < one; other++) {
+            if (!other->is_pilot) {
+                continue;
+            }
+            double lead =
+                mf_ordinal_centre(work->model, one) - mf_ordinal_centre(work->model, other);
+            wrong += weight * (lead > sure ? one->severity < other->severity
+                                           : lead < -sure && one->severity > other->severity);
+            compared += weight;
+        }
+    }
+    return wrong / compared;
+}
+
 static void finish(fit *work, mf_calibration *calibration) {
     double median = work->shape[MEDIAN];
     map_cuts(work, -median, &calibration->cuts);
@@ -215,6 +237,8 @@ static void finish(fit *work, mf_calibration *calibration) {
     calibration->spread = exp(work->shape[UPPER]);
     calibration->lower_ratio = exp(work->shape[LOWER] - work->shape[UPPER]);
     calibration->priority = priority_of(work);
+    calibration->blindness =
+        work->model->features > 1 ? blindness_of(work, calibration->spread) : 0;
     calibration->aim[0] = work->aim.range[0], calibration->aim[1] = work->aim.range[1];
 }
 

@@ -172,7 +172,12 @@ static void set_priorities(const mf_design *design) {
     for (size_t d = 0; d < wave->plan.known; d++) {
         design->priority[wave->links[d].member] = -1;
     }
-    double total = 0;
+    double total = 0, even_share = MF_EVEN_SHARE_OF_DRAWS;
+    for (size_t i = 0; i < design->evidence->limits; i++) {
+        double blindness = wave->calibrations[i].priority * wave->calibrations[i].blindness;
+        even_share =
+            fmax(even_share, fmin(MF_EVEN_SHARE_BY_BLINDNESS * blindness, MF_MOST_EVEN_SHARE));
+    }
     for (size_t k = 0; k < population->count; k++) {
         double weight = mf_member_weight(population, wave, k);
         for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
@@ -182,12 +187,11 @@ static void set_priorities(const mf_design *design) {
         }
     }
     for (size_t k = 0; k < population->count; k++) {
-        double even = MF_EVEN_SHARE_OF_DRAWS /
-                      (double)(population->count * (wave->starts[k + 1] - wave->starts[k]));
+        double even =
+            even_share / (double)(population->count * (wave->starts[k + 1] - wave->starts[k]));
         for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
             double guided = total > 0 ? design->priority[j] / total : 0;
-            design->priority[j] =
-                design->priority[j] < 0 ? 0 : (1 - MF_EVEN_SHARE_OF_DRAWS) * guided + even;
+            design->priority[j] = design->priority[j] < 0 ? 0 : (1 - even_share) * guided + even;
         }
     }
 }

@@ -32,7 +32,9 @@ typedef struct mf_calibration {
     double spread;      /* the logistic scale of the errors above the centre */
     double lower_ratio; /* of the scale below the centre to that above it */
     double aim[2];      /* the severities that it was fitted around */
-    double priority;    /* the limit's weight in a design; it is not stored */
+                        /* These two serve the wave's design, and are not stored. */
+    double priority;    /* the limit's weight */
+    double blindness;   /* the signs, from 0 to 1, that the models miss a way of failing */
     bool is_regression;
     mf_regression regression;
 } mf_calibration;

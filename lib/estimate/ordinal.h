@@ -15,6 +15,7 @@ typedef struct mf_pair {
     double x[MF_MAX_FEATURES];
     double severity;
     double age; /* the runs behind the models in question, over those behind this pair's */
+    bool is_pilot;
     size_t grade;
     double weight, stretch;
 } mf_pair;

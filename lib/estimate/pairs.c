@@ -189,6 +189,7 @@ static mfss_status fit(gathering *from, mf_aim aim, mf_calibration *calibration)
         }
     }
     for (size_t j = 0; j < from->count; j++) {
+        from->pairs[j].is_pilot = from->evidence->runs[from->runs[j]].role != MF_RUN_COUNTS;
         from->pairs[j].x[used] = fmax(-from->pairs[j].x[MF_VARIABLE_SCORE], 0);
     }
     if (from->count == 0) {

@@ -78,6 +78,12 @@ static const double MF_WEIGHT_OF_A_RANGE = 2, MF_SPREADS_A_STRETCH = 4;
 
 /* ---- A second way of failing. ---- */
 
+/* The comparisons of pilot runs that are assumed to have been right, and the lead that is sure. */
+static const double MF_COMPARISONS_ASSUMED = 30, MF_SURE_IN_SPREADS = 4;
+
+/* The even share of the draws is at least this times the models' blindness, up to the second. */
+static const double MF_EVEN_SHARE_BY_BLINDNESS = 15, MF_MOST_EVEN_SHARE = 0.8;
+
 /* A mild sample's run is suspect if it outdoes this share of the pilot's runs in this many top
    strata. */
 static const double MF_TOP_RUNS_OUTDONE = 0.5;

@@ -68,7 +68,7 @@ DEFINE(timber, .channels = 4, .limit_channel = WORST_CHANNEL, .dt = 0.02, .thres
 DEFINE(vehicle, .channels = 3, .limit_channel = 2, .dt = 0.01, .threshold = 38.5, .load = road,
        .frequency = 60, .damping = 0.2)
 
-const known_problem UNTUNED_STRUCTURES[] = {{"mooring", 0.001, 0, define_mooring, 6.25},
-                                            {"timber", 0.001, 0, define_timber, 0.086},
-                                            {"vehicle", 0.001, 0, define_vehicle, 38.5},
+const known_problem UNTUNED_STRUCTURES[] = {{"mooring", 9.233e-4, 0, define_mooring, 6.25},
+                                            {"timber", 1.205e-3, 0, define_timber, 0.086},
+                                            {"vehicle", 9.250e-4, 0, define_vehicle, 38.5},
                                             {0}};
