@@ -25,7 +25,9 @@ def main() -> None:
         (guided,) = study(name, "guided", BUDGET, SEEDS if name in TUNED else UNTUNED_SEEDS)
         (plain,) = study(name, "gss-equal", BUDGET, SEEDS, phase_one=STRATIFIED_PHASE_ONE)
         beside = f"{plain.coverage:.0%}", f"{plain.rms:.2f}", f"{plain.median_cov:.2f}"
-        print_row(name, *error_cells(guided), *beside, f"{stratified_runs_for(name, guided.rms):,.0f}")
+        print_row(
+            name, *error_cells(guided), *beside, f"{stratified_runs_for(name, guided.rms):,.0f}"
+        )
         held += guided.coverage * guided.seeds
         studies += guided.seeds
     print(f"\n{held:.0f} of {studies:.0f} intervals held.")

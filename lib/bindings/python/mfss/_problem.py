@@ -16,7 +16,6 @@ from ._sample import Sample, load_shape, read_sample, response_shape
 from ._trainable import Lessons, TrainableModel, predict_body
 
 
-
 class Problem(Handle):
     """Inputs, models and limit states. A model is a function of a Sample that returns an array.
 
