@@ -31,7 +31,7 @@ static void add_sensor(mf_equation *equation, const double *weights) {
 void mf_place_sensors(const mf_basis *response, size_t probe_count, const double *probes,
                       mf_equation *equation) {
     size_t channels = response->channels, count = mf_min(probe_count, MOST_PROBES);
-    double weights[MF_MAX_COORDINATES];
+    double weights[MF_MAX_COORDINATES] = {0};
     for (size_t n = 0; n < count; n++) {
         mf_multiply_transposed(1, channels, response->rank,
                                probes + n * probe_count / count * channels, response->lift,
