@@ -25,6 +25,20 @@ typedef struct expectation {
 
 typedef void (*expectation_reader)(void *context, const expectation *seen, bool is_threshold);
 
+/* They lie on the rarer side of the target, and near it. */
+static void find_risks(size_t pool, mf_target target, expectation *seen) {
+    bool is_common = seen->probability > 0.5;
+    for (size_t j = 0; j < pool; j++) {
+        double rare = is_common ? 1 - seen->chances[j] : seen->chances[j], unused;
+        if (rare < 0.5 && seen->gross_spread > seen->forecasts[j].spread) {
+            double wide = mf_chance((mf_forecast){seen->forecasts[j].centre, seen->gross_spread},
+                                    target, &unused);
+            rare = is_common ? 1 - wide : wide;
+        }
+        seen->risks[j] = MF_GROSS_ERRORS * (rare < 0.5 ? rare : 0.5);
+    }
+}
+
 static void look_at(const mf_population *population, const mf_wave *wave, mf_target target,
                     double weight, expectation *seen) {
     seen->probability = 0;
@@ -32,18 +46,13 @@ static void look_at(const mf_population *population, const mf_wave *wave, mf_tar
         double sum = 0;
         for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
             sum += seen->chances[j] = mf_chance(seen->forecasts[j], target, &seen->variances[j]);
-            double wide = seen->chances[j], unused;
-            if (wide < 0.5 && seen->gross_spread > seen->forecasts[j].spread) {
-                wide = mf_chance((mf_forecast){seen->forecasts[j].centre, seen->gross_spread},
-                                 target, &unused);
-            }
-            seen->risks[j] = MF_GROSS_ERRORS * (wide < 0.5 ? wide : 0.5);
         }
         seen->rates[k] = sum / (double)(wave->starts[k + 1] - wave->starts[k]);
         seen->probability += seen->rates[k] * population->strata[k].probability;
     }
     double rare = fmax(fmin(seen->probability, 1 - seen->probability),
                        MF_LEAST_SAMPLES_BEYOND * mf_finest_weight(population));
+    find_risks(wave->plan.pool, target, seen);
     seen->weight = weight;
     seen->importance = weight / (rare * rare);
 }

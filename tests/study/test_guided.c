@@ -45,6 +45,7 @@ static void intervals_hold_at_each_level(void **state) {
 
 static void known_problems_fall_inside_their_intervals(void **state) {
     (void)state;
+    skip_if_sanitized();
     for (const known_problem *known = STATIC_PROBLEMS; known->name; known++) {
         scatter seen = {.truth = known->probability};
         for (uint64_t seed = 0; seed < 6; seed++) {
@@ -166,6 +167,7 @@ static double capped(double variable) {
 
 static void ties_in_the_variable_do_no_harm(void **state) {
     (void)state;
+    skip_if_sanitized();
     double (*const distortions[])(double) = {stepped, capped};
     for (int d = 0; d < 2; d++) {
         linear_case own = {.correlation = 0.97, .threshold = 2.6, .distort = distortions[d]};
@@ -279,6 +281,7 @@ static void a_target_cov_stops_the_study_and_keeps_it_honest(void **state) {
 
 static void a_larger_budget_extends_a_study_without_bias(void **state) {
     (void)state;
+    skip_if_sanitized();
     linear_case own = {.correlation = 0.95, .threshold = 2.5, .budget = 60};
     scatter before = {.truth = normal_tail(own.threshold)}, after = before;
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
@@ -317,6 +320,7 @@ static void a_small_phase_one_is_solved_whole(void **state) {
 
 static void a_weak_variable_and_a_dominant_run_are_warned_of(void **state) {
     (void)state;
+    skip_if_sanitized();
     linear_case own = {.correlation = 0, .threshold = 2.2};
     scatter seen = repeat(own, 0.95);
     assert_roughly_covers(&seen, 0.95);

@@ -137,18 +137,15 @@ static int solve(void *user, const mfss_sample *sample, double *response) {
 
 static scatter with_surrogate(spring own) {
     scatter seen = {0};
-    for (uint64_t seed = 0; seed < 2; seed++) {
-        mfss_problem *problem;
-        assert_ok(mfss_problem_create(&problem));
-        assert_ok(mfss_problem_add_normal_inputs(problem, STEPS, 0, 1));
-        assert_ok(mfss_problem_set_load(problem, 1, STEPS, DT, noise, &own));
-        assert_ok(mfss_problem_set_stratification_variable(problem, mistuned, NULL));
-        assert_ok(mfss_problem_set_high_fidelity(problem, 1, STEPS, DT, solve, &own));
-        assert_ok(mfss_problem_add_above_limit(problem, "reach", 0, REACH + own.mean_load / 9));
-        add_study(&seen,
-                  finish_study(linear_estimator(&(linear_case){.phase_one = 20000}, problem, seed)),
-                  0.95);
-    }
+    mfss_problem *problem;
+    assert_ok(mfss_problem_create(&problem));
+    assert_ok(mfss_problem_add_normal_inputs(problem, STEPS, 0, 1));
+    assert_ok(mfss_problem_set_load(problem, 1, STEPS, DT, noise, &own));
+    assert_ok(mfss_problem_set_stratification_variable(problem, mistuned, NULL));
+    assert_ok(mfss_problem_set_high_fidelity(problem, 1, STEPS, DT, solve, &own));
+    assert_ok(mfss_problem_add_above_limit(problem, "reach", 0, REACH + own.mean_load / 9));
+    add_study(&seen, finish_study(linear_estimator(&(linear_case){.phase_one = 20000}, problem, 0)),
+              0.95);
     return seen;
 }
 

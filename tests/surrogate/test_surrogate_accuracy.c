@@ -60,6 +60,7 @@ static double elastic_error(void) {
 
 static void it_learns_a_resonance(void **state) {
     (void)state;
+    skip_if_sanitized();
     make_runs(INFINITY, 0);
     assert_true(default_error((extras){0}) < 0.02);
 }
@@ -80,6 +81,7 @@ static void an_exact_baseline_is_left_alone(void **state) {
 
 static void a_parameter_explains_what_the_load_cannot(void **state) {
     (void)state;
+    skip_if_sanitized();
     make_runs(2.5, 0.5);
     assert_true(default_error((extras){.parameter = true}) < 0.5 * default_error((extras){0}));
 }
@@ -87,6 +89,7 @@ static void a_parameter_explains_what_the_load_cannot(void **state) {
 /* A product of loads is beyond the oscillators. */
 static void the_network_learns_what_the_linear_path_leaves(void **state) {
     (void)state;
+    skip_if_sanitized();
     make_runs(INFINITY, 0);
     for (mast_run *run = runs; run < runs + TRAINING + UNSEEN; run++) {
         for (size_t t = 0; t < STEPS; t++) {
