@@ -6,6 +6,11 @@ build=${MFSS_BUILD:-$root/build}
 library_packages=(build-essential meson ninja-build pkg-config libopenblas-dev liblapacke-dev
     libfftw3-dev libsqlite3-dev)
 
+# Parts may run side by side, but an installer must not.
+in_turn() {
+    flock "$root/tests/setup.sh" "$@"
+}
+
 # Installs whichever of these Debian packages are missing, and says so first.
 need_packages() {
     if ! command -v dpkg-query >/dev/null; then
@@ -20,8 +25,8 @@ need_packages() {
     ((${#missing[@]})) || return 0
     ((EUID == 0)) || as_root=(sudo)
     echo "Installing with ${as_root[*]:+sudo }apt-get: ${missing[*]}" >&2
-    "${as_root[@]}" apt-get update -qq >&2
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
+    in_turn "${as_root[@]}" apt-get update -qq >&2
+    in_turn "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
         --no-install-recommends "${missing[@]}" >/dev/null
 }
 
@@ -61,7 +66,7 @@ need_python() {
     done
     ((${#missing[@]})) || return 0
     echo "Installing with pip, in $venv: ${missing[*]}" >&2
-    quietly pip install "${missing[@]}"
+    quietly in_turn pip install "${missing[@]}"
     printf '%s\n' "${missing[@]}" >>"$venv/.installed"
 }
 
