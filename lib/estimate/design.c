@@ -121,7 +121,7 @@ static void add_stratum_scatter(void *context, const expectation *seen, bool is_
         sums->weights[k] += seen->importance * fmax(seen->rates[k] * (1 - seen->rates[k]), 0);
     }
     for (size_t j = 0; j < sums->pool; j++) {
-        sums->variances[j] += seen->importance * (seen->variances[j] + seen->risks[j]);
+        sums->variances[j] += seen->importance * seen->variances[j];
     }
 }
 
