@@ -174,6 +174,15 @@ static mfss_status fit_both(const mfss_surrogate *surrogate, mf_runs runs, size_
     return MFSS_OK;
 }
 
+unsigned mf_surrogate_forms(const mfss_surrogate *surrogate) {
+    mfss_surrogate_form form = surrogate->settings.form;
+    bool suits = surrogate->settings.has_oscillators && !surrogate->baseline &&
+                 surrogate->response.steps >= MF_LEAST_EQUATION_STEPS;
+    return form != MFSS_FORM_BEST
+               ? 1U << form
+               : 1U << MFSS_FORM_OSCILLATORS | (unsigned)suits << MFSS_FORM_EQUATION;
+}
+
 static mfss_status check_form(const mfss_surrogate *surrogate) {
     const mf_surrogate_settings *settings = &surrogate->settings;
     if (settings->form != MFSS_FORM_EQUATION) {

@@ -71,15 +71,6 @@ mfss_status mfss_surrogate_set_form(mfss_surrogate *surrogate, mfss_surrogate_fo
     return adopt(surrogate, settings, true);
 }
 
-unsigned mf_surrogate_forms(const mfss_surrogate *surrogate) {
-    mfss_surrogate_form form = surrogate->settings.form;
-    bool suits = surrogate->settings.has_oscillators && !surrogate->baseline &&
-                 surrogate->response.steps >= MF_LEAST_EQUATION_STEPS;
-    return form != MFSS_FORM_BEST
-               ? 1U << form
-               : 1U << MFSS_FORM_OSCILLATORS | (unsigned)suits << MFSS_FORM_EQUATION;
-}
-
 double mf_surrogate_effort(const mfss_surrogate *surrogate) {
     return surrogate->settings.effort;
 }
