@@ -9,7 +9,7 @@ lib_deps = [libm, threads, openblas, lapacke]
 sources = []
 isa_sources = []
 foreach folder : ['core', 'store', 'kernels', 'problem', 'loads', 'stratify', 'pod', 'wavelet', 'gru',
-                  'surrogate', 'estimate', 'models', 'result', 'study', 'report']
+                  'surrogate', 'kriging', 'estimate', 'models', 'result', 'study', 'report']
   subdir(folder)
 endforeach
 

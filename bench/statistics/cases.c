@@ -26,7 +26,8 @@ static known_case open_whole_case(const char *name) {
     for (const struct tower_case *it = TOWERS; it < TOWERS + 2; it++) {
         if (strcmp(name, it->name) == 0) {
             own.model = tower_create(it->strength);
-            check(!own.model || tower_define(own.model, it->limits, own.problem));
+            check(!own.model || tower_define(own.model, it->limits, own.problem) ||
+                  (given_variable != NO_VARIABLE && tower_set_variable(own.model, own.problem)));
             memcpy(own.thresholds, it->limits, sizeof it->limits);
             memcpy(own.truth, it->truth, sizeof it->truth);
             memcpy(own.channels, (size_t[]){9, 19, 29, 36}, sizeof own.channels);
@@ -48,10 +49,16 @@ static known_case open_whole_case(const char *name) {
 
 known_case open_case(const char *name) {
     char whole[64];
-    int length = (int)strcspn(name, "@");
+    int length = (int)strcspn(name, "@:");
     snprintf(whole, sizeof whole, "%.*s", length, name);
+    given_variable = strcmp(name + length, ":alone") == 0   ? NO_VARIABLE
+                     : strcmp(name + length, ":crude") == 0 ? CRUDE_VARIABLE
+                                                            : CAREFUL_VARIABLE;
     known_case own = open_whole_case(whole);
-    return name[length] ? restrict_to_pool(own, name + length + 1) : own;
+    if (given_variable == NO_VARIABLE) {
+        own.rarest_stratum = 0, own.phase_one = 0;
+    }
+    return name[length] == '@' ? restrict_to_pool(own, name + length + 1) : own;
 }
 
 void close_case(known_case *known) {

@@ -15,7 +15,8 @@ typedef struct known_case {
     size_t phase_one;
 } known_case;
 
-/* These end the program on a failure. NAME@FILE is the pool of pool.h. */
+/* These end the program on a failure. NAME@FILE is the pool of pool.h, NAME:alone has no
+ * stratification variable, and NAME:crude a poor one. */
 known_case open_case(const char *name);
 _Noreturn void give_up(void);
 

@@ -169,6 +169,7 @@ int main(int argc, char **argv) {
     tower *model = tower_create(t.setting->strength);
     must(mfss_problem_create(&t.problem));
     must(model ? tower_define(model, t.setting->limits, t.problem) : MFSS_ERROR_MEMORY);
+    must(tower_set_variable(model, t.problem));
     t.surrogate = make_surrogate(variant);
     make_runs(&t);
     printf(" runs  floor 10  floor 20  floor 30      roof  modes  core s/fit  ms/sample\n");

@@ -19,6 +19,7 @@ static const char HELP[] =
     "  --report FILE       an HTML page with plots\n"
     "  --study FILE        keeps every run; the same command resumes from it\n"
     "  --phase-one N       samples of the stratification variable\n"
+    "  --no-variable     the tower alone: learn the stratification variable from the first runs\n"
     "  --target-cov C      guided: stop at this coefficient of variation\n"
     "  --wave N            guided: solver runs in a wave\n"
     "  --bandwidth B       the log-normal kernel in place of the indicator\n"
@@ -78,7 +79,9 @@ static void take(int code, const char *name, const char *text, case_options *opt
         options->budget = whole_number(name, text);
         break;
     case 'p':
-        options->phase_one = whole_number(name, text);
+        if (!(options->phase_one = whole_number(name, text))) {
+            refuse(name, text, "100 or more");
+        }
         break;
     case 'w':
         options->workers = whole_number(name, text);
@@ -139,9 +142,12 @@ void parse_case_options(int count, char **arguments, case_options *options) {
                                    {"threads", required_argument, NULL, 't'},
                                    {"plain-training", no_argument, &options->plain_training, 1},
                                    {"full-training", no_argument, &options->full_training, 1},
+                                   {"no-variable", no_argument, &options->no_variable, 1},
                                    {"quiet", no_argument, &options->quiet, 1},
                                    {"help", no_argument, NULL, 'h'},
                                    {NULL, 0, NULL, 0}};
+    size_t usual_phase_one = options->phase_one;
+    options->phase_one = 0;
     for (int code, at = 0; (code = getopt_long(count, arguments, "h", known, &at)) != -1;) {
         if (code == 'h' || code == '?') {
             fprintf(code == 'h' ? stdout : stderr, "Options:\n%s", HELP);
@@ -149,6 +155,9 @@ void parse_case_options(int count, char **arguments, case_options *options) {
         }
         take(code, known[at].name, optarg ? optarg : "", options);
     }
+    options->phase_one = options->phase_one     ? options->phase_one
+                         : options->no_variable ? 0
+                                                : usual_phase_one;
     if (optind < count) {
         fprintf(stderr, "\"%s\" is not an option; try --help\n", arguments[optind]);
         exit(EXIT_USAGE);

@@ -38,7 +38,8 @@ static int configure(mfss_estimator *estimator, const case_options *options, dis
     return mfss_estimator_set_seed(estimator, options->seed) ||
            mfss_estimator_set_method(estimator, options->method) ||
            mfss_estimator_set_budget(estimator, options->budget) ||
-           mfss_estimator_set_phase_one_samples(estimator, options->phase_one) ||
+           (options->phase_one &&
+            mfss_estimator_set_phase_one_samples(estimator, options->phase_one)) ||
            mfss_estimator_set_target_cov(estimator, options->target_cov) ||
            mfss_estimator_set_wave_size(estimator, options->wave) ||
            mfss_estimator_set_stratified_training(estimator, !options->plain_training) ||

@@ -15,7 +15,8 @@ int main(int count, char **arguments) {
     tower *model = tower_create(options.strength);
     mfss_problem *problem = NULL;
     int status = EXIT_FAILURE;
-    if (model && !mfss_problem_create(&problem) && !tower_define(model, options.limits, problem)) {
+    if (model && !mfss_problem_create(&problem) && !tower_define(model, options.limits, problem) &&
+        (options.no_variable || !tower_set_variable(model, problem))) {
         status = run_case(problem, &options);
     } else {
         fprintf(stderr, "cannot set up the tower: %s\n", model ? mfss_last_error() : "no memory");

@@ -31,28 +31,30 @@ static int solve(void *user, const mfss_sample *sample, double *response) {
 }
 
 /* The problem keeps its own copies of the storm and the modes. */
-static mfss_status set_storm_and_variable(const tower *model, mfss_problem *problem) {
+static mfss_status set_storm(mfss_problem *problem) {
     mfss_spectral_load *storm = NULL;
-    mfss_modal *base_moment = NULL;
     mfss_status status = wind_create(1, &storm);
     if (status == MFSS_OK) {
         status = mfss_problem_set_spectral_load(problem, storm);
     }
-    if (status == MFSS_OK) {
-        status = building_base_moment(&model->structure, &base_moment);
-    }
+    mfss_spectral_load_destroy(storm);
+    return status;
+}
+
+mfss_status tower_set_variable(const tower *model, mfss_problem *problem) {
+    mfss_modal *base_moment = NULL;
+    mfss_status status = building_base_moment(&model->structure, &base_moment);
     if (status == MFSS_OK) {
         status = mfss_problem_set_modal_variable(problem, base_moment, 0, PEAK_SUBSTEPS);
     }
     mfss_modal_destroy(base_moment);
-    mfss_spectral_load_destroy(storm);
     return status;
 }
 
 mfss_status tower_define(tower *model, const double limits[4], mfss_problem *problem) {
     static const char *const names[4] = {"floor 10", "floor 20", "floor 30", "roof"};
     static const size_t channels[4] = {9, 19, 29, BUILDING_FLOORS - 1};
-    mfss_status status = set_storm_and_variable(model, problem);
+    mfss_status status = set_storm(problem);
     if (status == MFSS_OK) {
         status = mfss_problem_set_high_fidelity(problem, BUILDING_FLOORS, SOLVER_STEPS, SOLVER_DT,
                                                 solve, model);

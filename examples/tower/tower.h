@@ -11,9 +11,12 @@ typedef struct tower tower;
 tower *tower_create(double strength);
 void tower_destroy(tower *model);
 
-/* Gives an empty problem its inputs, load, stratification variable and re-entrant solver, and
+/* Gives an empty problem its inputs, load and re-entrant solver, and
    limits on the peak displacement, in metres, of "floor 10", "floor 20", "floor 30" and the "roof".
    The tower must outlive the problem's estimators. */
 mfss_status tower_define(tower *model, const double limits[4], mfss_problem *problem);
+
+/* Then stratifies it by the peak elastic base moment. */
+mfss_status tower_set_variable(const tower *model, mfss_problem *problem);
 
 #endif

@@ -30,11 +30,11 @@ typedef enum mfss_method {
 } mfss_method;
 
 typedef enum mfss_low_fidelity {
-    /* The default. Guided: the caller's model if the problem has one, beside the surrogate if it
-       has a load and a response history. MFSS and MFMC: the first of those, or else the
-       stratification variable. */
+    /* The default. Guided: the caller's model if the problem has one, the surrogate if it has a
+       load and a response history, and kriging on its scalar inputs. MFSS and MFMC: the first of
+       those, or else the stratification variable. */
     MFSS_LOW_FIDELITY_AUTO = 0,
-    MFSS_LOW_FIDELITY_VARIABLE = 1,  /* the stratification variable alone */
+    MFSS_LOW_FIDELITY_VARIABLE = 1,  /* the caller's stratification variable alone */
     MFSS_LOW_FIDELITY_SURROGATE = 2, /* the surrogate alone */
     MFSS_LOW_FIDELITY_CALLER = 3,    /* the caller's cheap model */
     MFSS_LOW_FIDELITY_CORRECTED = 4  /* the caller's cheap model, corrected by the surrogate */
@@ -54,14 +54,16 @@ MFSS_API mfss_status mfss_estimator_set_surrogate(mfss_estimator *estimator,
    that takes hours is worth 10 or more. */
 MFSS_API mfss_status mfss_estimator_set_effort(mfss_estimator *estimator, double effort);
 
-/* Samples of the stratification variable. Default 500,000. */
+/* Plain samples of the stratification variable. Default 500,000; with no variable, the study
+ * chooses. */
 MFSS_API mfss_status mfss_estimator_set_phase_one_samples(mfss_estimator *estimator, size_t count);
 /* As the stratifier's settings of these names. MFSS defaults to MFSS_BOUNDS_EQUAL_SQUARED. */
 MFSS_API mfss_status mfss_estimator_set_strata(mfss_estimator *estimator, size_t count,
                                                mfss_bounds_rule rule);
 MFSS_API mfss_status mfss_estimator_set_bounds(mfss_estimator *estimator, const double *bounds,
                                                size_t count);
-/* Set it near the rarest failure probability that you expect. Default 1e-3; at least 1e-12. */
+/* Set it near the rarest failure probability that you expect. At least 1e-12. Default 1e-3, which
+ * the guided method lowers, as far as 1e-10, if its models find a limit rarer. */
 MFSS_API mfss_status mfss_estimator_set_rarest_stratum(mfss_estimator *estimator,
                                                        double probability);
 
@@ -180,9 +182,14 @@ MFSS_API mfss_status mfss_estimator_tell_seconds(mfss_estimator *estimator, size
    seed and the samples that it still lacks: `count` from `first`. Any output may be NULL. */
 MFSS_API mfss_status mfss_estimator_ask_phase_one(mfss_estimator *estimator, uint64_t *seed,
                                                   size_t *first, size_t *count);
-/* Hands in the next values; `first` must be that of the ask. They need not be all. */
+/* Hands in the next values; `first` must be that of the ask. They need not be all. The study then
+   keeps these strata, and learns no variable of its own. */
 MFSS_API mfss_status mfss_estimator_tell_phase_one(mfss_estimator *estimator, size_t first,
                                                    const double *values, size_t count);
+/* The same for a driver that only shares out the work, such as MPI's: the study stays free to learn
+   a better variable, and so gives the same bits as if it had computed the values itself. */
+MFSS_API mfss_status mfss_estimator_share_phase_one(mfss_estimator *estimator, size_t first,
+                                                    const double *values, size_t count);
 
 #ifdef __cplusplus
 }

@@ -64,12 +64,15 @@ MFSS_API mfss_status mfss_problem_draw_inputs(const mfss_problem *problem, uint6
 MFSS_API mfss_status mfss_problem_set_load(mfss_problem *problem, size_t channels, size_t steps,
                                            double dt, mfss_callback load, void *user);
 
-/* The callback writes one double: a cheap variable that is large where failure is likely. */
+/* Optional. The callback writes one double: a cheap variable that is large where failure is likely.
+   Without one, or if it proves weak, the guided method learns its own from its first runs. */
 MFSS_API mfss_status mfss_problem_set_stratification_variable(mfss_problem *problem,
                                                               mfss_callback variable, void *user);
 /* The same for many samples a call: it writes mfss_sample_count(sample) doubles. */
 MFSS_API mfss_status mfss_problem_set_stratification_batch(mfss_problem *problem,
                                                            mfss_callback variable, void *user);
+/* 1 if it has one, by any of these calls or by mfss_problem_set_modal_variable; else 0. */
+MFSS_API int mfss_problem_has_stratification_variable(const mfss_problem *problem);
 /* Whether the stratification callback is given the load. Default 0: it is costly in Phase I. */
 MFSS_API mfss_status mfss_problem_set_stratification_uses_load(mfss_problem *problem, int enabled);
 

@@ -2,6 +2,10 @@
 
 #include <math.h>
 
+double mf_normal_density(double x) {
+    return exp(-x * x / 2) / sqrt(2 * M_PI);
+}
+
 double mf_normal_cdf(double x) {
     return 0.5 * erfc(-x * M_SQRT1_2);
 }

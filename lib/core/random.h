@@ -15,7 +15,8 @@ typedef enum mf_stream {
     MF_STREAM_SHUFFLE = 4,
     MF_STREAM_DROPOUT = 5,
     MF_STREAM_SKETCH = 6,
-    MF_STREAM_SEEDS = 7
+    MF_STREAM_SEEDS = 7,
+    MF_STREAM_SCOUTS = 8
 } mf_stream;
 
 #define MF_PHILOX_MULTIPLIER_0 0xD2511F53U

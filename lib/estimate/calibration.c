@@ -3,8 +3,8 @@
 #include "estimate/calibration.h"
 
 #include <float.h>
-#include <stdlib.h>
 
+#include "core/order.h"
 #include "estimate/ladder.h"
 #include "estimate/tuning.h"
 
@@ -22,11 +22,6 @@ typedef struct fit {
 } fit;
 
 enum { MEDIAN, LOWER, UPPER, LEARNING, SHAPES };
-
-static int by_value(const void *a, const void *b) {
-    double left = *(const double *)a, right = *(const double *)b;
-    return (left > right) - (left < right);
-}
 
 static mf_target target_at(const fit *work, double cut) {
     return (mf_target){.cut = cut,
@@ -89,7 +84,7 @@ static void reweigh(const fit *work) {
         double centre = mf_ordinal_centre(work->model, &work->pairs[j]);
         work->scratch[j] = work->pairs[j].weight = fmax(fmax(low - centre, centre - high), 0);
     }
-    qsort(work->scratch, work->count, sizeof(double), by_value);
+    mf_sort(work->scratch, work->count);
     size_t neighbours = mf_min(mf_max(MF_LEAST_NEIGHBOURS, work->count / 2), work->count);
     double nearest = work->scratch[0];
     double reach = fmax(work->scratch[neighbours - 1] - nearest,

@@ -16,7 +16,7 @@ typedef struct expectation {
     size_t limit;
     mf_forecast *forecasts;
     double *chances, *variances;
-    double *risks; /* of a gross error, which no run may have shown yet */
+    mf_target target;
     double gross_spread;
     double rates[MF_MAX_STRATA];
     double probability, weight;
@@ -25,18 +25,17 @@ typedef struct expectation {
 
 typedef void (*expectation_reader)(void *context, const expectation *seen, bool is_threshold);
 
-/* They lie on the rarer side of the target, and near it. */
-static void find_risks(size_t pool, mf_target target, expectation *seen) {
+/* Of a gross error, which no run may have shown yet. Such errors lie on the rarer side of the
+   target, and near it. */
+static double risk_of(const expectation *seen, size_t member) {
     bool is_common = seen->probability > 0.5;
-    for (size_t j = 0; j < pool; j++) {
-        double rare = is_common ? 1 - seen->chances[j] : seen->chances[j], unused;
-        if (rare < 0.5 && seen->gross_spread > seen->forecasts[j].spread) {
-            double wide = mf_chance((mf_forecast){seen->forecasts[j].centre, seen->gross_spread},
-                                    target, &unused);
-            rare = is_common ? 1 - wide : wide;
-        }
-        seen->risks[j] = MF_GROSS_ERRORS * (rare < 0.5 ? rare : 0.5);
+    double rare = is_common ? 1 - seen->chances[member] : seen->chances[member], unused;
+    if (rare < 0.5 && seen->gross_spread > seen->forecasts[member].spread) {
+        mf_forecast wider = {seen->forecasts[member].centre, seen->gross_spread};
+        double wide = mf_chance(wider, seen->target, &unused);
+        rare = is_common ? 1 - wide : wide;
     }
+    return MF_GROSS_ERRORS * (rare < 0.5 ? rare : 0.5);
 }
 
 static void look_at(const mf_population *population, const mf_wave *wave, mf_target target,
@@ -52,7 +51,7 @@ static void look_at(const mf_population *population, const mf_wave *wave, mf_tar
     }
     double rare = fmax(fmin(seen->probability, 1 - seen->probability),
                        MF_LEAST_SAMPLES_BEYOND * mf_finest_weight(population));
-    find_risks(wave->plan.pool, target, seen);
+    seen->target = target;
     seen->weight = weight;
     seen->importance = weight / (rare * rare);
 }
@@ -94,8 +93,7 @@ static mfss_status visit_targets(const mf_evidence *evidence, const mf_wave *wav
     size_t pool = wave->plan.pool;
     expectation seen = {.forecasts = MF_TAKE(&arena, mf_forecast, pool),
                         .chances = MF_TAKE(&arena, double, pool),
-                        .variances = MF_TAKE(&arena, double, pool),
-                        .risks = MF_TAKE(&arena, double, pool)};
+                        .variances = MF_TAKE(&arena, double, pool)};
     mfss_status status = arena.failed ? MFSS_ERROR_MEMORY : MFSS_OK;
     for (size_t i = 0; status == MFSS_OK && i < evidence->limits; i++) {
         for (size_t j = 0; j < pool; j++) {
@@ -163,7 +161,7 @@ mfss_status mf_find_neyman(const mf_evidence *evidence, const mf_wave *wave,
 static void add_member_variances(void *context, const expectation *seen, bool is_threshold) {
     const mf_design *design = context;
     for (size_t j = 0; j < design->wave->plan.pool; j++) {
-        design->priority[j] += seen->importance * (seen->variances[j] + seen->risks[j]);
+        design->priority[j] += seen->importance * (seen->variances[j] + risk_of(seen, j));
         design->order[j].key += seen->weight * seen->chances[j];
         if (is_threshold) {
             design->variances[j * design->evidence->limits + seen->limit] = seen->variances[j];

@@ -93,7 +93,7 @@ mfss_status mf_view_open(const mf_evidence *evidence, size_t limit, mf_aim aim, 
     bool ready = view->waves > 0;
     if (ready) {
         MF_TRY(forecast_pools(view, aim));
-    } else if (evidence->run_count) {
+    } else if (evidence->run_count && evidence->population.count) {
         view->tallies = MF_TAKE(&view->arena, mf_tally, evidence->population.count);
         ready =
             view->tallies && ((evidence->tallies && cut_tallies(view)) || tally_first_runs(view));
@@ -102,8 +102,8 @@ mfss_status mf_view_open(const mf_evidence *evidence, size_t limit, mf_aim aim, 
         return MFSS_ERROR_MEMORY;
     }
     return ready ? MFSS_OK
-                 : mf_fail(MFSS_ERROR_STATE,
-                           "there is no estimate yet: it takes a finished run in every stratum");
+                 : mf_fail(MFSS_ERROR_STATE, "there is no estimate yet: it takes a finished wave, "
+                                             "or a finished run in every stratum");
 }
 
 void mf_view_close(mf_view *view) {

@@ -1,5 +1,9 @@
 #include "estimate/evidence.h"
 
+#include <string.h>
+
+static const size_t MOST_INPUTS_KEPT = (size_t)1 << 25;
+
 mfss_status mf_evidence_set_population(mf_evidence *evidence, const mf_population *population) {
     mf_stratum everything = {-INFINITY, INFINITY, 1, MF_MAX_SAMPLES, INFINITY};
     mf_population source = population ? *population : (mf_population){1, &everything, NULL};
@@ -18,10 +22,54 @@ mfss_status mf_evidence_set_population(mf_evidence *evidence, const mf_populatio
     return MFSS_OK;
 }
 
+void mf_evidence_clear_population(mf_evidence *evidence) {
+    mf_free(evidence->population.strata);
+    mf_free(evidence->population.covariance);
+    evidence->population = (mf_population){0};
+}
+
+size_t mf_most_runs_with_inputs(const mf_evidence *evidence) {
+    return evidence->input_count ? MOST_INPUTS_KEPT / evidence->input_count : 0;
+}
+
+mfss_status mf_inputs_of(const mf_evidence *evidence, const mf_strata *strata,
+                         const mfss_problem *problem, uint64_t seed, size_t sample,
+                         double *inputs) {
+    bool is_picked = strata ? !mf_strata_hold(strata, sample) : evidence->run_count > 0;
+    for (size_t r = 0;
+         is_picked && r < evidence->runs_with_inputs && evidence->runs[r].role != MF_RUN_COUNTS;
+         r++) {
+        if (evidence->runs[r].sample == sample) {
+            memcpy(inputs, evidence->inputs + r * evidence->input_count,
+                   evidence->input_count * sizeof *inputs);
+            return MFSS_OK;
+        }
+    }
+    return mf_sample_inputs(strata, problem, seed, sample, inputs);
+}
+
+mfss_status mf_make_sample(const mf_evidence *evidence, const mf_strata *strata,
+                           const mfss_problem *problem, uint64_t seed, mfss_sample labels,
+                           mfss_sample **sample) {
+    double *inputs = mf_alloc_raw(problem->input_count, sizeof *inputs);
+    mfss_status status = inputs
+                             ? mf_inputs_of(evidence, strata, problem, seed, labels.index, inputs)
+                             : MFSS_ERROR_MEMORY;
+    if (status == MFSS_OK) {
+        status = mfss_sample_create(problem, inputs, problem->input_count, labels.index,
+                                    labels.stratum, labels.worker, labels.attempt, sample);
+    }
+    mf_free(inputs);
+    return status;
+}
+
 mfss_status mf_evidence_reserve_runs(mf_evidence *evidence, size_t count) {
     size_t row = evidence->limits * sizeof(double);
     size_t for_severity = evidence->run_capacity, for_predicted = evidence->run_capacity;
     MF_TRY(mf_reserve(&evidence->severity, &for_severity, count, row));
+    MF_TRY(mf_reserve(&evidence->inputs, &evidence->input_capacity,
+                      mf_min(count, mf_most_runs_with_inputs(evidence)),
+                      evidence->input_count * sizeof(double)));
     size_t for_side = evidence->run_capacity;
     MF_TRY(mf_reserve(&evidence->side, &for_side, count, evidence->limits));
     MF_TRY(mf_reserve(&evidence->predicted, &for_predicted, count, evidence->models * row));
@@ -34,8 +82,8 @@ void mf_evidence_free(mf_evidence *evidence) {
     }
     mf_free(evidence->waves);
     mf_tallies_destroy(evidence->tallies, evidence->population.count);
-    mf_free(evidence->population.strata);
-    mf_free(evidence->population.covariance);
+    mf_evidence_clear_population(evidence);
+    mf_free(evidence->inputs);
     mf_free(evidence->runs);
     mf_free(evidence->severity);
     mf_free(evidence->side);

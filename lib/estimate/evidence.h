@@ -19,7 +19,9 @@ typedef enum mf_run_state {
 typedef enum mf_run_role {
     MF_RUN_COUNTS = 0,
     MF_RUN_TRAINS = 1, /* a random sample of its stratum, which counts in no later estimate */
-    MF_RUN_PROBES = 2  /* it was picked, so it counts in none at all */
+    MF_RUN_PROBES = 2, /* the pilot's look at the variable's lowest end; it counts in none at all */
+    MF_RUN_SCOUTS =
+        3 /* it was picked to learn a variable; the same, and it need not be in Phase I */
 } mf_run_role;
 
 typedef struct mf_run {
@@ -78,6 +80,8 @@ typedef struct mf_evidence {
     int8_t *side;      /* [run][limit]: the sign of the response at that severity; 0 if unknown */
     double *predicted; /* [run][model][limit], from before the model saw the run; else NaN */
     size_t run_count, run_capacity;
+    size_t input_count, runs_with_inputs, input_capacity;
+    double *inputs; /* [run][input], of the first runs */
     mf_wave **waves;
     size_t wave_count, wave_capacity;
     mf_tally *tallies; /* one a stratum, or NULL */
@@ -99,6 +103,17 @@ static inline double mf_predicted(const mf_evidence *evidence, size_t run, size_
 /* Copies the population; NULL means that there is no Phase I. */
 mfss_status mf_evidence_set_population(mf_evidence *evidence, const mf_population *population);
 mfss_status mf_evidence_reserve_runs(mf_evidence *evidence, size_t count);
+/* Later runs keep no inputs, so that a long study's memory and file stay small. */
+size_t mf_most_runs_with_inputs(const mf_evidence *evidence);
+/* Any sample's inputs: a scout's own, or as mf_sample_inputs. */
+mfss_status mf_inputs_of(const mf_evidence *evidence, const mf_strata *strata,
+                         const mfss_problem *problem, uint64_t seed, size_t sample, double *inputs);
+/* A sample with those inputs and its load, and the index, stratum, worker and attempt of `labels`.
+ */
+mfss_status mf_make_sample(const mf_evidence *evidence, const mf_strata *strata,
+                           const mfss_problem *problem, uint64_t seed, mfss_sample labels,
+                           mfss_sample **sample);
+void mf_evidence_clear_population(mf_evidence *evidence);
 mfss_status mf_evidence_copy(const mf_evidence *source, mf_evidence *copy);
 void mf_evidence_free(mf_evidence *evidence);
 

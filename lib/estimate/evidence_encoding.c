@@ -176,11 +176,19 @@ static mfss_status decode_written(mf_writer *writer, mf_evidence *copy,
 
 mfss_status mf_evidence_copy(const mf_evidence *source, mf_evidence *copy) {
     size_t runs = source->run_count, values = runs * source->limits;
-    *copy = (mf_evidence){.limits = source->limits, .models = source->models, .run_count = runs};
+    *copy = (mf_evidence){.limits = source->limits,
+                          .models = source->models,
+                          .run_count = runs,
+                          .input_count = source->input_count,
+                          .runs_with_inputs = source->runs_with_inputs};
     MF_TRY(mf_evidence_set_population(copy, &source->population));
     MF_TRY(mf_evidence_reserve_runs(copy, runs));
     memcpy(copy->runs, source->runs, runs * sizeof(mf_run));
     memcpy(copy->severity, source->severity, values * sizeof(double));
+    if (copy->runs_with_inputs) {
+        memcpy(copy->inputs, source->inputs,
+               copy->runs_with_inputs * copy->input_count * sizeof(double));
+    }
     memcpy(copy->side, source->side, values);
     memcpy(copy->predicted, source->predicted, source->models * values * sizeof(double));
     mf_writer writer = {0};

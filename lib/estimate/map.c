@@ -1,5 +1,6 @@
 #include "estimate/map.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -32,7 +33,7 @@ double mf_map_within(const mf_map *map, double value) {
            part_of(value, map->from[k], map->from[k + 1]) * (map->to[k + 1] - map->to[k]);
 }
 
-double mf_map_at(const mf_map *map, double value) {
+static double extend(const mf_map *map, double value, double furthest) {
     size_t last = map->count - 1;
     if (last == 0 || (value >= map->from[0] && value <= map->from[last])) {
         return mf_map_within(map, value);
@@ -40,8 +41,16 @@ double mf_map_at(const mf_map *map, double value) {
     size_t end = value > map->from[0] ? last : 0, inner = end ? last - 1 : 1;
     double beyond =
         -part_of(value, map->from[end], map->from[inner]) * (map->to[end] - map->to[inner]);
-    double reach = fmin(asinh(fabs(beyond)), MF_FURTHEST_BEYOND_POOL);
+    double reach = fmin(asinh(fabs(beyond)), furthest);
     return map->to[end] + (end ? reach : -reach);
+}
+
+double mf_map_extended(const mf_map *map, double value) {
+    return extend(map, value, log(DBL_MAX));
+}
+
+double mf_map_at(const mf_map *map, double value) {
+    return extend(map, value, MF_FURTHEST_BEYOND_POOL);
 }
 
 typedef struct quantile {

@@ -16,7 +16,9 @@ typedef struct mf_map {
 void mf_map_add(mf_map *map, double from, double to);
 /* Constant beyond the ends. The map needs a knot. */
 double mf_map_within(const mf_map *map, double value);
-/* Beyond the ends it goes on ever more slowly, so that a wild value stays in reach. */
+/* Beyond the ends it goes on ever more slowly. */
+double mf_map_extended(const mf_map *map, double value);
+/* The same, but only a little way, so that a wild value stays in reach. */
 double mf_map_at(const mf_map *map, double value);
 
 typedef struct mf_weighted {

@@ -59,32 +59,26 @@ static void choose_runs(gathering *from) {
     }
 }
 
-/* Kendall's count of discordant pairs, as a share, among the latest few. */
-static double discord(const gathering *from, unsigned envelope, double *scores) {
-    size_t first = from->count - mf_min(from->count, MF_PAIRS_FOR_AN_ENVELOPE);
-    double discordant = 0, all = 0;
-    for (size_t j = first; j < from->count; j++) {
-        scores[j] = mf_score(scores_of(from, j), MF_ENVELOPE_SCORE, envelope);
-        for (size_t k = first; k < j; k++) {
-            double own = from->pairs[j].severity, other = from->pairs[k].severity;
-            all += own != other;
-            discordant += own == other             ? 0
-                          : scores[j] == scores[k] ? 0.5
-                                                   : (own > other) != (scores[j] > scores[k]);
-        }
+/* Among the latest few pairs. */
+static double discord(const gathering *from, unsigned envelope) {
+    double scores[MF_PAIRS_FOR_AN_ENVELOPE], severities[MF_PAIRS_FOR_AN_ENVELOPE];
+    size_t count = mf_min(from->count, MF_PAIRS_FOR_AN_ENVELOPE), first = from->count - count;
+    for (size_t j = 0; j < count; j++) {
+        scores[j] = mf_score(scores_of(from, first + j), MF_ENVELOPE_SCORE, envelope);
+        severities[j] = from->pairs[first + j].severity;
     }
-    return all > 0 ? discordant / all : 0;
+    return mf_discord(scores, severities, count);
 }
 
 /* Where each model knows one way of failing, the worst of them orders the runs far better than any
    one, or any sum. Models join greedily while that is so. */
-static unsigned choose_envelope(const gathering *from, double *scratch) {
+static unsigned choose_envelope(const gathering *from) {
     unsigned models = from->wave->plan.models, chosen = 0;
     for (double least = INFINITY; models & (models - 1);) {
         unsigned best = 0;
         least *= MF_ENVELOPE_GAIN;
         for (unsigned one = 1; one <= models; one <<= 1) {
-            double own = one & models & ~chosen ? discord(from, chosen | one, scratch) : INFINITY;
+            double own = one & models & ~chosen ? discord(from, chosen | one) : INFINITY;
             if (own < least) {
                 best = one, least = own;
             }
@@ -213,11 +207,11 @@ mfss_status mf_calibrate(const mf_evidence *evidence, const mf_wave *wave, size_
                       .limit = limit,
                       .runs = MF_TAKE(&arena, uint32_t, room),
                       .pairs = MF_TAKE(&arena, mf_pair, room)};
-    double *scratch = MF_TAKE(&arena, double, room);
+
     mfss_status status = MFSS_ERROR_MEMORY;
     if (!arena.failed) {
         choose_runs(&from);
-        *calibration = (mf_calibration){.envelope = choose_envelope(&from, scratch)};
+        *calibration = (mf_calibration){.envelope = choose_envelope(&from)};
         status = map_scores(&from, earlier, calibration);
     }
     if (status == MFSS_OK) {

@@ -49,6 +49,20 @@ double mf_moments_correlation(const mf_moments *moments) {
     return moments->count < 3 || !isfinite(correlation) ? NAN : fmax(fmin(correlation, 1), -1);
 }
 
+double mf_discord(const double *scores, const double *severities, size_t count) {
+    double discordant = 0, all = 0;
+    for (size_t j = 0; j < count; j++) {
+        for (size_t k = 0; k < j; k++) {
+            double own = severities[j], other = severities[k];
+            all += own != other;
+            discordant += own == other             ? 0
+                          : scores[j] == scores[k] ? 0.5
+                                                   : (own > other) != (scores[j] > scores[k]);
+        }
+    }
+    return all > 0 ? discordant / all : 0;
+}
+
 size_t mf_leading_model(const mf_evidence *evidence, size_t limit) {
     for (size_t w = evidence->wave_count; w-- > 0;) {
         const mf_wave *wave = evidence->waves[w];

@@ -12,7 +12,9 @@ typedef uint64_t words __attribute__((vector_size(4 * MF_LANES)));
 
 /* Independent chains hide the latency of the multiplications. */
 enum { CHAINS = 3, CHAIN_VALUES = 4 * MF_DOUBLE_LANES, BATCH = CHAINS * CHAIN_VALUES };
-enum { FEW = 4 }; /* values that are drawn sooner one by one than as part of a batch */
+/* Values that are drawn sooner one by one than as part of a batch; and, where there are several
+ items, sooner with an item in each lane. */
+enum { FEW = 4, SHORT_ROW = BATCH / 2 };
 
 MF_INLINE words multiply(words word, uint64_t multiplier) {
     words factor = (words){0} + multiplier;
@@ -92,14 +94,39 @@ MF_INLINE void run_batch(words keys[][2], const words counter[4], double *values
     }
 }
 
+MF_INLINE void make_keys(uint64_t seed, words keys[MF_PHILOX_ROUNDS][2]) {
+    for (uint64_t round = 0; round < MF_PHILOX_ROUNDS; round++) {
+        keys[round][0] = (words){0} + (seed + round * MF_PHILOX_KEY_STEP_0);
+        keys[round][1] = (words){0} + ((seed >> 32) + round * MF_PHILOX_KEY_STEP_1);
+    }
+}
+
+static void across_items(uint64_t seed, mf_stream stream, uint64_t first, double *values,
+                         size_t count) {
+    words keys[MF_PHILOX_ROUNDS][2], items = {0};
+    make_keys(seed, keys);
+    for (uint64_t lane = 0; lane < MF_DOUBLE_LANES; lane++) {
+        items[lane] = first + lane;
+    }
+    for (uint64_t block = 0; 4 * block < count; block++) {
+        words state[4] = {(words){0} + block, (words){0} + (uint64_t)stream, items, items >> 32};
+        for (int round = 0; round < MF_PHILOX_ROUNDS; round++) {
+            run_round(state, keys[round]);
+        }
+        for (size_t at = 4 * block; at < 4 * block + 4 && at < count; at++) {
+            mf_doubles units = unit(state[at % 4]);
+            for (size_t lane = 0; lane < MF_DOUBLE_LANES; lane++) {
+                values[lane * count + at] = units[lane];
+            }
+        }
+    }
+}
+
 static void in_batches(uint64_t seed, mf_stream stream, uint64_t item, double *values,
                        size_t count) {
     const words zero = {0};
     words keys[MF_PHILOX_ROUNDS][2];
-    for (uint64_t round = 0; round < MF_PHILOX_ROUNDS; round++) {
-        keys[round][0] = zero + (seed + round * MF_PHILOX_KEY_STEP_0);
-        keys[round][1] = zero + ((seed >> 32) + round * MF_PHILOX_KEY_STEP_1);
-    }
+    make_keys(seed, keys);
     words counter[4] = {zero, zero + (uint64_t)stream, zero + item, zero + (item >> 32)};
     for (int lane = 0; lane < MF_DOUBLE_LANES; lane++) {
         counter[0][lane] = (uint64_t)lane;
@@ -115,7 +142,7 @@ static void in_batches(uint64_t seed, mf_stream stream, uint64_t item, double *v
     }
 }
 
-static void uniforms(uint64_t seed, mf_stream stream, uint64_t item, double *values, size_t count) {
+static void one_item(uint64_t seed, mf_stream stream, uint64_t item, double *values, size_t count) {
     if (count > FEW) {
         in_batches(seed, stream, item, values, count);
         return;
@@ -123,6 +150,17 @@ static void uniforms(uint64_t seed, mf_stream stream, uint64_t item, double *val
     mf_random random = mf_random_start(seed, stream, item);
     for (size_t i = 0; i < count; i++) {
         values[i] = mf_random_uniform(&random);
+    }
+}
+
+static void uniforms(uint64_t seed, mf_stream stream, uint64_t first, size_t items, double *values,
+                     size_t count) {
+    size_t done = 0;
+    for (; count <= SHORT_ROW && done + MF_DOUBLE_LANES <= items; done += MF_DOUBLE_LANES) {
+        across_items(seed, stream, first + done, values + done * count, count);
+    }
+    for (; done < items; done++) {
+        one_item(seed, stream, first + done, values + done * count, count);
     }
 }
 

@@ -9,6 +9,8 @@
 /* A straight line on the stratification variable, for each limit. */
 mfss_status mf_variable_model(const mfss_problem *problem, mf_cheap_model *model);
 
+/* Gaussian processes on the scalar inputs and on the load's spectrum. */
+mfss_status mf_kriging_model(const mfss_problem *problem, mf_cheap_model *model);
 /* The caller's own cheap model. */
 mf_cheap_model mf_callback_model(void);
 

@@ -22,7 +22,7 @@ typedef struct fitting {
 /* Runs are issued a round of strata at a time, so this balances the folds over the strata, and a
    run never changes its fold. */
 static size_t fold_of(const fitting *job, size_t run) {
-    size_t strata = job->context->evidence->population.count;
+    size_t strata = mf_max(job->context->evidence->population.count, 1);
     return (run / strata + run % strata) % job->folds;
 }
 
@@ -139,8 +139,8 @@ size_t mf_models_next_due(const mf_models *models, const mf_evidence *evidence) 
     return m;
 }
 
-bool mf_models_validated(const mf_models *models, size_t m) {
-    return models->members[m].validated_runs > 0;
+size_t mf_models_validated_runs(const mf_models *models, size_t m) {
+    return models->members[m].validated_runs;
 }
 
 typedef struct fold_reporter {

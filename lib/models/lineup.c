@@ -11,6 +11,8 @@
 static const char *const KINDS[] = {"", "variable", "surrogate", "caller", "corrected", "all"};
 enum { ALL_MODELS = MFSS_LOW_FIDELITY_CORRECTED + 1 };
 
+enum { MOST_LIMITS_FOR_KRIGING = 16 };
+
 static bool has_control_variate(mfss_method method) {
     return method == MFSS_METHOD_MFSS || method == MFSS_METHOD_MFMC;
 }
@@ -34,6 +36,20 @@ static int kind_of(const mf_lineup *lineup, const mfss_problem *problem, mfss_me
 static bool has_surrogate(int kind) {
     return kind == MFSS_LOW_FIDELITY_SURROGATE || kind == MFSS_LOW_FIDELITY_CORRECTED ||
            kind == ALL_MODELS;
+}
+
+/* Beside a variable, it joins only where it is quick. Beside the surrogate, only if some inputs are
+   scalars. */
+static bool has_kriging(const mf_lineup *lineup, const mfss_problem *problem, mfss_method method) {
+    uint32_t inputs[MF_MAX_SCALARS];
+    size_t scalars = mf_scalar_inputs(problem, inputs);
+    bool has_features = scalars > 0 || (problem->load_shape.steps > 1 && !is_dynamic(problem));
+    bool is_quick = scalars <= MF_USUAL_SCALARS && problem->limit_count <= MOST_LIMITS_FOR_KRIGING;
+    bool is_needed = !problem->variable.call && !is_dynamic(problem);
+    return method == MFSS_METHOD_GUIDED && has_features &&
+           (lineup->has_kriging
+                ? lineup->has_kriging > 0
+                : lineup->kind == MFSS_LOW_FIDELITY_AUTO && (is_quick || is_needed));
 }
 
 static mfss_status check_kind(int kind, const mfss_problem *problem) {
@@ -107,6 +123,10 @@ static mfss_status fill(const mf_lineup *lineup, const mfss_problem *problem, mf
         MF_TRY(mf_trainable_model(problem, &problem->added[n], &model));
         mf_models_add(models, model);
     }
+    if (has_kriging(lineup, problem, method)) {
+        MF_TRY(mf_kriging_model(problem, &model));
+        mf_models_add(models, model);
+    }
     if (lineup->add && method == MFSS_METHOD_GUIDED) {
         MF_TRY(lineup->add(problem, &model));
         mf_models_add(models, model);
@@ -127,6 +147,10 @@ mfss_status mf_lineup_build(const mf_lineup *lineup, const mfss_problem *problem
 
 void mf_lineup_describe(const mf_lineup *lineup, const mfss_problem *problem, mfss_method method,
                         mf_notes *identity) {
+    if (method == MFSS_METHOD_GUIDED) {
+        mf_note_add(identity, MF_LINEUP_KRIGING, "%s",
+                    has_kriging(lineup, problem, method) ? "yes" : "no");
+    }
     int kind = kind_of(lineup, problem, method);
     mf_note_add(identity, MF_LINEUP_KIND, "%s", KINDS[kind]);
     if (has_surrogate(kind)) {
@@ -155,6 +179,14 @@ void mf_lineup_describe(const mf_lineup *lineup, const mfss_problem *problem, mf
 
 void mf_lineup_parse_families(const char *text, mf_lineup *lineup) {
     lineup->lacks_equation = !strstr(text, "equation");
+}
+
+void mf_lineup_parse_kriging(const char *text, mf_lineup *lineup) {
+    lineup->has_kriging = strcmp(text, "yes") == 0 ? 1 : -1;
+}
+
+bool mf_lineup_is_variable_alone(const mf_lineup *lineup) {
+    return lineup->kind == MFSS_LOW_FIDELITY_VARIABLE;
 }
 
 bool mf_lineup_parse_kind(const char *text, mf_lineup *lineup) {

@@ -11,6 +11,7 @@ typedef struct mf_lineup {
     int kind;                  /* an mfss_low_fidelity, or what only a file can say: all models */
     mfss_surrogate *surrogate; /* its settings, or NULL */
     double effort;
+    int has_kriging;     /* 1 or -1 if a file says so or not; else 0 */
     bool lacks_equation; /* as a study of format 1 does */
                          /* Makes one more model, for the guided method; NULL for none. */
     mfss_status (*add)(const mfss_problem *problem, mf_cheap_model *model);
@@ -26,7 +27,11 @@ void mf_lineup_describe(const mf_lineup *lineup, const mfss_problem *problem, mf
 #define MF_LINEUP_SURROGATE "surrogate"
 #define MF_LINEUP_EFFORT "effort"
 #define MF_LINEUP_FAMILIES "families"
+#define MF_LINEUP_KRIGING "kriging"
 void mf_lineup_parse_families(const char *text, mf_lineup *lineup);
+void mf_lineup_parse_kriging(const char *text, mf_lineup *lineup);
+/* Whether the caller asked for the stratification variable and no model. */
+bool mf_lineup_is_variable_alone(const mf_lineup *lineup);
 /* Sets the kind from its description; false if it is none. */
 bool mf_lineup_parse_kind(const char *text, mf_lineup *lineup);
 

@@ -1,2 +1,3 @@
-sources += files('callback.c', 'fit.c', 'lineup.c', 'predict.c', 'set.c', 'storage.c',
+sources += files('callback.c', 'features.c', 'fit.c', 'kriging.c', 'learned.c', 'lineup.c',
+  'predict.c', 'set.c', 'storage.c',
   'surrogate.c', 'trainable.c', 'variable.c')

@@ -32,7 +32,9 @@ typedef struct job {
     bool calls_back;
     const mf_callback *custom_limit; /* any one; models then give whole responses if they can */
     size_t responding;
+    bool explores;
     const uint32_t *samples;
+    const mfss_sample *given; /* in their place: a batch's rows, for its worker alone */
     double *variables;
     size_t count, batch, first_batch;
     double *severities;
@@ -48,16 +50,21 @@ static mfss_status prepare(const job *work, const buffers *on, size_t slot, size
                            size_t worker) {
     const mfss_problem *problem = work->problem;
     mf_model_input *input = &on->each[slot];
+    size_t index = work->given ? work->given->index + at : work->samples[at];
     *input = (mf_model_input){
-        .sample = {.problem = problem, .count = 1, .index = work->samples[at], .worker = worker},
+        .sample = {.problem = problem, .count = 1, .index = index, .worker = worker},
         .variable = work->variables ? work->variables[at] : NAN};
     if (!(work->needs & MF_NEEDS_SAMPLE)) {
         return MFSS_OK;
     }
     double *inputs = on->inputs + slot * problem->input_count;
     input->sample.inputs = inputs;
-    MF_TRY(mf_sample_inputs(work->context->strata, problem, work->context->seed, work->samples[at],
-                            inputs));
+    if (work->given) {
+        input->sample.inputs = work->given->inputs + at * problem->input_count;
+    } else {
+        MF_TRY(mf_inputs_of(work->context->evidence, work->context->strata, problem,
+                            work->context->seed, index, inputs));
+    }
     MF_TRY(mf_attach_load(&input->sample, on->loads + slot * mf_shape_length(problem->load_shape)));
     double *baseline =
         on->baselines ? on->baselines + slot * mf_shape_length(problem->response_shape) : NULL;
@@ -81,7 +88,9 @@ static mfss_status predict(const job *work, const buffers *on, size_t count) {
                                          response_in(work, on, slot, responder)));
         }
         if (model.family && !responds(work, m)) {
-            MF_TRY(model.family->predict(model.state, on->each, count, column_in(work, on, m)));
+            bool explores = work->explores && model.family->explore;
+            MF_TRY((explores ? model.family->explore : model.family->predict)(
+                model.state, on->each, count, column_in(work, on, m)));
         }
     }
     return MFSS_OK;
@@ -115,6 +124,7 @@ static mfss_status pass_batch(void *context, size_t item, size_t worker) {
     size_t first = (work->first_batch + item) * work->batch;
     size_t count = mf_min(work->batch, work->count - first);
     size_t row = work->columns * work->problem->limit_count;
+    worker += work->given ? work->given->worker : 0;
     for (size_t slot = 0; work->first_stage == PREPARE && slot < count; slot++) {
         MF_TRY(prepare(work, on, slot, first + slot, worker));
     }
@@ -136,7 +146,7 @@ static buffers take_buffers(const job *work, mf_arena *arena) {
     size_t responses = slots * mf_shape_length(problem->response_shape);
     return (buffers){
         .each = MF_TAKE(arena, mf_model_input, work->batch),
-        .inputs = MF_TAKE(arena, double, (slots * problem->input_count)),
+        .inputs = MF_TAKE(arena, double, (work->given ? 0 : slots * problem->input_count)),
         .loads = MF_TAKE(arena, double, (slots * mf_shape_length(problem->load_shape))),
         .parameters = MF_TAKE(arena, double, (slots * problem->parameter_count)),
         .baselines = work->needs & MF_NEEDS_BASELINE ? MF_TAKE(arena, double, responses) : NULL,
@@ -202,14 +212,20 @@ static bool computes(const job *work) {
     return any;
 }
 
+/* How many threads may call the caller's code for it. */
+static size_t callers_of(const job *work, mf_concurrency concurrency) {
+    const mfss_problem *problem = work->problem;
+    const mf_callback *callback =
+        work->needs & MF_NEEDS_BASELINE ? &problem->cheap_model : work->custom_limit;
+    return work->calls_back ? 1 : mf_callback_threads(problem, callback, true, concurrency);
+}
+
 static mfss_status run_job(job *work, mf_arena *arena) {
     const mfss_problem *problem = work->problem;
     mf_concurrency concurrency = work->context->concurrency;
     size_t best = survey(work), baselines = (work->needs & MF_NEEDS_BASELINE) != 0;
     MF_TRY(find_variables(work, arena));
-    const mf_callback *callback = baselines ? &problem->cheap_model : work->custom_limit;
-    size_t callers =
-        work->calls_back ? 1 : mf_callback_threads(problem, callback, true, concurrency);
+    size_t callers = callers_of(work, concurrency);
     size_t threads =
         computes(work) && !work->calls_back ? mf_thread_count(concurrency.threads) : callers;
     size_t slot_bytes = sizeof(double) *
@@ -235,45 +251,85 @@ static mfss_status run_job(job *work, mf_arena *arena) {
     return mf_parallel_for(in_flight, mf_ceil_div(work->count, work->batch), pass_batch, work);
 }
 
-mfss_status mf_predict(const mfss_problem *problem, const mf_model_context *context,
-                       const mf_cheap_model *each, size_t columns, const uint32_t *samples,
-                       size_t count, double *severities) {
-    job work = {.problem = problem,
-                .context = context,
-                .models = each,
-                .columns = columns,
-                .samples = samples,
-                .count = count,
-                .severities = severities};
+static mfss_status run_timed(job work) {
     mf_arena arena = {0};
     double start = mf_seconds();
-    mfss_status status = count ? run_job(&work, &arena) : MFSS_OK;
-    *context->predicting_seconds += mf_seconds() - start;
+    mfss_status status = work.count ? run_job(&work, &arena) : MFSS_OK;
+    *work.context->predicting_seconds += mf_seconds() - start;
     mf_arena_free(&arena);
     return status;
 }
 
-mfss_status mf_models_predict(const mf_models *models, const mf_model_context *context,
-                              const uint32_t *samples, size_t count, double *severities) {
-    size_t columns = context->evidence->models;
-    for (size_t n = 0; n < count * mf_prediction_row(context->evidence); n++) {
-        severities[n] = NAN;
+mfss_status mf_predict(const mfss_problem *problem, const mf_model_context *context,
+                       const mf_cheap_model *each, size_t columns, const uint32_t *samples,
+                       size_t count, double *severities) {
+    return run_timed((job){.problem = problem,
+                           .context = context,
+                           .models = each,
+                           .columns = columns,
+                           .samples = samples,
+                           .count = count,
+                           .severities = severities});
+}
+
+/* Those that call back go apart, so that the others keep their threads. */
+static mfss_status run_chosen(const mf_models *models, unsigned chosen, job work) {
+    work.problem = models->problem, work.columns = mf_max(models->count, 1);
+    for (size_t n = 0; n < work.count * work.columns * models->problem->limit_count; n++) {
+        work.severities[n] = NAN;
     }
-    /* Those that call back go apart, so that the others keep their threads. */
     for (int calls_back = 0; calls_back < 2; calls_back++) {
         mf_cheap_model each[MF_MAX_MODELS] = {{0}};
         bool any = false;
         for (size_t m = 0; m < models->count; m++) {
-            if (mf_models_ready(models) >> m & 1 &&
-                models->members[m].unfitted.family->calls_back == calls_back) {
+            if (chosen >> m & 1 && models->members[m].unfitted.family->calls_back == calls_back) {
                 each[m] = mf_models_fitted(models, m);
                 any = true;
             }
         }
-        MF_TRY(any ? mf_predict(models->problem, context, each, columns, samples, count, severities)
-                   : MFSS_OK);
+        work.models = each;
+        MF_TRY(any ? run_timed(work) : MFSS_OK);
     }
     return MFSS_OK;
+}
+
+mfss_status mf_models_predict(const mf_models *models, const mf_model_context *context,
+                              const uint32_t *samples, size_t count, double *severities) {
+    return run_chosen(
+        models, mf_models_ready(models),
+        (job){.context = context, .samples = samples, .count = count, .severities = severities});
+}
+
+mfss_status mf_models_explore(const mf_models *models, unsigned chosen,
+                              const mf_model_context *context, const uint32_t *samples,
+                              size_t count, double *severities) {
+    return run_chosen(models, chosen,
+                      (job){.context = context,
+                            .explores = true,
+                            .samples = samples,
+                            .count = count,
+                            .severities = severities});
+}
+
+mfss_status mf_explore_batch(const mf_models *models, unsigned chosen, const mfss_sample *batch,
+                             double *severities) {
+    mf_model_context alone = {.concurrency = {1, 1}, .predicting_seconds = &(double){0}};
+    return run_chosen(models, chosen,
+                      (job){.context = &alone,
+                            .explores = true,
+                            .given = batch,
+                            .count = batch->count,
+                            .severities = severities});
+}
+
+size_t mf_predicting_threads(const mf_models *models, unsigned chosen, mf_concurrency concurrency) {
+    mf_cheap_model each[MF_MAX_MODELS] = {{0}};
+    for (size_t m = 0; m < models->count; m++) {
+        each[m] = chosen >> m & 1 ? mf_models_fitted(models, m) : each[m];
+    }
+    job work = {.problem = models->problem, .models = each, .columns = models->count};
+    survey(&work);
+    return callers_of(&work, concurrency);
 }
 
 static mfss_status respond(job *work, mf_arena *arena, double *response) {

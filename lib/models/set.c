@@ -83,6 +83,14 @@ unsigned mf_models_ready(const mf_models *models) {
     return ready & ~mf_models_dropped(models);
 }
 
+unsigned mf_models_explorers(const mf_models *models) {
+    unsigned explorers = 0;
+    for (size_t m = 0; m < models->count; m++) {
+        explorers |= (unsigned)(models->members[m].unfitted.family->explore != NULL) << m;
+    }
+    return explorers;
+}
+
 static bool learns(const mf_member *member) {
     return member->unfitted.family->fit && !member->unfitted.family->needs_no_folds &&
            !member->dropped;

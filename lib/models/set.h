@@ -74,8 +74,8 @@ void mf_models_keep(mf_models *models, const mf_evidence *evidence, size_t run,
 
 /* The first model that has not seen all the runs that it may, or the count of models. */
 size_t mf_models_next_due(const mf_models *models, const mf_evidence *evidence);
-/* Whether it has been through its folds. */
-bool mf_models_validated(const mf_models *models, size_t m);
+/* The runs that there were when it last went through its folds; 0 if it never has. */
+size_t mf_models_validated_runs(const mf_models *models, size_t m);
 
 typedef struct mf_validation {
     double *predicted; /* [runs][limits], from mf_alloc; NULL if the model learns nothing */
@@ -96,6 +96,12 @@ void mf_models_skip_fit(mf_models *models, size_t m, const mf_evidence *evidence
 
 mfss_status mf_models_predict(const mf_models *models, const mf_model_context *context,
                               const uint32_t *samples, size_t count, double *severities);
+/* A bit for each model that can tell where it is unsure. */
+unsigned mf_models_explorers(const mf_models *models);
+/* By some of the models, erring on the severe side where a model knows that it is unsure. */
+mfss_status mf_models_explore(const mf_models *models, unsigned chosen,
+                              const mf_model_context *context, const uint32_t *samples,
+                              size_t count, double *severities);
 /* One sample's whole response, by model m or else the first that can give one. It comes from
    mf_alloc, and is NULL if none can. */
 mfss_status mf_models_respond(const mf_models *models, size_t m, const mf_model_context *context,

@@ -147,9 +147,8 @@ static mfss_status load_member(loading *at, mf_store *store, const mf_model_cont
         return family->fit && !at->models->keeps_learning ? mf_refit(at->models, at->m, context)
                                                           : MFSS_OK;
     }
-    return member->validated_runs
-               ? mf_store_get(store, kind_of(member, " fits").text, 0, get_fits, at)
-               : MFSS_OK;
+    return (member->validated_runs ? mf_store_get : mf_store_get_if_any)(
+        store, kind_of(member, " fits").text, 0, get_fits, at);
 }
 
 mfss_status mf_models_load(mf_models *models, mf_store *store, const mf_model_context *context) {

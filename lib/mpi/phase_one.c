@@ -1,4 +1,5 @@
 /* Phase I in rounds. Each rank takes an equal slice, and the round is committed as it ends. */
+#include <stdbool.h>
 #include <stdlib.h>
 
 #include "protocol.h"
@@ -52,7 +53,7 @@ static mfss_status run_round(const mfss_mpi *mpi, mfss_estimator *estimator, pha
     }
     mfss_status status = evaluate(mpi, mfss_estimator_problem(estimator), &round);
     if (status == MFSS_OK) {
-        status = mfss_estimator_tell_phase_one(estimator, round.first, round.values, round.count);
+        status = mfss_estimator_share_phase_one(estimator, round.first, round.values, round.count);
     }
     free(round.values);
     return status;
@@ -63,7 +64,8 @@ mfss_status mf_share_phase_one(const mfss_mpi *mpi, mfss_estimator *estimator) {
     size_t lacking = 0, slice = FIRST_SLICE;
     mfss_status status =
         mfss_estimator_ask_phase_one(estimator, &round.seed, &round.first, &lacking);
-    while (status == MFSS_OK && lacking > 0) {
+    bool has_variable = mfss_problem_has_stratification_variable(mfss_estimator_problem(estimator));
+    while (status == MFSS_OK && has_variable && lacking > 0) {
         round.slice = least(slice, (lacking - 1) / mpi->size + 1);
         round.count = least(round.slice * mpi->size, lacking);
         double start = MPI_Wtime();

@@ -6,7 +6,7 @@
 #include "core/bytes.h"
 #include "problem/problem.h"
 
-enum { MAX_CORRELATED = 5000, MAX_PARAMETERS = 256 };
+enum { MAX_CORRELATED = 5000, MAX_PARAMETERS = 256, SMALL_GROUP = 8 };
 
 static mfss_status add_group(mfss_problem *problem, size_t count, mf_input_group group) {
     MF_REQUIRE(problem);
@@ -172,6 +172,33 @@ mfss_status mfss_problem_mark_parameters(mfss_problem *problem, size_t first, si
 
 size_t mfss_problem_input_count(const mfss_problem *problem) {
     return problem ? problem->input_count : 0;
+}
+
+static bool is_parameter(const mfss_problem *problem, size_t input) {
+    bool found = false;
+    for (size_t p = 0; p < problem->parameter_count; p++) {
+        found |= problem->parameters[p] == input;
+    }
+    return found;
+}
+
+size_t mf_scalar_inputs(const mfss_problem *problem, uint32_t inputs[MF_MAX_SCALARS]) {
+    bool takes_all = problem->load_shape.steps < 2 && problem->input_count <= MF_MAX_SCALARS;
+    size_t count = 0, in_small_groups = 0;
+    for (size_t g = 0; g < problem->group_count; g++) {
+        in_small_groups += problem->groups[g].count <= SMALL_GROUP ? problem->groups[g].count : 0;
+    }
+    for (size_t g = 0; g < problem->group_count; g++) {
+        const mf_input_group *group = &problem->groups[g];
+        bool whole =
+            takes_all || (group->count <= SMALL_GROUP && in_small_groups <= MF_USUAL_SCALARS);
+        for (size_t i = group->first; i < group->first + group->count; i++) {
+            if (whole || is_parameter(problem, i)) {
+                inputs[count++] = (uint32_t)i;
+            }
+        }
+    }
+    return count;
 }
 
 uint64_t mf_inputs_fingerprint(const mfss_problem *problem) {

@@ -103,10 +103,16 @@ typedef struct mf_concurrency {
 size_t mf_callback_threads(const mfss_problem *problem, const mf_callback *model, bool with_load,
                            mf_concurrency concurrency);
 
+/* The inputs that each mean something by themselves, unlike a load's noise: all of them in a small
+   problem with no load, else the parameters and those added a few at a time. Returns their count.
+ */
+enum { MF_MAX_SCALARS = 1024, MF_USUAL_SCALARS = 128 };
+size_t mf_scalar_inputs(const mfss_problem *problem, uint32_t inputs[MF_MAX_SCALARS]);
+
 /* ---- Inputs, in place, [rows][input_count]. ---- */
 
-void mf_draw_uniforms(const mfss_problem *problem, uint64_t seed, size_t index, double *row);
-void mf_draw_normals(const mfss_problem *problem, uint64_t seed, size_t index, double *row);
+void mf_draw_normals(const mfss_problem *problem, uint64_t seed, size_t first, size_t rows,
+                     double *values);
 mfss_status mf_inputs_from_normals(const mfss_problem *problem, double *values, size_t rows);
 
 /* ---- Limits. Inside the library a quantity is a severity: negated for a "below" limit, so that

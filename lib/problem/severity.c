@@ -76,16 +76,20 @@ void mf_hold_last_step(mf_shape shape, size_t *steps, double *response) {
     }
 }
 
+/* From the severity at the start to the furthest level that the limit is aimed at. */
+static double room_from(const mf_limit *limit, double start) {
+    double sign = mf_limit_sign(limit);
+    return sign * limit->range[sign > 0] - start;
+}
+
 /* A quick look at whole histories, which spares most runs the search step by step. */
 static bool may_run_away(const mfss_problem *problem, const double *response, size_t steps) {
     size_t channels = problem->response_shape.channels;
     for (const mf_limit *limit = problem->limits; limit < problem->limits + problem->limit_count;
          limit++) {
-        double start = severity_over(limit, response, channels, 0, 1, NULL),
-               sign = mf_limit_sign(limit);
+        double start = severity_over(limit, response, channels, 0, 1, NULL);
         double rise = severity_over(limit, response, channels, 0, steps, NULL) - start;
-        if (limit->kind == MFSS_LIMIT_FINAL ||
-            rise > RUNAWAY * (sign * limit->range[sign > 0] - start)) {
+        if (limit->kind == MFSS_LIMIT_FINAL || rise > RUNAWAY * room_from(limit, start)) {
             return true;
         }
     }
@@ -100,7 +104,7 @@ size_t mf_steps_before_runaway(const mfss_problem *problem, const double *respon
     for (size_t i = 0; i < problem->limit_count; i++) {
         const mf_limit *limit = &problem->limits[i];
         double start = severity_over(limit, response, channels, 0, 1, NULL);
-        double sign = mf_limit_sign(limit), room = sign * limit->range[sign > 0] - start;
+        double room = room_from(limit, start);
         if (limit->custom.call || limit->is_collapse || !(room > 0)) {
             continue;
         }

@@ -10,18 +10,20 @@
 static const double EULER_GAMMA = 0.57721566490153286;
 static const double GUMBEL_SCALE_PER_DEVIATION = 0.77969680123367610; /* sqrt(6) / pi */
 
-void mf_draw_uniforms(const mfss_problem *problem, uint64_t seed, size_t index, double *row) {
+static void draw_uniforms(const mfss_problem *problem, uint64_t seed, size_t first, size_t rows,
+                          double *values) {
     MF_ACTIVE_KERNELS(mf_philox_kernel)
-        ->uniforms(seed, MF_STREAM_INPUTS, index, row, problem->input_count);
+        ->uniforms(seed, MF_STREAM_INPUTS, first, rows, values, problem->input_count);
 }
 
 static void uniforms_to_normals(double *values, size_t count) {
     MF_ACTIVE_KERNELS(mf_normal_kernel)->quantiles(values, count);
 }
 
-void mf_draw_normals(const mfss_problem *problem, uint64_t seed, size_t index, double *row) {
-    mf_draw_uniforms(problem, seed, index, row);
-    uniforms_to_normals(row, problem->input_count);
+void mf_draw_normals(const mfss_problem *problem, uint64_t seed, size_t first, size_t rows,
+                     double *values) {
+    draw_uniforms(problem, seed, first, rows, values);
+    uniforms_to_normals(values, rows * problem->input_count);
 }
 
 /* The chances of falling below and above a value. Each keeps its precision in its own tail. */
@@ -75,10 +77,13 @@ static void shift_and_scale(double *values, size_t count, double shift, double s
     }
 }
 
+static bool is_gaussian(const mf_input_group *group) {
+    return group->distribution == MF_NORMAL || group->distribution == MF_LOGNORMAL;
+}
+
 static void transform_group(const mf_input_group *group, double *values, bool is_normal) {
     const double *given = group->given;
-    bool gaussian = group->distribution == MF_NORMAL || group->distribution == MF_LOGNORMAL;
-    if (gaussian && !is_normal) {
+    if (is_gaussian(group) && !is_normal) {
         uniforms_to_normals(values, group->count);
     }
     if (group->distribution == MF_NORMAL) {
@@ -160,7 +165,12 @@ mfss_status mf_inputs_from_normals(const mfss_problem *problem, double *values, 
 }
 
 static mfss_status inputs_from_uniforms(const mfss_problem *problem, double *values, size_t rows) {
-    if (problem->copula_count == 0) {
+    /* Many short rows of normals are far quicker all at once. */
+    bool all_gaussian = true;
+    for (size_t g = 0; g < problem->group_count; g++) {
+        all_gaussian &= is_gaussian(&problem->groups[g]);
+    }
+    if (problem->copula_count == 0 && !all_gaussian) {
         return transform(problem, values, rows, false);
     }
     uniforms_to_normals(values, rows * problem->input_count);
@@ -174,8 +184,6 @@ mfss_status mfss_problem_draw_inputs(const mfss_problem *problem, uint64_t seed,
     MF_TRY(mf_problem_check_inputs(problem));
     MF_TRY(mf_check_count("count", count, 1, MF_MAX_SAMPLES));
     MF_TRY(mf_check_length("inputs", length, count * problem->input_count));
-    for (size_t row = 0; row < count; row++) {
-        mf_draw_uniforms(problem, seed, first + row, inputs + row * problem->input_count);
-    }
+    draw_uniforms(problem, seed, first, count, inputs);
     return inputs_from_uniforms(problem, inputs, count);
 }

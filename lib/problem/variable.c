@@ -11,14 +11,20 @@ static bool needs_load(const mfss_problem *problem) {
 mfss_status mf_problem_check_variable(const mfss_problem *problem) {
     MF_TRY(mf_problem_check_inputs(problem));
     if (!problem->variable.call) {
-        return mf_fail(MFSS_ERROR_STATE, "the problem has no stratification variable; call "
-                                         "mfss_problem_set_stratification_variable");
+        return mf_fail(
+            MFSS_ERROR_STATE,
+            "the problem has no stratification variable, and only the guided method with its own "
+            "bounds and models can learn one; call mfss_problem_set_stratification_variable");
     }
     if (needs_load(problem) && !problem->load.call) {
         return mf_fail(MFSS_ERROR_STATE,
                        "the stratification variable is to use the load, but the problem has none");
     }
     return MFSS_OK;
+}
+
+int mfss_problem_has_stratification_variable(const mfss_problem *problem) {
+    return problem && problem->variable.call;
 }
 
 static size_t load_length(const mfss_problem *problem) {
@@ -30,7 +36,7 @@ size_t mf_variable_rows(const mfss_problem *problem) {
     /* Built-in models want their batch in cache; the caller's may be interpreted, and want few
        calls, unless it takes one sample a call anyway. Sixteen rows fill the widest vector. */
     size_t most = problem->variable_is_batch ? 4096 : 256;
-    size_t fitting = problem->variable.shared ? mf_min(64, ((size_t)1 << 15) / per_row)
+    size_t fitting = problem->variable.shared ? mf_min(256, ((size_t)1 << 15) / per_row)
                                               : mf_min(most, ((size_t)1 << 18) / per_row);
     return per_row > ((size_t)1 << 18) ? 1 : mf_max(16, fitting / 16 * 16);
 }

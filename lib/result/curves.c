@@ -1,7 +1,7 @@
 /* A result's answers at any level: exceedance curves, and their inverse. */
 #include <float.h>
-#include <stdlib.h>
 
+#include "core/order.h"
 #include "result/result.h"
 
 enum { PROBABILITY, LOW, HIGH };
@@ -37,10 +37,6 @@ typedef struct explored {
     size_t count;
 } explored;
 
-static int by_value(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* A positive quantity stays positive, so that it can be drawn on a logarithmic axis. */
 static void widen(double *first, double *last) {
     double margin = 1e-6 * fmax(fabs(*first), fabs(*last)) + (1e-3 * *last - 1e-3 * *first);
@@ -63,7 +59,7 @@ static mfss_status explore(const mfss_result *result, size_t limit, explored *se
         levels[++count] =
             result->answers[limit].is_collapse ? 0 : result->answers[limit].aim.threshold;
     }
-    qsort(levels + 1, count, sizeof *levels, by_value);
+    mf_sort(levels + 1, count);
     levels[0] = levels[1], levels[count + 1] = levels[count];
     widen(&levels[0], &levels[count + 1]);
     seen->count = count + 2;

@@ -1,6 +1,6 @@
 /* How each cheap model did. */
-#include <stdlib.h>
 
+#include "core/order.h"
 #include "result/result.h"
 
 /* The latest runs that a model predicted are those of its best fits, and were drawn near the
@@ -14,10 +14,6 @@ mfss_status mfss_result_model(const mfss_result *result, size_t model, const cha
     MF_OUTPUT(name, result->model_names[model]);
     MF_OUTPUT(dropped, (int)(result->dropped_models >> model & 1));
     return MFSS_OK;
-}
-
-static int by_value(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
 static double rank_of(const double *values, size_t count, size_t at) {
@@ -57,7 +53,7 @@ mfss_status mfss_result_model_skill(const mfss_result *result, size_t limit, siz
     for (size_t n = 0; n < count; n++) {
         mf_moments_add(&ranks, rank_of(solved, count, n), rank_of(predicted, count, n));
     }
-    qsort(errors, finite, sizeof *errors, by_value);
+    mf_sort(errors, finite);
     MF_OUTPUT(correlation, mf_moments_correlation(&ranks));
     MF_OUTPUT(error, finite ? errors[finite / 2] : NAN);
     MF_OUTPUT(weight, weight_of(result, limit, model));

@@ -19,13 +19,14 @@ static int64_t record_checksum(const char *kind, size_t number, const mf_writer 
                                 contents->size);
 }
 
-static mfss_status holds_already(mf_store *store, const char *kind, size_t number, int64_t checksum,
-                                 bool *holds) {
+/* With this checksum, unless that is NULL. */
+static mfss_status holds_already(mf_store *store, const char *kind, size_t number,
+                                 const int64_t *checksum, bool *holds) {
     sqlite3_stmt *select;
     MF_TRY(prepare_for_record(store, "SELECT checksum FROM records WHERE kind = ? AND number = ?",
                               kind, number, &select));
     int code = sqlite3_step(select);
-    *holds = code == SQLITE_ROW && sqlite3_column_int64(select, 0) == checksum;
+    *holds = code == SQLITE_ROW && (!checksum || sqlite3_column_int64(select, 0) == *checksum);
     mfss_status status = mf_database_status(store, code);
     sqlite3_finalize(select);
     return status;
@@ -36,7 +37,7 @@ static mfss_status put_parts(mf_store *store, const char *kind, size_t number,
     MF_TRY(mf_writer_status(writer));
     int64_t checksum = record_checksum(kind, number, writer);
     bool holds;
-    MF_TRY(holds_already(store, kind, number, checksum, &holds));
+    MF_TRY(holds_already(store, kind, number, &checksum, &holds));
     if (holds) {
         return MFSS_OK;
     }
@@ -95,4 +96,11 @@ mfss_status mf_store_get(mf_store *store, const char *kind, size_t number, mf_re
     }
     mf_writer_free(&contents);
     return status;
+}
+
+mfss_status mf_store_get_if_any(mf_store *store, const char *kind, size_t number,
+                                mf_record_reader decode, void *context) {
+    bool holds;
+    MF_TRY(holds_already(store, kind, number, NULL, &holds));
+    return holds ? mf_store_get(store, kind, number, decode, context) : MFSS_OK;
 }

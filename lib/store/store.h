@@ -32,6 +32,10 @@ typedef mfss_status (*mf_record_reader)(mf_reader *reader, void *context);
 mfss_status mf_store_get(mf_store *store, const char *kind, size_t number, mf_record_reader decode,
                          void *context);
 
+/* The same for one that need not be there. */
+mfss_status mf_store_get_if_any(mf_store *store, const char *kind, size_t number,
+                                mf_record_reader decode, void *context);
+
 /* A row of the table of runs. Its readers hold bytes, which they do not own. */
 typedef struct mf_run_row {
     size_t number, sample, stratum, attempts, state, training;

@@ -138,8 +138,8 @@ mfss_status mf_store_migrate(mf_store *store) {
     MF_TRY(migrate_surrogate(store));
     MF_TRY(mf_database_execute(
         store, "DELETE FROM records WHERE kind IN ('stage', 'fits', 'response', 'surrogate');"
-               "INSERT INTO identity VALUES ('effort', '1'), ('added models', ''), ('families', "
-               "'oscillators');"
+               "INSERT INTO identity VALUES ('effort', '1'), ('added models', ''),"
+               " ('families', 'oscillators'), ('kriging', 'no'), ('left to the study', '');"
                "ALTER TABLE runs ADD COLUMN details BLOB;"
                "PRAGMA user_version = 2"));
     return mf_store_mark(store, &store->version, MF_STUDY_FORMAT);

@@ -166,9 +166,10 @@ mfss_status mf_strata_index(mf_strata *strata, const double *bounds, size_t boun
 static mfss_status fit(mf_strata *strata, mf_strata_settings settings, const mfss_problem *problem,
                        mf_concurrency concurrency, const mf_progress *progress) {
     double plain = (double)strata->sample_count, rarest = settings.rarest;
-    double first_cut = (double)mf_subset_chains(strata->sample_count) / plain;
+    size_t chains = settings.chains ? settings.chains : mf_subset_chains(strata->sample_count);
+    double first_cut = (double)chains / plain;
     bool needs_chains = problem && !settings.has_bounds && rarest < first_cut &&
-                        rarest * plain < LEAST_TOP_SAMPLES - 0.5;
+                        (settings.chains || rarest * plain < LEAST_TOP_SAMPLES - 0.5);
     if (needs_chains) {
         settings.rarest = first_cut;
     }
@@ -177,7 +178,7 @@ static mfss_status fit(mf_strata *strata, mf_strata_settings settings, const mfs
     MF_TRY(mf_place_bounds(&settings, strata->values, strata->sample_count, bounds, &bound_count));
     if (needs_chains) {
         strata->levels[0].cut = bounds[bound_count - 1];
-        MF_TRY(mf_subset_simulate(strata, problem, rarest, concurrency, progress));
+        MF_TRY(mf_subset_simulate(strata, problem, rarest, chains, concurrency, progress));
     }
     return mf_strata_index(strata, bounds, bound_count);
 }
@@ -237,5 +238,6 @@ void mf_strata_draw(const mf_strata *strata, size_t stratum, uint64_t seed, size
             position = left << half_bits | right;
         } while (position >= size);
         samples[i] = strata->members[strata->starts[stratum] + (position + rotation) % size];
+        samples[i] += samples[i] < mf_plain_count(strata) ? 0 : (uint32_t)strata->renumbering;
     }
 }

@@ -21,6 +21,8 @@ typedef struct mf_strata_settings {
     size_t count;
     mfss_bounds_rule rule;
     double rarest;
+    size_t
+        chains; /* of subset simulation, which then goes on from wherever they start; 0 as usual */
     bool has_bounds; /* if so, there are count - 1 and the rule is not used */
     double bounds[MF_MAX_PLAIN_STRATA];
 } mf_strata_settings;
@@ -60,6 +62,7 @@ typedef struct mf_strata {
     mf_arena arena;
     uint64_t seed, inputs_fingerprint; /* the fingerprint is 0 if the caller gave the values */
     size_t level_count, sample_count;
+    size_t renumbering; /* added to the numbers of the chains' samples, outside this folder */
     mf_level levels[MF_MAX_LEVELS];
     double *values; /* one a sample */
     mf_move *moves; /* one a sample beyond level 0 */
@@ -79,6 +82,24 @@ static inline size_t mf_plain_count(const mf_strata *strata) {
     return strata->levels[0].chains;
 }
 
+/* A sample's place in `values`. */
+static inline size_t mf_strata_place(const mf_strata *strata, size_t sample) {
+    return sample < mf_plain_count(strata) ? sample : sample - strata->renumbering;
+}
+
+static inline bool mf_strata_hold(const mf_strata *strata, size_t sample) {
+    size_t plain = mf_plain_count(strata);
+    return sample < plain || mf_strata_place(strata, sample) - plain < strata->sample_count - plain;
+}
+
+static inline double mf_strata_value(const mf_strata *strata, size_t sample) {
+    return strata->values[mf_strata_place(strata, sample)];
+}
+
+/* A study that sorts Phase I anew must not give old numbers to new chains, or to runs that it
+ * picks. */
+enum { MF_CHAINS_RENUMBERED_BY = 1000000000, MF_FIRST_PICKED_SAMPLE = 2100000000 };
+
 size_t mf_stratum_of(const mf_population *population, double value);
 /* Fills `samples` from position `first` of the stratum's order under `seed`. */
 void mf_strata_draw(const mf_strata *strata, size_t stratum, uint64_t seed, size_t first,
@@ -86,10 +107,6 @@ void mf_strata_draw(const mf_strata *strata, size_t stratum, uint64_t seed, size
 /* Any sample's inputs. `strata` may be NULL for a plain sample. */
 mfss_status mf_sample_inputs(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,
                              size_t index, double *inputs);
-
-/* A sample with its inputs and load, and the index, stratum, worker and attempt of `labels`. */
-mfss_status mf_make_sample(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,
-                           mfss_sample labels, mfss_sample **sample);
 
 /* The plain values come first, and may be left out; then the decoder is given them. */
 void mf_strata_encode(const mf_strata *strata, bool with_plain_values, mf_writer *writer);
@@ -108,7 +125,8 @@ mfss_status mf_place_bounds(const mf_strata_settings *settings, const double *va
 size_t mf_subset_chains(size_t plain_count);
 /* Adds levels above level 0's cut until the top one has the probability `rarest`. */
 mfss_status mf_subset_simulate(mf_strata *strata, const mfss_problem *problem, double rarest,
-                               mf_concurrency concurrency, const mf_progress *progress);
+                               size_t chains, mf_concurrency concurrency,
+                               const mf_progress *progress);
 /* Sorts the samples into strata, given the bounds up to level 0's cut. */
 mfss_status mf_strata_index(mf_strata *strata, const double *bounds, size_t bound_count);
 

@@ -27,14 +27,14 @@ static void replay(const mf_strata *strata, const mfss_problem *problem, size_t 
                    double *normals, double *scratch) {
     size_t plain = mf_plain_count(strata), level = strata->level_count - 1;
     if (state < plain) {
-        mf_draw_normals(problem, strata->seed, state, normals);
+        mf_draw_normals(problem, strata->seed, state, 1, normals);
         return;
     }
     while (state < strata->levels[level].first) {
         level--;
     }
     replay(strata, problem, strata->moves[state - plain].from, scratch, normals);
-    mf_draw_normals(problem, strata->seed, state, normals);
+    mf_draw_normals(problem, strata->seed, state, 1, normals);
     propose(scratch, strata->levels[level].stride, normals, problem->input_count);
 }
 
@@ -45,7 +45,7 @@ static size_t state_of(const mf_strata *strata, size_t sample) {
 
 mfss_status mf_sample_inputs(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,
                              size_t index, double *inputs) {
-    size_t state = strata ? state_of(strata, index) : index;
+    size_t state = strata ? state_of(strata, mf_strata_place(strata, index)) : index;
     if (!strata || state < mf_plain_count(strata)) {
         return mfss_problem_draw_inputs(problem, seed, state, 1, inputs, problem->input_count);
     }
@@ -58,19 +58,6 @@ mfss_status mf_sample_inputs(const mf_strata *strata, const mfss_problem *proble
     return mf_inputs_from_normals(problem, inputs, 1);
 }
 
-mfss_status mf_make_sample(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,
-                           mfss_sample labels, mfss_sample **sample) {
-    double *inputs = mf_alloc_raw(problem->input_count, sizeof *inputs);
-    mfss_status status =
-        inputs ? mf_sample_inputs(strata, problem, seed, labels.index, inputs) : MFSS_ERROR_MEMORY;
-    if (status == MFSS_OK) {
-        status = mfss_sample_create(problem, inputs, problem->input_count, labels.index,
-                                    labels.stratum, labels.worker, labels.attempt, sample);
-    }
-    mf_free(inputs);
-    return status;
-}
-
 typedef struct walker {
     mf_variable_batch batch;
     double *states, *proposals; /* [rows][inputs], in normal space */
@@ -81,6 +68,7 @@ typedef struct level_job {
     const mfss_problem *problem;
     const mf_progress *progress;
     const mf_level *level;
+    size_t usual_chains;
     double floor;           /* the last level's cut */
     const uint32_t *starts; /* each chain's first state */
     walker *walkers;
@@ -93,9 +81,7 @@ static mfss_status advance_chains(const level_job *job, size_t worker, size_t ch
     const walker *own = &job->walkers[worker];
     size_t inputs = job->problem->input_count, plain = mf_plain_count(strata);
     size_t chains = job->level->chains, first = job->level->first + step * chains + chain;
-    for (size_t row = 0; row < rows; row++) {
-        mf_draw_normals(job->problem, strata->seed, first + row, own->proposals + row * inputs);
-    }
+    mf_draw_normals(job->problem, strata->seed, first, rows, own->proposals);
     propose(own->states, job->level->stride, own->proposals, rows * inputs);
     memcpy(own->batch.inputs, own->proposals, rows * inputs * sizeof(double));
     MF_TRY(mf_inputs_from_normals(job->problem, own->batch.inputs, rows));
@@ -163,7 +149,7 @@ static mfss_status add_level(level_job *job, double stride, size_t threads, mf_a
         }
     }
     /* Ties, or the last cut, can leave more starts than usual; their chains are shorter. */
-    size_t wanted = CHAIN_LENGTH * mf_subset_chains(mf_plain_count(strata));
+    size_t wanted = CHAIN_LENGTH * job->usual_chains;
     size_t length = mf_min(mf_ceil_div(wanted, mf_max(chains, 1)), 4 * (size_t)CHAIN_LENGTH);
     MF_TRY(make_room(strata, chains * length));
     job->floor = below->cut;
@@ -213,12 +199,14 @@ static mfss_status climb(level_job *job, double rarest, size_t threads, mf_arena
 }
 
 mfss_status mf_subset_simulate(mf_strata *strata, const mfss_problem *problem, double rarest,
-                               mf_concurrency concurrency, const mf_progress *progress) {
+                               size_t chains, mf_concurrency concurrency,
+                               const mf_progress *progress) {
     size_t threads = mf_variable_threads(problem, concurrency);
     mf_arena arena = {0};
     level_job job = {.strata = strata,
                      .problem = problem,
                      .progress = progress,
+                     .usual_chains = chains,
                      .walkers = MF_TAKE(&arena, walker, threads)};
     for (size_t t = 0; job.walkers && t < threads; t++) {
         mf_variable_batch batch = mf_variable_batch_take(problem, &arena);

@@ -27,20 +27,22 @@ static void matches_published_vectors(void **state) {
 
 static void every_kernel_gives_the_scalar_bits(void **state) {
     (void)state;
-    enum { MOST = 210 };
+    enum { MOST = 210, ITEMS = 19 };
     for (mf_isa isa = 0; isa < MF_ISA_COUNT && mf_isa_force(isa); isa++) {
         for (size_t count = 0; count < MOST; count++) {
             uint64_t seed = count % 2 ? mf_derive_seed(1, count) : UINT64_MAX - count;
             uint64_t item = mf_derive_seed(2, count);
             mf_stream stream = (mf_stream)(count % 8);
-            double values[MOST];
-            values[count] = -1;
-            MF_ACTIVE_KERNELS(mf_philox_kernel)->uniforms(seed, stream, item, values, count);
-            mf_random random = mf_random_start(seed, stream, item);
-            for (size_t i = 0; i < count; i++) {
-                assert_near(values[i], mf_random_uniform(&random), 0);
+            double values[ITEMS * MOST];
+            values[ITEMS * count] = -1;
+            MF_ACTIVE_KERNELS(mf_philox_kernel)->uniforms(seed, stream, item, ITEMS, values, count);
+            for (size_t n = 0; n < ITEMS; n++) {
+                mf_random random = mf_random_start(seed, stream, item + n);
+                for (size_t i = 0; i < count; i++) {
+                    assert_near(values[n * count + i], mf_random_uniform(&random), 0);
+                }
             }
-            assert_near(values[count], -1, 0);
+            assert_near(values[ITEMS * count], -1, 0);
         }
     }
 }

@@ -20,7 +20,8 @@ static int define_tower(void **state) {
     made.model = tower_create(WEAK);
     *state = &made;
     return mfss_problem_create(&made.problem) ||
-           tower_define(made.model, (double[]){1, 1, 1, 1}, made.problem);
+           tower_define(made.model, (double[]){1, 1, 1, 1}, made.problem) ||
+           tower_set_variable(made.model, made.problem);
 }
 
 static int destroy_tower(void **state) {

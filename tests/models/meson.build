@@ -1,2 +1,3 @@
 test_sources += files('test_new_family.c')
 test_sources += files('test_added_models.c')
+test_sources += files('test_kriging.c')

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "core/normal.h"
+#include "core/random.h"
 #include "problem/problem.h"
 #include "support/check.h"
 
@@ -48,12 +49,13 @@ static double chance_above(size_t input, double x) {
 static void inputs_are_the_quantiles_of_their_uniform_numbers(void **state) {
     (void)state;
     mfss_problem *problem = one_of_each();
-    double uniforms[INPUTS], inputs[3 * INPUTS];
+    double inputs[3 * INPUTS];
     for (size_t index = 0; index < 500; index++) {
         assert_ok(mfss_problem_draw_inputs(problem, 7, index, 3, inputs, 3 * (size_t)INPUTS));
-        mf_draw_uniforms(problem, 7, index + 2, uniforms);
+        mf_random random = mf_random_start(7, MF_STREAM_INPUTS, index + 2);
         for (size_t i = 0; i < INPUTS; i++) {
-            assert_near(chance_above(i, inputs[2 * (size_t)INPUTS + i]), 1 - uniforms[i], 1e-11);
+            assert_near(chance_above(i, inputs[2 * (size_t)INPUTS + i]),
+                        1 - mf_random_uniform(&random), 1e-11);
         }
     }
     mfss_problem_destroy(problem);

@@ -49,6 +49,7 @@ static inline mfss_estimator *normal_sum_estimator(normal_sum *own, mfss_method 
     mfss_problem_destroy(problem);
     assert_ok(mfss_estimator_set_method(estimator, method));
     assert_ok(mfss_estimator_set_seed(estimator, seed));
+    assert_ok(mfss_estimator_set_low_fidelity(estimator, MFSS_LOW_FIDELITY_VARIABLE));
     assert_ok(mfss_estimator_set_phase_one_samples(estimator, 20000));
     assert_ok(mfss_estimator_set_strata(estimator, 5, MFSS_BOUNDS_GEOMETRIC));
     assert_ok(mfss_estimator_set_rarest_stratum(estimator, 0.01));

@@ -71,7 +71,7 @@ static int solve_small(void *yields, const mfss_sample *sample, double *response
 static mfss_status define_small(mfss_problem *problem, bool *yields, double threshold) {
     int failed = mfss_problem_add_normal_inputs(problem, STEPS, 0, 3) ||
                  mfss_problem_set_load(problem, 1, STEPS, DT, white_noise, NULL) ||
-                 mfss_problem_set_stratification_batch(problem, linear_peaks, NULL) ||
+                 give_variable(problem, linear_peaks, NULL) ||
                  mfss_problem_set_high_fidelity(problem, 1, STEPS, DT, solve_small, yields) ||
                  mfss_problem_add_peak_limit(problem, "displacement", 0, threshold);
     return failed ? MFSS_ERROR_MEMORY : MFSS_OK;
@@ -105,8 +105,7 @@ static void plan_ground_motion(void) {
     }
 }
 
-static int ground_motion(void *user, const mfss_sample *sample, double *load) {
-    (void)user;
+static int ground_motion(void *scale, const mfss_sample *sample, double *load) {
     const double *x = mfss_sample_inputs(sample);
     _Alignas(64) double complex spectrum[FFT_LENGTH] = {0}, history[FFT_LENGTH];
     for (size_t i = 0; i < HARMONICS; i++) {
@@ -116,6 +115,7 @@ static int ground_motion(void *user, const mfss_sample *sample, double *load) {
     for (size_t step = 0; step < LOAD_STEPS; step++) {
         load[step] = creal(history[step]) * creal(half_step_shift[step]) -
                      cimag(history[step]) * cimag(half_step_shift[step]);
+        load[step] *= *(const double *)scale;
     }
     return 0;
 }
@@ -155,16 +155,68 @@ static int solve_damped(void *user, const mfss_sample *sample, double *response)
     return 0;
 }
 
-static mfss_status define_damped(mfss_problem *problem) {
+/* ---- Their six-storey Bouc-Wen frame, under a weaker load of the same kind. Drifts. ---- */
+
+enum { STOREYS = 6, FRAME_SUBSTEPS = 4 };
+#define FRAME_LIMIT 0.015
+
+static int solve_frame(void *user, const mfss_sample *sample, double *response) {
+    (void)user;
+    /* For a unit mass. Rayleigh damping gives 5% at 1.3565 and 10.927 Hz. */
+    const double k = 1e7 / 8000, yield = 1.25e-3, low = 2 * M_PI * 1.3565, high = 2 * M_PI * 10.927;
+    const double by_stiffness = 0.1 / (low + high), by_mass = by_stiffness * low * high;
+    const double *ground = mfss_sample_load(sample), h = LOAD_DT / FRAME_SUBSTEPS;
+    double d[STOREYS] = {0}, v[STOREYS] = {0}, z[STOREYS] = {0}, shear[STOREYS + 1] = {0};
+    for (size_t step = 1; step < LOAD_STEPS; step++) {
+        for (int sub = 0; sub < FRAME_SUBSTEPS; sub++) {
+            for (int i = 0; i < STOREYS; i++) {
+                shear[i] = k * (0.1 * d[i] + 0.9 * z[i] + by_stiffness * v[i]);
+            }
+            double below =
+                ground[step - 1] + (ground[step] - ground[step - 1]) * sub / FRAME_SUBSTEPS;
+            for (int i = 0; i < STOREYS; i++) {
+                double acceleration = shear[i + 1] - shear[i];
+                v[i] += h * (acceleration - below - by_mass * v[i]);
+                below = acceleration;
+                d[i] += h * v[i];
+                z[i] += h * (v[i] - (fabs(v[i]) * z[i] + v[i] * fabs(z[i])) / (2 * yield));
+            }
+        }
+        memcpy(response + (step + 1) / 2 * STOREYS, d, sizeof d);
+    }
+    return 0;
+}
+
+static int shake(mfss_problem *problem, double *scale) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, plan_ground_motion);
-    int failed = mfss_problem_add_normal_inputs(problem, 2 * (size_t)HARMONICS, 0, 1) ||
-                 mfss_problem_set_load(problem, 1, LOAD_STEPS, LOAD_DT, ground_motion, NULL) ||
-                 mfss_problem_set_stratification_variable(problem, equivalent_linear_peak, NULL) ||
-                 mfss_problem_set_stratification_uses_load(problem, 1) ||
+    return mfss_problem_add_normal_inputs(problem, 2 * (size_t)HARMONICS, 0, 1) ||
+           mfss_problem_set_load(problem, 1, LOAD_STEPS, LOAD_DT, ground_motion, scale) ||
+           mfss_problem_set_stratification_uses_load(problem, 1) ||
+           (given_variable != NO_VARIABLE &&
+            mfss_problem_set_stratification_variable(problem, equivalent_linear_peak, NULL));
+}
+
+static mfss_status define_damped(mfss_problem *problem) {
+    static double scale = 1;
+    int failed = shake(problem, &scale) ||
                  mfss_problem_set_high_fidelity(problem, 1, RESPONSE_STEPS, 2 * LOAD_DT,
                                                 solve_damped, NULL) ||
                  mfss_problem_add_peak_limit(problem, "displacement", 0, DAMPED_LIMIT);
+    return failed ? MFSS_ERROR_MEMORY : MFSS_OK;
+}
+
+static mfss_status define_frame(mfss_problem *problem) {
+    static double scale = 0.41231056256176607; /* the root of 8.5e-4 / 5e-3 */
+    double each[STOREYS][STOREYS] = {{0}};
+    for (size_t i = 0; i < STOREYS; i++) {
+        each[i][i] = 1;
+    }
+    int failed = shake(problem, &scale) ||
+                 mfss_problem_set_high_fidelity(problem, STOREYS, RESPONSE_STEPS, 2 * LOAD_DT,
+                                                solve_frame, NULL) ||
+                 mfss_problem_add_combination_limit(problem, "drift", MFSS_LIMIT_PEAK, STOREYS,
+                                                    STOREYS, each[0], FRAME_LIMIT);
     return failed ? MFSS_ERROR_MEMORY : MFSS_OK;
 }
 
@@ -172,4 +224,5 @@ const known_problem OSCILLATORS[] = {
     {"duffing", 9.686e-4, 0, define_duffing, DUFFING_LIMIT},
     {"elastoplastic", 1.030e-3, 0, define_elastoplastic, ELASTOPLASTIC_LIMIT},
     {"damped", 3.0e-7, 1e-7, define_damped, DAMPED_LIMIT},
+    {"bouc-wen", 1.4e-3, 0, define_frame, FRAME_LIMIT},
     {0}};

@@ -36,7 +36,7 @@ static mfss_status define(mfss_problem *problem, size_t models) {
     static size_t inputs[] = {0, 1, NOISE};
     static const char *const names[] = {"first", "second", "noise"};
     int failed = mfss_problem_add_normal_inputs(problem, INPUTS, 0, 1) ||
-                 mfss_problem_set_stratification_batch(problem, sum_of_both, NULL) ||
+                 give_variable(problem, sum_of_both, NULL) ||
                  mfss_problem_set_high_fidelity(problem, 1, 1, 0, solve, NULL) ||
                  mfss_problem_add_above_limit(problem, "either", 0, THRESHOLD);
     for (size_t m = 0; m < models && !failed; m++) {

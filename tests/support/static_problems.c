@@ -6,6 +6,14 @@
 
 #include "problems.h"
 
+variable_kind given_variable;
+
+mfss_status give_variable(mfss_problem *problem, mfss_callback batch, void *user) {
+    return given_variable == NO_VARIABLE
+               ? MFSS_OK
+               : mfss_problem_set_stratification_batch(problem, batch, user);
+}
+
 typedef struct functions {
     double (*g)(const double *x), (*variable)(const double *x);
 } functions;
@@ -26,7 +34,7 @@ static int stratify(void *user, const mfss_sample *sample, double *output) {
 
 /* `failed` says whether adding the inputs did. */
 static mfss_status complete(mfss_problem *problem, int failed, functions *own) {
-    failed = failed || mfss_problem_set_stratification_batch(problem, stratify, own) ||
+    failed = failed || give_variable(problem, stratify, own) ||
              mfss_problem_set_high_fidelity(problem, 1, 1, 0, solve, own) ||
              mfss_problem_add_below_limit(problem, "g", 0, 0);
     return failed ? MFSS_ERROR_MEMORY : MFSS_OK;
@@ -145,8 +153,30 @@ static mfss_status define_rp107(mfss_problem *problem) {
     return complete(problem, mfss_problem_add_normal_inputs(problem, 10, 0, 1), &own);
 }
 
+/* An undamped oscillator under a pulse. Its probability is from 4 million samples. */
+static double pulse(const double *x) {
+    double frequency = sqrt((x[1] + x[2]) / x[0]);
+    return 3 * x[3] - fabs(2 * x[4] / (x[1] + x[2]) * sin(frequency * x[5] / 2));
+}
+
+static double impulse(const double *x) {
+    return x[4] * x[5];
+}
+
+static mfss_status define_pulse(mfss_problem *problem) {
+    static functions own = {pulse, impulse};
+    static const double moments[6][2] = {{1, 0.05},   {1, 0.1}, {0.1, 0.01},
+                                         {0.5, 0.05}, {1, 0.2}, {1, 0.2}};
+    int failed = 0;
+    for (size_t i = 0; i < 6; i++) {
+        failed = failed || mfss_problem_add_normal_inputs(problem, 1, moments[i][0], moments[i][1]);
+    }
+    return complete(problem, failed, &own);
+}
+
 const known_problem STATIC_PROBLEMS[] = {{"four-branch", 2.222795e-3, 0, define_four_branch, 0},
                                          {"axial-beam", 2.919819e-2, 0, define_axial_beam, 0},
+                                         {"pulse", 2.858e-2, 0, define_pulse, 0},
                                          {"rp8", 7.898e-4, 0, define_rp8, 0},
                                          {"rp14", 7.72e-4, 0, define_rp14, 0},
                                          {"rp22", 4.207306e-3, 0, define_rp22, 0},

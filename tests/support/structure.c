@@ -86,7 +86,7 @@ static int make_load(void *user, const mfss_sample *sample, double *output) {
 ON_WIDEST_VECTORS static void find_peaks(const structure *own, const double *inputs, size_t rows,
                                          double *peaks) {
     abreast load[STEPS], u = {0}, v = {0};
-    double top[ABREAST] = {0}, omega = own->frequency;
+    double top[ABREAST] = {0}, omega = given_variable == CRUDE_VARIABLE ? 0 : own->frequency;
     make_loads(own, inputs, rows, load);
     for (int t = 0; t < STEPS; t++) {
         v += own->dt * (load[t] - 2 * own->damping * omega * v - omega * omega * u);
@@ -138,7 +138,7 @@ mfss_status define_structure(mfss_problem *problem, structure *own) {
         mfss_problem_add_normal_inputs(problem, inputs, 0, 1) ||
         (parameters && mfss_problem_mark_parameters(problem, inputs - parameters, parameters)) ||
         mfss_problem_set_load(problem, 1, STEPS, own->dt, make_load, own) ||
-        mfss_problem_set_stratification_batch(problem, stratify, own) ||
+        give_variable(problem, stratify, own) ||
         mfss_problem_set_high_fidelity(problem, channels, STEPS, own->dt, solve, own) ||
         mfss_problem_set_reentrant(problem, 1) ||
         (own->limit_channel == WORST_CHANNEL

@@ -26,7 +26,7 @@ static int first_input(void *user, const mfss_sample *sample, double *values) {
 
 static mfss_status define(mfss_problem *problem, telling *own) {
     int failed = mfss_problem_add_normal_inputs(problem, 2, 0, 1) ||
-                 mfss_problem_set_stratification_batch(problem, first_input, NULL) ||
+                 give_variable(problem, first_input, NULL) ||
                  mfss_problem_set_high_fidelity(problem, 1, 1, 0, solve, own) ||
                  mfss_problem_add_above_limit(problem, "y", 0, own->threshold);
     return failed ? MFSS_ERROR_MEMORY : MFSS_OK;

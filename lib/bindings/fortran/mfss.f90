@@ -39,6 +39,7 @@ module mfss
     public :: mfss_problem_set_load
     public :: mfss_problem_set_stratification_variable
     public :: mfss_problem_set_stratification_batch
+    public :: mfss_problem_has_stratification_variable
     public :: mfss_problem_set_stratification_uses_load
     public :: mfss_problem_set_high_fidelity
     public :: mfss_problem_set_low_fidelity
@@ -222,6 +223,7 @@ module mfss
     public :: mfss_estimator_tell_seconds
     public :: mfss_estimator_ask_phase_one
     public :: mfss_estimator_tell_phase_one
+    public :: mfss_estimator_share_phase_one
     public :: mfss_result_destroy
     public :: mfss_result_limit_count
     public :: mfss_result_limit
@@ -572,6 +574,12 @@ module mfss
             type(c_ptr), value :: problem
             procedure(mfss_callback), optional :: mfss_variable_procedure
             type(c_ptr), value :: user
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_has_stratification_variable(problem) bind(C, &
+                name="mfss_problem_has_stratification_variable") result(answer)
+            import
+            type(c_ptr), value :: problem
             integer(c_int) :: answer
         end function
         function mfss_problem_set_stratification_uses_load(problem, enabled) bind(C, &
@@ -2007,6 +2015,15 @@ module mfss
         end function
         function mfss_estimator_tell_phase_one(estimator, first, values, count) bind(C, &
                 name="mfss_estimator_tell_phase_one") result(answer)
+            import
+            type(c_ptr), value :: estimator
+            integer(c_size_t), value :: first
+            real(c_double), intent(in), optional :: values(*)
+            integer(c_size_t), value :: count
+            integer(c_int) :: answer
+        end function
+        function mfss_estimator_share_phase_one(estimator, first, values, count) bind(C, &
+                name="mfss_estimator_share_phase_one") result(answer)
             import
             type(c_ptr), value :: estimator
             integer(c_size_t), value :: first

@@ -238,7 +238,7 @@ mfss_status mfss_estimator_ask_phase_one(mfss_estimator *estimator, uint64_t *se
 }
 
 static mfss_status tell_values(const mfss_estimator *estimator, size_t first, const double *values,
-                               size_t count) {
+                               size_t count, bool keeps_variable) {
     mf_study *study = estimator->study;
     size_t held, lacking;
     mf_study_lacking_values(study, &held, &lacking);
@@ -248,7 +248,7 @@ static mfss_status tell_values(const mfss_estimator *estimator, size_t first, co
                        count, first, lacking, held);
     }
     MF_TRY(mf_check_all_finite("values", values, count));
-    MF_TRY(mf_study_add_values(study, values, count));
+    MF_TRY(mf_study_add_values(study, values, count, keeps_variable));
 
     mf_study_count_waiting(study, MFSS_TIMER_PHASE_ONE);
     MF_TRY(mf_study_flush(study));
@@ -259,5 +259,12 @@ mfss_status mfss_estimator_tell_phase_one(mfss_estimator *estimator, size_t firs
                                           const double *values, size_t count) {
     MF_REQUIRE(values);
     MF_TRY(enter(estimator));
-    return leave(estimator, tell_values(estimator, first, values, count));
+    return leave(estimator, tell_values(estimator, first, values, count, true));
+}
+
+mfss_status mfss_estimator_share_phase_one(mfss_estimator *estimator, size_t first,
+                                           const double *values, size_t count) {
+    MF_REQUIRE(values);
+    MF_TRY(enter(estimator));
+    return leave(estimator, tell_values(estimator, first, values, count, false));
 }

@@ -4,6 +4,10 @@
 #include "core/text.h"
 #include "study/machine/state.h"
 
+static const mf_sorting *sorting_of(const mf_study *study) {
+    return mf_phase_one_sorting(study->parts.phase_one);
+}
+
 static void describe_stopping(const mf_study *study, mf_notes *settings) {
     const mf_options *options = study->parts.options;
     if (options->cost_budget > 0) {
@@ -29,6 +33,12 @@ static void describe_stopping(const mf_study *study, mf_notes *settings) {
                         mf_number(limit->range[0]).text, mf_number(limit->range[1]).text);
         }
     }
+    unsigned learned = sorting_of(study)->ranking.models;
+    if (learned) {
+        mf_note_add(settings, "learned variable", "%s, from %zu runs",
+                    mf_models_name(study->parts.models, (size_t)__builtin_ctz(learned)),
+                    study->stage.first_runs);
+    }
     mf_note_add(settings, "retries", "%zu", options->retries);
     mf_note_add(settings, "library", "%s, %s kernels", mfss_version(), mfss_kernels());
 }
@@ -38,6 +48,7 @@ static void warn_of_planning(const mf_study *study, mf_notes *warnings) {
     const mf_population *population = &study->evidence.population;
     const mf_stratum *top = &population->strata[population->count - 1];
     if (mf_strata_in(&study->parts) && !options->strata.has_bounds &&
+        sorting_of(study)->state != MF_VARIABLE_CHOSEN &&
         (population->count < options->strata.count ||
          top->probability > 3 * options->strata.rarest)) {
         mf_note_add(
@@ -110,7 +121,7 @@ static void list_models(const mf_models *models, mfss_result *result) {
 /* How many of the first runs are spread evenly over the strata. */
 static size_t evenly_spread_runs(const mf_study *study) {
     const mf_options *options = study->parts.options;
-    if (!mf_strata_in(&study->parts) ||
+    if (!mf_strata_in(&study->parts) || sorting_of(study)->state == MF_VARIABLE_CHOSEN ||
         (options->method == MFSS_METHOD_MFSS && !options->stratified_training)) {
         return 0;
     }
@@ -118,8 +129,11 @@ static size_t evenly_spread_runs(const mf_study *study) {
 }
 
 mfss_status mf_study_result(const mf_study *study, mfss_result **result) {
-    if (study->evidence.run_count == 0) {
-        return mf_fail(MFSS_ERROR_STATE, "there is no estimate yet: no run has finished");
+    if (study->evidence.run_count == 0 || study->evidence.population.count == 0) {
+        return mf_fail(MFSS_ERROR_STATE, "there is no estimate yet: %s",
+                       study->evidence.run_count
+                           ? "the study is still learning its stratification variable"
+                           : "no run has finished");
     }
     mfss_result *made;
     MF_TRY(mf_result_create(study->parts.problem, &study->evidence, &made));

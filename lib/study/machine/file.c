@@ -36,7 +36,12 @@ static bool parts_agree(const mf_parts *parts) {
     const mf_evidence *evidence = parts->evidence;
     const mf_stage *stage = parts->stage;
     bool guided = parts->options->method == MFSS_METHOD_GUIDED;
-    return (guided ? !evidence->tallies : !evidence->wave_count) &&
+    const mf_sorting *sorting = mf_phase_one_sorting(parts->phase_one);
+    return (evidence->population.count || (!evidence->wave_count && !evidence->tallies)) &&
+           (guided || sorting->state == MF_VARIABLE_KEPT) &&
+           (sorting->state != MF_SCOUTING ||
+            (!evidence->wave_count && evidence->runs_with_inputs == evidence->run_count)) &&
+           (guided ? !evidence->tallies : !evidence->wave_count) &&
            (!evidence->tallies || tallies_are_sound(parts)) &&
            stage->first_runs <= evidence->run_count &&
            (stage->first_runs || !evidence->wave_count) &&

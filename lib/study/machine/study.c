@@ -25,18 +25,22 @@ static mfss_status make_parts(mf_study *study, const mfss_problem *problem,
     *parts = (mf_parts){.problem = problem,
                         .options = options,
                         .evidence = &study->evidence,
-                        .phase_one = mf_phase_one_create(problem, options),
+
                         .runs = mf_runs_create(&study->evidence),
                         .designs = mf_designs_create(&study->evidence),
                         .plotted = mf_history_create(problem),
                         .stage = &study->stage,
                         .seconds = study->seconds};
-    if (!parts->phase_one || !parts->runs || !parts->designs || !parts->plotted) {
+    if (!parts->runs || !parts->designs || !parts->plotted) {
         return MFSS_ERROR_MEMORY;
     }
     MF_TRY(
         mf_lineup_build(&options->lineup, problem, options->method, options->seed, &parts->models));
+    if (!(parts->phase_one = mf_phase_one_create(problem, options, parts->models))) {
+        return MFSS_ERROR_MEMORY;
+    }
     study->evidence.limits = problem->limit_count;
+    study->evidence.input_count = problem->input_count;
     study->evidence.models = mf_max(mf_models_count(parts->models), 1);
     return mf_has_phase_one(options) ? MFSS_OK : mf_evidence_set_population(&study->evidence, NULL);
 }
@@ -77,44 +81,73 @@ mfss_status mf_study_begin(const mfss_problem *problem, mf_options *options, mf_
 }
 
 static mfss_status stratify(mf_study *study) {
-    mf_phase_one *phase = study->parts.phase_one;
+    const mf_parts *parts = &study->parts;
+    mf_phase_one *phase = parts->phase_one;
+    /* After resuming, a learned variable needs again the fits that could not be stored. */
+    for (size_t due; (due = mf_models_next_due(parts->models, parts->evidence)) <
+                     mf_models_count(parts->models);) {
+        MF_TRY(mf_train_model(parts, due, false));
+    }
     while (mf_phase_one_lacking(phase)) {
         mfss_status status = mf_phase_one_evaluate(phase);
         MF_TRY(mf_study_flush(study)); /* after a stop too */
         MF_TRY(status);
     }
     MF_TRY(mf_phase_one_stratify(phase));
-    return mf_evidence_set_population(&study->evidence, &mf_phase_one_strata(phase)->population);
+    return mf_runs_stratify(parts->runs, mf_phase_one_strata(phase));
+}
+
+static mf_sorting_state sorting_state(const mf_study *study) {
+    return mf_phase_one_sorting(study->parts.phase_one)->state;
+}
+
+/* With no variable and no values from the caller, it does from the start. */
+static bool is_scouting(const mf_study *study) {
+    return sorting_state(study) == MF_SCOUTING ||
+           (sorting_state(study) == MF_VARIABLE_ON_TRIAL && !study->parts.problem->variable.call &&
+            !mf_phase_one_held(study->parts.phase_one));
+}
+
+static mfss_status keep_inputs(const mf_parts *parts) {
+    return mf_runs_keep_inputs(parts->runs, mf_strata_in(parts), parts->problem,
+                               parts->options->seed);
 }
 
 static mfss_status plan(mf_study *study) {
     const mf_options *options = study->parts.options;
     mf_step step = {0};
-    MF_TRY(options->method == MFSS_METHOD_GUIDED ? mf_plan_guided(&study->parts, &step)
-                                                 : mf_plan_published(&study->parts, &step));
+    MF_TRY(is_scouting(study)                      ? mf_plan_scouting(&study->parts, &step)
+           : options->method == MFSS_METHOD_GUIDED ? mf_plan_guided(&study->parts, &step)
+                                                   : mf_plan_published(&study->parts, &step));
     study->stop_reason = step.stop_reason;
+    MF_TRY(keep_inputs(&study->parts));
     MF_TRY(mf_study_flush(study));
     size_t done = study->evidence.run_count - mf_study_pending(study);
     return step.note[0] ? mf_announce(options, MFSS_EVENT_NOTE, done, options->budget, step.note)
                         : MFSS_OK;
 }
 
+static mfss_status take_step(mf_study *study) {
+    if (study->evidence.population.count || is_scouting(study)) {
+        if (mf_strata_in(&study->parts) && sorting_state(study) != MF_VARIABLE_CHOSEN) {
+            MF_TRY(mf_check_budget(study->parts.options, study->evidence.population.count));
+        }
+        return plan(study);
+    }
+    double start = mf_seconds();
+    mfss_status status = stratify(study);
+    study->seconds[MFSS_TIMER_PHASE_ONE] += mf_seconds() - start;
+    MF_TRY(status);
+    return mf_study_flush(study);
+}
+
 mfss_status mf_study_advance(mf_study *study) {
     study->stop_reason = MFSS_STOP_UNFINISHED;
     mf_study_forgive_broken_solver(study);
+    MF_TRY(keep_inputs(&study->parts));
     MF_TRY(mf_study_flush(study));
-    if (!study->evidence.population.count) {
-        double start = mf_seconds();
-        mfss_status status = stratify(study);
-        study->seconds[MFSS_TIMER_PHASE_ONE] += mf_seconds() - start;
-        MF_TRY(status);
-        MF_TRY(mf_study_flush(study));
-    }
-    if (mf_strata_in(&study->parts)) {
-        MF_TRY(mf_check_budget(study->parts.options, study->evidence.population.count));
-    }
     while (!mf_study_pending(study) && study->stop_reason == MFSS_STOP_UNFINISHED) {
-        MF_TRY(plan(study));
+        MF_TRY(take_step(study));
     }
     return MFSS_OK;
 }
@@ -145,9 +178,16 @@ void mf_study_count_waiting(mf_study *study, mfss_timer timer) {
 
 void mf_study_lacking_values(const mf_study *study, size_t *first, size_t *count) {
     MF_OUTPUT(first, mf_phase_one_held(study->parts.phase_one));
-    MF_OUTPUT(count, mf_phase_one_lacking(study->parts.phase_one));
+    MF_OUTPUT(count, sorting_state(study) < MF_SCOUTING
+                         ? mf_phase_one_lacking(study->parts.phase_one)
+                         : 0);
 }
 
-mfss_status mf_study_add_values(mf_study *study, const double *values, size_t count) {
-    return mf_phase_one_add(study->parts.phase_one, values, count);
+mfss_status mf_study_add_values(mf_study *study, const double *values, size_t count,
+                                bool keeps_variable) {
+    MF_TRY(mf_phase_one_add(study->parts.phase_one, values, count));
+    if (keeps_variable) {
+        mf_phase_one_keep_variable(study->parts.phase_one);
+    }
+    return MFSS_OK;
 }

@@ -33,7 +33,8 @@ void mf_study_count_waiting(mf_study *study, mfss_timer timer);
 /* ---- Phase I, computed by the caller. ---- */
 
 void mf_study_lacking_values(const mf_study *study, size_t *first, size_t *count);
-mfss_status mf_study_add_values(mf_study *study, const double *values, size_t count);
+mfss_status mf_study_add_values(mf_study *study, const double *values, size_t count,
+                                bool keeps_variable);
 
 /* ---- Runs. ---- */
 

@@ -18,7 +18,7 @@ mfss_status mf_study_sample(const mf_study *study, size_t run, size_t worker,
                           .stratum = issued->stratum,
                           .worker = worker,
                           .attempt = issued->attempts - (issued->state != MF_RUN_PENDING)};
-    return mf_make_sample(mf_strata_in(&study->parts), study->parts.problem,
+    return mf_make_sample(&study->evidence, mf_strata_in(&study->parts), study->parts.problem,
                           study->parts.options->seed, labels, sample);
 }
 

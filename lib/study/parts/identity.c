@@ -9,6 +9,8 @@
 static const char *const METHODS[] = {"guided", "mc", "mfmc", "gss", "gss-equal", "mfss"};
 static const char *const RULES[] = {"geometric", "equal", "equal squared"};
 
+static const char *const FREEDOMS[] = {"variable", "Phase-I samples", "strata", "rarest stratum"};
+
 struct mf_identity {
     const mfss_problem *problem;
     mf_notes settings;
@@ -31,6 +33,16 @@ static void describe_strata(const mf_options *options, mf_notes *notes) {
         mf_note_add(notes, "rarest stratum", "%s", mf_number(strata.rarest).text);
         mf_note_add(notes, "Phase-I samples", "%zu", options->phase_one_samples);
     }
+}
+
+static void describe_freedom(const mf_options *options, mf_notes *notes) {
+    mf_writer text = {0};
+    for (size_t n = 0; n < sizeof FREEDOMS / sizeof *FREEDOMS; n++) {
+        if (mf_left_to_study(options) >> n & 1) {
+            mf_put_text(&text, "%s%s", text.size ? ", " : "", FREEDOMS[n]);
+        }
+    }
+    mf_note_add_written(notes, "left to the study", &text);
 }
 
 static void describe_training(const mf_options *options, mf_notes *notes) {
@@ -57,6 +69,9 @@ static void describe(const mfss_problem *problem, const mf_options *options, mf_
     describe_shape(notes, "response", problem->response_shape);
     mf_note_add(notes, "limit quantities", "%zu, fingerprint %016" PRIx64, problem->limit_count,
                 mf_limits_fingerprint(problem));
+    if (options->method == MFSS_METHOD_GUIDED) {
+        describe_freedom(options, notes);
+    }
     mf_lineup_describe(&options->lineup, problem, options->method, notes);
     if (options->method != MFSS_METHOD_MONTE_CARLO) {
         describe_strata(options, notes);
@@ -119,6 +134,15 @@ static void read_setting(mf_setting setting, const char *text, mf_options *optio
     case MF_SET_FAMILIES:
         mf_lineup_parse_families(text, &options->lineup);
         break;
+    case MF_SET_KRIGING:
+        mf_lineup_parse_kriging(text, &options->lineup);
+        break;
+    case MF_SET_FREEDOM:
+        for (size_t n = 0; n < sizeof FREEDOMS / sizeof *FREEDOMS; n++) {
+            options->freedom |= (unsigned)(strstr(text, FREEDOMS[n]) != NULL) << n;
+        }
+        options->given[setting] = true;
+        break;
     case MF_SET_STRATA:
         read_strata(text, options);
         break;
@@ -162,6 +186,8 @@ static const char *const NAMES[MF_SETTINGS] = {[MF_SET_METHOD] = "method",
                                                [MF_SET_SURROGATE] = MF_LINEUP_SURROGATE,
                                                [MF_SET_EFFORT] = MF_LINEUP_EFFORT,
                                                [MF_SET_FAMILIES] = MF_LINEUP_FAMILIES,
+                                               [MF_SET_KRIGING] = MF_LINEUP_KRIGING,
+                                               [MF_SET_FREEDOM] = "left to the study",
                                                [MF_SET_STRATA] = "strata",
                                                [MF_SET_RAREST] = "rarest stratum",
                                                [MF_SET_PHASE_ONE_SAMPLES] = "Phase-I samples",

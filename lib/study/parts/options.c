@@ -16,6 +16,20 @@ mf_options mf_default_options(void) {
                         .concurrency = {.workers = 1}};
 }
 
+unsigned mf_left_to_study(const mf_options *options) {
+    const bool *given = options->given;
+    if (given[MF_SET_FREEDOM]) {
+        return options->freedom;
+    }
+    if (options->method != MFSS_METHOD_GUIDED || options->strata.has_bounds ||
+        mf_lineup_is_variable_alone(&options->lineup)) {
+        return 0;
+    }
+    return MF_CHOOSES_VARIABLE | (given[MF_SET_PHASE_ONE_SAMPLES] ? 0 : MF_CHOOSES_SAMPLES) |
+           (given[MF_SET_STRATA] ? 0 : MF_CHOOSES_STRATA) |
+           (given[MF_SET_RAREST] ? 0 : MF_CHOOSES_RAREST);
+}
+
 mf_strata_settings mf_strata_settings_of(const mf_options *options) {
     mf_strata_settings settings = options->strata;
     if (options->method == MFSS_METHOD_MFSS && !options->given[MF_SET_STRATA]) {

@@ -13,7 +13,9 @@ typedef enum mf_setting {
     MF_SET_LOW_FIDELITY,
     MF_SET_SURROGATE,
     MF_SET_EFFORT,
-    MF_SET_FAMILIES, /* only a file gives it */
+    MF_SET_FAMILIES, /* only a file gives these three */
+    MF_SET_KRIGING,
+    MF_SET_FREEDOM,
     MF_SET_STRATA,
     MF_SET_RAREST,
     MF_SET_PHASE_ONE_SAMPLES,
@@ -34,6 +36,7 @@ typedef struct mf_options {
     mf_lineup lineup;
     size_t phase_one_samples, wave_size, pool_size;
     mf_strata_settings strata;
+    unsigned freedom; /* of mf_freedom, if a file gave it */
     size_t initial_runs, added_runs, folds;
     double target_correlation, target_correlation_cov, training_share, cost_ratio;
     bool stratified_training;
@@ -56,6 +59,15 @@ static inline bool mf_has_phase_one(const mf_options *options) {
 static inline bool mf_has_control_variate(const mf_options *options) {
     return options->method == MFSS_METHOD_MFSS || options->method == MFSS_METHOD_MFMC;
 }
+
+/* What a guided study may choose for itself, because the caller did not. */
+typedef enum mf_freedom {
+    MF_CHOOSES_VARIABLE = 1,
+    MF_CHOOSES_SAMPLES = 2,
+    MF_CHOOSES_STRATA = 4,
+    MF_CHOOSES_RAREST = 8
+} mf_freedom;
+unsigned mf_left_to_study(const mf_options *options);
 
 mf_strata_settings mf_strata_settings_of(const mf_options *options);
 /* That the stopping rules suit the method, and the budget this many strata. */

@@ -79,7 +79,7 @@ size_t mf_runs_issue(mf_run_log *log, const mf_strata *strata, uint32_t sample, 
     if (log->run_of_sample[slot]) {
         return log->run_of_sample[slot] - 1;
     }
-    double variable = strata ? strata->values[sample] : NAN;
+    double variable = strata ? mf_strata_value(strata, sample) : NAN;
     evidence->runs[run] =
         (mf_run){.sample = sample,
                  .stratum = (uint32_t)mf_stratum_of(&evidence->population, variable),
@@ -92,6 +92,45 @@ size_t mf_runs_issue(mf_run_log *log, const mf_strata *strata, uint32_t sample, 
     log->pending++;
     set_state(log, run, MF_RUN_PENDING, NAN);
     return run;
+}
+
+static double *inputs_of(const mf_evidence *evidence, size_t run) {
+    return evidence->inputs + run * evidence->input_count;
+}
+
+void mf_runs_issue_scout(mf_run_log *log, uint32_t sample, const double *inputs) {
+    mf_evidence *evidence = log->evidence;
+    size_t run = mf_runs_issue(log, NULL, sample, MF_RUN_SCOUTS, NULL);
+    memcpy(inputs_of(evidence, run), inputs, evidence->input_count * sizeof *inputs);
+    evidence->runs_with_inputs = evidence->run_count;
+}
+
+void mf_runs_make_scouts(mf_run_log *log, const double *variables) {
+    mf_evidence_clear_population(log->evidence);
+    for (size_t r = 0; r < log->evidence->run_count; r++) {
+        mf_run *run = change(log, r);
+        run->role = MF_RUN_SCOUTS, run->variable = variables[r], run->stratum = 0;
+    }
+}
+
+mfss_status mf_runs_stratify(mf_run_log *log, const mf_strata *strata) {
+    MF_TRY(mf_evidence_set_population(log->evidence, &strata->population));
+    for (size_t r = 0; r < log->evidence->run_count; r++) {
+        mf_run *run = change(log, r);
+        run->stratum = (uint32_t)mf_stratum_of(&strata->population, run->variable);
+    }
+    return MFSS_OK;
+}
+
+mfss_status mf_runs_keep_inputs(mf_run_log *log, const mf_strata *strata,
+                                const mfss_problem *problem, uint64_t seed) {
+    mf_evidence *evidence = log->evidence;
+    size_t end = mf_min(evidence->run_count, mf_most_runs_with_inputs(evidence));
+    for (size_t *r = &evidence->runs_with_inputs; *r < end; ++*r) {
+        MF_TRY(mf_sample_inputs(strata, problem, seed, change(log, *r)->sample,
+                                inputs_of(evidence, *r)));
+    }
+    return MFSS_OK;
 }
 
 void mf_runs_set_predictions(mf_run_log *log, size_t model, const double *predicted) {
@@ -140,6 +179,10 @@ static mfss_status save_run(const mf_evidence *evidence, size_t r, mf_store *sto
     mf_writer details = {0};
     mf_put_u64(&details, run->steps);
     mf_put(&details, evidence->side + r * limits, limits, sizeof(int8_t));
+    mf_put_double(&details, run->variable);
+    if (r < evidence->runs_with_inputs) {
+        mf_put_doubles(&details, inputs_of(evidence, r), evidence->input_count);
+    }
     mf_run_row stored = {.number = r,
                          .sample = run->sample,
                          .stratum = run->stratum,
@@ -174,8 +217,25 @@ typedef struct loading {
 
 static mfss_status get_count(mf_reader *reader, void *context) {
     loading *from = context;
-    bool may_have_runs = from->log->evidence->population.count > 0;
-    from->count = mf_get_count(reader, "count of runs", 0, may_have_runs ? MF_MAX_SAMPLES : 0);
+    from->count = mf_get_count(reader, "count of runs", 0, MF_MAX_SAMPLES);
+    return mf_reader_finish(reader);
+}
+
+static mfss_status get_details(mf_reader *reader, mf_evidence *evidence, size_t run) {
+    mf_run *own = &evidence->runs[run];
+    own->steps = (uint32_t)mf_get_count(reader, "count of steps", 0, MF_MAX_STEPS);
+    mf_get(reader, evidence->side + run * evidence->limits, evidence->limits, sizeof(int8_t));
+    double variable = mf_get_double(reader);
+    if (own->role == MF_RUN_SCOUTS) {
+        own->variable = variable;
+        own->stratum = (uint32_t)mf_stratum_of(&evidence->population, variable);
+    }
+    bool may_have_inputs =
+        run == evidence->runs_with_inputs && run < mf_most_runs_with_inputs(evidence);
+    if (reader->left && mf_expect(reader, may_have_inputs, "inputs")) {
+        mf_get_all_finite(reader, "input", inputs_of(evidence, run), evidence->input_count);
+        evidence->runs_with_inputs++;
+    }
     return mf_reader_finish(reader);
 }
 
@@ -184,35 +244,35 @@ static mfss_status take_row(mf_run_row *row, void *context) {
     mf_run_log *log = from->log;
     mf_evidence *evidence = log->evidence;
     size_t limits = evidence->limits, run = evidence->run_count;
-    size_t samples = from->strata ? from->strata->sample_count : MF_MAX_SAMPLES;
+    bool is_scout = row->training == MF_RUN_SCOUTS;
+    bool exists = is_scout       ? row->sample <= UINT32_MAX
+                  : from->strata ? mf_strata_hold(from->strata, row->sample)
+                                 : evidence->population.count && row->sample < MF_MAX_SAMPLES;
     mf_reader *reader = &row->severities;
     MF_TRY(mf_runs_reserve(log, 1));
-    if (!mf_expect(reader, row->sample < samples && mf_runs_find(log, row->sample) == MF_NO_RUN,
-                   "sample") ||
-        !mf_expect(reader, row->state <= MF_RUN_COLLAPSED && row->training <= MF_RUN_PROBES,
+    if (!mf_expect(reader, exists && mf_runs_find(log, row->sample) == MF_NO_RUN, "sample") ||
+        !mf_expect(reader, row->state <= MF_RUN_COLLAPSED && row->training <= MF_RUN_SCOUTS,
                    "state")) {
         return reader->status;
     }
-    mf_runs_issue(log, from->strata, (uint32_t)row->sample, (mf_run_role)row->training, NULL);
+    mf_runs_issue(log, is_scout ? NULL : from->strata, (uint32_t)row->sample,
+                  (mf_run_role)row->training, NULL);
     set_state(log, run, (mf_run_state)row->state, NAN);
     mf_run *own = &evidence->runs[run];
     own->attempts = (uint32_t)row->attempts;
     own->seconds = row->seconds;
     double *severities = evidence->severity + run * limits;
     mf_get(reader, severities, limits, sizeof(double));
+    /* The runs of format 1 have no details. */
+    MF_TRY(row->details.left ? get_details(&row->details, evidence, run) : MFSS_OK);
     mf_expect(reader, own->stratum == row->stratum, "stratum");
+    mf_expect(reader, !is_scout || run < evidence->runs_with_inputs, "inputs");
     for (size_t i = 0; i < limits; i++) {
         mf_expect(reader,
                   own->state == MF_RUN_SOLVED
                       ? isfinite(severities[i])
                       : own->state == MF_RUN_PENDING || !isnan(severities[i]),
                   "quantity");
-    }
-    /* The runs of format 1 have no details. */
-    if (row->details.left) {
-        own->steps = (uint32_t)mf_get_count(&row->details, "count of steps", 0, MF_MAX_STEPS);
-        mf_get(&row->details, evidence->side + run * limits, limits, sizeof(int8_t));
-        MF_TRY(mf_reader_finish(&row->details));
     }
     MF_TRY(mf_reader_finish(reader));
     mf_get(&row->predicted, evidence->predicted + run * mf_prediction_row(evidence),

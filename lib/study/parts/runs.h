@@ -1,4 +1,4 @@
-/* The solver's runs. This part alone writes the evidence's runs, severities and predictions. */
+/* The solver's runs. This part alone writes the evidence's runs and population. */
 #ifndef MF_STUDY_PARTS_RUNS_H
 #define MF_STUDY_PARTS_RUNS_H
 
@@ -21,6 +21,16 @@ mfss_status mf_runs_reserve(mf_run_log *log, size_t more);
  */
 size_t mf_runs_issue(mf_run_log *log, const mf_strata *strata, uint32_t sample, mf_run_role role,
                      const double *predicted);
+/* A run with these inputs, which no model has predicted. All earlier runs must have their inputs.
+ */
+void mf_runs_issue_scout(mf_run_log *log, uint32_t sample, const double *inputs);
+/* Makes every run a scout with this value of a new variable, and forgets the population. */
+void mf_runs_make_scouts(mf_run_log *log, const double *variables);
+/* Takes the population of new strata, and puts the runs in them. */
+mfss_status mf_runs_stratify(mf_run_log *log, const mf_strata *strata);
+/* Gives the runs that lack them their inputs, as far as the evidence keeps any. */
+mfss_status mf_runs_keep_inputs(mf_run_log *log, const mf_strata *strata,
+                                const mfss_problem *problem, uint64_t seed);
 /* One model's predictions of all runs, [runs][limits]. */
 void mf_runs_set_predictions(mf_run_log *log, size_t model, const double *predicted);
 

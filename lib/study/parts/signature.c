@@ -16,7 +16,8 @@ static double magnitude(const double *values, size_t count) {
 static mfss_status take(const mfss_problem *problem, const mf_options *options,
                         double signature[PARTS]) {
     mfss_sample *sample;
-    MF_TRY(mf_make_sample(NULL, problem, options->seed, (mfss_sample){0}, &sample));
+    MF_TRY(
+        mf_make_sample(&(mf_evidence){0}, NULL, problem, options->seed, (mfss_sample){0}, &sample));
     signature[INPUTS] = magnitude(sample->inputs, problem->input_count);
     signature[LOAD] = magnitude(sample->load, mf_shape_length(problem->load_shape));
     mfss_sample_destroy(sample);

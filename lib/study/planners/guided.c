@@ -141,21 +141,6 @@ static mfss_status plan_wave(const mf_parts *parts, mf_step *step) {
     return status;
 }
 
-/* The estimate is unbiased with any model, so a fit that the runs defeat leaves the study with the
-   last fit, or without that model. */
-static mfss_status train(const mf_parts *parts, size_t model) {
-    mf_model_context context = mf_model_context_of(parts);
-    mf_validation validation;
-    mfss_status status = mf_models_validated(parts->models, model)
-                             ? mf_models_fit(parts->models, model, &context)
-                             : mf_validate_model(parts, model, MF_PILOT_FOLDS, &validation);
-    if (status == MFSS_ERROR_NUMERICAL) {
-        mf_models_skip_fit(parts->models, model, parts->evidence);
-        return MFSS_OK;
-    }
-    return status;
-}
-
 mfss_status mf_plan_guided(const mf_parts *parts, mf_step *step) {
     const mf_evidence *evidence = parts->evidence;
     if (evidence->run_count == 0) {
@@ -167,5 +152,10 @@ mfss_status mf_plan_guided(const mf_parts *parts, mf_step *step) {
     }
     MF_TRY(mf_drop_losing_models(parts));
     size_t due = mf_models_next_due(parts->models, evidence);
-    return due < mf_models_count(parts->models) ? train(parts, due) : plan_wave(parts, step);
+    if (due < mf_models_count(parts->models)) {
+        return mf_train_model(parts, due, mf_models_validated_runs(parts->models, due) == 0);
+    }
+    return mf_phase_one_sorting(parts->phase_one)->state == MF_VARIABLE_ON_TRIAL
+               ? mf_try_variable(parts)
+               : plan_wave(parts, step);
 }

@@ -1,6 +1,7 @@
 #include "study/planners/parts.h"
 
 #include "study/parts/announce.h"
+#include "study/planners/tuning.h"
 
 mf_model_context mf_model_context_of(const mf_parts *parts) {
     return (mf_model_context){.evidence = parts->evidence,
@@ -43,4 +44,16 @@ mfss_status mf_validate_model(const mf_parts *parts, size_t model, size_t folds,
         validation->predicted = NULL;
     }
     return MFSS_OK;
+}
+
+mfss_status mf_train_model(const mf_parts *parts, size_t model, bool by_folds) {
+    mf_model_context context = mf_model_context_of(parts);
+    mf_validation validation;
+    mfss_status status = by_folds ? mf_validate_model(parts, model, MF_PILOT_FOLDS, &validation)
+                                  : mf_models_fit(parts->models, model, &context);
+    if (status == MFSS_ERROR_NUMERICAL) {
+        mf_models_skip_fit(parts->models, model, parts->evidence);
+        return MFSS_OK;
+    }
+    return status;
 }

@@ -12,11 +12,18 @@ typedef struct mf_step {
 } mf_step;
 
 mfss_status mf_plan_guided(const mf_parts *parts, mf_step *step);
+/* The guided method's, from when it starts to learn a variable until it has chosen one. */
+mfss_status mf_plan_scouting(const mf_parts *parts, mf_step *step);
 mfss_status mf_plan_published(const mf_parts *parts, mf_step *step);
 
 /* ---- Between this folder's files. ---- */
 
 mfss_status mf_plan_training(const mf_parts *parts, mf_step *step);
+/* After the pilot and its fits: keeps the caller's variable, or begins scouting. */
+mfss_status mf_try_variable(const mf_parts *parts);
+mfss_status mf_choose_variable(const mf_parts *parts, mf_step *step);
+/* For the limit that has fewest. */
+size_t mf_fewest_runs_beyond(const mf_parts *parts);
 /* By what the runs so far say of the last wave's models. Calling it again changes nothing. */
 mfss_status mf_drop_losing_models(const mf_parts *parts);
 /* Issues `count` training runs, evenly over the strata or by plain sampling. */

@@ -31,7 +31,7 @@ mfss_status mf_draw_pool(const mf_parts *parts, uint64_t purpose, const size_t *
     mf_link *known = (*wave)->links;
     for (size_t j = 0; j < plan.pool; j++) {
         size_t run = mf_runs_find(parts->runs, samples[j]);
-        (*wave)->variable[j] = mf_strata_in(parts)->values[samples[j]];
+        (*wave)->variable[j] = mf_strata_value(mf_strata_in(parts), samples[j]);
         if (run != MF_NO_RUN) {
             *known++ = (mf_link){(uint32_t)j, (uint32_t)run};
         }

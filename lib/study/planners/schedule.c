@@ -2,6 +2,7 @@
    unbiased even though the study stops on what it sees. */
 #include "study/planners/schedule.h"
 
+#include "study/planners/planners.h"
 #include "study/planners/tuning.h"
 
 size_t mf_pilot_size(const mf_options *options, size_t strata) {
@@ -129,16 +130,7 @@ static mfss_status find_horizon(const mf_parts *parts, const mf_design *design, 
 
 /* After a pilot with few runs beyond a threshold, the first wave is a search for it. */
 static double trust_in_pilot(const mf_parts *parts) {
-    const mf_evidence *evidence = parts->evidence;
-    double fewest = INFINITY;
-    for (size_t i = 0; i < evidence->limits; i++) {
-        double beyond = MF_RUNS_BEYOND_ASSUMED,
-               threshold = mf_aim_of(&parts->problem->limits[i]).threshold;
-        for (size_t run = 0; run < evidence->run_count; run++) {
-            beyond += evidence->severity[run * evidence->limits + i] > threshold;
-        }
-        fewest = fmin(fewest, beyond);
-    }
+    double fewest = MF_RUNS_BEYOND_ASSUMED + (double)mf_fewest_runs_beyond(parts);
     return fewest / (fewest + MF_RUNS_BEYOND_FOR_HALF_TRUST);
 }
 

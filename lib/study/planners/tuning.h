@@ -58,4 +58,57 @@ static const double MF_MOST_VARIANCE_SPENT = 0.8, MF_MOST_SHARE_KEPT = 0.9;
 /* A correlation near 1 asks the published scheme for no end of low-fidelity runs. */
 static const double MF_MOST_LOW_FIDELITY_RUNS = 1e6;
 
+/* ---- Learning a variable. `bench/run alone` set these. ---- */
+
+enum {
+    /* The first runs are this many more than the scalar inputs. A round is this part of the budget.
+     */
+    MF_FIRST_SCOUTS = 10,
+    MF_BUDGETS_A_ROUND = 16,
+    /* Rounds go on, within these bounds, until each limit has this many runs beyond it. */
+    MF_LEAST_ROUNDS = 2,
+    MF_MOST_ROUNDS = 4,
+    MF_RUNS_BEYOND_TO_END_SCOUTING = 2,
+    MF_MOST_SCOUTS = 240,
+
+    /* The plain samples of a screening with chains, of one without, and of a variable's trial,
+       which looks at the worst of every so many. */
+    MF_SCREENED_SAMPLES = 2000,
+    MF_PLAINLY_SCREENED_SAMPLES = 16000,
+    MF_SAMPLES_IN_A_TRIAL = 4000,
+    MF_SAMPLES_A_WORST_ONE = 100,
+
+    /* Phase I's plain samples under a learned variable, of which one in so many starts a chain. At
+       a probability of 1e-3 they leave a COV of 0.025 and 0.035; 500,000 plain ones leave 0.045. */
+    MF_LEARNED_SAMPLES = 240000,
+    MF_LEARNED_SAMPLES_WITH_A_LOAD = 120000,
+    MF_LEARNED_SAMPLES_A_CHAIN = 20
+};
+
+static const double MF_MOST_SCOUTING_SHARE = 0.4;
+/* Rounds also go on while this share of the failures is in doubt. Up to the second share of a round
+ goes to those. */
+static const double MF_LEAST_DOUBT = 0.25, MF_MOST_DOUBTFUL_PICKS = 0.75;
+/* The first runs' scalars have this many times their usual deviation, and stay within the second.
+ */
+static const double MF_FIRST_SPREAD = 1.7, MF_FURTHEST_SPREAD = 3.5;
+/* The probability that the first round screens down to, its factor in each later one, and the
+   least. A screening vouches for probabilities the last figure under its depth. */
+static const double MF_FIRST_DEPTH = 1e-4, MF_DEPTH_STEP = 1e-3, MF_DEEPEST = 1e-10,
+                    MF_SCREENED_BEYOND_DEPTH = 10;
+/* Picks are from the first figure rarer than a failure to the second more common. */
+static const double MF_PICKS_BEYOND = 5, MF_PICKS_SHORT = 20;
+/* Phase I grows with the budget, or as a target COV falls under the first figure, up to this
+ * factor. */
+static const double MF_USUAL_TARGET_COV = 0.08, MF_MOST_LEARNED_SAMPLES_FACTOR = 16;
+/* A learned variable's top stratum is no more likely than this, so that curves reach past a limit.
+ */
+static const double MF_MOST_COMMON_TOP_STRATUM = 5e-3;
+
+/* The caller's variable is weak if its strata leave this part of plain sampling's variance. It
+   falls short if less than the second part of its top stratum seems to fail. Its Phase I goes
+   deeper if it seems to hold fewer failures than the third. */
+static const double MF_WEAK_VARIANCE_LEFT = 0.45, MF_LEAST_TOP_SHARE_BEYOND = 0.02,
+                    MF_FAILURES_IN_REACH = 50;
+
 #endif

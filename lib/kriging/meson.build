@@ -1,0 +1,1 @@
+sources += files('kriging.c', 'posterior.c', 'targets.c')
