@@ -8,7 +8,7 @@ lib_deps = [libm, threads, openblas, lapacke]
 # Each folder adds to these. `isa_sources` are compiled once for each instruction set.
 sources = []
 isa_sources = []
-foreach folder : ['core', 'store', 'kernels', 'problem', 'loads', 'stratify', 'pod', 'wavelet', 'gru',
+foreach folder : ['core', 'store', 'kernels', 'problem', 'loads', 'readers', 'stratify', 'pod', 'wavelet', 'gru',
                   'surrogate', 'kriging', 'estimate', 'models', 'result', 'study', 'report']
   subdir(folder)
 endforeach

@@ -9,6 +9,10 @@ public_headers = files(
 
   'spectral_load.h',
   'modal.h',
+  'spectra.h',
+  'ground_motion.h',
+  'record.h',
+  'hazard.h',
 
   'stratifier.h',
 
@@ -19,6 +23,7 @@ public_headers = files(
   'surrogate.h',
 
   'result.h',
+  'risk.h',
   'estimator.h',
 )
 install_headers(public_headers, subdir: 'mfss')

@@ -7,7 +7,11 @@
 #include <mfss/problem.h>
 #include <mfss/sample.h>
 
+#include <mfss/ground_motion.h>
+#include <mfss/hazard.h>
 #include <mfss/modal.h>
+#include <mfss/record.h>
+#include <mfss/spectra.h>
 #include <mfss/spectral_load.h>
 
 #include <mfss/stratifier.h>
@@ -20,5 +24,6 @@
 
 #include <mfss/estimator.h>
 #include <mfss/result.h>
+#include <mfss/risk.h>
 
 #endif

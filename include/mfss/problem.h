@@ -15,7 +15,7 @@ MFSS_API mfss_status mfss_problem_create(mfss_problem **problem);
 MFSS_API void mfss_problem_destroy(mfss_problem *problem);
 
 /* ---- Inputs. Each call appends `count` variables. A mean and a deviation are always those of the
-   variable itself, never of its logarithm. ---- */
+   variable itself, never of its logarithm. A deviation of 0 makes a constant. ---- */
 
 MFSS_API mfss_status mfss_problem_add_uniform_inputs(mfss_problem *problem, size_t count,
                                                      double low, double high);
@@ -51,6 +51,11 @@ MFSS_API mfss_status mfss_problem_correlate_inputs(mfss_problem *problem, size_t
 MFSS_API mfss_status mfss_problem_mark_parameters(mfss_problem *problem, size_t first,
                                                   size_t count);
 
+/* Names one input, or several as a group, for the result's ranking of what matters. `unit` may be
+ NULL. An input has one name. */
+MFSS_API mfss_status mfss_problem_name_inputs(mfss_problem *problem, size_t first, size_t count,
+                                              const char *name, const char *unit);
+
 MFSS_API size_t mfss_problem_input_count(const mfss_problem *problem);
 
 /* The inputs, [count][input_count], of samples first to first + count - 1 under a seed. */
@@ -63,6 +68,10 @@ MFSS_API mfss_status mfss_problem_draw_inputs(const mfss_problem *problem, uint6
 /* The callback writes the load, [steps][channels]. A problem need not have one. */
 MFSS_API mfss_status mfss_problem_set_load(mfss_problem *problem, size_t channels, size_t steps,
                                            double dt, mfss_callback load, void *user);
+
+/* Multiplies the load that the problem has now by an input over `reference`, the value at which the
+ load is as it was given. A modal variable follows. */
+MFSS_API mfss_status mfss_problem_scale_load(mfss_problem *problem, size_t input, double reference);
 
 /* Optional. The callback writes one double: a cheap variable that is large where failure is likely.
    Without one, or if it proves weak, the guided method learns its own from its first runs. */
@@ -171,6 +180,11 @@ MFSS_API mfss_status mfss_problem_set_kernel_bandwidth(mfss_problem *problem, si
    threshold. */
 MFSS_API mfss_status mfss_problem_set_curve_range(mfss_problem *problem, size_t limit, double low,
                                                   double high);
+
+/* For the report: the unit of a limit's quantity, and the annual rate that it must stay under. */
+MFSS_API mfss_status mfss_problem_set_limit_unit(mfss_problem *problem, size_t limit,
+                                                 const char *unit);
+MFSS_API mfss_status mfss_problem_set_target_rate(mfss_problem *problem, size_t limit, double rate);
 
 MFSS_API size_t mfss_problem_limit_count(const mfss_problem *problem);
 

@@ -21,6 +21,10 @@ MFSS_API size_t mfss_result_limit_count(const mfss_result *result);
 /* The name lives as long as the result. A collapse limit's threshold is infinite. */
 MFSS_API mfss_status mfss_result_limit(const mfss_result *result, size_t limit, const char **name,
                                        double *threshold);
+/* As the problem was given them; else "" and 0. */
+MFSS_API mfss_status mfss_result_limit_labels(const mfss_result *result, size_t limit,
+                                              const char **unit, double *target_rate);
+
 /* In [0, 1]: 0 if no run exceeded the limit, and 1 if all did. Read the interval then. */
 MFSS_API mfss_status mfss_result_probability(const mfss_result *result, size_t limit,
                                              double *probability);
@@ -98,7 +102,9 @@ typedef enum mfss_count {
     MFSS_COUNT_WARNINGS = 8,
     MFSS_COUNT_SETTINGS = 9,
     MFSS_COUNT_COLLAPSED_RUNS = 10,
-    MFSS_COUNT_MODELS = 11 /* the cheap ones, besides the stratification variable */
+    MFSS_COUNT_MODELS = 11, /* the cheap ones, besides the stratification variable */
+    MFSS_COUNT_INPUTS = 12,
+    MFSS_COUNT_FACTORS = 13 /* see risk.h */
 } mfss_count;
 /* 0 for a NULL result or an unknown count. */
 MFSS_API size_t mfss_result_count(const mfss_result *result, mfss_count count);
@@ -132,6 +138,13 @@ MFSS_API mfss_status mfss_result_stratum_parts(const mfss_result *result, size_t
 /* Solver runs, in the order issued. `variable` is NaN where there was no Phase I. */
 MFSS_API mfss_status mfss_result_run(const mfss_result *result, size_t run, size_t *index,
                                      size_t *stratum, double *variable, int *training, int *failed);
+/* The probability that a run stands for. With these weights the runs alone are an unbiased sample,
+   for a mean of anything that is large where failures are. It is 0 for a run that only trained. */
+MFSS_API mfss_status mfss_result_run_weight(const mfss_result *result, size_t run, double *weight);
+/* A study keeps the inputs of its first runs, up to 33 million values; MFSS_ERROR_STATE after that.
+ */
+MFSS_API mfss_status mfss_result_run_inputs(const mfss_result *result, size_t run, double *inputs,
+                                            size_t length);
 /* Whether a run collapsed, and the steps that it lasted. */
 MFSS_API mfss_status mfss_result_run_collapse(const mfss_result *result, size_t run, int *collapsed,
                                               size_t *steps);

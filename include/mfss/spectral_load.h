@@ -49,12 +49,33 @@ MFSS_API mfss_status mfss_spectral_load_set_energy(mfss_spectral_load *load, dou
 MFSS_API mfss_status mfss_spectral_load_set_scale(mfss_spectral_load *load, double length_ratio,
                                                   double speed_ratio, const double *length_powers);
 
+/* How a table of spectra runs between its frequencies. */
+typedef enum mfss_table {
+    MFSS_TABLE_STEPS =
+        0, /* each value holds half way to its neighbours, and as far past each end */
+    MFSS_TABLE_LINEAR = 1, /* straight lines, and nothing outside the table */
+    MFSS_TABLE_LOG_LOG =
+        2 /* the same on logarithmic axes, as for a test specification's breakpoints */
+} mfss_table;
+/* Default: steps. */
+MFSS_API mfss_status mfss_spectral_load_set_table(mfss_spectral_load *load, mfss_table table);
+
+/* Makes the load non-Gaussian: each channel's fluctuation becomes a rising cubic of a Gaussian one,
+   with this skewness and kurtosis, both [channels]. A Gaussian's are 0 and 3. The fit corrects the
+   Gaussian's spectra, so that the load's own are those given. */
+MFSS_API mfss_status mfss_spectral_load_set_moments(mfss_spectral_load *load,
+                                                    const double *skewness, const double *kurtosis,
+                                                    size_t length);
+/* The same with the moments of records, [steps][channels]. */
+MFSS_API mfss_status mfss_spectral_load_match_moments(mfss_spectral_load *load, size_t steps,
+                                                      const double *records);
+
 /* ---- Fitting. ---- */
 
 /* From Hermitian, positive semi-definite matrices, [count][channels][channels], at increasing
-   frequencies in hertz. `imaginary` may be NULL. Each matrix holds as far as half way to its
-   neighbours, and each line takes the average over its own band, so a table at the lines themselves
-   is used as it is. The lines end with the table, or below 1 / (2 dt). */
+   frequencies in hertz. `imaginary` may be NULL. Each line takes the table's average over its own
+   band, so steps at the lines themselves are used as they are. The lines end with the table, or
+   below 1 / (2 dt). */
 MFSS_API mfss_status mfss_spectral_load_fit_spectra(mfss_spectral_load *load, size_t count,
                                                     const double *frequencies, const double *real,
                                                     const double *imaginary);
@@ -86,13 +107,17 @@ MFSS_API mfss_status mfss_spectral_load_generate(const mfss_spectral_load *load,
                                                  const double *phases, size_t phase_count,
                                                  double *history, size_t length);
 
-/* Appends the phases to the problem's inputs, uniform on (0, 2 pi), and makes a copy of this load
-   the problem's. */
+/* Appends the phases to the problem's inputs, uniform on (0, 2 pi) and named "load", and makes a
+   copy of this load the problem's. */
 MFSS_API mfss_status mfss_problem_set_spectral_load(mfss_problem *problem,
                                                     const mfss_spectral_load *load);
+
+/* Says that the problem's spectral load is a wind at the speed `reference`, and that an input is
+   the speed. With r their ratio, the load is multiplied by r^2 and its frequencies by r. The
+   envelope and the duration stay. A modal variable follows the first of those. */
+MFSS_API mfss_status mfss_problem_scale_wind(mfss_problem *problem, size_t input, double reference);
 
 #ifdef __cplusplus
 }
 #endif
-
 #endif

@@ -45,6 +45,23 @@ void mf_put_text(mf_writer *writer, const char *format, ...) {
     }
 }
 
+void mf_put_string(mf_writer *writer, const char *text) {
+    size_t length = text ? strlen(text) : 0;
+    mf_put_u64(writer, length);
+    mf_put(writer, text, length, 1);
+}
+
+void mf_put_character(mf_writer *writer, uint32_t code) {
+    static const unsigned char leads[] = {0x00, 0xC0, 0xE0, 0xF0};
+    size_t following = (size_t)(code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+    unsigned char bytes[4];
+    for (size_t n = following; n > 0; n--, code >>= 6) {
+        bytes[n] = (unsigned char)(0x80 | (code & 0x3F));
+    }
+    bytes[0] = (unsigned char)(leads[following] | code);
+    mf_put(writer, bytes, following + 1, 1);
+}
+
 mfss_status mf_writer_status(const mf_writer *writer) {
     return writer->failed ? mf_fail(MFSS_ERROR_MEMORY, "out of memory while encoding") : MFSS_OK;
 }
@@ -112,6 +129,14 @@ void *mf_get_array(mf_reader *reader, mf_arena *arena, size_t count, size_t size
     }
     mf_get(reader, items, count, size);
     return items;
+}
+
+char *mf_get_string(mf_reader *reader, mf_arena *arena) {
+    size_t length = mf_get_u64(reader);
+    char *text = mf_expect_items(reader, length, 1) ? MF_TAKE(arena, char, length + 1) : NULL;
+    reader->status = text || reader->status ? reader->status : MFSS_ERROR_MEMORY;
+    mf_get(reader, text, length, 1);
+    return text;
 }
 
 mfss_status mf_reader_finish(mf_reader *reader) {

@@ -16,6 +16,10 @@ void mf_put(mf_writer *writer, const void *items, size_t count, size_t size);
 void mf_put_u64(mf_writer *writer, uint64_t value);
 void mf_put_double(mf_writer *writer, double value);
 void mf_put_doubles(mf_writer *writer, const double *values, size_t count);
+/* Its length and then its bytes; NULL is "". */
+void mf_put_string(mf_writer *writer, const char *text);
+/* As UTF-8. */
+void mf_put_character(mf_writer *writer, uint32_t code);
 /* Appends text in the C locale. A NUL follows it, but is not counted in the size. */
 __attribute__((format(printf, 2, 3))) void mf_put_text(mf_writer *writer, const char *format, ...);
 mfss_status mf_writer_status(const mf_writer *writer);
@@ -40,6 +44,7 @@ double mf_get_double(mf_reader *reader);
 double mf_get_finite(mf_reader *reader, const char *what);
 void mf_get_all_finite(mf_reader *reader, const char *what, double *values, size_t count);
 void *mf_get_array(mf_reader *reader, mf_arena *arena, size_t count, size_t size);
+char *mf_get_string(mf_reader *reader, mf_arena *arena);
 /* The reader's status; left-over bytes are a failure too. */
 mfss_status mf_reader_finish(mf_reader *reader);
 

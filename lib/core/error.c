@@ -86,16 +86,16 @@ mfss_status mf_check_positive(const char *name, double value) {
 
 mfss_status mf_check_range(const char *name, double value, double least, double most) {
     if (!(value >= least && value <= most)) {
-        return mf_fail(MFSS_ERROR_ARGUMENT, "%s is %g; it must be from %g to %g", name, value,
-                       least, most);
+        return mf_fail(MFSS_ERROR_ARGUMENT, "%s is %s; it must be from %g to %g", name,
+                       mf_number(value).text, least, most);
     }
     return MFSS_OK;
 }
 
 mfss_status mf_check_fraction(const char *name, double value) {
     if (!(value > 0 && value < 1)) {
-        return mf_fail(MFSS_ERROR_ARGUMENT, "%s is %g; it must be strictly between 0 and 1", name,
-                       value);
+        return mf_fail(MFSS_ERROR_ARGUMENT, "%s is %s; it must be strictly between 0 and 1", name,
+                       mf_number(value).text);
     }
     return MFSS_OK;
 }

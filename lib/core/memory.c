@@ -86,6 +86,10 @@ void *mf_arena_copy(mf_arena *arena, const void *source, size_t count, size_t si
     return memory && count ? memcpy(memory, source, count * size) : memory;
 }
 
+char *mf_arena_text(mf_arena *arena, const char *text) {
+    return mf_arena_copy(arena, text ? text : "", text ? strlen(text) + 1 : 1, 1);
+}
+
 void mf_arena_free(mf_arena *arena) {
     struct mf_arena_block *block = arena->newest;
     *arena = (mf_arena){0}; /* first, as the arena may live in one of its own blocks */

@@ -22,6 +22,8 @@ typedef struct mf_arena {
 
 void *mf_arena_take(mf_arena *arena, size_t count, size_t size);
 void *mf_arena_copy(mf_arena *arena, const void *source, size_t count, size_t size);
+/* A copy of a string; of "" for NULL. */
+char *mf_arena_text(mf_arena *arena, const char *text);
 void mf_arena_free(mf_arena *arena);
 
 #define MF_TAKE(arena, type, count) ((type *)mf_arena_take((arena), (count), sizeof(type)))

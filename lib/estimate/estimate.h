@@ -63,6 +63,12 @@ double mf_finest_weight(const mf_population *population);
 /* The sum of the first `count` waves' shares, as they stand after those waves. */
 double mf_shares_spent(const mf_evidence *evidence, size_t count);
 
+/* A wave's share among the first `count`. They sum to 1 already, unless the study was cut short. */
+double mf_wave_share(const mf_evidence *evidence, size_t wave, size_t count);
+size_t mf_stratum_of_member(const mf_wave *wave, size_t member);
+/* Adds to each run's weight the probability that it stands for. */
+void mf_weigh_runs(const mf_view *view, double *weights);
+
 /* Pearson's, over the pairs in which both are finite; NaN for fewer than 3, or a constant. */
 typedef struct mf_moments {
     double count, mean[2], scatter[3];

@@ -27,12 +27,22 @@ typedef enum mf_run_role {
 typedef struct mf_run {
     uint32_t sample, stratum, attempts;
     uint32_t steps; /* that a collapsed run lasted */
+    uint32_t twin;  /* 1 + an earlier run with the same inputs, whose outcome it takes; or 0 */
     uint8_t state, role;
     double variable, seconds;
 } mf_run;
 
 static inline bool mf_has_response(const mf_run *run) {
     return run->state == MF_RUN_SOLVED || run->state == MF_RUN_COLLAPSED;
+}
+
+static inline bool mf_is_pilot(const mf_run *run) {
+    return run->role == MF_RUN_TRAINS || run->role == MF_RUN_PROBES;
+}
+
+/* Whether the solver is to run it now. */
+static inline bool mf_is_due(const mf_run *run) {
+    return run->state == MF_RUN_PENDING && !run->twin;
 }
 
 /* A member of a wave's pool, and the run that solved it. */

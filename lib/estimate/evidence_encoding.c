@@ -72,7 +72,11 @@ static void check_wave(const mf_evidence *evidence, const mf_wave *wave, mf_read
     size_t strata = evidence->population.count;
     mf_expect(reader, wave->starts[0] == 0 && wave->starts[strata] == plan->pool, "pool");
     for (size_t k = 0; k < strata; k++) {
-        mf_expect(reader, wave->starts[k] < wave->starts[k + 1], "pool");
+        mf_expect(reader,
+                  wave->starts[k] < wave->starts[k + 1] &&
+                      wave->starts[k + 1] - wave->starts[k] <=
+                          evidence->population.strata[k].samples,
+                  "pool");
     }
     for (size_t d = 0; d < plan->known + plan->drawn; d++) {
         mf_link link = wave->links[d];

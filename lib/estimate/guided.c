@@ -29,9 +29,7 @@ double mf_shares_spent(const mf_evidence *evidence, size_t count) {
     return spent;
 }
 
-/* The share among the first `count` waves. They sum to 1 already, unless the study was cut short.
- */
-static double share_of(const mf_evidence *evidence, size_t wave, size_t count) {
+double mf_wave_share(const mf_evidence *evidence, size_t wave, size_t count) {
     double share = evidence->waves[wave]->plan.share;
     for (size_t later = wave + 1; later < count; later++) {
         share *= evidence->waves[later]->plan.rescale;
@@ -39,7 +37,7 @@ static double share_of(const mf_evidence *evidence, size_t wave, size_t count) {
     return share / mf_shares_spent(evidence, count);
 }
 
-static size_t stratum_of_member(const mf_wave *wave, size_t member) {
+size_t mf_stratum_of_member(const mf_wave *wave, size_t member) {
     size_t stratum = 0;
     while (wave->starts[stratum + 1] <= member) {
         stratum++;
@@ -81,7 +79,7 @@ static void add_runs(const wave_view *at, mf_estimate *estimate, totals *sums) {
     size_t uncertain = 0;
     for (size_t d = 0; d < wave->plan.known + wave->plan.drawn; d++) {
         mf_link link = wave->links[d];
-        size_t k = stratum_of_member(wave, link.member);
+        size_t k = mf_stratum_of_member(wave, link.member);
         double weight = at->share * mf_member_weight(&evidence->population, wave, k);
         double consequence = mf_consequence(evidence, at->view->limit, link.run, at->question);
         if (d < wave->plan.known) {
@@ -165,7 +163,7 @@ void mf_guided_estimate(const mf_view *view, mf_question question, mf_estimate *
                         question,
                         mf_target_for(calibration, question.level, question.bandwidth),
                         mf_target_for(&view->refitted[w], question.level, question.bandwidth),
-                        share_of(evidence, w, count)};
+                        mf_wave_share(evidence, w, count)};
         add_pool(&at, estimate, &sums);
         add_runs(&at, estimate, &sums);
         estimate->runs = wave->plan.runs_after;
@@ -223,7 +221,7 @@ double mf_guided_unseen(const mf_view *view, double expected, bool below) {
             for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
                 sum += wave->inclusion[j] > 0 ? chance_beyond(view, w, j, sinh(inner), below) : 0;
             }
-            unseen += sum * share_of(evidence, w, view->waves) *
+            unseen += sum * mf_wave_share(evidence, w, view->waves) *
                       mf_member_weight(&evidence->population, wave, k);
         }
     }

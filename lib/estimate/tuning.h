@@ -76,6 +76,13 @@ static const double MF_LEAST_SAMPLES_BEYOND = 30;
 enum { MF_TARGETS_ALONG_A_RANGE = 7 };
 static const double MF_WEIGHT_OF_A_RANGE = 2, MF_SPREADS_A_STRETCH = 4;
 
+/* ---- Histograms. ---- */
+
+/* Every member with more than the first chance of failing is put in its bins, and one in so many of
+ the others, down to the second chance. */
+static const double MF_LEAST_CHANCE_BINNED = 0.01, MF_NEGLIGIBLE_CHANCE = 1e-9;
+enum { MF_UNLIKELY_MEMBERS_A_BINNED_ONE = 8 };
+
 /* ---- A second way of failing. ---- */
 
 /* The comparisons of pilot runs that are assumed to have been right, and the lead that is sure. */

@@ -11,4 +11,11 @@ sources += files(
   'modal_filter.c',
   'modal.c',
   'modal_variable.c',
+  'ground_motion.c',
+  'interpolation.c',
+  'record.c',
+  'record_suite.c',
+  'spectra.c',
+  'translation.c',
+  'wind_speed.c',
 )

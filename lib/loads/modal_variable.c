@@ -5,6 +5,7 @@
 #include "loads/fingerprint.h"
 #include "loads/modal.h"
 #include "loads/spectral_load.h"
+#include "problem/problem.h"
 
 typedef struct modal_variable {
     mf_shared shared;
@@ -151,7 +152,8 @@ static int evaluate(void *user, const mfss_sample *sample, double *values) {
                    mfss_sample_input_count(sample), count, scratch, values);
     mf_free(scratch);
     for (size_t i = 0; i < count; i++) {
-        values[i] *= variable->unit;
+        const double *inputs = sample->inputs + i * sample->problem->input_count;
+        values[i] *= variable->unit * fabs(mf_load_factor(sample->problem->scaling, inputs));
     }
     if (mf_first_non_finite(values, count) < count) {
         return mf_fail(MFSS_ERROR_NUMERICAL, "the modal response overflowed");

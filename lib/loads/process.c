@@ -1,5 +1,6 @@
 #include "loads/process.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "kernels/lane_fft.h"
@@ -48,7 +49,11 @@ mfss_status mf_process_copy(const mf_process *source, mf_process *process) {
     if (source->imaginary) {
         memcpy(process->imaginary, source->imaginary, amplitude_count(source) * sizeof(double));
     }
-    return MFSS_OK;
+    if (source->hermites) {
+        process->hermites = mf_arena_copy(&process->arena, source->hermites, source->shape.channels,
+                                          sizeof(mf_hermite));
+    }
+    return process->arena.failed ? MFSS_ERROR_MEMORY : MFSS_OK;
 }
 
 void mf_process_free(mf_process *process) {
@@ -79,6 +84,21 @@ static void generate_block(const mf_process *process, size_t channel, const work
     kernels->scatter(columns, work->transforms, process->period, history + channel);
 }
 
+/* The history has its mean and its envelope already. Where that is 0, so is the load. */
+static void translate(const mf_process *process, double *history) {
+    for (size_t step = 0; step < process->shape.steps; step++) {
+        double envelope = process->envelope[step];
+        for (size_t c = 0; c < process->shape.channels; c++, history++) {
+            mf_hermite own = process->hermites[c];
+            if (isnormal(envelope) && own.deviation > 0) {
+                double u = (*history / envelope - process->mean[c]) / own.deviation;
+                *history = envelope * (process->mean[c] + own.gain * (u + own.second * (u * u - 1) +
+                                                                      own.third * u * (u * u - 3)));
+            }
+        }
+    }
+}
+
 mfss_status mf_process_generate(const mf_process *process, const double *phases, double *history) {
     size_t count = mf_process_phases(process), size = 2 * process->period;
     MF_TRY(mf_check_all_within("phases", phases, count, -MAX_PHASE, MAX_PHASE));
@@ -93,6 +113,9 @@ mfss_status mf_process_generate(const mf_process *process, const double *phases,
     MF_ACTIVE_KERNELS(mf_harmonic_kernel)->phasors(phases, count, work.cosines, work.sines);
     for (size_t channel = 0; channel < process->shape.channels; channel += MF_CHANNEL_BLOCK) {
         generate_block(process, channel, &work, history);
+    }
+    if (process->hermites) {
+        translate(process, history);
     }
     mf_free(memory);
     return MFSS_OK;

@@ -6,6 +6,12 @@
 #include "kernels/harmonics.h"
 #include "loads/fft.h"
 
+/* A channel's fluctuation x becomes gain (u + second (u^2 - 1) + third (u^3 - 3u)), for
+   u = x / deviation. */
+typedef struct mf_hermite {
+    double second, third, deviation, gain;
+} mf_hermite;
+
 typedef struct mf_process {
     mf_shape shape;
     size_t period; /* in steps */
@@ -14,6 +20,8 @@ typedef struct mf_process {
     double *real, *imaginary;
     double *mean; /* [channels], padded to whole blocks */
     double *envelope;
+    mf_hermite *hermites;   /* [channels], or NULL for a Gaussian load */
+    double *line_variances; /* after mf_process_survey */
     mf_fft *fft;
     mf_arena arena;
 } mf_process;
@@ -42,5 +50,10 @@ mfss_status mf_process_copy(const mf_process *source, mf_process *process);
 void mf_process_free(mf_process *process);
 
 mfss_status mf_process_generate(const mf_process *process, const double *phases, double *history);
+
+/* For a surveyed wind, with its frequencies multiplied by a positive ratio. */
+mfss_status mf_process_survey(mf_process *process);
+mfss_status mf_process_generate_at(const mf_process *process, double ratio, const double *phases,
+                                   double *history);
 
 #endif

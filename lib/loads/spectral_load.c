@@ -6,12 +6,15 @@
 #include <mfss/spectral_load.h>
 
 #include "loads/fingerprint.h"
-#include "loads/spectral_pod.h"
+#include "loads/interpolation.h"
+#include "loads/translation.h"
 #include "loads/welch.h"
 #include "problem/problem.h"
 
 struct mfss_spectral_load {
     mf_spectral_settings settings;
+    mfss_table table;
+    mf_hermite *hermites; /* [channels], or NULL */
     mf_process process;
     mf_channel_variance *variances; /* NULL before a fit */
     uint64_t fingerprint;           /* of the last fit's data and settings */
@@ -44,6 +47,7 @@ void mfss_spectral_load_destroy(mfss_spectral_load *load) {
     if (load) {
         mf_process_free(&load->process);
         mf_free(load->settings.gains);
+        mf_free(load->hermites);
         mf_free(load->variances);
         mf_free(load);
     }
@@ -112,6 +116,51 @@ mfss_status mfss_spectral_load_set_scale(mfss_spectral_load *load, double length
     return MFSS_OK;
 }
 
+mfss_status mfss_spectral_load_set_table(mfss_spectral_load *load, mfss_table table) {
+    MF_REQUIRE(load);
+    MF_TRY(mf_check_count("table", table, MFSS_TABLE_STEPS, MFSS_TABLE_LOG_LOG));
+    load->table = table;
+    return MFSS_OK;
+}
+
+mfss_status mfss_spectral_load_set_moments(mfss_spectral_load *load, const double *skewness,
+                                           const double *kurtosis, size_t length) {
+    MF_REQUIRE(load);
+    MF_REQUIRE(skewness);
+    MF_REQUIRE(kurtosis);
+    MF_TRY(mf_check_length("the moments", length, load->process.shape.channels));
+    mf_hermite *hermites = mf_alloc(length, sizeof *hermites);
+    mfss_status status = hermites ? MFSS_OK : MFSS_ERROR_MEMORY;
+    for (size_t c = 0; status == MFSS_OK && c < length; c++) {
+        if ((status = mf_hermite_for(skewness[c], kurtosis[c], &hermites[c])) != MFSS_OK) {
+            mf_set_error("channel %zu: %s", c, mfss_last_error());
+        }
+    }
+    mf_free(status == MFSS_OK ? load->hermites : hermites);
+    load->hermites = status == MFSS_OK ? hermites : load->hermites;
+    return status;
+}
+
+mfss_status mfss_spectral_load_match_moments(mfss_spectral_load *load, size_t steps,
+                                             const double *records) {
+    MF_REQUIRE(load);
+    MF_REQUIRE(records);
+    size_t channels = load->process.shape.channels;
+    mf_records given = {{channels, steps, 1}, records, 4};
+    MF_TRY(mf_check_records(&given));
+    double *moments = mf_alloc(2 * channels, sizeof *moments);
+    if (!moments) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t c = 0; c < channels; c++) {
+        mf_records_moments(&given, c, &moments[c], &moments[channels + c]);
+    }
+    mfss_status status =
+        mfss_spectral_load_set_moments(load, moments, moments + channels, channels);
+    mf_free(moments);
+    return status;
+}
+
 /* ---- Fitting. ---- */
 
 static mfss_status check_hermitian(const mf_spectra *spectra, size_t index, size_t channels) {
@@ -161,8 +210,10 @@ static mfss_status fit(mfss_spectral_load *load, const mf_spectra *spectra, uint
     mf_process process = {0};
     mf_channel_variance *variances = mf_alloc(channels, sizeof *variances);
     mfss_status status =
-        variances ? mf_spectral_pod(spectra, settings, &load->process, &process, variances)
-                  : MFSS_ERROR_MEMORY;
+        !variances       ? MFSS_ERROR_MEMORY
+        : load->hermites ? mf_translated_pod(spectra, settings, load->hermites, &load->process,
+                                             &process, variances)
+                         : mf_spectral_pod(spectra, settings, &load->process, &process, variances);
     if (status != MFSS_OK) {
         mf_process_free(&process);
         mf_free(variances);
@@ -174,6 +225,10 @@ static mfss_status fit(mfss_spectral_load *load, const mf_spectra *spectra, uint
     load->variances = variances;
     double scalars[] = {(double)process.modes, settings->time_scale};
     fingerprint = mf_fingerprint_values(fingerprint, scalars, 2);
+    for (size_t c = 0; load->hermites && c < channels; c++) {
+        fingerprint = mf_fingerprint_values(
+            fingerprint, (double[]){1 + load->hermites[c].second, 1 + load->hermites[c].third}, 2);
+    }
     load->fingerprint = mf_fingerprint_values(fingerprint, settings->gains, channels);
     return MFSS_OK;
 }
@@ -185,13 +240,24 @@ mfss_status mfss_spectral_load_fit_spectra(mfss_spectral_load *load, size_t coun
     MF_REQUIRE(frequencies);
     MF_REQUIRE(real);
     size_t channels = load->process.shape.channels;
-    mf_spectra spectra = {count, frequencies, real, imaginary};
+    mf_spectra spectra = {count, frequencies, real, imaginary, NULL};
     MF_TRY(check_spectra(&spectra, channels));
     size_t length = count * channels * channels;
     uint64_t fingerprint = mf_fingerprint_values(0, frequencies, count);
     fingerprint = mf_fingerprint_values(fingerprint, real, length);
     fingerprint = mf_fingerprint_values(fingerprint, imaginary, imaginary ? length : 0);
-    return fit(load, &spectra, fingerprint);
+    mf_arena arena = {0};
+    mfss_status status =
+        load->table == MFSS_TABLE_STEPS
+            ? MFSS_OK
+            : mf_interpolate_spectra(&spectra, channels, load->table == MFSS_TABLE_LOG_LOG,
+                                     load->settings.time_scale / mfss_spectral_load_period(load),
+                                     load->process.period / 2, &arena, &spectra);
+    if (status == MFSS_OK) {
+        status = fit(load, &spectra, fingerprint + load->table);
+    }
+    mf_arena_free(&arena);
+    return status;
 }
 
 static mfss_status fit_welch(mfss_spectral_load *load, const mf_records *records, mf_arena *arena) {
@@ -214,7 +280,7 @@ static mfss_status fit_welch(mfss_spectral_load *load, const mf_records *records
     uint64_t fingerprint = mf_fingerprint_values(0, scalars, 2);
     fingerprint =
         mf_fingerprint_values(fingerprint, records->values, mf_shape_length(records->shape));
-    return fit(load, &(mf_spectra){count, frequencies, real, imaginary}, fingerprint);
+    return fit(load, &(mf_spectra){count, frequencies, real, imaginary, NULL}, fingerprint);
 }
 
 mfss_status mfss_spectral_load_fit_records(mfss_spectral_load *load, size_t steps, double dt,
@@ -272,10 +338,18 @@ mfss_status mfss_spectral_load_generate(const mfss_spectral_load *load, const do
 
 /* ---- In a problem. ---- */
 
+/* A wind that is slower than this hardly loads at all, and its spectra move no further. */
+static const double LEAST_SPEED_RATIO = 0.05;
+
 static int make_load(void *user, const mfss_sample *sample, double *history) {
     const mf_attached_load *attached = user;
     const double *phases = mfss_sample_inputs(sample) + attached->first_phase;
-    return mf_process_generate(&attached->process, phases, history);
+    mf_scaling scaling = sample->problem->scaling;
+    double ratio = scaling.is_wind
+                       ? fmax(sample->inputs[scaling.input] / scaling.reference, LEAST_SPEED_RATIO)
+                       : 1;
+    return (int)(ratio == 1 ? mf_process_generate(&attached->process, phases, history)
+                            : mf_process_generate_at(&attached->process, ratio, phases, history));
 }
 
 static void destroy_attached(mf_shared *shared) {
@@ -295,7 +369,8 @@ static mfss_status fill_attached(mf_attached_load *attached, const mfss_spectral
     attached->shared.fingerprint = fingerprint;
     attached->shared.inputs_needed = first_phase + mf_process_phases(process);
     attached->first_phase = first_phase;
-    return mf_process_copy(process, &attached->process);
+    MF_TRY(mf_process_copy(process, &attached->process));
+    return mf_process_survey(&attached->process);
 }
 
 mfss_status mfss_problem_set_spectral_load(mfss_problem *problem, const mfss_spectral_load *load) {
@@ -308,17 +383,28 @@ mfss_status mfss_problem_set_spectral_load(mfss_problem *problem, const mfss_spe
     }
     size_t phases = mf_process_phases(&load->process);
     mfss_status status = fill_attached(attached, load, mfss_problem_input_count(problem));
-    if (status == MFSS_OK) {
-        status = mfss_problem_add_uniform_inputs(problem, phases, 0, MF_TWO_PI);
-    }
+
     if (status != MFSS_OK) {
         destroy_attached(&attached->shared);
         return status;
     }
-    return mf_problem_adopt_load(problem, load->process.shape,
-                                 (mf_callback){make_load, attached, &attached->shared});
+    return mf_problem_adopt_load_with(
+        problem,
+        (mf_input_group){.distribution = MF_UNIFORM, .count = phases, .given = {0, MF_TWO_PI}},
+        "load", load->process.shape, (mf_callback){make_load, attached, &attached->shared});
 }
 
 const mf_attached_load *mf_attached_spectral_load(const mfss_problem *problem) {
     return problem->load.call == make_load ? problem->load.user : NULL;
+}
+
+mfss_status mfss_problem_scale_wind(mfss_problem *problem, size_t input, double reference) {
+    MF_REQUIRE(problem);
+    if (!mf_attached_spectral_load(problem)) {
+        return mf_fail(MFSS_ERROR_STATE,
+                       "only a load from mfss_problem_set_spectral_load can follow a wind speed");
+    }
+    MF_TRY(mfss_problem_scale_load(problem, input, reference));
+    problem->scaling.is_wind = true;
+    return MFSS_OK;
 }

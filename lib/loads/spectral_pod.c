@@ -23,7 +23,7 @@ typedef struct fit {
     double period;
     double *edges; /* of the table's bands, [count + 1], in units of the lines' spacing */
     size_t band;   /* the first that can overlap the line in hand */
-    double complex *matrix, *vectors, *work;
+    double complex *matrix, *spare, *vectors, *work;
     double *values, *real_work, *energies;
     lapack_int *integer_work, *support;
 } fit;
@@ -32,6 +32,12 @@ static void place_edges(fit *f) {
     const double *frequencies = f->spectra->frequencies;
     size_t last = f->spectra->count - 1;
     double lines_per_hertz = f->period / f->settings->time_scale;
+    if (f->spectra->edges) {
+        for (size_t band = 0; band <= last + 1; band++) {
+            f->edges[band] = f->spectra->edges[band] * lines_per_hertz;
+        }
+        return;
+    }
     for (size_t band = 1; band <= last; band++) {
         f->edges[band] = 0.5 * (frequencies[band - 1] + frequencies[band]) * lines_per_hertz;
     }
@@ -76,20 +82,27 @@ static void gather_line(fit *f, size_t line) {
     }
 }
 
-/* The largest `count` eigenvalues in rising order, and with `job` 'V' their vectors. */
+/* The largest `count` eigenvalues of the line in hand, in rising order, and with `job` 'V' their
+   vectors. The quick routine can lose some of a repeated eigenvalue; the QR one then finds all. */
 static mfss_status decompose(fit *f, char job, size_t count) {
-    lapack_int n = (lapack_int)f->channels, room = WORK_PER_CHANNEL * n, found = 0;
+    size_t channels = f->channels, skipped = channels - count;
+    lapack_int n = (lapack_int)channels, room = WORK_PER_CHANNEL * n, found = 0;
+    memcpy(f->spare, f->matrix, channels * channels * sizeof *f->matrix);
     mf_blas_enter();
     lapack_int info =
         LAPACKE_zheevr_work(LAPACK_COL_MAJOR, job, 'I', 'L', n, f->matrix, n, 0, 0,
-                            n + 1 - (lapack_int)count, n, 0, &found, f->values, f->vectors, n,
+                            (lapack_int)skipped + 1, n, 0, &found, f->values, f->vectors, n,
                             f->support, f->work, room, f->real_work, room, f->integer_work, room);
-    mf_blas_leave();
     if (info != 0 || (size_t)found != count) {
-        return mf_fail(MFSS_ERROR_NUMERICAL, "a cross-spectral matrix has no eigenvalues (%d)",
-                       (int)info);
+        info = LAPACKE_zheev_work(LAPACK_COL_MAJOR, job, 'L', n, f->spare, n, f->values, f->work,
+                                  room, f->real_work);
+        memmove(f->values, f->values + skipped, count * sizeof *f->values);
+        memcpy(f->vectors, f->spare + skipped * channels, count * channels * sizeof *f->spare);
     }
-    return MFSS_OK;
+    mf_blas_leave();
+    return info ? mf_fail(MFSS_ERROR_NUMERICAL, "a cross-spectral matrix has no eigenvalues (%d)",
+                          (int)info)
+                : MFSS_OK;
 }
 
 /* Sums each mode's variance over the lines, largest first. */
@@ -101,7 +114,8 @@ static mfss_status survey(fit *f, mf_channel_variance *variances) {
             variances[channel].covered += creal(f->matrix[channel * (channels + 1)]);
         }
         MF_TRY(decompose(f, 'N', channels));
-        if (f->values[0] < -INDEFINITE_SHARE * f->values[channels - 1]) {
+        if (!f->settings->allows_indefinite &&
+            f->values[0] < -INDEFINITE_SHARE * f->values[channels - 1]) {
             return mf_fail(MFSS_ERROR_NUMERICAL,
                            "the cross-spectral matrix at %g Hz is not positive semi-definite: is a "
                            "coherence above 1?",
@@ -199,6 +213,7 @@ mfss_status mf_spectral_pod(const mf_spectra *spectra, const mf_spectral_setting
     f.edges = MF_TAKE(&arena, double, spectra->count + 1);
     /* A spare column each, as some OpenBLAS kernels read one stride past a complex vector. */
     f.matrix = MF_TAKE(&arena, double complex, (channels + 1) * channels);
+    f.spare = MF_TAKE(&arena, double complex, (channels + 1) * channels);
     f.vectors = MF_TAKE(&arena, double complex, (channels + 1) * channels);
     f.work = MF_TAKE(&arena, double complex, room + channels);
     f.values = MF_TAKE(&arena, double, channels);

@@ -10,13 +10,15 @@
 typedef struct mf_spectra {
     size_t count;
     const double *frequencies, *real, *imaginary;
+    const double *edges; /* of their bands, [count + 1], in place of the frequencies; or NULL */
 } mf_spectra;
 
 typedef struct mf_spectral_settings {
     size_t modes; /* 0 to choose by energy */
     double energy;
     double time_scale;
-    double *gains; /* [channels] */
+    bool allows_indefinite; /* whatever is negative in a matrix is dropped */
+    double *gains;          /* [channels] */
 } mf_spectral_settings;
 
 typedef struct mf_channel_variance {

@@ -37,6 +37,20 @@ double mf_records_mean(const mf_records *records, size_t channel) {
     return values[0] + sum / (double)records->shape.steps;
 }
 
+void mf_records_moments(const mf_records *records, size_t channel, double *skewness,
+                        double *kurtosis) {
+    double mean = mf_records_mean(records, channel), sums[3] = {0},
+           steps = (double)records->shape.steps;
+    for (size_t step = 0; step < records->shape.steps; step++) {
+        double apart = records->values[step * records->shape.channels + channel] - mean,
+               square = apart * apart;
+        sums[0] += square / steps, sums[1] += square * apart / steps,
+            sums[2] += square * square / steps;
+    }
+    *skewness = sums[0] > 0 ? sums[1] / pow(sums[0], 1.5) : 0;
+    *kurtosis = sums[0] > 0 ? sums[2] / sums[0] / sums[0] : 3;
+}
+
 static void transform_segment(const mf_records *records, size_t start, const workspace *work) {
     size_t channels = records->shape.channels;
     for (size_t channel = 0; channel < channels; channel++) {

@@ -24,6 +24,9 @@ static inline size_t mf_welch_length(const mf_records *records) {
 
 mfss_status mf_check_records(const mf_records *records);
 double mf_records_mean(const mf_records *records, size_t channel);
+/* A constant channel has a Gaussian's. */
+void mf_records_moments(const mf_records *records, size_t channel, double *skewness,
+                        double *kurtosis);
 /* As mfss_welch_spectra, for records that have been checked. */
 mfss_status mf_welch(const mf_records *records, double *real, double *imaginary);
 

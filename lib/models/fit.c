@@ -121,6 +121,17 @@ mfss_status mf_refit(mf_models *models, size_t m, const mf_model_context *contex
     return runs ? fit_whole(models, m, context, runs, &member->fitted) : MFSS_OK;
 }
 
+mfss_status mf_models_restore(mf_models *models, const mf_model_context *context) {
+    for (size_t m = 0; m < models->count; m++) {
+        mf_member *member = &models->members[m];
+        mfss_status status =
+            member->must_refit && !member->dropped ? mf_refit(models, m, context) : MFSS_OK;
+        MF_TRY(status == MFSS_ERROR_NUMERICAL ? MFSS_OK : status);
+        member->must_refit = false;
+    }
+    return MFSS_OK;
+}
+
 void mf_models_skip_fit(mf_models *models, size_t m, const mf_evidence *evidence) {
     models->members[m].fitted_runs = evidence->run_count;
     models->members[m].fit_failed = true;

@@ -25,9 +25,9 @@ static int evaluate(void *user, const mfss_sample *sample, double *values) {
     const mfss_problem *problem = own->models->problem;
     size_t row = own->models->count * problem->limit_count;
     double *predicted = mf_alloc_raw(sample->count * row, sizeof *predicted);
-    mfss_status status = predicted
-                             ? mf_explore_batch(own->models, own->ranking.models, sample, predicted)
-                             : MFSS_ERROR_MEMORY;
+    mfss_status status =
+        predicted ? mf_predict_batch(own->models, own->ranking.models, true, sample, predicted)
+                  : MFSS_ERROR_MEMORY;
     for (size_t n = 0; status == MFSS_OK && n < sample->count; n++) {
         values[n] = mf_ranking_value(own->ranking, problem, predicted + n * row, sample->index + n);
     }

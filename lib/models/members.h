@@ -57,12 +57,6 @@ mfss_status mf_variable_of(const mfss_problem *problem, const mf_model_context *
 mfss_status mf_predict(const mfss_problem *problem, const mf_model_context *context,
                        const mf_cheap_model *each, size_t columns, const uint32_t *samples,
                        size_t count, double *severities);
-/* As mf_models_explore, for a batch's rows of inputs and on this thread alone; and how many threads
-   may do that at once. */
-mfss_status mf_explore_batch(const mf_models *models, unsigned chosen, const mfss_sample *batch,
-                             double *severities);
-size_t mf_predicting_threads(const mf_models *models, unsigned chosen, mf_concurrency concurrency);
-
 /* Makes again a fit that cannot be stored. */
 mfss_status mf_refit(mf_models *models, size_t m, const mf_model_context *context);
 

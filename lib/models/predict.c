@@ -311,12 +311,12 @@ mfss_status mf_models_explore(const mf_models *models, unsigned chosen,
                             .severities = severities});
 }
 
-mfss_status mf_explore_batch(const mf_models *models, unsigned chosen, const mfss_sample *batch,
-                             double *severities) {
+mfss_status mf_predict_batch(const mf_models *models, unsigned chosen, bool explores,
+                             const mfss_sample *batch, double *severities) {
     mf_model_context alone = {.concurrency = {1, 1}, .predicting_seconds = &(double){0}};
     return run_chosen(models, chosen,
                       (job){.context = &alone,
-                            .explores = true,
+                            .explores = explores,
                             .given = batch,
                             .count = batch->count,
                             .severities = severities});

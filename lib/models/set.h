@@ -89,7 +89,10 @@ mfss_status mf_models_validate(mf_models *models, size_t m, const mf_model_conte
                                size_t folds, mf_validation *validation);
 /* Fits the model to all its runs, and drops its folds. */
 mfss_status mf_models_fit(mf_models *models, size_t m, const mf_model_context *context);
-/* After either gave MFSS_ERROR_NUMERICAL: the last fit stands until there are more runs. */
+/* Makes again, as they were, the fits that a resumed study could not store. */
+mfss_status mf_models_restore(mf_models *models, const mf_model_context *context);
+/* After a fit or its folds gave MFSS_ERROR_NUMERICAL: the last fit stands until there are more
+ * runs. */
 void mf_models_skip_fit(mf_models *models, size_t m, const mf_evidence *evidence);
 
 /* ---- Predictions. ---- */
@@ -102,6 +105,11 @@ unsigned mf_models_explorers(const mf_models *models);
 mfss_status mf_models_explore(const mf_models *models, unsigned chosen,
                               const mf_model_context *context, const uint32_t *samples,
                               size_t count, double *severities);
+/* Either of those, for a batch's rows of inputs and on this thread alone; and how many threads may
+   do that at once. */
+mfss_status mf_predict_batch(const mf_models *models, unsigned chosen, bool explores,
+                             const mfss_sample *batch, double *severities);
+size_t mf_predicting_threads(const mf_models *models, unsigned chosen, mf_concurrency concurrency);
 /* One sample's whole response, by model m or else the first that can give one. It comes from
    mf_alloc, and is NULL if none can. */
 mfss_status mf_models_respond(const mf_models *models, size_t m, const mf_model_context *context,

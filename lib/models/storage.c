@@ -138,7 +138,9 @@ static mfss_status load_member(loading *at, mf_store *store, const mf_model_cont
          at->run++) {
         if (mf_has_response(&evidence->runs[at->run]) &&
             mf_trains_on(at->models, evidence, at->run)) {
-            MF_TRY(mf_store_get(store, kind_of(member, " run").text, at->run, get_record, at));
+            /* A run that took its twin's outcome has none. */
+            MF_TRY((mf_inputs_repeat(at->models->problem) ? mf_store_get_if_any : mf_store_get)(
+                store, kind_of(member, " run").text, at->run, get_record, at));
         }
     }
     if (!family->encode) {

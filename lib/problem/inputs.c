@@ -4,9 +4,14 @@
 
 #include "core/blas.h"
 #include "core/bytes.h"
+#include "core/text.h"
 #include "problem/problem.h"
 
-enum { MAX_CORRELATED = 5000, MAX_PARAMETERS = 256, SMALL_GROUP = 8 };
+enum { MAX_CORRELATED = 5000 };
+
+/* What a correlation may be off by, as one from single precision is. Stored studies took a diagonal
+ within the second figure as it was. */
+static const double ROUNDING = 1e-6, KEPT_ROUNDING = 1e-9;
 
 static mfss_status add_group(mfss_problem *problem, size_t count, mf_input_group group) {
     MF_REQUIRE(problem);
@@ -20,6 +25,17 @@ static mfss_status add_group(mfss_problem *problem, size_t count, mf_input_group
     return MFSS_OK;
 }
 
+mfss_status mf_add_named_inputs(mfss_problem *problem, size_t count, mf_input_group group,
+                                const char *name) {
+    mf_label label = {.first = problem->input_count, .count = count, .is_default = true};
+    MF_TRY(add_group(problem, count, group));
+    mfss_status status = mf_label_inputs(problem, label, name, "");
+    if (status != MFSS_OK) {
+        problem->group_count--, problem->input_count = label.first;
+    }
+    return status;
+}
+
 static mfss_status add_pair(mfss_problem *problem, size_t count, mf_distribution distribution,
                             double first, double second) {
     return add_group(problem, count,
@@ -28,13 +44,13 @@ static mfss_status add_pair(mfss_problem *problem, size_t count, mf_distribution
 
 static mfss_status check_moments(double mean, double deviation) {
     MF_TRY(mf_check_finite("mean", mean));
-    return mf_check_positive("deviation", deviation);
+    return deviation == 0 ? MFSS_OK : mf_check_positive("deviation", deviation);
 }
 
 mfss_status mfss_problem_add_uniform_inputs(mfss_problem *problem, size_t count, double low,
                                             double high) {
     MF_TRY(mf_check_finite("low", low));
-    MF_TRY(mf_check_positive("high - low", high - low));
+    MF_TRY(high == low ? MFSS_OK : mf_check_positive("high - low", high - low));
     return add_pair(problem, count, MF_UNIFORM, low, high);
 }
 
@@ -73,6 +89,9 @@ mfss_status mfss_problem_add_truncated_normal_inputs(mfss_problem *problem, size
                                                      double mean, double deviation, double low,
                                                      double high) {
     MF_TRY(check_moments(mean, deviation));
+    if (deviation == 0 && low <= mean && mean <= high) {
+        return add_pair(problem, count, MF_NORMAL, mean, 0);
+    }
     if (!(low < high)) {
         return mf_fail(MFSS_ERROR_ARGUMENT, "low is %g and high is %g; low must be less", low,
                        high);
@@ -94,8 +113,46 @@ mfss_status mfss_problem_add_quantile_inputs(mfss_problem *problem, size_t count
         (mf_input_group){.distribution = MF_QUANTILE, .quantile = quantile, .user = user});
 }
 
-static mfss_status check_span(const mfss_problem *problem, size_t first, size_t count,
-                              size_t most) {
+mfss_status mfss_problem_add_hazard_input(mfss_problem *problem, const mfss_hazard *hazard) {
+    MF_REQUIRE(problem);
+    MF_REQUIRE(hazard);
+    if (problem->hazard) {
+        return mf_fail(MFSS_ERROR_STATE, "the problem has a hazard already, as input %zu",
+                       problem->hazard_input);
+    }
+    problem->arena.failed = false;
+    mfss_hazard *copy = mf_arena_copy(&problem->arena, hazard, 1, mf_hazard_bytes(hazard));
+    mf_input_group group = {.distribution = MF_HAZARD,
+                            .user = copy,
+                            .given = {(double)hazard->count, (double)hazard->axes}};
+    /* Rounded, as the rates may have come through another processor's logarithm. */
+    for (size_t n = 0; n < hazard->count; n++) {
+        group.given[2] += (float)hazard->points[n].intensity;
+        group.given[3] += hazard->points[n].rate > 0 ? (float)log(hazard->points[n].rate) : 0;
+    }
+    size_t input = problem->input_count;
+    MF_TRY(copy ? mf_add_named_inputs(problem, 1, group, "intensity") : MFSS_ERROR_MEMORY);
+    problem->hazard = copy, problem->hazard_input = input;
+    return MFSS_OK;
+}
+
+const mf_input_group *mf_group_of(const mfss_problem *problem, size_t input) {
+    const mf_input_group *group = problem->groups;
+    while (input >= group->first + group->count) {
+        group++;
+    }
+    return group;
+}
+
+bool mf_inputs_repeat(const mfss_problem *problem) {
+    bool repeat = false;
+    for (size_t g = 0; g < problem->group_count; g++) {
+        repeat |= problem->groups[g].distribution == MF_WHOLE_NUMBER;
+    }
+    return repeat;
+}
+
+mfss_status mf_check_span(const mfss_problem *problem, size_t first, size_t count, size_t most) {
     MF_TRY(mf_check_index("the first input", first, problem->input_count));
     return mf_check_count("the count of inputs", count, 1,
                           mf_min(most, problem->input_count - first));
@@ -106,11 +163,11 @@ static mfss_status check_correlation(const double *correlation, size_t count) {
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j <= i; j++) {
             double entry = correlation[i * count + j];
-            if (fabs(entry - (i == j ? 1 : correlation[j * count + i])) > 1e-9) {
+            if (fabs(entry - (i == j ? 1 : correlation[j * count + i])) > ROUNDING) {
                 return mf_fail(MFSS_ERROR_ARGUMENT,
-                               "correlation[%zu][%zu] is %g; the matrix must be symmetric, with "
+                               "correlation[%zu][%zu] is %s; the matrix must be symmetric, with "
                                "ones on its diagonal",
-                               i, j, entry);
+                               i, j, mf_number(entry).text);
             }
         }
     }
@@ -131,7 +188,7 @@ mfss_status mfss_problem_correlate_inputs(mfss_problem *problem, size_t first, s
                                           const double *correlation) {
     MF_REQUIRE(problem);
     MF_REQUIRE(correlation);
-    MF_TRY(check_span(problem, first, count, MAX_CORRELATED));
+    MF_TRY(mf_check_span(problem, first, count, MAX_CORRELATED));
     MF_TRY(check_correlation(correlation, count));
     for (size_t c = 0; c < problem->copula_count; c++) {
         const mf_copula *other = &problem->copulas[c];
@@ -147,6 +204,9 @@ mfss_status mfss_problem_correlate_inputs(mfss_problem *problem, size_t first, s
     if (!factor) {
         return MFSS_ERROR_MEMORY;
     }
+    for (size_t at = 0; at < count * count; at += count + 1) {
+        factor[at] = fabs(factor[at] - 1) > KEPT_ROUNDING ? 1 : factor[at];
+    }
     MF_TRY(factorise(factor, count));
     problem->copulas[problem->copula_count++] = (mf_copula){
         first, count, factor, mf_checksum(first, correlation, count * count * sizeof *factor)};
@@ -155,7 +215,7 @@ mfss_status mfss_problem_correlate_inputs(mfss_problem *problem, size_t first, s
 
 mfss_status mfss_problem_mark_parameters(mfss_problem *problem, size_t first, size_t count) {
     MF_REQUIRE(problem);
-    MF_TRY(check_span(problem, first, count, MAX_PARAMETERS - problem->parameter_count));
+    MF_TRY(mf_check_span(problem, first, count, MF_MAX_PARAMETERS - problem->parameter_count));
     for (size_t p = 0; p < problem->parameter_count; p++) {
         if (problem->parameters[p] - first < count) {
             return mf_fail(MFSS_ERROR_ARGUMENT, "input %zu is already marked as a parameter",
@@ -172,33 +232,6 @@ mfss_status mfss_problem_mark_parameters(mfss_problem *problem, size_t first, si
 
 size_t mfss_problem_input_count(const mfss_problem *problem) {
     return problem ? problem->input_count : 0;
-}
-
-static bool is_parameter(const mfss_problem *problem, size_t input) {
-    bool found = false;
-    for (size_t p = 0; p < problem->parameter_count; p++) {
-        found |= problem->parameters[p] == input;
-    }
-    return found;
-}
-
-size_t mf_scalar_inputs(const mfss_problem *problem, uint32_t inputs[MF_MAX_SCALARS]) {
-    bool takes_all = problem->load_shape.steps < 2 && problem->input_count <= MF_MAX_SCALARS;
-    size_t count = 0, in_small_groups = 0;
-    for (size_t g = 0; g < problem->group_count; g++) {
-        in_small_groups += problem->groups[g].count <= SMALL_GROUP ? problem->groups[g].count : 0;
-    }
-    for (size_t g = 0; g < problem->group_count; g++) {
-        const mf_input_group *group = &problem->groups[g];
-        bool whole =
-            takes_all || (group->count <= SMALL_GROUP && in_small_groups <= MF_USUAL_SCALARS);
-        for (size_t i = group->first; i < group->first + group->count; i++) {
-            if (whole || is_parameter(problem, i)) {
-                inputs[count++] = (uint32_t)i;
-            }
-        }
-    }
-    return count;
 }
 
 uint64_t mf_inputs_fingerprint(const mfss_problem *problem) {

@@ -227,6 +227,13 @@ mfss_status mf_problem_check_limits(const mfss_problem *problem) {
     return MFSS_OK;
 }
 
+uint64_t mf_quantity_key(const mf_limit *limit) {
+    uint64_t key = mf_checksum(limit->kind + ((uint64_t)limit->ignores_collapse << 8), limit->terms,
+                               limit->term_count * sizeof(mf_term));
+    return mf_checksum(mf_checksum(key, &limit->custom, sizeof limit->custom), &limit->bandwidth,
+                       sizeof(double));
+}
+
 uint64_t mf_limits_fingerprint(const mfss_problem *problem) {
     uint64_t sum = 0;
     for (size_t i = 0; i < problem->limit_count; i++) {

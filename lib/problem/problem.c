@@ -33,6 +33,7 @@ void mfss_problem_destroy(mfss_problem *problem) {
     mf_free(problem->copulas);
     mf_free(problem->parameters);
     mf_free(problem->limits);
+    mf_free(problem->labels);
     mf_arena_free(&problem->arena);
     mf_free(problem);
 }
@@ -46,7 +47,9 @@ static bool copy_arrays(mfss_problem *copy) {
     copy->copulas = mf_duplicate(copy->copulas, copy->copula_count, sizeof *copy->copulas);
     copy->parameters = mf_duplicate(copy->parameters, copy->parameter_count, sizeof(size_t));
     copy->limits = mf_duplicate(copy->limits, copy->limit_count, sizeof *copy->limits);
-    if (!copy->groups || !copy->copulas || !copy->parameters || !copy->limits) {
+    copy->label_capacity = copy->label_count;
+    copy->labels = mf_duplicate(copy->labels, copy->label_count, sizeof *copy->labels);
+    if (!copy->labels || !copy->groups || !copy->copulas || !copy->parameters || !copy->limits) {
         return false;
     }
     for (mf_copula *copula = copy->copulas; copula < copy->copulas + copy->copula_count; copula++) {
@@ -54,9 +57,18 @@ static bool copy_arrays(mfss_problem *copy) {
                                        sizeof(double));
     }
     for (mf_limit *limit = copy->limits; limit < copy->limits + copy->limit_count; limit++) {
-        limit->name = mf_arena_copy(&copy->arena, limit->name, strlen(limit->name) + 1, 1);
+        limit->name = mf_arena_text(&copy->arena, limit->name);
+        limit->unit = mf_arena_text(&copy->arena, limit->unit);
         limit->terms =
             mf_arena_copy(&copy->arena, limit->terms, limit->term_count, sizeof(mf_term));
+    }
+    for (mf_label *label = copy->labels; label < copy->labels + copy->label_count; label++) {
+        label->name = mf_arena_text(&copy->arena, label->name);
+        label->unit = mf_arena_text(&copy->arena, label->unit);
+    }
+    if (copy->hazard) {
+        copy->hazard = mf_arena_copy(&copy->arena, copy->hazard, 1, mf_hazard_bytes(copy->hazard));
+        copy->groups[mf_group_of(copy, copy->hazard_input) - copy->groups].user = copy->hazard;
     }
     return !copy->arena.failed;
 }
@@ -83,8 +95,30 @@ mfss_status mf_problem_adopt_load(mfss_problem *problem, mf_shape shape, mf_call
     if (status == MFSS_OK) {
         problem->load = load;
         problem->load_shape = shape;
+        problem->scaling = (mf_scaling){0};
     }
     return status;
+}
+
+mfss_status mf_problem_adopt_load_with(mfss_problem *problem, mf_input_group inputs,
+                                       const char *name, mf_shape shape, mf_callback load) {
+    mfss_status status = mf_add_named_inputs(problem, inputs.count, inputs, name);
+    if (status != MFSS_OK) {
+        release(load);
+        return status;
+    }
+    return mf_problem_adopt_load(problem, shape, load);
+}
+
+mfss_status mfss_problem_scale_load(mfss_problem *problem, size_t input, double reference) {
+    MF_REQUIRE(problem);
+    if (!problem->load.call) {
+        return mf_fail(MFSS_ERROR_STATE, "the problem has no load to scale; give it one first");
+    }
+    MF_TRY(mf_check_index("input", input, problem->input_count));
+    MF_TRY(mf_check_range("reference", reference, 1e-100, 1e100));
+    problem->scaling = (mf_scaling){input, reference, false};
+    return MFSS_OK;
 }
 
 mfss_status mf_problem_adopt_variable(mfss_problem *problem, mf_callback variable) {

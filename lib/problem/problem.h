@@ -4,8 +4,10 @@
 
 #include "core/memory.h"
 #include "problem/callback.h"
+#include "problem/hazard.h"
 
 #define MF_MAX_INPUTS ((size_t)10000000)
+#define MF_MAX_PARAMETERS ((size_t)256)
 #define MF_MAX_LIMITS ((size_t)10000)
 #define MF_MAX_SAMPLES ((size_t)1000000000)
 
@@ -18,7 +20,9 @@ typedef enum mf_distribution {
     MF_WEIBULL = 4,
     MF_EXPONENTIAL = 5,
     MF_TRUNCATED_NORMAL = 6,
-    MF_QUANTILE = 7
+    MF_QUANTILE = 7,
+    MF_HAZARD = 8,
+    MF_WHOLE_NUMBER = 9 /* from 0 to one less than it is given */
 } mf_distribution;
 
 typedef struct mf_input_group {
@@ -26,8 +30,21 @@ typedef struct mf_input_group {
     size_t first, count;
     double given[4]; /* the arguments of its `add` call, in order */
     mfss_quantile_function quantile;
-    void *user;
+    void *user; /* its own, or the hazard */
 } mf_input_group;
+
+typedef struct mf_label {
+    size_t first, count;
+    char *name, *unit;
+    bool is_default; /* the library's, which gives way to the caller's */
+} mf_label;
+
+/* The load is multiplied by an input over a reference, or by the square of that for a wind. */
+typedef struct mf_scaling {
+    size_t input;
+    double reference; /* 0 for none */
+    bool is_wind;
+} mf_scaling;
 
 typedef struct mf_copula {
     size_t first, count;
@@ -41,7 +58,8 @@ typedef struct mf_term {
 } mf_term;
 
 typedef struct mf_limit {
-    char *name;
+    char *name, *unit;
+    double target_rate; /* 0 for none */
     mfss_limit_kind kind;
     mf_callback custom; /* if set, there are no rows */
     size_t rows, term_count;
@@ -73,6 +91,11 @@ struct mfss_problem {
     size_t group_count, copula_count, parameter_count, limit_count;
     size_t group_capacity, copula_capacity, parameter_capacity, limit_capacity;
     size_t input_count;
+    mf_label *labels;
+    size_t label_count, label_capacity;
+    mfss_hazard *hazard; /* or NULL */
+    size_t hazard_input;
+    mf_scaling scaling;
     mf_shape load_shape, response_shape;
     mf_callback load, variable, solver, cheap_model;
     mf_added_model added[MF_MAX_ADDED_MODELS];
@@ -81,6 +104,28 @@ struct mfss_problem {
 };
 
 mfss_status mf_problem_copy(const mfss_problem *source, mfss_problem **copy);
+/* Appends inputs with this name, and takes over the load that they drive, on failure too. */
+mfss_status mf_problem_adopt_load_with(mfss_problem *problem, mf_input_group inputs,
+                                       const char *name, mf_shape shape, mf_callback load);
+mfss_status mf_add_named_inputs(mfss_problem *problem, size_t count, mf_input_group group,
+                                const char *name);
+mfss_status mf_label_inputs(mfss_problem *problem, mf_label label, const char *name,
+                            const char *unit);
+/* That `count` inputs from `first` exist, and are at most `most`. */
+mfss_status mf_check_span(const mfss_problem *problem, size_t first, size_t count, size_t most);
+const mf_input_group *mf_group_of(const mfss_problem *problem, size_t input);
+/* Whether two samples are likely to have the same inputs, and the solver then the same response. */
+bool mf_inputs_repeat(const mfss_problem *problem);
+/* An intensity that leaves the load as it is must act in the solver, so the models get it as a
+   parameter. This calls the load's callback. */
+mfss_status mf_show_hazard_to_models(mfss_problem *problem);
+
+/* What a sample's load is multiplied by. */
+static inline double mf_load_factor(mf_scaling scaling, const double *inputs) {
+    double ratio = scaling.reference > 0 ? inputs[scaling.input] / scaling.reference : 1;
+    return scaling.is_wind ? ratio * ratio : ratio;
+}
+
 /* That it has inputs, and enough of them for its built-in models. */
 mfss_status mf_problem_check_inputs(const mfss_problem *problem);
 /* That it has a response and limit states that fit it. */
@@ -113,6 +158,9 @@ size_t mf_scalar_inputs(const mfss_problem *problem, uint32_t inputs[MF_MAX_SCAL
 
 void mf_draw_normals(const mfss_problem *problem, uint64_t seed, size_t first, size_t rows,
                      double *values);
+void mf_correlate_normals(const mfss_problem *problem, double *values, size_t rows);
+/* Values of one input of the group. */
+mfss_status mf_values_from_normals(const mf_input_group *group, double *values, size_t count);
 mfss_status mf_inputs_from_normals(const mfss_problem *problem, double *values, size_t rows);
 
 /* ---- Limits. Inside the library a quantity is a severity: negated for a "below" limit, so that
@@ -124,6 +172,8 @@ static inline double mf_limit_sign(const mf_limit *limit) {
 
 /* One row's severity, from its extremes and last value. */
 double mf_row_severity(const mf_limit *limit, double least, double most, double last);
+/* The same for limits that read one quantity in one way, whatever their thresholds. */
+uint64_t mf_quantity_key(const mf_limit *limit);
 /* Gives each collapse limit its quantity, after a change of the limits or of the response. */
 mfss_status mf_lend_quantities(mfss_problem *problem);
 

@@ -111,6 +111,18 @@ mfss_status mf_call(const mf_callback *model, const char *name, mfss_sample samp
     return MFSS_OK;
 }
 
+static mfss_status scale(const mfss_sample *sample, double *load, size_t length) {
+    double factor = mf_load_factor(sample->problem->scaling, sample->inputs);
+    for (size_t at = 0; at < length; at++) {
+        load[at] *= factor;
+    }
+    return mf_first_non_finite(load, length) < length
+               ? mf_fail(MFSS_ERROR_NUMERICAL,
+                         "the load of sample %zu overflows when it is scaled by %g", sample->index,
+                         factor)
+               : MFSS_OK;
+}
+
 mfss_status mf_attach_load(mfss_sample *sample, double *load) {
     const mfss_problem *problem = sample->problem;
     if (!problem->load.call) {
@@ -127,6 +139,7 @@ mfss_status mf_attach_load(mfss_sample *sample, double *load) {
                            .index = sample->index + row,
                            .worker = sample->worker};
         MF_TRY(mf_call(&problem->load, "load", one, load + row * length, length));
+        MF_TRY(problem->scaling.reference > 0 ? scale(&one, load + row * length, length) : MFSS_OK);
     }
     sample->load = load;
     return MFSS_OK;

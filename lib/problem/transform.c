@@ -7,9 +7,6 @@
 #include "kernels/philox.h"
 #include "problem/problem.h"
 
-static const double EULER_GAMMA = 0.57721566490153286;
-static const double GUMBEL_SCALE_PER_DEVIATION = 0.77969680123367610; /* sqrt(6) / pi */
-
 static void draw_uniforms(const mfss_problem *problem, uint64_t seed, size_t first, size_t rows,
                           double *values) {
     MF_ACTIVE_KERNELS(mf_philox_kernel)
@@ -58,14 +55,18 @@ static double quantile_at(const mf_input_group *group, tails at) {
     case MF_UNIFORM:
         return given[0] + (given[1] - given[0]) * at.below;
     case MF_GUMBEL:
-        return given[0] - given[1] * GUMBEL_SCALE_PER_DEVIATION *
-                              (EULER_GAMMA + log(minus_log(at.below, at.above)));
+        return given[0] - given[1] * MF_GUMBEL_SCALE_PER_DEVIATION *
+                              (MF_EULER_GAMMA + log(minus_log(at.below, at.above)));
     case MF_WEIBULL:
         return given[1] * pow(minus_log(at.above, at.below), 1 / given[0]);
     case MF_EXPONENTIAL:
         return given[0] * minus_log(at.above, at.below);
     case MF_TRUNCATED_NORMAL:
         return truncated_normal(given, at);
+    case MF_HAZARD:
+        return mf_intensity_at(group->user, at.above * mf_event_rate(group->user));
+    case MF_WHOLE_NUMBER:
+        return fmin(floor(at.below * given[0]), given[0] - 1);
     default: /* the caller's function is given this afterwards */
         return fmin(at.below, 1 - DBL_EPSILON / 2);
     }
@@ -154,14 +155,25 @@ static void correlate(const mf_copula *copula, double *normals) {
     }
 }
 
-mfss_status mf_inputs_from_normals(const mfss_problem *problem, double *values, size_t rows) {
+void mf_correlate_normals(const mfss_problem *problem, double *values, size_t rows) {
     for (size_t c = 0; c < problem->copula_count; c++) {
         const mf_copula *copula = &problem->copulas[c];
         for (size_t row = 0; row < rows; row++) {
             correlate(copula, values + row * problem->input_count + copula->first);
         }
     }
+}
+
+mfss_status mf_inputs_from_normals(const mfss_problem *problem, double *values, size_t rows) {
+    mf_correlate_normals(problem, values, rows);
     return transform(problem, values, rows, true);
+}
+
+mfss_status mf_values_from_normals(const mf_input_group *group, double *values, size_t count) {
+    mf_input_group many = *group;
+    many.count = count;
+    transform_group(&many, values, true);
+    return group->distribution == MF_QUANTILE ? call_quantile(&many, values, 1, count) : MFSS_OK;
 }
 
 static mfss_status inputs_from_uniforms(const mfss_problem *problem, double *values, size_t rows) {

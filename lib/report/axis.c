@@ -3,6 +3,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "core/text.h"
+#include "report/escape.h"
+
 /* Within these, no span overflows or vanishes and every label stays short. */
 static const double LARGEST = 1e300, LEAST_SPAN = 1e-290, LEAST_RELATIVE_SPAN = 1e-3;
 /* Keeps rounding error from adding a tick. */
@@ -94,9 +97,14 @@ void mf_put_tick_label(mf_writer *out, const mf_axis *axis, int tick) {
 }
 
 void mf_put_axis_label(mf_writer *out, const mf_axis *axis) {
-    mf_put_text(out, "%s", axis->label);
+    mf_put_short_markup(out, axis->label, 60);
     if (axis->exponent) {
         mf_put_text(out, ", in units of ");
         put_power_of_ten(out, axis->exponent);
     }
+}
+
+const char *mf_label_with_unit(char *text, size_t size, const char *name, const char *unit) {
+    mf_format(text, size, *unit ? "%s (%s)" : "%s%s", name, unit);
+    return text;
 }

@@ -29,4 +29,7 @@ double mf_axis_tick_place(const mf_axis *axis, double tick);
 void mf_put_tick_label(mf_writer *out, const mf_axis *axis, int tick);
 void mf_put_axis_label(mf_writer *out, const mf_axis *axis);
 
+/* Writes "name (unit)", or the name alone, and returns it. */
+const char *mf_label_with_unit(char *text, size_t size, const char *name, const char *unit);
+
 #endif

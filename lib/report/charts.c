@@ -1,5 +1,7 @@
 #include "report/charts.h"
 
+#include <string.h>
+
 #include "core/text.h"
 #include "report/plot.h"
 
@@ -15,8 +17,14 @@ static mf_plot limit_plot(mf_writer *out, const mf_summary *summary, size_t i, c
                      .wide = summary->limit_count == 1};
 }
 
-static mf_axis quantity_axis(const mf_limit_summary *limit, const char *label) {
-    mf_axis axis = {.label = label, .logarithmic = limit->logarithmic};
+enum { LABEL_SIZE = 260 };
+
+static mf_axis quantity_axis(const mf_summary *summary, size_t i, const char *name,
+                             char label[LABEL_SIZE]) {
+    const mf_limit_summary *limit = &summary->limits[i];
+    mf_axis axis = {
+        .label = mf_label_with_unit(label, LABEL_SIZE, name, summary->result->answers[i].unit),
+        .logarithmic = limit->logarithmic};
     mf_axis_cover(&axis, limit->threshold);
     return axis;
 }
@@ -43,20 +51,28 @@ static void draw_level(mf_plot *plot, mf_pen pen, double y) {
     mf_plot_segment(plot, pen, -INFINITY, y, INFINITY, y);
 }
 
-static mf_axis probability_axis(const mf_limit_summary *limit) {
-    mf_axis axis = {.label = limit->below ? "Probability of falling below the level"
-                                          : "Probability of exceeding the level",
-                    .logarithmic = true};
+/* Whether limit `other` is drawn on limit i's curve, which is the first with its quantity. */
+static bool shares_curve(const mf_summary *summary, size_t i, size_t other) {
+    return summary->result->answers[other].quantity_key == summary->result->answers[i].quantity_key;
+}
+
+static void cover_curve(mf_axis *axis, const mf_limit_summary *limit, double scale) {
     const double *curve = limit->curves[MFSS_CURVE_ESTIMATE].probability;
     double answer = limit->probability > 0 ? limit->probability : limit->high;
-    mf_axis_cover(&axis, limit->high);
-    mf_axis_cover(&axis, limit->low > CURVE_DEPTH * answer ? limit->low : answer / 4);
+    mf_axis_cover(axis, scale * limit->high);
+    mf_axis_cover(axis, scale * (limit->low > CURVE_DEPTH * answer ? limit->low : answer / 4));
     for (size_t n = 0; n < MF_CURVE_LEVELS; n++) {
         if (curve[n] > 0) {
-            mf_axis_cover(&axis, fmax(curve[n], CURVE_DEPTH * answer));
+            mf_axis_cover(axis, scale * fmax(curve[n], CURVE_DEPTH * answer));
         }
     }
-    return axis;
+}
+
+static const double *scaled(const double *values, double scale, double copy[MF_CURVE_LEVELS]) {
+    for (size_t n = 0; n < MF_CURVE_LEVELS; n++) {
+        copy[n] = scale * values[n];
+    }
+    return copy;
 }
 
 static bool differs_from_estimate(const mf_limit_summary *limit, mfss_curve kind) {
@@ -70,32 +86,65 @@ static bool differs_from_estimate(const mf_limit_summary *limit, mfss_curve kind
 }
 
 static void draw_curve(mf_plot *plot, const mf_limit_summary *limit, mfss_curve kind, mf_pen pen,
-                       const char *label) {
+                       double scale, const char *label) {
+    double copy[MF_CURVE_LEVELS];
     if (kind == MFSS_CURVE_ESTIMATE || differs_from_estimate(limit, kind)) {
-        mf_plot_line(plot, pen, limit->levels, limit->curves[kind].probability, MF_CURVE_LEVELS);
+        mf_plot_line(plot, pen, limit->levels, scaled(limit->curves[kind].probability, scale, copy),
+                     MF_CURVE_LEVELS);
         mf_plot_key(plot, pen, label);
     }
 }
 
+/* The curve of a collapse limit levels off at its answer. */
+static void draw_answer(mf_plot *plot, const mf_limit_summary *limit, double scale,
+                        double last_level) {
+    double at = limit->is_collapse ? last_level : limit->threshold;
+    draw_threshold(plot, limit, true);
+    mf_plot_segment(plot, MF_PEN_INTERVAL, at, scale * limit->low, at, scale * limit->high);
+    mf_plot_points(plot, MF_PEN_ANSWER, &at, &(double){scale * limit->probability}, 1);
+}
+
 void mf_chart_exceedance(mf_writer *out, const mf_summary *summary, size_t i) {
+    static const char *const labels[2][2] = {
+        {"Probability of exceeding the level", "Probability of falling below the level"},
+        {"Annual rate of exceeding the level", "Annual rate of falling below the level"}};
     const mf_limit_summary *limit = &summary->limits[i];
     const mf_traced_curve *estimate = &limit->curves[MFSS_CURVE_ESTIMATE];
+    double scale = mf_has_hazard(summary) ? summary->result->factors.event_rate : 1,
+           band[2][MF_CURVE_LEVELS];
+    char label[LABEL_SIZE], title[1100] = "";
     mf_plot plot = limit_plot(out, summary, i, "exceedance");
-    plot.x = quantity_axis(limit, "Level of the response");
+    plot.x = quantity_axis(summary, i, "Level of the response", label);
+    plot.y = (mf_axis){.label = labels[mf_has_hazard(summary)][limit->below], .logarithmic = true};
     mf_axis_cover_all(&plot.x, limit->levels, MF_CURVE_LEVELS);
-    plot.y = probability_axis(limit);
+    plot.title = title, plot.wide = true;
+    for (size_t other = 0; other < summary->limit_count; other++) {
+        if (!shares_curve(summary, i, other)) {
+            plot.wide = false;
+        } else if (other < i) {
+            return;
+        } else {
+            size_t used = strlen(title);
+            mf_format(title + used, sizeof title - used, "%s%s", other > i ? ", " : "",
+                      summary->limits[other].name);
+            mf_axis_cover(&plot.x, summary->limits[other].threshold);
+            cover_curve(&plot.y, &summary->limits[other], scale);
+        }
+    }
     mf_plot_begin(&plot);
-    mf_plot_band(&plot, limit->levels, estimate->low, estimate->high, MF_CURVE_LEVELS);
-    draw_curve(&plot, limit, MFSS_CURVE_ESTIMATE, MF_PEN_ESTIMATE, "Estimate");
+    mf_plot_band(&plot, limit->levels, scaled(estimate->low, scale, band[0]),
+                 scaled(estimate->high, scale, band[1]), MF_CURVE_LEVELS);
+    draw_curve(&plot, limit, MFSS_CURVE_ESTIMATE, MF_PEN_ESTIMATE, scale, "Estimate");
     mf_plot_key(&plot, MF_PEN_BAND, "95% band");
-    draw_curve(&plot, limit, MFSS_CURVE_HIGH_FIDELITY, MF_PEN_SOLVER_CURVE, "Solver only");
-    draw_curve(&plot, limit, MFSS_CURVE_LOW_FIDELITY, MF_PEN_MODEL_CURVE, "Low fidelity only");
-    draw_threshold(&plot, limit, true);
+    draw_curve(&plot, limit, MFSS_CURVE_HIGH_FIDELITY, MF_PEN_SOLVER_CURVE, scale, "Solver only");
+    draw_curve(&plot, limit, MFSS_CURVE_LOW_FIDELITY, MF_PEN_MODEL_CURVE, scale,
+               "Low fidelity only");
     key_threshold(&plot, limit);
-    /* The curve of a collapse limit levels off at its answer. */
-    double at = limit->is_collapse ? limit->levels[MF_CURVE_LEVELS - 1] : limit->threshold;
-    mf_plot_segment(&plot, MF_PEN_INTERVAL, at, limit->low, at, limit->high);
-    mf_plot_points(&plot, MF_PEN_ANSWER, &at, &limit->probability, 1);
+    for (size_t other = i; other < summary->limit_count; other++) {
+        if (shares_curve(summary, i, other)) {
+            draw_answer(&plot, &summary->limits[other], scale, limit->levels[MF_CURVE_LEVELS - 1]);
+        }
+    }
     mf_plot_end(&plot);
 }
 
@@ -166,6 +215,12 @@ static double within_reach(const cloud *runs, double quantity) {
     return quantity >= first - margin && quantity <= last + margin ? quantity : NAN;
 }
 
+/* A learned variable is a prediction too, and can be as wild. */
+static double near_the_bounds(const mf_summary *summary, double variable) {
+    double first = summary->strata[0].high, last = summary->strata[summary->stratum_count - 1].low;
+    return !(last > first) || fabs(variable - last) < 4 * (last - first) ? variable : NAN;
+}
+
 /* The pens that the runs need, as bits; 0 if none can be shown. */
 static unsigned cover_runs(const cloud *runs, mf_axis *x, mf_axis *y) {
     unsigned needed = 0;
@@ -173,7 +228,8 @@ static unsigned cover_runs(const cloud *runs, mf_axis *x, mf_axis *y) {
         double point[2];
         mf_pen pen = place_run(runs, r, point);
         if (isfinite(point[0])) {
-            mf_axis_cover(x, runs->by_variable ? point[0] : within_reach(runs, point[0]));
+            mf_axis_cover(x, runs->by_variable ? near_the_bounds(runs->summary, point[0])
+                                               : within_reach(runs, point[0]));
             mf_axis_cover(y, within_reach(runs, point[1]));
             needed |= 1U << pen;
         }
@@ -200,7 +256,8 @@ void mf_chart_strata(mf_writer *out, const mf_summary *summary, size_t i) {
     cloud runs = {summary, i, .by_variable = true};
     mf_plot plot = limit_plot(out, summary, i, "strata");
     plot.x = (mf_axis){.label = "Stratification variable"};
-    plot.y = quantity_axis(&summary->limits[i], "Solver response");
+    char label[LABEL_SIZE];
+    plot.y = quantity_axis(summary, i, "Solver response", label);
     unsigned needed = cover_runs(&runs, &plot.x, &plot.y);
     if (!needed) {
         return;
@@ -220,14 +277,15 @@ void mf_chart_strata(mf_writer *out, const mf_summary *summary, size_t i) {
 void mf_chart_agreement(mf_writer *out, const mf_summary *summary, size_t i) {
     cloud runs = {summary, i, .by_variable = false};
     mf_plot plot = limit_plot(out, summary, i, "agreement");
-    plot.x = quantity_axis(&summary->limits[i], "Low-fidelity response");
+    char labels[2][LABEL_SIZE];
+    plot.x = quantity_axis(summary, i, "Low-fidelity response", labels[0]);
     unsigned needed = cover_runs(&runs, &plot.x, &plot.x);
     if (!needed) {
         return;
     }
     /* With equal axes, agreement is the diagonal. */
     plot.y = plot.x;
-    plot.y.label = "Solver response";
+    plot.y.label = quantity_axis(summary, i, "Solver response", labels[1]).label;
     mf_plot_begin(&plot);
     mf_plot_segment(&plot, MF_PEN_GUIDE, -INFINITY, -INFINITY, INFINITY, INFINITY);
     draw_threshold(&plot, &summary->limits[i], true);
@@ -251,9 +309,16 @@ void mf_chart_history(mf_writer *out, const mf_summary *summary) {
     mf_plot plot = {
         out, "history", title, .wide = true, .x = {.label = "Time"}, .y = {.label = "Response"}};
     mf_axis_cover_all(&plot.x, times, steps);
-    mf_axis_cover_all(&plot.y, history->low_fidelity, steps);
-    bool has_model = plot.y.covers_any;
     mf_axis_cover_all(&plot.y, history->high_fidelity, steps);
+    mf_axis solver = plot.y;
+    bool has_model = false;
+    for (size_t n = 0; n < steps; n++) {
+        double value = history->low_fidelity[n], span = solver.high - solver.low;
+        has_model |= isfinite(value);
+        mf_axis_cover(&plot.y,
+                      span == 0 || (value > solver.low - span && value < solver.high + span) ? value
+                                                                                             : NAN);
+    }
     mf_plot_begin(&plot);
     mf_plot_line(&plot, MF_PEN_SOLVER_HISTORY, times, history->high_fidelity, steps);
     mf_plot_key(&plot, MF_PEN_SOLVER_HISTORY, "Solver");

@@ -5,7 +5,8 @@
 void mf_put_curves(mf_writer *out, const mf_summary *summary) {
     mf_put_text(out, "<h2>Exceedance curves</h2>\n");
     mf_put_charts(out, summary, mf_chart_exceedance,
-                  "How the probability would change with the threshold. The black bar is the "
+                  "How each answer would change with its threshold. Limit states on one quantity "
+                  "share a curve. A black bar is an "
                   "interval above, and its dot the answer. The curve ends where the runs do; past "
                   "that, only the top of the band says anything. Rely on the estimate: any other "
                   "curve is for comparison.");

@@ -25,17 +25,6 @@ static uint32_t next_character(const char **text) {
     return code;
 }
 
-static void put_character(mf_writer *out, uint32_t code) {
-    static const unsigned char leads[] = {0x00, 0xC0, 0xE0, 0xF0};
-    size_t following = (size_t)(code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-    unsigned char bytes[4];
-    for (size_t n = following; n > 0; n--, code >>= 6) {
-        bytes[n] = (unsigned char)(0x80 | (code & 0x3F));
-    }
-    bytes[0] = (unsigned char)(leads[following] | code);
-    mf_put(out, bytes, following + 1, 1);
-}
-
 static bool is_among(uint32_t code, const char *characters) {
     return code > 0 && code < 0x80 && strchr(characters, (int)code);
 }
@@ -52,7 +41,7 @@ static uint32_t next_printable(const char **text) {
 }
 
 void mf_put_json_string(mf_writer *out, const char *text) {
-    put_character(out, '"');
+    mf_put_character(out, '"');
     while (*text) {
         uint32_t code = next_character(&text);
         if (is_among(code, "\"\\")) {
@@ -60,10 +49,10 @@ void mf_put_json_string(mf_writer *out, const char *text) {
         } else if (is_control(code) || is_among(code, "<>&")) {
             mf_put_text(out, "\\u%04x", code);
         } else {
-            put_character(out, code);
+            mf_put_character(out, code);
         }
     }
-    put_character(out, '"');
+    mf_put_character(out, '"');
 }
 
 /* Spreadsheets skip leading blanks, and some read the full-width signs as the plain ones. */
@@ -81,22 +70,22 @@ void mf_put_csv_field(mf_writer *out, const char *text) {
     while (*text) {
         uint32_t code = next_printable(&text);
         if (code == '"') {
-            put_character(out, code);
+            mf_put_character(out, code);
         }
-        put_character(out, code);
+        mf_put_character(out, code);
     }
-    put_character(out, '"');
+    mf_put_character(out, '"');
 }
 
 void mf_put_short_markup(mf_writer *out, const char *text, size_t most) {
     for (size_t count = 1; *text && count <= most; count++) {
         uint32_t code = next_printable(&text);
         if (count == most && *text) {
-            put_character(out, ELLIPSIS);
+            mf_put_character(out, ELLIPSIS);
         } else if (is_among(code, "<>&\"'")) {
             mf_put_text(out, "&#%u;", code);
         } else {
-            put_character(out, code);
+            mf_put_character(out, code);
         }
     }
 }

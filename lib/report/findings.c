@@ -46,7 +46,8 @@ void mf_put_heading(mf_writer *out, const mf_summary *summary) {
                                           [MFSS_STOP_TARGET_COV] = "Target COV reached",
                                           [MFSS_STOP_CONVERGENCE_INDEX] = "Estimates settled",
                                           [MFSS_STOP_EXHAUSTED] = "No samples left to run"};
-    mf_put_text(out, "<header><h1>Failure probabilities</h1>\n<dl>\n");
+    mf_put_text(out, "<header><h1>%s</h1>\n<dl>\n",
+                mf_has_hazard(summary) ? "Annual risk of failure" : "Failure probabilities");
     put_fact(out, "Model", setting(summary, "model tag"));
     put_fact(out, "Method", method_in_words(setting(summary, "method")));
     put_fact(out, "Solver runs", mf_say_count(summary->run_count).text);
@@ -69,8 +70,9 @@ static bool mentions(const char *warning, const char *name) {
     return false;
 }
 
-static void put_precision_cell(mf_writer *out, const mf_limit_summary *limit,
-                               const mf_notes *warnings) {
+void mf_put_verdict(mf_writer *out, const mf_summary *summary, size_t i) {
+    const mf_limit_summary *limit = &summary->limits[i];
+    const mf_notes *warnings = &summary->result->warnings;
     if (limit->probability == 0 || limit->probability == 1) {
         mf_put_text(out, "<td><span class='weak'>Bound only</span>");
     } else {
@@ -112,14 +114,16 @@ static void put_probability_cells(mf_writer *out, const mf_limit_summary *limit)
                 mf_say_probability(limit->high).text);
 }
 
-static void put_answer(mf_writer *out, const mfss_result *result, const mf_limit_summary *limit,
-                       const mf_answer *answer) {
-    mf_begin_limit_row(out, limit);
+void mf_put_criterion(mf_writer *out, const mf_summary *summary, size_t i) {
+    const mfss_result *result = summary->result;
+    const mf_limit_summary *limit = &summary->limits[i];
+    const mf_answer *answer = &result->answers[i];
     if (limit->is_collapse) {
         mf_put_text(out, "<td>it collapses");
     } else {
-        mf_put_text(out, "<td>%s %s", limit->below ? "below" : "above",
-                    mf_say_given(limit->threshold).text);
+        mf_put_text(out, "<td>%s %s%s", limit->below ? "below" : "above",
+                    mf_say_given(limit->threshold).text, *answer->unit ? "&nbsp;" : "");
+        mf_put_markup(out, answer->unit);
     }
     if (result->collapsed_count && !limit->is_collapse) {
         mf_put_text(out, "<small>%s</small>",
@@ -130,11 +134,9 @@ static void put_answer(mf_writer *out, const mfss_result *result, const mf_limit
                     mf_say_given(limit->bandwidth).text);
     }
     mf_put_text(out, "</td>");
-    put_probability_cells(out, limit);
-    put_precision_cell(out, limit, &result->warnings);
 }
 
-void mf_put_answers(mf_writer *out, const mf_summary *summary) {
+void mf_put_caution(mf_writer *out, const mf_summary *summary) {
     const mf_notes *warnings = &summary->result->warnings;
     if (warnings->count) {
         mf_put_text(out,
@@ -145,10 +147,16 @@ void mf_put_answers(mf_writer *out, const mf_summary *summary) {
                     mf_say_several(warnings->count, "warning").text,
                     warnings->count == 1 ? "it" : "them");
     }
+}
+
+void mf_put_answers(mf_writer *out, const mf_summary *summary) {
     mf_put_text(out, "<h2>Answers</h2>\n");
     mf_begin_table(out, "Limit state|Fails if|Probability|In words|95% interval|Precision");
     for (size_t i = 0; i < summary->limit_count; i++) {
-        put_answer(out, summary->result, &summary->limits[i], &summary->result->answers[i]);
+        mf_begin_limit_row(out, &summary->limits[i]);
+        mf_put_criterion(out, summary, i);
+        put_probability_cells(out, &summary->limits[i]);
+        mf_put_verdict(out, summary, i);
     }
     mf_end_table(out);
     mf_put_text(out,

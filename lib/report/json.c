@@ -119,6 +119,42 @@ static void put_models(scope *in, const mfss_result *result, const mf_limit_summ
     close_scope(&list);
 }
 
+static void put_ranged(scope *in, const char *key, mf_ranged own) {
+    scope item = open_scope(in, key, "{}", ONE_LINE);
+    put_number(&item, "value", own.value);
+    put_number(&item, "low", own.low);
+    put_number(&item, "high", own.high);
+    close_scope(&item);
+}
+
+static void put_risk(scope *in, const mf_risk_summary *risk, double target) {
+    scope item = open_scope(in, "risk", "{}", LINE_EACH);
+    put_ranged(&item, "annual_rate", risk->rate);
+    put_number(&item, "target_rate", target > 0 ? target : NAN);
+    put_ranged(&item, "return_period", risk->period);
+    put_ranged(&item, "probability_in_50_years", risk->probability);
+    put_ranged(&item, "reliability_index_in_50_years", risk->index);
+    put_ranged(&item, "fragility_median", risk->median);
+    put_ranged(&item, "fragility_dispersion", risk->dispersion);
+    put_number(&item, "share_from_weaker_half", risk->weakest);
+    put_number(&item, "share_beyond_table", risk->beyond);
+    close_scope(&item);
+}
+
+static void put_factors(scope *in, const mf_factors *factors, const mf_limit_summary *limit) {
+    scope list = open_scope(in, "sensitivity", "[]", LINE_EACH);
+    for (size_t n = 0; n < factors->count; n++) {
+        size_t f = limit->ranking[n];
+        scope item = open_scope(&list, NULL, "{}", ONE_LINE);
+        put_string(&item, "name", factors->each[f].name);
+        put_string(&item, "unit", factors->each[f].unit);
+        put_ranged(&item, "sobol_index", limit->factors[f].index);
+        put_numbers(&item, "quantiles_given_failure", limit->factors[f].quantiles, MF_QUANTILES);
+        close_scope(&item);
+    }
+    close_scope(&list);
+}
+
 static void put_limit(scope *list, const mf_summary *summary, size_t i) {
     static const char *const figures[MF_FIGURES] = {
         [MFSS_FIGURE_RAW_PROBABILITY] = "raw_probability",
@@ -136,6 +172,7 @@ static void put_limit(scope *list, const mf_summary *summary, size_t i) {
     put_string(&item, "name", limit->name);
     put_string(&item, "direction", limit->below ? "below" : "above");
     put_number(&item, "threshold", limit->threshold);
+    put_string(&item, "unit", summary->result->answers[i].unit);
     put_number(&item, "kernel_bandwidth", limit->bandwidth);
     put_number(&item, "probability", limit->probability);
     put_number(&item, "cov", limit->cov);
@@ -144,6 +181,10 @@ static void put_limit(scope *list, const mf_summary *summary, size_t i) {
     for (int figure = 0; figure < MF_FIGURES; figure++) {
         put_number(&item, figures[figure], limit->figures[figure]);
     }
+    if (mf_has_hazard(summary)) {
+        put_risk(&item, &limit->risk, summary->result->answers[i].target_rate);
+    }
+    put_factors(&item, &summary->result->factors, limit);
     put_numbers(&item, "stratum_parts", limit->parts, summary->stratum_count);
     put_numbers(&item, "stratum_correlations", limit->correlations, summary->stratum_count);
     put_models(&item, summary->result, limit);
@@ -195,6 +236,7 @@ static void put_run(scope *list, const mf_summary *summary, size_t r) {
     put_literal(&item, "failed", run->failed ? "true" : "false");
     put_literal(&item, "collapsed", run->collapsed ? "true" : "false");
     put_count(&item, "steps", run->steps);
+    put_number(&item, "weight", summary->result->weights[summary->result->finished[r]]);
     put_numbers(&item, "high_fidelity", summary->high_fidelity + r * limits, limits);
     put_numbers(&item, "low_fidelity", summary->low_fidelity + r * limits, limits);
     close_scope(&item);
@@ -236,6 +278,9 @@ static void compose(mf_writer *out, const mf_summary *summary) {
     put_count(&root, "format", FORMAT);
     put_count(&root, "high_fidelity_runs", summary->run_count);
     put_string(&root, "stop_reason", reasons[mfss_result_stop_reason(result)]);
+    if (mf_has_hazard(summary)) {
+        put_number(&root, "event_rate", result->factors.event_rate);
+    }
     put_list(&root, "warnings", summary, result->warnings.count, put_warning);
     put_list(&root, "limits", summary, summary->limit_count, put_limit);
     put_list(&root, "settings", summary, result->settings.count, put_setting);

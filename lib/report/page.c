@@ -34,7 +34,7 @@ static const char STYLE[] =
     "td b{font-size:15px}\n"
     "small{display:block;font-size:12px;line-height:1.2}\n"
     ".matrix td{font-size:13px;padding:4px 10px}\n"
-    ".bar{width:40%}\n"
+    ".bar{width:30%}\n"
     ".bar div{height:12px;background:#1d5fa8}\n"
     ".note{font-size:13px;color:#566270;margin-top:10px}\n"
     ".weak{color:#9a4a00}\n"
@@ -59,8 +59,13 @@ static const char STYLE[] =
 static void compose(mf_writer *out, const mf_summary *summary) {
     mf_put_text(out, "%s<style>\n%s</style>\n</head>\n<body>\n", HEAD, STYLE);
     mf_put_heading(out, summary);
-    mf_put_answers(out, summary);
+    mf_put_caution(out, summary);
+    (mf_has_hazard(summary) ? mf_put_rates : mf_put_answers)(out, summary);
     mf_put_warnings(out, summary);
+    if (mf_has_hazard(summary)) {
+        mf_put_fragility(out, summary);
+    }
+    mf_put_sensitivity(out, summary);
     mf_put_curves(out, summary);
     mf_put_precision(out, summary);
     mf_put_strata(out, summary);

@@ -7,7 +7,12 @@
 
 /* What came out, in the page's order. */
 void mf_put_heading(mf_writer *out, const mf_summary *summary);
+void mf_put_caution(mf_writer *out, const mf_summary *summary);
+/* With a hazard, the first two stand in place of the third. */
+void mf_put_rates(mf_writer *out, const mf_summary *summary);
+void mf_put_fragility(mf_writer *out, const mf_summary *summary);
 void mf_put_answers(mf_writer *out, const mf_summary *summary);
+void mf_put_sensitivity(mf_writer *out, const mf_summary *summary);
 void mf_put_warnings(mf_writer *out, const mf_summary *summary);
 
 /* What it rests on. */
@@ -23,6 +28,9 @@ void mf_begin_table(mf_writer *out, const char *headings);
 void mf_end_table(mf_writer *out);
 /* Begins a row with the limit's name. */
 void mf_begin_limit_row(mf_writer *out, const mf_limit_summary *limit);
+/* A limit's cells: what failing it means, and how precise its answer is. */
+void mf_put_criterion(mf_writer *out, const mf_summary *summary, size_t i);
+void mf_put_verdict(mf_writer *out, const mf_summary *summary, size_t i);
 void mf_put_cell(mf_writer *out, mf_phrase phrase);
 /* The introduction and each limit's chart; false, and nothing, if none of them has one. */
 bool mf_put_charts(mf_writer *out, const mf_summary *summary, mf_limit_chart chart,

@@ -118,6 +118,7 @@ static mfss_status read_result(mf_summary *summary) {
     }
     for (size_t i = 0; i < summary->limit_count; i++) {
         MF_TRY(read_limit(summary, i));
+        MF_TRY(mf_summarise_risk(summary, i));
     }
     return MFSS_OK;
 }

@@ -5,6 +5,10 @@
 #include "result/result.h"
 
 #define MF_FILE_CONFIDENCE 0.95
+#define MF_FILE_YEARS 50
+
+enum { MF_QUANTILES = 3 };
+static const double MF_FILE_SHARES[MF_QUANTILES] = {0.05, 0.5, 0.95};
 
 enum {
     MF_FIGURES = MFSS_FIGURE_SPEED_UP + 1,
@@ -27,6 +31,21 @@ typedef struct mf_model_skill {
     double correlation, error, weight;
 } mf_model_skill;
 
+/* NaN where it is not known, as in the two below. */
+typedef struct mf_ranged {
+    double value, low, high;
+} mf_ranged;
+
+typedef struct mf_risk_summary {
+    mf_ranged rate, period, probability, index, median, dispersion;
+    double weakest, beyond;
+} mf_risk_summary;
+
+typedef struct mf_factor_summary {
+    mf_ranged index;
+    double quantiles[MF_QUANTILES]; /* given failure */
+} mf_factor_summary;
+
 typedef struct mf_limit_summary {
     const char *name;
     bool below, is_collapse;
@@ -38,6 +57,9 @@ typedef struct mf_limit_summary {
     mf_traced_curve curves[MF_CURVES];
     mf_checkpoints checkpoints;
     mf_model_skill skills[MF_MAX_MODELS];
+    mf_risk_summary risk; /* with a hazard */
+    mf_factor_summary *factors;
+    size_t *ranking; /* the factors, largest index first */
 } mf_limit_summary;
 
 typedef struct mf_stratum_summary {
@@ -61,6 +83,12 @@ typedef struct mf_summary {
     mf_run_summary *runs;
     double *high_fidelity, *low_fidelity; /* quantities, [run][limit] */
 } mf_summary;
+
+static inline bool mf_has_hazard(const mf_summary *summary) {
+    return summary->result->factors.event_rate > 0;
+}
+
+mfss_status mf_summarise_risk(mf_summary *summary, size_t i);
 
 /* Summarises the result, and replaces the file with what `compose` makes of it. */
 mfss_status mf_write_summary(const mfss_result *result, const char *path,

@@ -16,6 +16,14 @@ mfss_status mfss_result_limit(const mfss_result *result, size_t limit, const cha
     return MFSS_OK;
 }
 
+mfss_status mfss_result_limit_labels(const mfss_result *result, size_t limit, const char **unit,
+                                     double *target_rate) {
+    MF_TRY(mf_check_limit(result, limit));
+    MF_OUTPUT(unit, result->answers[limit].unit);
+    MF_OUTPUT(target_rate, result->answers[limit].target_rate);
+    return MFSS_OK;
+}
+
 mfss_status mfss_result_probability(const mfss_result *result, size_t limit, double *probability) {
     MF_TRY(mf_check_limit(result, limit));
     MF_REQUIRE(probability);

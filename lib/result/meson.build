@@ -1,1 +1,2 @@
 sources += files('answers.c', 'curves.c', 'models.c', 'record.c', 'result.c', 'warnings.c')
+sources += files('rates.c', 'sensitivity.c')

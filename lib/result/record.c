@@ -22,7 +22,9 @@ size_t mfss_result_count(const mfss_result *result, mfss_count count) {
                        [MFSS_COUNT_TRAINING_RUNS] = result->training_count,
                        [MFSS_COUNT_FAILED_RUNS] = result->failed_count,
                        [MFSS_COUNT_COLLAPSED_RUNS] = result->collapsed_count,
-                       [MFSS_COUNT_MODELS] = result->model_count};
+                       [MFSS_COUNT_MODELS] = result->model_count,
+                       [MFSS_COUNT_INPUTS] = result->evidence.input_count,
+                       [MFSS_COUNT_FACTORS] = result->factors.count};
     return (size_t)count < sizeof counts / sizeof *counts ? counts[count] : 0;
 }
 
@@ -80,6 +82,29 @@ mfss_status mfss_result_run(const mfss_result *result, size_t run, size_t *index
     MF_OUTPUT(variable, asked->variable);
     MF_OUTPUT(training, asked->role != MF_RUN_COUNTS);
     MF_OUTPUT(failed, asked->state == MF_RUN_FAILED);
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_run_weight(const mfss_result *result, size_t run, double *weight) {
+    MF_TRY(mfss_result_run(result, run, NULL, NULL, NULL, NULL, NULL));
+    MF_REQUIRE(weight);
+    *weight = result->weights[result->finished[run]];
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_run_inputs(const mfss_result *result, size_t run, double *inputs,
+                                   size_t length) {
+    MF_TRY(mfss_result_run(result, run, NULL, NULL, NULL, NULL, NULL));
+    MF_REQUIRE(inputs);
+    const mf_evidence *evidence = &result->evidence;
+    MF_TRY(mf_check_length("inputs", length, evidence->input_count));
+    if (result->finished[run] >= evidence->runs_with_inputs) {
+        return mf_fail(MFSS_ERROR_STATE,
+                       "the study kept the inputs of its first %zu runs alone; "
+                       "mfss_estimator_sample gives any run's",
+                       evidence->runs_with_inputs);
+    }
+    memcpy(inputs, evidence->inputs + result->finished[run] * length, length * sizeof *inputs);
     return MFSS_OK;
 }
 

@@ -1,16 +1,17 @@
 /* Making a result. */
 #include "result/result.h"
 
-#include <string.h>
-
-static mfss_status answer_limit(mfss_result *result, const mf_limit *limit, size_t i) {
+static mfss_status answer_limit(mfss_result *result, mf_sampler sampler, size_t i) {
+    const mf_limit *limit = &sampler.problem->limits[i];
     mf_answer *answer = &result->answers[i];
-    answer->name = mf_arena_copy(&result->arena, limit->name, strlen(limit->name) + 1, 1);
-    if (!answer->name) {
+    answer->name = mf_arena_text(&result->arena, limit->name);
+    if (!(answer->unit = mf_arena_text(&result->arena, limit->unit))) {
         return MFSS_ERROR_MEMORY;
     }
     answer->sign = mf_limit_sign(limit);
     answer->aim = mf_aim_of(limit);
+    answer->target_rate = limit->target_rate;
+    answer->quantity_key = mf_quantity_key(limit);
     answer->is_collapse = limit->is_collapse;
     answer->ignores_collapse = limit->ignores_collapse;
     mf_view view;
@@ -25,16 +26,26 @@ static mfss_status answer_limit(mfss_result *result, const mf_limit *limit, size
             mf_view_estimate(&view, question, &other_way);
         }
         answer->probability_if_failures_safe = other_way.probability;
+        if (i == 0) {
+            mf_weigh_runs(&view, result->weights);
+        }
+        if (i < MF_MOST_LIMITS_RANKED && answer->estimate.probability > 0) {
+            status = mf_histograms_of(&view, mf_question_of(answer->aim), sampler, &result->factors,
+                                      &result->arena, &answer->histograms);
+        }
     }
     mf_view_close(&view);
     return status;
 }
 
-static mfss_status fill(mfss_result *result, const mfss_problem *problem,
+static mfss_status fill(mfss_result *result, mf_sampler sampler, const mf_factors *factors,
                         const mf_evidence *evidence) {
+    const mfss_problem *problem = sampler.problem;
+    MF_TRY(mf_factors_copy(factors, &result->factors));
     MF_TRY(mf_evidence_copy(evidence, &result->evidence));
     result->answers = MF_TAKE(&result->arena, mf_answer, evidence->limits);
     result->finished = MF_TAKE(&result->arena, uint32_t, evidence->run_count);
+    result->weights = MF_TAKE(&result->arena, double, evidence->run_count);
     const mf_aim *aims = mf_take_aims(problem, &result->arena);
     if (result->arena.failed) {
         return MFSS_ERROR_MEMORY;
@@ -49,17 +60,17 @@ static mfss_status fill(mfss_result *result, const mfss_problem *problem,
         }
     }
     for (size_t i = 0; i < evidence->limits; i++) {
-        MF_TRY(answer_limit(result, &problem->limits[i], i));
+        MF_TRY(answer_limit(result, sampler, i));
     }
     result->response_steps = problem->response_shape.steps;
     result->response_dt = problem->response_shape.dt;
     return MFSS_OK;
 }
 
-mfss_status mf_result_create(const mfss_problem *problem, const mf_evidence *evidence,
-                             mfss_result **result) {
+mfss_status mf_result_create(mf_sampler sampler, const mf_factors *factors,
+                             const mf_evidence *evidence, mfss_result **result) {
     mfss_result *made = mf_alloc(1, sizeof *made);
-    mfss_status status = made ? fill(made, problem, evidence) : MFSS_ERROR_MEMORY;
+    mfss_status status = made ? fill(made, sampler, factors, evidence) : MFSS_ERROR_MEMORY;
     if (status != MFSS_OK) {
         mfss_result_destroy(made);
         return status;
@@ -73,6 +84,7 @@ void mfss_result_destroy(mfss_result *result) {
         mf_evidence_free(&result->evidence);
         mf_notes_free(&result->settings);
         mf_notes_free(&result->warnings);
+        mf_arena_free(&result->factors.arena);
         mf_arena_free(&result->arena);
         mf_free(result);
     }

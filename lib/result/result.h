@@ -2,8 +2,10 @@
 #ifndef MF_RESULT_RESULT_H
 #define MF_RESULT_RESULT_H
 
+#include <mfss/risk.h>
+
 #include "core/notes.h"
-#include "estimate/estimate.h"
+#include "estimate/histogram.h"
 
 enum { MF_TIMERS = MFSS_TIMER_SOLVER_CALLS + 1, MF_HISTORY_STEPS = 1500, MF_MAX_CHECKPOINTS = 24 };
 
@@ -18,8 +20,20 @@ typedef struct mf_history {
     double high_fidelity[MF_HISTORY_STEPS], low_fidelity[MF_HISTORY_STEPS];
 } mf_history;
 
+/* Only the first limits get histograms, and so fragility and Sobol indices. */
+enum { MF_MOST_LIMITS_RANKED = 50 };
+
+/* Of failing samples that kept a group's inputs and drew the others anew, how many failed again. */
+typedef struct mf_redraws {
+    double count, failing;
+} mf_redraws;
+
 typedef struct mf_answer {
-    const char *name;
+    const char *name, *unit;
+    double target_rate;
+    uint64_t quantity_key;
+    mf_histogram *histograms; /* by factor, as is the next; either may be NULL */
+    const mf_redraws *redraws;
     double sign; /* severity = sign * quantity */
     mf_aim aim;
     bool is_collapse, ignores_collapse;
@@ -30,7 +44,9 @@ typedef struct mf_answer {
 struct mfss_result {
     mf_arena arena;
     mf_evidence evidence;
+    mf_factors factors;
     mf_answer *answers;
+    double *weights;    /* by run */
     uint32_t *finished; /* the runs that are not pending */
     size_t finished_count, training_count, failed_count, collapsed_count;
     mf_round *rounds;
@@ -48,12 +64,19 @@ struct mfss_result {
 };
 
 /* A result with a copy of the evidence, and its answers. */
-mfss_status mf_result_create(const mfss_problem *problem, const mf_evidence *evidence,
-                             mfss_result **result);
+mfss_status mf_result_create(mf_sampler sampler, const mf_factors *factors,
+                             const mf_evidence *evidence, mfss_result **result);
 /* Adds the warnings that follow from the evidence, once the rest is filled in. */
 void mf_result_warn(mfss_result *result);
 
 mfss_status mf_check_limit(const mfss_result *result, size_t limit);
+
+/* Where a limit's failures lie along a single input. The first gives NULL if that is not known. */
+const mf_histogram *mf_histogram_in(const mfss_result *result, size_t limit, size_t factor);
+mfss_status mf_failures_along(const mfss_result *result, size_t limit, size_t factor,
+                              const mf_histogram **histogram);
+/* How many standard errors an interval reaches each way. */
+mfss_status mf_deviations_for(double confidence, double *deviations);
 
 /* Beyond this COV an estimate gives little more than its order of magnitude, and its variance is
    too unsure to compare with another method's. */

@@ -5,6 +5,7 @@ static const double WEAK_CORRELATION = 0.5, DOMINANT_PART = 0.33, FEW_SAMPLES_BE
 /* It takes this many runs beyond a limit, all of one sign, to suspect the other; and a run of that
    other sign which came this part of the way to the threshold. */
 static const double ONE_SIDED_RUNS = 8, OTHER_SIDE_REACH = 0.5;
+static const double MUCH_FROM_WEAK_EVENTS = 0.03, MUCH_FROM_BEYOND_A_TABLE = 0.1;
 enum { MOST_RUNS_RANKED = 200 };
 
 /* By ranks, so that one collapse does not hide the trend. The runs must span the strata evenly.
@@ -80,6 +81,27 @@ static void warn_of_branches(mfss_result *result, size_t limit) {
     }
 }
 
+static void warn_of_table(mfss_result *result, size_t limit) {
+    double weakest = 0, beyond = 0;
+    if (result->factors.event_rate > 0) {
+        mfss_result_table_shares(result, limit, &weakest, &beyond);
+    }
+    if (weakest > MUCH_FROM_WEAK_EVENTS) {
+        mf_note_add(&result->warnings, "table start",
+                    "The hazard table starts too high for \"%s\": %.0f%% of its rate comes from "
+                    "the weaker half of the table's events. Still weaker ones are left out, so the "
+                    "rate is too low. Extend the table to lower intensities.",
+                    result->answers[limit].name, 100 * weakest);
+    }
+    if (beyond > MUCH_FROM_BEYOND_A_TABLE) {
+        mf_note_add(&result->warnings, "table end",
+                    "The hazard table ends too soon for \"%s\": %.0f%% of its rate comes from "
+                    "beyond the table's last positive rate, where the curve is extrapolated. "
+                    "Extend the table to higher intensities.",
+                    result->answers[limit].name, 100 * beyond);
+    }
+}
+
 static void warn_of_limit(mfss_result *result, size_t limit) {
     const mf_evidence *evidence = &result->evidence;
     const mf_answer *answer = &result->answers[limit];
@@ -151,5 +173,6 @@ void mf_result_warn(mfss_result *result) {
     }
     for (size_t i = 0; i < result->evidence.limits; i++) {
         warn_of_limit(result, i);
+        warn_of_table(result, i);
     }
 }

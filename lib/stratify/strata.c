@@ -241,3 +241,11 @@ void mf_strata_draw(const mf_strata *strata, size_t stratum, uint64_t seed, size
         samples[i] += samples[i] < mf_plain_count(strata) ? 0 : (uint32_t)strata->renumbering;
     }
 }
+
+void mf_pool_samples(const mf_strata *strata, uint64_t seed, uint64_t number, const size_t *starts,
+                     uint32_t *samples) {
+    for (size_t k = 0; k < strata->population.count; k++) {
+        mf_strata_draw(strata, k, mf_derive_seed(seed, number), 0, starts[k + 1] - starts[k],
+                       samples + starts[k]);
+    }
+}

@@ -104,7 +104,13 @@ size_t mf_stratum_of(const mf_population *population, double value);
 /* Fills `samples` from position `first` of the stratum's order under `seed`. */
 void mf_strata_draw(const mf_strata *strata, size_t stratum, uint64_t seed, size_t first,
                     size_t count, uint32_t *samples);
-/* Any sample's inputs. `strata` may be NULL for a plain sample. */
+/* The samples of a study's pool of this number, whose strata begin at `starts`. */
+void mf_pool_samples(const mf_strata *strata, uint64_t seed, uint64_t number, const size_t *starts,
+                     uint32_t *samples);
+/* Any sample's inputs, and the independent normals behind them. `strata` may be NULL for a plain
+ sample. */
+mfss_status mf_sample_normals(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,
+                              size_t index, double *normals);
 mfss_status mf_sample_inputs(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,
                              size_t index, double *inputs);
 

@@ -43,18 +43,33 @@ static size_t state_of(const mf_strata *strata, size_t sample) {
     return sample < plain ? sample : strata->moves[sample - plain].state;
 }
 
-mfss_status mf_sample_inputs(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,
-                             size_t index, double *inputs) {
-    size_t state = strata ? state_of(strata, mf_strata_place(strata, index)) : index;
+static size_t state_named(const mf_strata *strata, size_t index) {
+    return strata ? state_of(strata, mf_strata_place(strata, index)) : index;
+}
+
+mfss_status mf_sample_normals(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,
+                              size_t index, double *normals) {
+    size_t state = state_named(strata, index);
     if (!strata || state < mf_plain_count(strata)) {
-        return mfss_problem_draw_inputs(problem, seed, state, 1, inputs, problem->input_count);
+        mf_draw_normals(problem, seed, state, 1, normals);
+        return MFSS_OK;
     }
     double *scratch = mf_alloc_raw(problem->input_count, sizeof *scratch);
     if (!scratch) {
         return MFSS_ERROR_MEMORY;
     }
-    replay(strata, problem, state, inputs, scratch);
+    replay(strata, problem, state, normals, scratch);
     mf_free(scratch);
+    return MFSS_OK;
+}
+
+mfss_status mf_sample_inputs(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,
+                             size_t index, double *inputs) {
+    size_t state = state_named(strata, index);
+    if (!strata || state < mf_plain_count(strata)) {
+        return mfss_problem_draw_inputs(problem, seed, state, 1, inputs, problem->input_count);
+    }
+    MF_TRY(mf_sample_normals(strata, problem, seed, index, inputs));
     return mf_inputs_from_normals(problem, inputs, 1);
 }
 

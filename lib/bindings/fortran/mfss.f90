@@ -34,9 +34,11 @@ module mfss
     public :: mfss_problem_add_quantile_inputs
     public :: mfss_problem_correlate_inputs
     public :: mfss_problem_mark_parameters
+    public :: mfss_problem_name_inputs
     public :: mfss_problem_input_count
     public :: mfss_problem_draw_inputs
     public :: mfss_problem_set_load
+    public :: mfss_problem_scale_load
     public :: mfss_problem_set_stratification_variable
     public :: mfss_problem_set_stratification_batch
     public :: mfss_problem_has_stratification_variable
@@ -56,6 +58,8 @@ module mfss
     public :: mfss_problem_set_collapse_exceeds
     public :: mfss_problem_set_kernel_bandwidth
     public :: mfss_problem_set_curve_range
+    public :: mfss_problem_set_limit_unit
+    public :: mfss_problem_set_target_rate
     public :: mfss_problem_limit_count
     public :: mfss_sample_create
     public :: mfss_sample_solve
@@ -77,10 +81,40 @@ module mfss
     public :: mfss_sample_set_collapsed
     public :: mfss_sample_collapse
     public :: mfss_sample_destroy
+    public :: mfss_ground_motion_create
+    public :: mfss_ground_motion_destroy
+    public :: mfss_ground_motion_set_parameter
+    public :: mfss_ground_motion_set_input
+    public :: mfss_ground_motion_generate
+    public :: mfss_problem_set_ground_motion
+    public :: mfss_hazard_create
+    public :: mfss_hazard_create_gumbel
+    public :: mfss_hazard_create_extreme_value
+    public :: mfss_hazard_read
+    public :: mfss_hazard_destroy
+    public :: mfss_hazard_rate
+    public :: mfss_hazard_intensity
+    public :: mfss_hazard_count
+    public :: mfss_hazard_table
+    public :: mfss_problem_add_hazard_input
     public :: mfss_modal_create
     public :: mfss_modal_destroy
     public :: mfss_modal_respond
     public :: mfss_problem_set_modal_variable
+    public :: mfss_record_create
+    public :: mfss_record_read
+    public :: mfss_record_destroy
+    public :: mfss_record_shape
+    public :: mfss_record_channel
+    public :: mfss_record_values
+    public :: mfss_record_spectral_acceleration
+    public :: mfss_record_resample
+    public :: mfss_problem_set_record_suite
+    public :: mfss_spectrum_von_karman
+    public :: mfss_spectrum_kaimal
+    public :: mfss_spectrum_davenport_coherence
+    public :: mfss_spectrum_jonswap
+    public :: mfss_spectrum_clough_penzien
     public :: mfss_spectral_load_create
     public :: mfss_spectral_load_destroy
     public :: mfss_spectral_load_period
@@ -89,6 +123,9 @@ module mfss
     public :: mfss_spectral_load_set_modes
     public :: mfss_spectral_load_set_energy
     public :: mfss_spectral_load_set_scale
+    public :: mfss_spectral_load_set_table
+    public :: mfss_spectral_load_set_moments
+    public :: mfss_spectral_load_match_moments
     public :: mfss_spectral_load_fit_spectra
     public :: mfss_spectral_load_fit_records
     public :: mfss_welch_spectra
@@ -97,6 +134,7 @@ module mfss
     public :: mfss_spectral_load_variance
     public :: mfss_spectral_load_generate
     public :: mfss_problem_set_spectral_load
+    public :: mfss_problem_scale_wind
     public :: mfss_stratifier_create
     public :: mfss_stratifier_destroy
     public :: mfss_stratifier_set_strata
@@ -227,6 +265,7 @@ module mfss
     public :: mfss_result_destroy
     public :: mfss_result_limit_count
     public :: mfss_result_limit
+    public :: mfss_result_limit_labels
     public :: mfss_result_probability
     public :: mfss_result_cov
     public :: mfss_result_interval
@@ -243,6 +282,8 @@ module mfss
     public :: mfss_result_stratum
     public :: mfss_result_stratum_parts
     public :: mfss_result_run
+    public :: mfss_result_run_weight
+    public :: mfss_result_run_inputs
     public :: mfss_result_run_collapse
     public :: mfss_result_run_quantities
     public :: mfss_result_model
@@ -255,6 +296,22 @@ module mfss
     public :: mfss_result_write_json
     public :: mfss_result_write_csv
     public :: mfss_result_write_report
+    public :: mfss_result_event_rate
+    public :: mfss_result_annual_rate
+    public :: mfss_result_return_period
+    public :: mfss_result_probability_in
+    public :: mfss_result_reliability_index
+    public :: mfss_result_rate_curve
+    public :: mfss_result_fragility_median
+    public :: mfss_result_fragility_dispersion
+    public :: mfss_result_table_shares
+    public :: mfss_result_hazard_factor
+    public :: mfss_result_factor
+    public :: mfss_result_sensitivity
+    public :: mfss_result_failure_quantile
+    public :: mfss_result_slice_count
+    public :: mfss_result_slice
+    public :: mfss_result_slice_probability
 
     ! mfss_status
     integer(c_int), parameter, public :: MFSS_OK = 0
@@ -274,6 +331,30 @@ module mfss
     integer(c_int), parameter, public :: MFSS_LIMIT_ABOVE = 1
     integer(c_int), parameter, public :: MFSS_LIMIT_BELOW = 2
     integer(c_int), parameter, public :: MFSS_LIMIT_FINAL = 3
+
+    ! mfss_motion_parameter
+    integer(c_int), parameter, public :: MFSS_MOTION_ARIAS_INTENSITY = 0
+    integer(c_int), parameter, public :: MFSS_MOTION_DURATION = 1
+    integer(c_int), parameter, public :: MFSS_MOTION_MIDDLE_TIME = 2
+    integer(c_int), parameter, public :: MFSS_MOTION_FREQUENCY = 3
+    integer(c_int), parameter, public :: MFSS_MOTION_FREQUENCY_RATE = 4
+    integer(c_int), parameter, public :: MFSS_MOTION_DAMPING = 5
+    integer(c_int), parameter, public :: MFSS_MOTION_CORNER_FREQUENCY = 6
+
+    ! mfss_hazard_values
+    integer(c_int), parameter, public :: MFSS_HAZARD_AS_STATED = 0
+    integer(c_int), parameter, public :: MFSS_HAZARD_RATES = 1
+    integer(c_int), parameter, public :: MFSS_HAZARD_PROBABILITIES = 2
+    integer(c_int), parameter, public :: MFSS_HAZARD_RETURN_PERIODS = 3
+
+    ! mfss_hazard_axes
+    integer(c_int), parameter, public :: MFSS_AXES_LOG_LOG = 0
+    integer(c_int), parameter, public :: MFSS_AXES_SEMI_LOG = 1
+
+    ! mfss_table
+    integer(c_int), parameter, public :: MFSS_TABLE_STEPS = 0
+    integer(c_int), parameter, public :: MFSS_TABLE_LINEAR = 1
+    integer(c_int), parameter, public :: MFSS_TABLE_LOG_LOG = 2
 
     ! mfss_bounds_rule
     integer(c_int), parameter, public :: MFSS_BOUNDS_GEOMETRIC = 0
@@ -357,6 +438,8 @@ module mfss
     integer(c_int), parameter, public :: MFSS_COUNT_SETTINGS = 9
     integer(c_int), parameter, public :: MFSS_COUNT_COLLAPSED_RUNS = 10
     integer(c_int), parameter, public :: MFSS_COUNT_MODELS = 11
+    integer(c_int), parameter, public :: MFSS_COUNT_INPUTS = 12
+    integer(c_int), parameter, public :: MFSS_COUNT_FACTORS = 13
 
     ! mfss_timer
     integer(c_int), parameter, public :: MFSS_TIMER_PHASE_ONE = 0
@@ -532,6 +615,16 @@ module mfss
             integer(c_size_t), value :: count
             integer(c_int) :: answer
         end function
+        function c_problem_name_inputs(problem, first, count, name, unit) bind(C, &
+                name="mfss_problem_name_inputs") result(answer)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: first
+            integer(c_size_t), value :: count
+            character(kind=c_char), intent(in) :: name(*)
+            character(kind=c_char), intent(in) :: unit(*)
+            integer(c_int) :: answer
+        end function
         function mfss_problem_input_count(problem) bind(C, name="mfss_problem_input_count") &
                 result(answer)
             import
@@ -558,6 +651,14 @@ module mfss
             real(c_double), value :: dt
             procedure(mfss_callback), optional :: mfss_load_procedure
             type(c_ptr), value :: user
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_scale_load(problem, input, reference) bind(C, &
+                name="mfss_problem_scale_load") result(answer)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: input
+            real(c_double), value :: reference
             integer(c_int) :: answer
         end function
         function mfss_problem_set_stratification_variable(problem, mfss_variable_procedure, user) &
@@ -728,6 +829,22 @@ module mfss
             real(c_double), value :: high
             integer(c_int) :: answer
         end function
+        function c_problem_set_limit_unit(problem, limit, unit) bind(C, &
+                name="mfss_problem_set_limit_unit") result(answer)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: limit
+            character(kind=c_char), intent(in) :: unit(*)
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_set_target_rate(problem, limit, rate) bind(C, &
+                name="mfss_problem_set_target_rate") result(answer)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: limit
+            real(c_double), value :: rate
+            integer(c_int) :: answer
+        end function
         function mfss_problem_limit_count(problem) bind(C, name="mfss_problem_limit_count") &
                 result(answer)
             import
@@ -881,6 +998,131 @@ module mfss
             import
             type(c_ptr), value :: sample
         end subroutine
+        function mfss_ground_motion_create(steps, dt, motion) bind(C, &
+                name="mfss_ground_motion_create") result(answer)
+            import
+            integer(c_size_t), value :: steps
+            real(c_double), value :: dt
+            type(c_ptr), intent(out) :: motion
+            integer(c_int) :: answer
+        end function
+        subroutine mfss_ground_motion_destroy(motion) bind(C, name="mfss_ground_motion_destroy")
+            import
+            type(c_ptr), value :: motion
+        end subroutine
+        function mfss_ground_motion_set_parameter(motion, parameter, value) bind(C, &
+                name="mfss_ground_motion_set_parameter") result(answer)
+            import
+            type(c_ptr), value :: motion
+            integer(c_int), value :: parameter
+            real(c_double), value :: value
+            integer(c_int) :: answer
+        end function
+        function mfss_ground_motion_set_input(motion, parameter, input) bind(C, &
+                name="mfss_ground_motion_set_input") result(answer)
+            import
+            type(c_ptr), value :: motion
+            integer(c_int), value :: parameter
+            integer(c_size_t), value :: input
+            integer(c_int) :: answer
+        end function
+        function mfss_ground_motion_generate(motion, noise, acceleration, length) bind(C, &
+                name="mfss_ground_motion_generate") result(answer)
+            import
+            type(c_ptr), value :: motion
+            real(c_double), intent(in), optional :: noise(*)
+            real(c_double), intent(inout), optional :: acceleration(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_set_ground_motion(problem, motion) bind(C, &
+                name="mfss_problem_set_ground_motion") result(answer)
+            import
+            type(c_ptr), value :: problem
+            type(c_ptr), value :: motion
+            integer(c_int) :: answer
+        end function
+        function mfss_hazard_create(count, intensities, values, kind, years, axes, hazard) bind(C, &
+                name="mfss_hazard_create") result(answer)
+            import
+            integer(c_size_t), value :: count
+            real(c_double), intent(in), optional :: intensities(*)
+            real(c_double), intent(in), optional :: values(*)
+            integer(c_int), value :: kind
+            real(c_double), value :: years
+            integer(c_int), value :: axes
+            type(c_ptr), intent(out) :: hazard
+            integer(c_int) :: answer
+        end function
+        function mfss_hazard_create_gumbel(mean, deviation, hazard) bind(C, &
+                name="mfss_hazard_create_gumbel") result(answer)
+            import
+            real(c_double), value :: mean
+            real(c_double), value :: deviation
+            type(c_ptr), intent(out) :: hazard
+            integer(c_int) :: answer
+        end function
+        function mfss_hazard_create_extreme_value(location, scale, shape, hazard) bind(C, &
+                name="mfss_hazard_create_extreme_value") result(answer)
+            import
+            real(c_double), value :: location
+            real(c_double), value :: scale
+            real(c_double), value :: shape
+            type(c_ptr), intent(out) :: hazard
+            integer(c_int) :: answer
+        end function
+        function c_hazard_read(path, site, kind, years, axes, hazard) bind(C, &
+                name="mfss_hazard_read") result(answer)
+            import
+            character(kind=c_char), intent(in) :: path(*)
+            character(kind=c_char), intent(in) :: site(*)
+            integer(c_int), value :: kind
+            real(c_double), value :: years
+            integer(c_int), value :: axes
+            type(c_ptr), intent(out) :: hazard
+            integer(c_int) :: answer
+        end function
+        subroutine mfss_hazard_destroy(hazard) bind(C, name="mfss_hazard_destroy")
+            import
+            type(c_ptr), value :: hazard
+        end subroutine
+        function mfss_hazard_rate(hazard, intensity, rate) bind(C, name="mfss_hazard_rate") &
+                result(answer)
+            import
+            type(c_ptr), value :: hazard
+            real(c_double), value :: intensity
+            real(c_double), intent(out), optional :: rate
+            integer(c_int) :: answer
+        end function
+        function mfss_hazard_intensity(hazard, rate, intensity) bind(C, &
+                name="mfss_hazard_intensity") result(answer)
+            import
+            type(c_ptr), value :: hazard
+            real(c_double), value :: rate
+            real(c_double), intent(out), optional :: intensity
+            integer(c_int) :: answer
+        end function
+        function mfss_hazard_count(hazard) bind(C, name="mfss_hazard_count") result(answer)
+            import
+            type(c_ptr), value :: hazard
+            integer(c_size_t) :: answer
+        end function
+        function mfss_hazard_table(hazard, intensities, rates, length) bind(C, &
+                name="mfss_hazard_table") result(answer)
+            import
+            type(c_ptr), value :: hazard
+            real(c_double), intent(inout), optional :: intensities(*)
+            real(c_double), intent(inout), optional :: rates(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_add_hazard_input(problem, hazard) bind(C, &
+                name="mfss_problem_add_hazard_input") result(answer)
+            import
+            type(c_ptr), value :: problem
+            type(c_ptr), value :: hazard
+            integer(c_int) :: answer
+        end function
         function mfss_modal_create(modes, load_channels, response_channels, frequencies, damping, &
                 participation, shapes, modal) bind(C, name="mfss_modal_create") result(answer)
             import
@@ -917,6 +1159,144 @@ module mfss
             type(c_ptr), value :: modal
             integer(c_size_t), value :: channel
             integer(c_size_t), value :: substeps
+            integer(c_int) :: answer
+        end function
+        function mfss_record_create(channels, steps, dt, values, record) bind(C, &
+                name="mfss_record_create") result(answer)
+            import
+            integer(c_size_t), value :: channels
+            integer(c_size_t), value :: steps
+            real(c_double), value :: dt
+            real(c_double), intent(in), optional :: values(*)
+            type(c_ptr), intent(out) :: record
+            integer(c_int) :: answer
+        end function
+        function c_record_read(path, dt, record) bind(C, name="mfss_record_read") result(answer)
+            import
+            character(kind=c_char), intent(in) :: path(*)
+            real(c_double), value :: dt
+            type(c_ptr), intent(out) :: record
+            integer(c_int) :: answer
+        end function
+        subroutine mfss_record_destroy(record) bind(C, name="mfss_record_destroy")
+            import
+            type(c_ptr), value :: record
+        end subroutine
+        function mfss_record_shape(record, channels, steps, dt) bind(C, name="mfss_record_shape") &
+                result(answer)
+            import
+            type(c_ptr), value :: record
+            integer(c_size_t), intent(out), optional :: channels
+            integer(c_size_t), intent(out), optional :: steps
+            real(c_double), intent(out), optional :: dt
+            integer(c_int) :: answer
+        end function
+        function c_record_channel(record, channel, name, unit) bind(C, name="mfss_record_channel") &
+                result(answer)
+            import
+            type(c_ptr), value :: record
+            integer(c_size_t), value :: channel
+            type(c_ptr), intent(out) :: name
+            type(c_ptr), intent(out) :: unit
+            integer(c_int) :: answer
+        end function
+        function mfss_record_values(record, values, length) bind(C, name="mfss_record_values") &
+                result(answer)
+            import
+            type(c_ptr), value :: record
+            real(c_double), intent(inout), optional :: values(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function mfss_record_spectral_acceleration(record, channel, period, damping, acceleration) &
+                bind(C, name="mfss_record_spectral_acceleration") result(answer)
+            import
+            type(c_ptr), value :: record
+            integer(c_size_t), value :: channel
+            real(c_double), value :: period
+            real(c_double), value :: damping
+            real(c_double), intent(out), optional :: acceleration
+            integer(c_int) :: answer
+        end function
+        function mfss_record_resample(record, steps, dt, factor, values, length) bind(C, &
+                name="mfss_record_resample") result(answer)
+            import
+            type(c_ptr), value :: record
+            integer(c_size_t), value :: steps
+            real(c_double), value :: dt
+            real(c_double), value :: factor
+            real(c_double), intent(inout), optional :: values(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_set_record_suite(problem, count, channels, steps, dt, histories) &
+                bind(C, name="mfss_problem_set_record_suite") result(answer)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: count
+            integer(c_size_t), value :: channels
+            integer(c_size_t), value :: steps
+            real(c_double), value :: dt
+            real(c_double), intent(in), optional :: histories(*)
+            integer(c_int) :: answer
+        end function
+        function mfss_spectrum_von_karman(deviation, integral_length, speed, frequencies, &
+                densities, length) bind(C, name="mfss_spectrum_von_karman") result(answer)
+            import
+            real(c_double), value :: deviation
+            real(c_double), value :: integral_length
+            real(c_double), value :: speed
+            real(c_double), intent(in), optional :: frequencies(*)
+            real(c_double), intent(inout), optional :: densities(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function mfss_spectrum_kaimal(deviation, integral_length, speed, frequencies, densities, &
+                length) bind(C, name="mfss_spectrum_kaimal") result(answer)
+            import
+            real(c_double), value :: deviation
+            real(c_double), value :: integral_length
+            real(c_double), value :: speed
+            real(c_double), intent(in), optional :: frequencies(*)
+            real(c_double), intent(inout), optional :: densities(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function mfss_spectrum_davenport_coherence(decay, distance, speed, frequencies, &
+                coherences, length) bind(C, name="mfss_spectrum_davenport_coherence") &
+                result(answer)
+            import
+            real(c_double), value :: decay
+            real(c_double), value :: distance
+            real(c_double), value :: speed
+            real(c_double), intent(in), optional :: frequencies(*)
+            real(c_double), intent(inout), optional :: coherences(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function mfss_spectrum_jonswap(significant_height, peak_period, enhancement, frequencies, &
+                densities, length) bind(C, name="mfss_spectrum_jonswap") result(answer)
+            import
+            real(c_double), value :: significant_height
+            real(c_double), value :: peak_period
+            real(c_double), value :: enhancement
+            real(c_double), intent(in), optional :: frequencies(*)
+            real(c_double), intent(inout), optional :: densities(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function mfss_spectrum_clough_penzien(density, soil_frequency, soil_damping, &
+                pass_frequency, pass_damping, frequencies, densities, length) bind(C, &
+                name="mfss_spectrum_clough_penzien") result(answer)
+            import
+            real(c_double), value :: density
+            real(c_double), value :: soil_frequency
+            real(c_double), value :: soil_damping
+            real(c_double), value :: pass_frequency
+            real(c_double), value :: pass_damping
+            real(c_double), intent(in), optional :: frequencies(*)
+            real(c_double), intent(inout), optional :: densities(*)
+            integer(c_size_t), value :: length
             integer(c_int) :: answer
         end function
         function mfss_spectral_load_create(channels, steps, dt, load) bind(C, &
@@ -975,6 +1355,30 @@ module mfss
             real(c_double), value :: length_ratio
             real(c_double), value :: speed_ratio
             real(c_double), intent(in), optional :: length_powers(*)
+            integer(c_int) :: answer
+        end function
+        function mfss_spectral_load_set_table(load, table) bind(C, &
+                name="mfss_spectral_load_set_table") result(answer)
+            import
+            type(c_ptr), value :: load
+            integer(c_int), value :: table
+            integer(c_int) :: answer
+        end function
+        function mfss_spectral_load_set_moments(load, skewness, kurtosis, length) bind(C, &
+                name="mfss_spectral_load_set_moments") result(answer)
+            import
+            type(c_ptr), value :: load
+            real(c_double), intent(in), optional :: skewness(*)
+            real(c_double), intent(in), optional :: kurtosis(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function mfss_spectral_load_match_moments(load, steps, records) bind(C, &
+                name="mfss_spectral_load_match_moments") result(answer)
+            import
+            type(c_ptr), value :: load
+            integer(c_size_t), value :: steps
+            real(c_double), intent(in), optional :: records(*)
             integer(c_int) :: answer
         end function
         function mfss_spectral_load_fit_spectra(load, count, frequencies, real, imaginary) bind(C, &
@@ -1047,6 +1451,14 @@ module mfss
             import
             type(c_ptr), value :: problem
             type(c_ptr), value :: load
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_scale_wind(problem, input, reference) bind(C, &
+                name="mfss_problem_scale_wind") result(answer)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: input
+            real(c_double), value :: reference
             integer(c_int) :: answer
         end function
         function mfss_stratifier_create(stratifier) bind(C, name="mfss_stratifier_create") &
@@ -2050,6 +2462,15 @@ module mfss
             real(c_double), intent(out), optional :: threshold
             integer(c_int) :: answer
         end function
+        function c_result_limit_labels(result, limit, unit, target_rate) bind(C, &
+                name="mfss_result_limit_labels") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            type(c_ptr), intent(out) :: unit
+            real(c_double), intent(out), optional :: target_rate
+            integer(c_int) :: answer
+        end function
         function mfss_result_probability(result, limit, probability) bind(C, &
                 name="mfss_result_probability") result(answer)
             import
@@ -2202,6 +2623,23 @@ module mfss
             integer(c_int), intent(out), optional :: failed
             integer(c_int) :: answer
         end function
+        function mfss_result_run_weight(result, run, weight) bind(C, &
+                name="mfss_result_run_weight") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: run
+            real(c_double), intent(out), optional :: weight
+            integer(c_int) :: answer
+        end function
+        function mfss_result_run_inputs(result, run, inputs, length) bind(C, &
+                name="mfss_result_run_inputs") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: run
+            real(c_double), intent(inout), optional :: inputs(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
         function mfss_result_run_collapse(result, run, collapsed, steps) bind(C, &
                 name="mfss_result_run_collapse") result(answer)
             import
@@ -2311,6 +2749,182 @@ module mfss
             character(kind=c_char), intent(in) :: path(*)
             integer(c_int) :: answer
         end function
+        function mfss_result_event_rate(result, rate) bind(C, name="mfss_result_event_rate") &
+                result(answer)
+            import
+            type(c_ptr), value :: result
+            real(c_double), intent(out), optional :: rate
+            integer(c_int) :: answer
+        end function
+        function mfss_result_annual_rate(result, limit, confidence, rate, low, high) bind(C, &
+                name="mfss_result_annual_rate") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: rate
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
+        function mfss_result_return_period(result, limit, confidence, years, low, high) bind(C, &
+                name="mfss_result_return_period") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: years
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
+        function mfss_result_probability_in(result, limit, years, confidence, probability, low, &
+                high) bind(C, name="mfss_result_probability_in") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            real(c_double), value :: years
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: probability
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
+        function mfss_result_reliability_index(result, limit, years, confidence, index, low, high) &
+                bind(C, name="mfss_result_reliability_index") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            real(c_double), value :: years
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: index
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
+        function mfss_result_rate_curve(result, limit, confidence, levels, rates, low, high, &
+                length) bind(C, name="mfss_result_rate_curve") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            real(c_double), value :: confidence
+            real(c_double), intent(in), optional :: levels(*)
+            real(c_double), intent(inout), optional :: rates(*)
+            real(c_double), intent(inout), optional :: low(*)
+            real(c_double), intent(inout), optional :: high(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function mfss_result_fragility_median(result, limit, confidence, median, low, high) &
+                bind(C, name="mfss_result_fragility_median") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: median
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
+        function mfss_result_fragility_dispersion(result, limit, confidence, dispersion, low, &
+                high) bind(C, name="mfss_result_fragility_dispersion") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: dispersion
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
+        function mfss_result_table_shares(result, limit, weakest, beyond) bind(C, &
+                name="mfss_result_table_shares") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            real(c_double), intent(out), optional :: weakest
+            real(c_double), intent(out), optional :: beyond
+            integer(c_int) :: answer
+        end function
+        function mfss_result_hazard_factor(result, factor) bind(C, &
+                name="mfss_result_hazard_factor") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), intent(out), optional :: factor
+            integer(c_int) :: answer
+        end function
+        function c_result_factor(result, factor, name, unit, first, count) bind(C, &
+                name="mfss_result_factor") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: factor
+            type(c_ptr), intent(out) :: name
+            type(c_ptr), intent(out) :: unit
+            integer(c_size_t), intent(out), optional :: first
+            integer(c_size_t), intent(out), optional :: count
+            integer(c_int) :: answer
+        end function
+        function mfss_result_sensitivity(result, limit, factor, confidence, index, low, high) &
+                bind(C, name="mfss_result_sensitivity") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            integer(c_size_t), value :: factor
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: index
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
+        function mfss_result_failure_quantile(result, limit, factor, share, confidence, value, &
+                low, high) bind(C, name="mfss_result_failure_quantile") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            integer(c_size_t), value :: factor
+            real(c_double), value :: share
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: value
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
+        function mfss_result_slice_count(result, limit, factor) bind(C, &
+                name="mfss_result_slice_count") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            integer(c_size_t), value :: factor
+            integer(c_size_t) :: answer
+        end function
+        function mfss_result_slice(result, limit, factor, slice, start, end, of_samples, &
+                of_failures) bind(C, name="mfss_result_slice") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            integer(c_size_t), value :: factor
+            integer(c_size_t), value :: slice
+            real(c_double), intent(out), optional :: start
+            real(c_double), intent(out), optional :: end
+            real(c_double), intent(out), optional :: of_samples
+            real(c_double), intent(out), optional :: of_failures
+            integer(c_int) :: answer
+        end function
+        function mfss_result_slice_probability(result, limit, factor, slice, confidence, centre, &
+                probability, low, high) bind(C, name="mfss_result_slice_probability") &
+                result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            integer(c_size_t), value :: factor
+            integer(c_size_t), value :: slice
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: centre
+            real(c_double), intent(out), optional :: probability
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
     end interface
 
     interface
@@ -2401,6 +3015,17 @@ contains
     function mfss_kernels() result(answer)
         character(:), allocatable :: answer
         answer = mfss_string(c_kernels())
+    end function
+
+    function mfss_problem_name_inputs(problem, first, count, name, unit) result(answer)
+        type(c_ptr), value :: problem
+        integer(c_size_t), value :: first
+        integer(c_size_t), value :: count
+        character(*), intent(in) :: name
+        character(*), intent(in) :: unit
+        integer(c_int) :: answer
+        answer = c_problem_name_inputs(problem, first, count, trim(name) // c_null_char, &
+                trim(unit) // c_null_char)
     end function
 
     function mfss_problem_add_model(problem, name, mfss_predict_procedure, user) result(answer)
@@ -2497,6 +3122,49 @@ contains
         answer = c_problem_add_collapse_limit(problem, trim(name) // c_null_char)
     end function
 
+    function mfss_problem_set_limit_unit(problem, limit, unit) result(answer)
+        type(c_ptr), value :: problem
+        integer(c_size_t), value :: limit
+        character(*), intent(in) :: unit
+        integer(c_int) :: answer
+        answer = c_problem_set_limit_unit(problem, limit, trim(unit) // c_null_char)
+    end function
+
+    function mfss_hazard_read(path, site, kind, years, axes, hazard) result(answer)
+        character(*), intent(in) :: path
+        character(*), intent(in) :: site
+        integer(c_int), value :: kind
+        real(c_double), value :: years
+        integer(c_int), value :: axes
+        type(c_ptr), intent(out) :: hazard
+        integer(c_int) :: answer
+        answer = c_hazard_read(trim(path) // c_null_char, trim(site) // c_null_char, kind, years, &
+                axes, hazard)
+    end function
+
+    function mfss_record_read(path, dt, record) result(answer)
+        character(*), intent(in) :: path
+        real(c_double), value :: dt
+        type(c_ptr), intent(out) :: record
+        integer(c_int) :: answer
+        answer = c_record_read(trim(path) // c_null_char, dt, record)
+    end function
+
+    function mfss_record_channel(record, channel, name, unit) result(answer)
+        type(c_ptr), value :: record
+        integer(c_size_t), value :: channel
+        character(:), allocatable, intent(out), optional :: name
+        type(c_ptr) :: name_pointer
+        character(:), allocatable, intent(out), optional :: unit
+        type(c_ptr) :: unit_pointer
+        integer(c_int) :: answer
+        name_pointer = c_null_ptr
+        unit_pointer = c_null_ptr
+        answer = c_record_channel(record, channel, name_pointer, unit_pointer)
+        if (present(name)) name = mfss_string(name_pointer)
+        if (present(unit)) unit = mfss_string(unit_pointer)
+    end function
+
     function mfss_stratifier_save(stratifier, path) result(answer)
         type(c_ptr), value :: stratifier
         character(*), intent(in) :: path
@@ -2579,6 +3247,18 @@ contains
         if (present(name)) name = mfss_string(name_pointer)
     end function
 
+    function mfss_result_limit_labels(result, limit, unit, target_rate) result(answer)
+        type(c_ptr), value :: result
+        integer(c_size_t), value :: limit
+        character(:), allocatable, intent(out), optional :: unit
+        type(c_ptr) :: unit_pointer
+        real(c_double), intent(out), optional :: target_rate
+        integer(c_int) :: answer
+        unit_pointer = c_null_ptr
+        answer = c_result_limit_labels(result, limit, unit_pointer, target_rate)
+        if (present(unit)) unit = mfss_string(unit_pointer)
+    end function
+
     function mfss_result_warning(result, warning, text) result(answer)
         type(c_ptr), value :: result
         integer(c_size_t), value :: warning
@@ -2636,5 +3316,22 @@ contains
         character(*), intent(in) :: path
         integer(c_int) :: answer
         answer = c_result_write_report(result, trim(path) // c_null_char)
+    end function
+
+    function mfss_result_factor(result, factor, name, unit, first, count) result(answer)
+        type(c_ptr), value :: result
+        integer(c_size_t), value :: factor
+        character(:), allocatable, intent(out), optional :: name
+        type(c_ptr) :: name_pointer
+        character(:), allocatable, intent(out), optional :: unit
+        type(c_ptr) :: unit_pointer
+        integer(c_size_t), intent(out), optional :: first
+        integer(c_size_t), intent(out), optional :: count
+        integer(c_int) :: answer
+        name_pointer = c_null_ptr
+        unit_pointer = c_null_ptr
+        answer = c_result_factor(result, factor, name_pointer, unit_pointer, first, count)
+        if (present(name)) name = mfss_string(name_pointer)
+        if (present(unit)) unit = mfss_string(unit_pointer)
     end function
 end module

@@ -2,14 +2,18 @@
 #include "study/drivers/estimator.h"
 #include "study/parts/announce.h"
 
+static mfss_status begin(mfss_estimator *estimator) {
+    MF_TRY(mf_show_hazard_to_models(estimator->problem));
+    return mf_study_begin(estimator->problem, &estimator->options, &estimator->study);
+}
+
 /* Begins the study and keeps callbacks from calling the estimator, until `leave`. */
 static mfss_status enter(mfss_estimator *estimator) {
     MF_TRY(mf_check_idle(estimator));
     estimator->busy = true;
     mf_options *options = &estimator->options;
-    mfss_status status = estimator->study
-                             ? mf_check_budget(options, options->strata.count)
-                             : mf_study_begin(estimator->problem, options, &estimator->study);
+    mfss_status status =
+        estimator->study ? mf_check_budget(options, options->strata.count) : begin(estimator);
     estimator->busy = status == MFSS_OK;
     return status;
 }
@@ -89,7 +93,7 @@ mfss_status mfss_estimator_pending(const mfss_estimator *estimator, size_t *indi
     }
     const mf_evidence *evidence = mf_study_evidence(estimator->study);
     for (size_t run = evidence->run_count; length > 0;) {
-        if (evidence->runs[--run].state == MF_RUN_PENDING) {
+        if (mf_is_due(&evidence->runs[--run])) {
             indices[--length] = evidence->runs[run].sample;
         }
     }

@@ -109,7 +109,7 @@ mfss_status mf_solve_pending(mf_study *study, const mfss_problem *problem,
     mfss_status status = arena.failed ? MFSS_ERROR_MEMORY : announce_runs(&shared);
     if (status == MFSS_OK) {
         for (size_t run = mf_study_evidence(study)->run_count, left = count; left > 0;) {
-            if (mf_study_evidence(study)->runs[--run].state == MF_RUN_PENDING) {
+            if (mf_is_due(&mf_study_evidence(study)->runs[--run])) {
                 shared.runs[--left] = run;
             }
         }

@@ -1,8 +1,8 @@
 /* From a study to its result. */
-#include <string.h>
 
 #include "core/text.h"
 #include "study/machine/state.h"
+#include "study/planners/planners.h"
 
 static const mf_sorting *sorting_of(const mf_study *study) {
     return mf_phase_one_sorting(study->parts.phase_one);
@@ -114,7 +114,18 @@ static void list_models(const mf_models *models, mfss_result *result) {
     result->dropped_models = mf_models_dropped(models);
     for (size_t m = 0; m < result->model_count; m++) {
         const char *name = mf_models_name(models, m);
-        result->model_names[m] = mf_arena_copy(&result->arena, name, strlen(name) + 1, 1);
+        result->model_names[m] = mf_arena_text(&result->arena, name);
+    }
+}
+
+static void list_redraws(const mf_study *study, mfss_result *result) {
+    size_t factors = study->factors.count,
+           limits = mf_min(study->evidence.limits, MF_MOST_LIMITS_RANKED);
+    bool are_current = study->stage.redraws && study->stage.redraw_count == limits * factors &&
+                       study->stage.redraws_key == mf_redraws_key(&study->parts);
+    for (size_t i = 0; are_current && i < limits; i++) {
+        result->answers[i].redraws = mf_arena_copy(
+            &result->arena, study->stage.redraws + i * factors, factors, sizeof(mf_redraws));
     }
 }
 
@@ -136,7 +147,10 @@ mfss_status mf_study_result(const mf_study *study, mfss_result **result) {
                            : "no run has finished");
     }
     mfss_result *made;
-    MF_TRY(mf_result_create(study->parts.problem, &study->evidence, &made));
+    mf_sampler sampler = {study->parts.problem, mf_strata_in(&study->parts),
+                          study->parts.options->seed};
+    MF_TRY(mf_result_create(sampler, &study->factors, &study->evidence, &made));
+    list_redraws(study, made);
     made->first_runs = evenly_spread_runs(study);
     made->phase_one_samples =
         mf_strata_in(&study->parts) ? mf_strata_in(&study->parts)->sample_count : 0;

@@ -7,7 +7,8 @@
 #include "study/planners/parts.h"
 
 struct mf_study {
-    mf_parts parts; /* points to the next three */
+    mf_parts parts; /* points to the next four */
+    mf_factors factors;
     mf_evidence evidence;
     mf_stage stage;
     double seconds[MF_TIMERS];

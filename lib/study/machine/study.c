@@ -15,6 +15,7 @@ void mf_study_destroy(mf_study *study) {
     mf_models_destroy(study->parts.models);
     mf_history_destroy(study->parts.plotted);
     mf_stage_free(&study->stage);
+    mf_arena_free(&study->factors.arena);
     mf_evidence_free(&study->evidence);
     mf_free(study);
 }
@@ -24,6 +25,7 @@ static mfss_status make_parts(mf_study *study, const mfss_problem *problem,
     mf_parts *parts = &study->parts;
     *parts = (mf_parts){.problem = problem,
                         .options = options,
+                        .factors = &study->factors,
                         .evidence = &study->evidence,
 
                         .runs = mf_runs_create(&study->evidence),
@@ -34,6 +36,7 @@ static mfss_status make_parts(mf_study *study, const mfss_problem *problem,
     if (!parts->runs || !parts->designs || !parts->plotted) {
         return MFSS_ERROR_MEMORY;
     }
+    MF_TRY(mf_factors_list(problem, &study->factors));
     MF_TRY(
         mf_lineup_build(&options->lineup, problem, options->method, options->seed, &parts->models));
     if (!(parts->phase_one = mf_phase_one_create(problem, options, parts->models))) {
@@ -83,11 +86,8 @@ mfss_status mf_study_begin(const mfss_problem *problem, mf_options *options, mf_
 static mfss_status stratify(mf_study *study) {
     const mf_parts *parts = &study->parts;
     mf_phase_one *phase = parts->phase_one;
-    /* After resuming, a learned variable needs again the fits that could not be stored. */
-    for (size_t due; (due = mf_models_next_due(parts->models, parts->evidence)) <
-                     mf_models_count(parts->models);) {
-        MF_TRY(mf_train_model(parts, due, false));
-    }
+    mf_model_context context = mf_model_context_of(parts);
+    MF_TRY(mf_models_restore(parts->models, &context));
     while (mf_phase_one_lacking(phase)) {
         mfss_status status = mf_phase_one_evaluate(phase);
         MF_TRY(mf_study_flush(study)); /* after a stop too */
@@ -109,8 +109,9 @@ static bool is_scouting(const mf_study *study) {
 }
 
 static mfss_status keep_inputs(const mf_parts *parts) {
-    return mf_runs_keep_inputs(parts->runs, mf_strata_in(parts), parts->problem,
-                               parts->options->seed);
+    MF_TRY(mf_runs_keep_inputs(parts->runs, mf_strata_in(parts), parts->problem,
+                               parts->options->seed));
+    return mf_inputs_repeat(parts->problem) ? mf_runs_settle_twins(parts->runs) : MFSS_OK;
 }
 
 static mfss_status plan(mf_study *study) {

@@ -65,8 +65,9 @@ static mf_run *change(mf_run_log *log, size_t run) {
 
 static void set_state(mf_run_log *log, size_t run, mf_run_state state, double severity) {
     mf_run *own = change(log, run);
-    log->pending += (state == MF_RUN_PENDING) - (own->state == MF_RUN_PENDING);
+    log->pending -= mf_is_due(own);
     own->state = (uint8_t)state;
+    log->pending += mf_is_due(own);
     for (size_t i = 0, limits = log->evidence->limits; i < limits; i++) {
         log->evidence->severity[run * limits + i] = severity;
     }
@@ -167,6 +168,45 @@ void mf_runs_give_up(mf_run_log *log, size_t run) {
 void mf_runs_reissue(mf_run_log *log, size_t run) {
     set_state(log, run, MF_RUN_PENDING, NAN);
     change(log, run)->attempts = 0;
+}
+
+static void take_twins_outcome(mf_run_log *log, size_t run, size_t twin) {
+    const mf_evidence *evidence = log->evidence;
+    const mf_run *first = &evidence->runs[twin];
+    log->pending -= mf_is_due(&evidence->runs[run]);
+    evidence->runs[run].twin = (uint32_t)twin + 1;
+    if (evidence->runs[run].state != MF_RUN_PENDING) {
+        return;
+    }
+    if (first->state == MF_RUN_FAILED) {
+        mf_runs_give_up(log, run);
+    } else if (mf_has_response(first)) {
+        mf_runs_solve(log, run, first->state == MF_RUN_SOLVED ? MF_STANDS : first->steps,
+                      evidence->severity + twin * evidence->limits,
+                      evidence->side + twin * evidence->limits);
+    }
+}
+
+mfss_status mf_runs_settle_twins(mf_run_log *log) {
+    const mf_evidence *evidence = log->evidence;
+    size_t slots = 2 * evidence->runs_with_inputs + 1,
+           bytes = evidence->input_count * sizeof(double);
+    uint32_t *table = mf_alloc(slots, sizeof *table);
+    for (size_t r = 0; table && r < evidence->runs_with_inputs; r++) {
+        size_t slot = mf_checksum(0, inputs_of(evidence, r), bytes) % slots;
+        while (table[slot] &&
+               memcmp(inputs_of(evidence, table[slot] - 1), inputs_of(evidence, r), bytes) != 0) {
+            slot = (slot + 1) % slots;
+        }
+        if (table[slot]) {
+            take_twins_outcome(log, r, table[slot] - 1);
+        } else {
+            table[slot] = (uint32_t)r + 1;
+        }
+    }
+    mfss_status status = table ? MFSS_OK : MFSS_ERROR_MEMORY;
+    mf_free(table);
+    return status;
 }
 
 static mf_reader bytes_of(const double *values, size_t count) {

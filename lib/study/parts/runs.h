@@ -13,6 +13,7 @@ void mf_runs_destroy(mf_run_log *log);
 
 static const size_t MF_NO_RUN = SIZE_MAX;
 size_t mf_runs_find(const mf_run_log *log, size_t sample);
+/* Those that are due. */
 size_t mf_runs_pending(const mf_run_log *log);
 
 /* After this, that many more runs can be issued without failing. */
@@ -31,6 +32,9 @@ mfss_status mf_runs_stratify(mf_run_log *log, const mf_strata *strata);
 /* Gives the runs that lack them their inputs, as far as the evidence keeps any. */
 mfss_status mf_runs_keep_inputs(mf_run_log *log, const mf_strata *strata,
                                 const mfss_problem *problem, uint64_t seed);
+/* Finds the runs whose inputs are an earlier run's. Each is then never due, and takes that one's
+ outcome here once it has one. */
+mfss_status mf_runs_settle_twins(mf_run_log *log);
 /* One model's predictions of all runs, [runs][limits]. */
 void mf_runs_set_predictions(mf_run_log *log, size_t model, const double *predicted);
 

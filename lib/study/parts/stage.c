@@ -4,6 +4,7 @@ enum { ROUND_BYTES = 32 };
 
 void mf_stage_free(mf_stage *stage) {
     mf_free(stage->rounds);
+    mf_free(stage->redraws);
 }
 
 mfss_status mf_stage_save(const mf_stage *stage, mf_store *store) {
@@ -20,6 +21,10 @@ mfss_status mf_stage_save(const mf_stage *stage, mf_store *store) {
         mf_put_u64(&writer, stage->rounds[r].modes);
         mf_put_double(&writer, stage->rounds[r].correlation);
         mf_put_double(&writer, stage->rounds[r].cov);
+    }
+    if (stage->redraws) {
+        mf_put_u64(&writer, stage->redraws_key);
+        mf_put(&writer, stage->redraws, 2 * stage->redraw_count, sizeof(double));
     }
     return mf_store_put(store, "planner", 0, &writer);
 }
@@ -41,6 +46,14 @@ static mfss_status get_stage(mf_reader *reader, void *context) {
         round->modes = mf_get_u64(reader);
         round->correlation = mf_get_double(reader);
         round->cov = mf_get_double(reader);
+    }
+    if (reader->status == MFSS_OK && reader->left) {
+        stage->redraws_key = mf_get_u64(reader);
+        stage->redraw_count = reader->left / sizeof(mf_redraws);
+        if (!(stage->redraws = mf_alloc(stage->redraw_count, sizeof(mf_redraws)))) {
+            return MFSS_ERROR_MEMORY;
+        }
+        mf_get(reader, stage->redraws, 2 * stage->redraw_count, sizeof(double));
     }
     return mf_reader_finish(reader);
 }

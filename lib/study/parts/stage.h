@@ -13,6 +13,9 @@ typedef struct mf_stage {
     size_t low_fidelity_runs;
     mf_round *rounds; /* of the published scheme's training */
     size_t round_count, round_capacity;
+    mf_redraws *redraws; /* [limits][factors] */
+    size_t redraw_count;
+    uint64_t redraws_key;
 } mf_stage;
 
 void mf_stage_free(mf_stage *stage);

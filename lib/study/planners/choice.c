@@ -101,6 +101,11 @@ static double variance_left(const mf_screening *seen, size_t model, size_t limit
     return root * root;
 }
 
+/* Then the models take microseconds, and sorting Phase I anew costs next to nothing. */
+static bool has_no_load(const mf_parts *parts) {
+    return parts->problem->load_shape.steps < 2;
+}
+
 static mfss_status find_weakness(const mf_parts *parts, size_t model, bool *is_weak) {
     mf_screening seen;
     size_t count = mf_min(mf_plain_count(mf_strata_in(parts)), MF_SAMPLES_IN_A_TRIAL);
@@ -109,7 +114,8 @@ static mfss_status find_weakness(const mf_parts *parts, size_t model, bool *is_w
     status = status == MFSS_OK && !order ? MFSS_ERROR_MEMORY : status;
     for (size_t i = 0; status == MFSS_OK && i < parts->evidence->limits; i++) {
         double threshold = mf_aim_of(&parts->problem->limits[i]).threshold;
-        *is_weak |= variance_left(&seen, model, i, order) > MF_WEAK_VARIANCE_LEFT ||
+        *is_weak |= variance_left(&seen, model, i, order) >
+                        (has_no_load(parts) ? MF_WEAK_WITH_NO_LOAD : MF_WEAK_WITH_A_LOAD) ||
                     mf_mild_run_was_severe(parts->evidence, i, threshold);
     }
     mf_screening_close(&seen);
@@ -146,7 +152,7 @@ static mfss_status find_fault(trial *own, bool *is_faulty) {
     if (model == NO_MODEL || !own->variables) {
         return MFSS_OK;
     }
-    if (discord < mean_discord(own, NO_MODEL)) {
+    if (has_no_load(parts) || discord < mean_discord(own, NO_MODEL)) {
         MF_TRY(find_weakness(parts, model, is_faulty));
     }
     bool may_deepen = mf_left_to_study(parts->options) & MF_CHOOSES_RAREST;
@@ -176,8 +182,7 @@ static size_t chosen_samples(const mf_parts *parts) {
     const mf_options *options = parts->options;
     double more = options->target_cov > 0 ? pow(MF_USUAL_TARGET_COV / options->target_cov, 2)
                                           : (double)options->budget / MF_USUAL_BUDGET;
-    size_t usual =
-        parts->problem->load_shape.steps > 1 ? MF_LEARNED_SAMPLES_WITH_A_LOAD : MF_LEARNED_SAMPLES;
+    size_t usual = has_no_load(parts) ? MF_LEARNED_SAMPLES : MF_LEARNED_SAMPLES_WITH_A_LOAD;
     return (size_t)((double)usual * fmin(fmax(more, 1), MF_MOST_LEARNED_SAMPLES_FACTOR));
 }
 

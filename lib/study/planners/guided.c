@@ -148,7 +148,7 @@ mfss_status mf_plan_guided(const mf_parts *parts, mf_step *step) {
     }
     MF_TRY(mf_guided_stop_reason(parts, &step->stop_reason));
     if (step->stop_reason != MFSS_STOP_UNFINISHED) {
-        return MFSS_OK;
+        return mf_rank_groups(parts);
     }
     MF_TRY(mf_drop_losing_models(parts));
     size_t due = mf_models_next_due(parts->models, evidence);

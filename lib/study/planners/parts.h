@@ -11,6 +11,7 @@
 typedef struct mf_parts {
     const mfss_problem *problem;
     const mf_options *options;
+    const mf_factors *factors;
     const mf_evidence *evidence; /* written through `runs` and `designs` */
     mf_phase_one *phase_one;
     mf_run_log *runs;

@@ -16,7 +16,13 @@ mfss_status mf_plan_guided(const mf_parts *parts, mf_step *step);
 mfss_status mf_plan_scouting(const mf_parts *parts, mf_step *step);
 mfss_status mf_plan_published(const mf_parts *parts, mf_step *step);
 
+/* What the stage's redraws must have been made for, to be of this study as it stands. */
+uint64_t mf_redraws_key(const mf_parts *parts);
+
 /* ---- Between this folder's files. ---- */
+
+/* Once the study has ended: makes the redraws, unless they are there. */
+mfss_status mf_rank_groups(const mf_parts *parts);
 
 mfss_status mf_plan_training(const mf_parts *parts, mf_step *step);
 /* After the pilot and its fits: keeps the caller's variable, or begins scouting. */

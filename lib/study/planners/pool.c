@@ -1,6 +1,7 @@
 #include "study/planners/pool.h"
 
-#include "core/random.h"
+#include <string.h>
+
 #include "study/planners/tuning.h"
 
 mfss_status mf_calibrate_limits(const mf_parts *parts, const mf_wave *wave,
@@ -15,19 +16,17 @@ mfss_status mf_calibrate_limits(const mf_parts *parts, const mf_wave *wave,
 mfss_status mf_draw_pool(const mf_parts *parts, uint64_t purpose, const size_t *counts,
                          mf_wave_plan plan, uint32_t *samples, mf_wave **wave) {
     size_t strata = parts->evidence->population.count;
-    uint64_t seed = mf_derive_seed(parts->options->seed, purpose);
-    plan.pool = plan.known = 0;
+    size_t starts[MF_MAX_STRATA + 1] = {0};
     for (size_t k = 0; k < strata; k++) {
-        mf_strata_draw(mf_strata_in(parts), k, seed, 0, counts[k], samples + plan.pool);
-        plan.pool += counts[k];
+        starts[k + 1] = starts[k] + counts[k];
     }
+    plan.pool = starts[strata], plan.known = 0;
+    mf_pool_samples(mf_strata_in(parts), parts->options->seed, purpose, starts, samples);
     for (size_t j = 0; j < plan.pool; j++) {
         plan.known += mf_runs_find(parts->runs, samples[j]) != MF_NO_RUN;
     }
     MF_TRY(mf_wave_create(parts->evidence, plan, wave));
-    for (size_t k = 0; k < strata; k++) {
-        (*wave)->starts[k + 1] = (*wave)->starts[k] + counts[k];
-    }
+    memcpy((*wave)->starts, starts, (strata + 1) * sizeof *starts);
     mf_link *known = (*wave)->links;
     for (size_t j = 0; j < plan.pool; j++) {
         size_t run = mf_runs_find(parts->runs, samples[j]);

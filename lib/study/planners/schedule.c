@@ -47,7 +47,7 @@ static double share_kept(const mf_parts *parts, size_t shorter, size_t longer) {
     return fmin(kept, 1 - 0.5 / (double)longer);
 }
 
-static mfss_status estimate_limit(const mf_parts *parts, size_t i, mf_estimate *estimate) {
+mfss_status mf_estimate_limit(const mf_parts *parts, size_t i, mf_estimate *estimate) {
     mf_aim aim = mf_aim_of(&parts->problem->limits[i]);
     mf_view view;
     mfss_status status = mf_view_open(parts->evidence, i, aim, &view);
@@ -66,7 +66,7 @@ mfss_status mf_guided_stop_reason(const mf_parts *parts, mfss_stop_reason *reaso
     bool on_target = last && last->ends && options->target_cov > 0;
     for (size_t i = 0; on_target && i < evidence->limits; i++) {
         mf_estimate estimate;
-        MF_TRY(estimate_limit(parts, i, &estimate));
+        MF_TRY(mf_estimate_limit(parts, i, &estimate));
         on_target = mf_estimate_cov(&estimate) <= options->target_cov;
     }
     bool spent = evidence->run_count >= options->budget ||
@@ -87,7 +87,7 @@ static mfss_status find_shortfall(const mf_parts *parts, const mf_design *design
                                   shortfall *own) {
     mf_estimate estimate = {0};
     if (parts->evidence->wave_count) {
-        MF_TRY(estimate_limit(parts, limit, &estimate));
+        MF_TRY(mf_estimate_limit(parts, limit, &estimate));
     }
     double probability = estimate.probability > 0 ? estimate.probability : design->expected[limit];
     double allowed = MF_TARGET_MARGIN * parts->options->target_cov * probability;

@@ -175,9 +175,7 @@ static size_t next_round_size(const mf_parts *parts) {
     bool goes_on =
         rounds < least || mf_phase_one_sorting(parts->phase_one)->in_doubt ||
         (rounds < MF_MOST_ROUNDS && mf_fewest_runs_beyond(parts) < MF_RUNS_BEYOND_TO_END_SCOUTING);
-    return goes_on && used < most && mf_models_ready(parts->models)
-               ? mf_min(round_size(parts->options), most - used)
-               : 0;
+    return goes_on && used < most ? mf_min(round_size(parts->options), most - used) : 0;
 }
 
 static mfss_status begin(const mf_parts *parts, mf_step *step) {
@@ -215,11 +213,12 @@ mfss_status mf_plan_scouting(const mf_parts *parts, mf_step *step) {
     }
     /* The last fits come after their folds, which judge them. */
     size_t count = next_round_size(parts), due = mf_models_next_due(parts->models, evidence);
-    bool is_last = count == 0 && mf_models_ready(parts->models);
+
     if (due < mf_models_count(parts->models)) {
         bool needs_folds =
-            is_last && mf_models_validated_runs(parts->models, due) < evidence->run_count;
+            count == 0 && mf_models_validated_runs(parts->models, due) < evidence->run_count;
         return mf_train_model(parts, due, needs_folds);
     }
-    return count ? scout(parts, count, step) : mf_choose_variable(parts, step);
+    return count && mf_models_ready(parts->models) ? scout(parts, count, step)
+                                                   : mf_choose_variable(parts, step);
 }

@@ -105,10 +105,13 @@ static const double MF_USUAL_TARGET_COV = 0.08, MF_MOST_LEARNED_SAMPLES_FACTOR =
  */
 static const double MF_MOST_COMMON_TOP_STRATUM = 5e-3;
 
-/* The caller's variable is weak if its strata leave this part of plain sampling's variance. It
-   falls short if less than the second part of its top stratum seems to fail. Its Phase I goes
-   deeper if it seems to hold fewer failures than the third. */
-static const double MF_WEAK_VARIANCE_LEFT = 0.45, MF_LEAST_TOP_SHARE_BEYOND = 0.02,
-                    MF_FAILURES_IN_REACH = 50;
+/* The caller's variable is weak if its strata leave this part of plain sampling's variance. */
+static const double MF_WEAK_WITH_A_LOAD = 0.45, MF_WEAK_WITH_NO_LOAD = 0.12;
+/* It falls short if less than this part of its top stratum seems to fail, and its Phase I goes
+   deeper if it seems to hold fewer failures than the second figure. */
+static const double MF_LEAST_TOP_SHARE_BEYOND = 0.02, MF_FAILURES_IN_REACH = 50;
+
+/* The failures that are drawn anew for a group's Sobol index, and how many at a time. */
+enum { MF_REDRAWN_SAMPLES = 2048, MF_REDRAWN_BATCH = 32 };
 
 #endif

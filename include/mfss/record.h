@@ -1,0 +1,53 @@
+/* Recorded histories, such as ground motions: from users' files, and as a problem's load. */
+#ifndef MFSS_RECORD_H
+#define MFSS_RECORD_H
+
+#include <mfss/common.h>
+#include <mfss/problem.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct mfss_record mfss_record;
+
+/* From values, [steps][channels]. */
+MFSS_API mfss_status mfss_record_create(size_t channels, size_t steps, double dt,
+                                        const double *values, mfss_record **record);
+
+/* From a PEER AT2 file, or a plain table with a row for each step. A table's columns of text are
+   passed over, and its evenly rising column is the time. `dt` is 0 unless the file has no time; if
+   it has, the two must agree. Values stay in the file's own unit. */
+MFSS_API mfss_status mfss_record_read(const char *path, double dt, mfss_record **record);
+
+MFSS_API void mfss_record_destroy(mfss_record *record);
+
+/* Any output may be NULL. */
+MFSS_API mfss_status mfss_record_shape(const mfss_record *record, size_t *channels, size_t *steps,
+                                       double *dt);
+/* A channel's heading and unit, as far as the file gave them; else "". They live as long as it. */
+MFSS_API mfss_status mfss_record_channel(const mfss_record *record, size_t channel,
+                                         const char **name, const char **unit);
+MFSS_API mfss_status mfss_record_values(const mfss_record *record, double *values, size_t length);
+
+/* Of a channel as a ground acceleration: (2 pi / period)^2 times a linear oscillator's peak. */
+MFSS_API mfss_status mfss_record_spectral_acceleration(const mfss_record *record, size_t channel,
+                                                       double period, double damping,
+                                                       double *acceleration);
+
+/* The record times `factor` at other steps, [steps][channels]: straight between its own, and 0
+   after its end. Nothing is filtered, so a longer dt must still resolve it. */
+MFSS_API mfss_status mfss_record_resample(const mfss_record *record, size_t steps, double dt,
+                                          double factor, double *values, size_t length);
+
+/* Makes the load one of `count` histories, [count][steps][channels], each as likely. It appends one
+   input, named "record": the history's number, from 0. Scale it with mfss_problem_scale_load. The
+   solver must then depend on the inputs alone, as identical inputs are solved only once. */
+MFSS_API mfss_status mfss_problem_set_record_suite(mfss_problem *problem, size_t count,
+                                                   size_t channels, size_t steps, double dt,
+                                                   const double *histories);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

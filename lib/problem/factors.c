@@ -1,0 +1,135 @@
+#include "problem/factors.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/text.h"
+
+/* The caller's quantile function is not asked for more than plain sampling would ask of it. */
+static const double FURTHEST_OF_A_CALLBACK = 4.5;
+
+static mfss_status add(const mfss_problem *problem, mf_label label, mf_factors *factors) {
+    if (factors->count == MF_MAX_FACTORS) {
+        return MFSS_OK;
+    }
+    char numbered[64];
+    mf_format(numbered, sizeof numbered, label.count > 1 ? "inputs %zu to %zu" : "input %zu",
+              label.first, label.first + label.count - 1);
+    mf_factor *own = &factors->each[factors->count++];
+    *own = (mf_factor){mf_arena_text(&factors->arena, label.name ? label.name : numbered),
+                       mf_arena_text(&factors->arena, label.unit), label.first, label.count,
+                       label.count == 1 ? MF_TAKE(&factors->arena, double, MF_BINS + 1) : NULL};
+    if (factors->arena.failed || !own->edges) {
+        return factors->arena.failed ? MFSS_ERROR_MEMORY : MFSS_OK;
+    }
+    const mf_input_group *group = mf_group_of(problem, label.first);
+    double furthest = group->distribution == MF_QUANTILE ? FURTHEST_OF_A_CALLBACK : INFINITY;
+    for (size_t b = 0; b <= MF_BINS; b++) {
+        own->edges[b] = fmin(fmax(mf_edge_normal((double)b), -furthest), furthest);
+    }
+    return mf_values_from_normals(group, own->edges, MF_BINS + 1);
+}
+
+static bool is_labelled(const mfss_problem *problem, size_t input) {
+    bool labelled = false;
+    for (size_t n = 0; n < problem->label_count; n++) {
+        labelled |= input - problem->labels[n].first < problem->labels[n].count;
+    }
+    return labelled;
+}
+
+/* Each stretch of a group's inputs that is neither named nor listed already. */
+static mfss_status add_rest(const mfss_problem *problem, const mf_input_group *group,
+                            mf_factors *factors) {
+    size_t end = group->first + group->count, listed = factors->count;
+    for (size_t first = group->first, i = first; i <= end; i++) {
+        bool is_taken = i == end || is_labelled(problem, i);
+        for (size_t f = 0; f < listed; f++) {
+            is_taken |= factors->each[f].first == i;
+        }
+        if (is_taken) {
+            MF_TRY(i > first ? add(problem, (mf_label){.first = first, .count = i - first}, factors)
+                             : MFSS_OK);
+            first = i + 1;
+        }
+    }
+    return MFSS_OK;
+}
+
+mfss_status mf_factors_list(const mfss_problem *problem, mf_factors *factors) {
+    bool has_names = problem->hazard != NULL;
+    for (size_t n = 0; n < problem->label_count; n++) {
+        has_names |= !problem->labels[n].is_default;
+    }
+    for (int others = 0; others < 2; others++) {
+        for (const mf_label *own = problem->labels; own < problem->labels + problem->label_count;
+             own++) {
+            bool is_intensity = problem->hazard && own->first == problem->hazard_input;
+            MF_TRY(is_intensity != others && (has_names || own->count == 1)
+                       ? add(problem, *own, factors)
+                       : MFSS_OK);
+        }
+    }
+    uint32_t scalars[MF_MAX_SCALARS];
+    size_t count = mf_scalar_inputs(problem, scalars);
+    for (size_t k = 0; count <= MF_MAX_FACTORS && k < count; k++) {
+        MF_TRY(is_labelled(problem, scalars[k])
+                   ? MFSS_OK
+                   : add(problem, (mf_label){.first = scalars[k], .count = 1}, factors));
+    }
+    for (size_t g = 0; has_names && g < problem->group_count && factors->count < MF_MAX_FACTORS;
+         g++) {
+        MF_TRY(add_rest(problem, &problem->groups[g], factors));
+    }
+    if (problem->hazard) {
+        factors->event_rate = mf_event_rate(problem->hazard);
+        factors->rate_beyond_table = mf_rate_beyond_table(problem->hazard);
+        factors->starts_flat = problem->hazard->points[1].rate == factors->event_rate;
+    }
+    return MFSS_OK;
+}
+
+void mf_factors_encode(const mf_factors *factors, mf_writer *writer) {
+    mf_put_double(writer, factors->event_rate);
+    mf_put_double(writer, factors->rate_beyond_table);
+    mf_put_u64(writer, factors->starts_flat);
+    mf_put_u64(writer, factors->count);
+    for (const mf_factor *own = factors->each; own < factors->each + factors->count; own++) {
+        mf_put_string(writer, own->name);
+        mf_put_string(writer, own->unit);
+        mf_put_u64(writer, own->first);
+        mf_put_u64(writer, own->count);
+        mf_put_doubles(writer, own->edges, own->edges ? MF_BINS + 1 : 0);
+    }
+}
+
+void mf_factors_decode(mf_reader *reader, size_t input_count, mf_factors *factors) {
+    factors->event_rate = mf_get_finite(reader, "rate");
+    factors->rate_beyond_table = mf_get_finite(reader, "rate");
+    factors->starts_flat = mf_get_count(reader, "flag", 0, 1);
+    factors->count =
+        mf_get_count(reader, "count of factors", factors->event_rate != 0, MF_MAX_FACTORS);
+    for (mf_factor *own = factors->each; own < factors->each + factors->count; own++) {
+        own->name = mf_get_string(reader, &factors->arena);
+        own->unit = mf_get_string(reader, &factors->arena);
+        own->first = mf_get_count(reader, "input", 0, input_count - 1);
+        own->count = mf_get_count(reader, "count of inputs", 1, input_count - own->first);
+        own->edges = own->count == 1
+                         ? mf_get_array(reader, &factors->arena, MF_BINS + 1, sizeof(double))
+                         : NULL;
+    }
+    mf_expect(reader,
+              factors->event_rate == 0 || (factors->rate_beyond_table > 0 &&
+                                           factors->rate_beyond_table <= factors->event_rate &&
+                                           factors->each[0].count == 1),
+              "hazard");
+}
+
+mfss_status mf_factors_copy(const mf_factors *source, mf_factors *copy) {
+    mf_writer writer = {0};
+    mf_factors_encode(source, &writer);
+    mf_reader reader = {writer.data, writer.size, mf_writer_status(&writer)};
+    mf_factors_decode(&reader, MF_MAX_INPUTS, copy);
+    mf_writer_free(&writer);
+    return reader.status;
+}

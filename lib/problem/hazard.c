@@ -1,0 +1,199 @@
+#include "problem/hazard.h"
+
+#include <math.h>
+
+#include "core/memory.h"
+#include "core/text.h"
+
+enum { MOST_POINTS = 1000000, POINTS_OF_A_LAW = 400 };
+
+/* A law of annual maxima is tabulated between these rates. 5% of years have no event above the
+ * first. */
+static const double FIRST_RATE_OF_A_LAW = 3, LAST_RATE_OF_A_LAW = 1e-12;
+
+static double rate_of(double value, mfss_hazard_values kind, double years) {
+    return kind == MFSS_HAZARD_RATES           ? value
+           : kind == MFSS_HAZARD_PROBABILITIES ? -log1p(-value) / years
+                                               : 1 / value;
+}
+
+static mfss_status check_point(double intensity, double value, mfss_hazard_values kind,
+                               mfss_hazard_axes axes) {
+    if (!isfinite(intensity) || fabs(intensity) > 1e100 ||
+        (axes == MFSS_AXES_LOG_LOG && !(intensity > 1e-100))) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "an intensity is %g; it must be finite, and positive on log-log axes",
+                       intensity);
+    }
+    bool is_sound = kind == MFSS_HAZARD_RETURN_PERIODS
+                        ? value > 1e-100
+                        : value >= 0 && value <= (kind == MFSS_HAZARD_RATES ? 1e100 : 1);
+    if (!is_sound) {
+        return mf_fail(
+            MFSS_ERROR_ARGUMENT, "at the intensity %s the %s is %s", mf_number(intensity).text,
+            kind == MFSS_HAZARD_RATES           ? "rate, which must be finite and not negative,"
+            : kind == MFSS_HAZARD_PROBABILITIES ? "probability, which must be from 0 to 1,"
+                                                : "return period, which must be positive,",
+            mf_number(value).text);
+    }
+    return MFSS_OK;
+}
+
+static mfss_status check_order(mf_hazard_point before, mf_hazard_point next) {
+    if (!(next.intensity > before.intensity)) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "the intensity %s follows %s; they must all rise, or all fall",
+                       mf_number(next.intensity).text, mf_number(before.intensity).text);
+    }
+    if (next.rate > before.rate) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "the rate of exceeding %s is above that of exceeding %s; a hazard curve "
+                       "never rises. Are its values of another kind, or its columns swapped?",
+                       mf_number(next.intensity).text, mf_number(before.intensity).text);
+    }
+    return MFSS_OK;
+}
+
+/* A flat end says nothing of how the curve goes on, so it is cut back to the last fall. */
+static mfss_status trim(mfss_hazard *hazard) {
+    const mf_hazard_point *points = hazard->points;
+    while (hazard->count > 1 && points[hazard->count - 1].rate == points[hazard->count - 2].rate) {
+        hazard->count--;
+    }
+    if (hazard->count < 2) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "the hazard curve needs two different finite rates, but %s",
+                       hazard->count && points[0].rate == 0 ? "all are 0" : "has not");
+    }
+    return MFSS_OK;
+}
+
+mfss_status mfss_hazard_create(size_t count, const double *intensities, const double *values,
+                               mfss_hazard_values kind, double years, mfss_hazard_axes axes,
+                               mfss_hazard **hazard) {
+    MF_REQUIRE(hazard);
+    *hazard = NULL;
+    MF_REQUIRE(intensities);
+    MF_REQUIRE(values);
+    MF_TRY(mf_check_count("the count of points", count, 2, MOST_POINTS));
+    MF_TRY(mf_check_count("kind", kind, MFSS_HAZARD_RATES, MFSS_HAZARD_RETURN_PERIODS));
+    MF_TRY(mf_check_count("axes", axes, MFSS_AXES_LOG_LOG, MFSS_AXES_SEMI_LOG));
+    MF_TRY(kind == MFSS_HAZARD_PROBABILITIES ? mf_check_range("years", years, 1e-9, 1e9) : MFSS_OK);
+    mfss_hazard *made = mf_alloc(1, sizeof *made + count * sizeof(mf_hazard_point));
+    if (!made) {
+        return MFSS_ERROR_MEMORY;
+    }
+    made->axes = axes;
+    mfss_status status = MFSS_OK;
+    mf_hazard_point before = {-INFINITY, INFINITY};
+    for (size_t n = 0; status == MFSS_OK && n < count; n++) {
+        size_t at = intensities[0] > intensities[count - 1] ? count - 1 - n : n;
+        mf_hazard_point next = {intensities[at], rate_of(values[at], kind, years)};
+        if ((status = check_point(intensities[at], values[at], kind, axes)) == MFSS_OK) {
+            status = check_order(before, next);
+        }
+        made->points[made->count] = before = next;
+        made->count += isfinite(next.rate) != 0;
+    }
+    if (status != MFSS_OK || (status = trim(made)) != MFSS_OK) {
+        mf_free(made);
+        return status;
+    }
+    *hazard = made;
+    return MFSS_OK;
+}
+
+mfss_status mfss_hazard_create_extreme_value(double location, double scale, double shape,
+                                             mfss_hazard **hazard) {
+    MF_REQUIRE(hazard);
+    *hazard = NULL;
+    MF_TRY(mf_check_finite("location", location));
+    MF_TRY(mf_check_positive("scale", scale));
+    MF_TRY(mf_check_range("shape", shape, -0.5, 1));
+    double intensities[POINTS_OF_A_LAW], rates[POINTS_OF_A_LAW];
+    for (size_t n = 0; n < POINTS_OF_A_LAW; n++) {
+        rates[n] = FIRST_RATE_OF_A_LAW *
+                   pow(LAST_RATE_OF_A_LAW / FIRST_RATE_OF_A_LAW, (double)n / (POINTS_OF_A_LAW - 1));
+        double reduced = -log(rates[n]);
+        intensities[n] = location + scale * (shape ? expm1(shape * reduced) / shape : reduced);
+    }
+    return mfss_hazard_create(POINTS_OF_A_LAW, intensities, rates, MFSS_HAZARD_RATES, 0,
+                              MFSS_AXES_SEMI_LOG, hazard);
+}
+
+mfss_status mfss_hazard_create_gumbel(double mean, double deviation, mfss_hazard **hazard) {
+    MF_REQUIRE(hazard);
+    *hazard = NULL;
+    MF_TRY(mf_check_finite("mean", mean));
+    MF_TRY(mf_check_positive("deviation", deviation));
+    double scale = deviation * MF_GUMBEL_SCALE_PER_DEVIATION;
+    return mfss_hazard_create_extreme_value(mean - MF_EULER_GAMMA * scale, scale, 0, hazard);
+}
+
+void mfss_hazard_destroy(mfss_hazard *hazard) {
+    mf_free(hazard);
+}
+
+double mf_rate_beyond_table(const mfss_hazard *hazard) {
+    const mf_hazard_point *last = &hazard->points[hazard->count - 1];
+    return last->rate > 0 ? last->rate : last[-1].rate;
+}
+
+double mf_intensity_at(const mfss_hazard *hazard, double rate) {
+    size_t first = 0, last = hazard->count - 1;
+    while (last - first > 1) {
+        size_t middle = (first + last) / 2;
+        *(hazard->points[middle].rate >= rate ? &first : &last) = middle;
+    }
+    mf_hazard_point from = hazard->points[first], to = hazard->points[last];
+    if (to.rate == 0) {
+        return to.intensity - (to.intensity - from.intensity) * rate / from.rate;
+    }
+    double part = from.rate > rate ? log(rate / from.rate) / log(to.rate / from.rate) : 0;
+    return fmin(hazard->axes == MFSS_AXES_LOG_LOG
+                    ? from.intensity * pow(to.intensity / from.intensity, part)
+                    : from.intensity + part * (to.intensity - from.intensity),
+                1e200);
+}
+
+mfss_status mfss_hazard_intensity(const mfss_hazard *hazard, double rate, double *intensity) {
+    MF_REQUIRE(hazard);
+    MF_REQUIRE(intensity);
+    MF_TRY(mf_check_range("rate", rate, 1e-300, mf_event_rate(hazard)));
+    *intensity = mf_intensity_at(hazard, rate);
+    return MFSS_OK;
+}
+
+mfss_status mfss_hazard_rate(const mfss_hazard *hazard, double intensity, double *rate) {
+    MF_REQUIRE(hazard);
+    MF_REQUIRE(rate);
+    bool is_logarithmic = hazard->axes == MFSS_AXES_LOG_LOG;
+    MF_TRY((is_logarithmic ? mf_check_positive : mf_check_finite)("intensity", intensity));
+    const mf_hazard_point *to = hazard->points + 1;
+    while (to + 1 < hazard->points + hazard->count && to->intensity < intensity) {
+        to++;
+    }
+    mf_hazard_point from = to[-1];
+    double part = is_logarithmic && to->rate > 0
+                      ? log(intensity / from.intensity) / log(to->intensity / from.intensity)
+                      : (intensity - from.intensity) / (to->intensity - from.intensity);
+    *rate =
+        from.rate * (to->rate > 0 ? pow(to->rate / from.rate, part) : fmin(fmax(1 - part, 0), 1));
+    return MFSS_OK;
+}
+
+size_t mfss_hazard_count(const mfss_hazard *hazard) {
+    return hazard ? hazard->count : 0;
+}
+
+mfss_status mfss_hazard_table(const mfss_hazard *hazard, double *intensities, double *rates,
+                              size_t length) {
+    MF_REQUIRE(hazard);
+    MF_REQUIRE(intensities);
+    MF_REQUIRE(rates);
+    MF_TRY(mf_check_length("the table", length, hazard->count));
+    for (size_t n = 0; n < length; n++) {
+        intensities[n] = hazard->points[n].intensity, rates[n] = hazard->points[n].rate;
+    }
+    return MFSS_OK;
+}

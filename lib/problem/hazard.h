@@ -1,0 +1,37 @@
+/* A hazard curve. It is one block of memory, so that it is copied as bytes. */
+#ifndef MF_PROBLEM_HAZARD_H
+#define MF_PROBLEM_HAZARD_H
+
+#include <mfss/hazard.h>
+
+#include "core/error.h"
+
+static const double MF_EULER_GAMMA = 0.57721566490153286;
+static const double MF_GUMBEL_SCALE_PER_DEVIATION = 0.77969680123367610; /* sqrt(6) / pi */
+
+typedef struct mf_hazard_point {
+    double intensity, rate;
+} mf_hazard_point;
+
+/* Intensities rise and rates never do. Only the last rate may be 0, and it is below the one before.
+ */
+struct mfss_hazard {
+    size_t count;
+    size_t axes; /* an mfss_hazard_axes */
+    mf_hazard_point points[];
+};
+
+static inline size_t mf_hazard_bytes(const mfss_hazard *hazard) {
+    return sizeof *hazard + hazard->count * sizeof(mf_hazard_point);
+}
+
+static inline double mf_event_rate(const mfss_hazard *hazard) {
+    return hazard->points[0].rate;
+}
+
+/* The rate of the events that lie beyond the last positive rate of the table. */
+double mf_rate_beyond_table(const mfss_hazard *hazard);
+/* For a positive rate, up to the events' own. */
+double mf_intensity_at(const mfss_hazard *hazard, double rate);
+
+#endif
