@@ -56,3 +56,4 @@ configure_file(input: '../pkgconfig/mfss.pc.in', output: 'mfss.pc',
   configuration: pkgconfig_values, install_dir: get_option('libdir') / 'pkgconfig')
 
 subdir('mpi')
+subdir('command')

@@ -89,11 +89,34 @@ MFSS_API mfss_status mfss_estimator_set_cost_ratio(mfss_estimator *estimator, do
 
 /* Keeps the study in an SQLite file: each finished run is committed before it is used, and a
    study that finds its file resumes. Settings of this group that were not set are then the file's,
-   except for the model tag. The file is opened when the study begins, and is locked until the
-   estimator is destroyed. */
+   except for the model tag. The file is opened when the study begins. Until the estimator is
+ destroyed it can be read, but no other study can open it.
+
+ Limits may be added after those that the file knows. They are answered from the kept responses, and
+ a larger budget aims at them too. MFSS and MFMC refuse that. */
 MFSS_API mfss_status mfss_estimator_set_study_file(mfss_estimator *estimator, const char *path);
 /* Names the version of your model. A study file with another tag is refused. Default "". */
 MFSS_API mfss_status mfss_estimator_set_model_tag(mfss_estimator *estimator, const char *tag);
+
+/* The study file keeps each run's response: whole if it has at most 65,536 values, and otherwise
+   these channels. With a count of 0 it keeps none. By default they are those that the limits read,
+   if they have at most 262,144 values, and keeping ends at 2 GB. */
+MFSS_API mfss_status mfss_estimator_set_kept_channels(mfss_estimator *estimator,
+                                                      const size_t *channels, size_t count);
+
+/* ---- Earlier runs, such as those of a slightly different design. The guided method's models train
+   on up to 512 of them; they count in no estimate, and judge no model. These calls begin the study,
+   so they come after the settings above. The study file does not keep them: hand them in again when
+   the study resumes. ---- */
+
+/* `load` is NULL if it is the problem's own for these inputs. After a collapse, `response` is the
+   history up to then. */
+MFSS_API mfss_status mfss_estimator_add_earlier_run(mfss_estimator *estimator, const double *inputs,
+                                                    size_t input_count, const double *load,
+                                                    const double *response, size_t length,
+                                                    int collapsed);
+/* The runs whose whole responses another study's file has kept. */
+MFSS_API mfss_status mfss_estimator_add_earlier_study(mfss_estimator *estimator, const char *path);
 
 /* ---- When to stop. These may change between runs; a larger budget extends a study. ---- */
 
@@ -143,7 +166,8 @@ MFSS_API mfss_status mfss_estimator_set_progress(mfss_estimator *estimator,
 
 /* Runs the study to its end, or goes on with one that was stopped. */
 MFSS_API mfss_status mfss_estimator_run(mfss_estimator *estimator, mfss_result **result);
-/* The result of the runs so far, also after a stop. MFSS_ERROR_STATE if they give no estimate. */
+/* The result of the runs so far, also after a stop, or of those in the study file. MFSS_ERROR_STATE
+ * if they give no estimate. */
 MFSS_API mfss_status mfss_estimator_result(const mfss_estimator *estimator, mfss_result **result);
 /* A copy of the surrogate as last trained, in the form that did best, to save or to predict with.
  */
@@ -174,6 +198,9 @@ MFSS_API mfss_status mfss_estimator_tell_collapse(mfss_estimator *estimator, siz
                                                   const double *response, size_t length);
 /* Says that a pending sample's run failed. It stays pending while it has retries left. */
 MFSS_API mfss_status mfss_estimator_tell_failure(mfss_estimator *estimator, size_t index);
+/* The same, with why. The study file and the report keep the first 255 bytes. */
+MFSS_API mfss_status mfss_estimator_tell_failure_reason(mfss_estimator *estimator, size_t index,
+                                                        const char *reason);
 /* Optional, before any tell: how long the run took, for MFSS_TIMER_SOLVER_CALLS. */
 MFSS_API mfss_status mfss_estimator_tell_seconds(mfss_estimator *estimator, size_t index,
                                                  double seconds);

@@ -13,6 +13,11 @@ extern "C" {
 
 typedef struct mfss_result mfss_result;
 
+/* The result that a study file holds, with no problem and no solver. Its study may be running, and
+   its folder may be read-only. If the runs give no estimate yet, the calls that need one give
+   MFSS_ERROR_STATE. Of a file from release 1.0 it gives what there is, with a warning. */
+MFSS_API mfss_status mfss_read_study(const char *path, mfss_result **result);
+
 MFSS_API void mfss_result_destroy(mfss_result *result);
 
 /* ---- The answers. ---- */
@@ -104,7 +109,9 @@ typedef enum mfss_count {
     MFSS_COUNT_COLLAPSED_RUNS = 10,
     MFSS_COUNT_MODELS = 11, /* the cheap ones, besides the stratification variable */
     MFSS_COUNT_INPUTS = 12,
-    MFSS_COUNT_FACTORS = 13 /* see risk.h */
+    MFSS_COUNT_FACTORS = 13, /* see risk.h */
+    MFSS_COUNT_PENDING_RUNS = 14,
+    MFSS_COUNT_BUDGET = 15 /* 0 if the file does not say */
 } mfss_count;
 /* 0 for a NULL result or an unknown count. */
 MFSS_API size_t mfss_result_count(const mfss_result *result, mfss_count count);
@@ -119,6 +126,9 @@ typedef enum mfss_timer {
 /* The last is over every stored run; the others are what this estimator spent. */
 MFSS_API mfss_status mfss_result_seconds(const mfss_result *result, mfss_timer timer,
                                          double *seconds);
+
+/* Until the budget is spent, at the pace of the latest runs. NaN if there are too few to tell. */
+MFSS_API mfss_status mfss_result_seconds_left(const mfss_result *result, double *seconds);
 
 /* Strings live as long as the result. */
 MFSS_API mfss_status mfss_result_warning(const mfss_result *result, size_t warning,
@@ -145,6 +155,20 @@ MFSS_API mfss_status mfss_result_run_weight(const mfss_result *result, size_t ru
  */
 MFSS_API mfss_status mfss_result_run_inputs(const mfss_result *result, size_t run, double *inputs,
                                             size_t length);
+/* Why a run failed, or "" if it did not. It lives as long as the result. */
+MFSS_API mfss_status mfss_result_run_failure_reason(const mfss_result *result, size_t run,
+                                                    const char **reason);
+/* A run's histories, [steps][channels], read from the study file. The response is NaN in the
+   channels that were not kept, and after a collapse. A load is kept with it if it has at most
+   65,536 values. */
+MFSS_API mfss_status mfss_result_response_shape(const mfss_result *result, size_t *channels,
+                                                size_t *steps, double *dt);
+MFSS_API mfss_status mfss_result_load_shape(const mfss_result *result, size_t *channels,
+                                            size_t *steps, double *dt);
+MFSS_API mfss_status mfss_result_run_response(const mfss_result *result, size_t run,
+                                              double *response, size_t length);
+MFSS_API mfss_status mfss_result_run_load(const mfss_result *result, size_t run, double *load,
+                                          size_t length);
 /* Whether a run collapsed, and the steps that it lasted. */
 MFSS_API mfss_status mfss_result_run_collapse(const mfss_result *result, size_t run, int *collapsed,
                                               size_t *steps);
@@ -195,6 +219,8 @@ MFSS_API mfss_status mfss_result_history(const mfss_result *result, double *high
 MFSS_API mfss_status mfss_result_write_json(const mfss_result *result, const char *path);
 /* The exceedance curves, with 95% bands. */
 MFSS_API mfss_status mfss_result_write_csv(const mfss_result *result, const char *path);
+/* As CSV: each run's outcome, weight, reason for failing, quantities and inputs. */
+MFSS_API mfss_status mfss_result_write_runs(const mfss_result *result, const char *path);
 /* One self-contained HTML page with plots. */
 MFSS_API mfss_status mfss_result_write_report(const mfss_result *result, const char *path);
 

@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "core/blas.h"
 #include "core/text.h"
 
 enum { FORMAT_VERSION = 2, HEADER_BYTES = 40 };
@@ -125,6 +126,7 @@ static mfss_status read_object(FILE *file, const char *path, const char *kind, m
 }
 
 mfss_status mf_load_object(const char *path, const char *kind, mf_decoder decode, void *result) {
+    MF_TRY(mf_blas_prepare());
     FILE *file = fopen(path, "rbe");
     if (!file) {
         return io_failure("open", path);

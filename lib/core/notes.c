@@ -1,5 +1,7 @@
 #include "core/notes.h"
 
+#include <string.h>
+
 #include "core/text.h"
 
 void mf_note_add(mf_notes *notes, const char *name, const char *format, ...) {
@@ -10,20 +12,29 @@ void mf_note_add(mf_notes *notes, const char *name, const char *format, ...) {
     char *text = NULL;
     if (notes->failed ||
         mf_reserve(&notes->items, &notes->capacity, notes->count + 1, sizeof(mf_note)) != MFSS_OK ||
-        !(text = mf_alloc(size, 1))) {
+        !(text = mf_alloc(size + strlen(name) + 1, 1))) {
         notes->failed = true;
         return;
     }
     va_start(arguments, format);
     mf_vformat(text, size, format, arguments);
     va_end(arguments);
-    notes->items[notes->count++] = (mf_note){name, text};
+    notes->items[notes->count++] = (mf_note){memcpy(text + size, name, strlen(name) + 1), text};
 }
 
 void mf_note_add_written(mf_notes *notes, const char *name, mf_writer *text) {
     notes->failed |= text->failed;
     mf_note_add(notes, name, "%.*s", (int)text->size, text->data ? (const char *)text->data : "");
     mf_writer_free(text);
+}
+
+const char *mf_note_named(const mf_notes *notes, const char *name) {
+    for (size_t n = 0; n < notes->count; n++) {
+        if (strcmp(notes->items[n].name, name) == 0) {
+            return notes->items[n].text;
+        }
+    }
+    return "";
 }
 
 void mf_notes_free(mf_notes *notes) {

@@ -6,6 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "core/blas.h"
 #include "core/memory.h"
 #include "core/text.h"
 
@@ -13,6 +14,7 @@ typedef struct team {
     mf_task task;
     void *context;
     size_t count;
+    bool uses_blas; /* the calling thread is inside it */
     atomic_size_t next_item, next_worker;
     pthread_mutex_t lock; /* guards the failure */
     size_t failed_item;
@@ -49,7 +51,13 @@ static void work(team *shared, size_t worker) {
 
 static void *start_worker(void *argument) {
     team *shared = argument;
+    if (shared->uses_blas) {
+        mf_blas_enter();
+    }
     work(shared, atomic_fetch_add(&shared->next_worker, 1));
+    if (shared->uses_blas) {
+        mf_blas_leave();
+    }
     return NULL;
 }
 
@@ -57,6 +65,7 @@ mfss_status mf_parallel_for(size_t threads, size_t count, mf_task task, void *co
     team shared = {.task = task,
                    .context = context,
                    .count = count,
+                   .uses_blas = mf_blas_is_inside(),
                    .next_worker = 1,
                    .lock = PTHREAD_MUTEX_INITIALIZER,
                    .failed_item = SIZE_MAX};
@@ -70,8 +79,12 @@ mfss_status mf_parallel_for(size_t threads, size_t count, mf_task task, void *co
         started++;
     }
     work(&shared, 0);
-    for (size_t i = 0; i < started; i++) {
-        pthread_join(others[i], NULL);
+    if (started) {
+        mf_blas_step_aside();
+        for (size_t i = 0; i < started; i++) {
+            pthread_join(others[i], NULL);
+        }
+        mf_blas_step_back();
     }
     mf_free(others);
     return shared.status == MFSS_OK ? MFSS_OK : mf_fail(shared.status, "%s", shared.message);

@@ -83,6 +83,9 @@ void mf_evidence_free(mf_evidence *evidence) {
     mf_free(evidence->waves);
     mf_tallies_destroy(evidence->tallies, evidence->population.count);
     mf_evidence_clear_population(evidence);
+    for (size_t r = 0; evidence->runs && r < evidence->run_count; r++) {
+        mf_free(evidence->runs[r].reason);
+    }
     mf_free(evidence->inputs);
     mf_free(evidence->runs);
     mf_free(evidence->severity);

@@ -30,6 +30,8 @@ typedef struct mf_run {
     uint32_t twin;  /* 1 + an earlier run with the same inputs, whose outcome it takes; or 0 */
     uint8_t state, role;
     double variable, seconds;
+    double ended; /* by the calendar's clock, in seconds; 0 if that is not known */
+    char *reason; /* why its last try failed, or NULL; the evidence owns it */
 } mf_run;
 
 static inline bool mf_has_response(const mf_run *run) {

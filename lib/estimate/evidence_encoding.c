@@ -111,6 +111,7 @@ mfss_status mf_wave_decode(mf_evidence *evidence, mf_reader *reader) {
     }
     for (size_t i = 0; i < evidence->limits; i++) {
         mf_calibration_decode(reader, form == REGRESSION, plan.models, &wave->calibrations[i]);
+        mf_expect(reader, wave->calibrations[i].lender <= i, "lender");
     }
     check_wave(evidence, wave, reader);
     return mf_reader_finish(reader);
@@ -187,7 +188,16 @@ mfss_status mf_evidence_copy(const mf_evidence *source, mf_evidence *copy) {
                           .runs_with_inputs = source->runs_with_inputs};
     MF_TRY(mf_evidence_set_population(copy, &source->population));
     MF_TRY(mf_evidence_reserve_runs(copy, runs));
-    memcpy(copy->runs, source->runs, runs * sizeof(mf_run));
+    if (runs == 0) {
+        return MFSS_OK;
+    }
+    for (size_t r = 0; r < runs; r++) {
+        const char *reason = source->runs[r].reason;
+        copy->runs[r] = source->runs[r];
+        if (reason && !(copy->runs[r].reason = mf_duplicate(reason, strlen(reason) + 1, 1))) {
+            return MFSS_ERROR_MEMORY;
+        }
+    }
     memcpy(copy->severity, source->severity, values * sizeof(double));
     if (copy->runs_with_inputs) {
         memcpy(copy->inputs, source->inputs,

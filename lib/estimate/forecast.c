@@ -72,6 +72,7 @@ void mf_calibration_encode(const mf_calibration *calibration, mf_writer *writer)
     mf_put_double(writer, calibration->spread);
     mf_put_double(writer, calibration->lower_ratio);
     mf_put_doubles(writer, calibration->aim, 2);
+    mf_put_u64(writer, calibration->lender);
 }
 
 static void decode(mf_reader *reader, unsigned models, mf_calibration *calibration) {
@@ -90,6 +91,7 @@ static void decode(mf_reader *reader, unsigned models, mf_calibration *calibrati
     calibration->spread = mf_get_finite(reader, "spread");
     calibration->lower_ratio = mf_get_finite(reader, "spread");
     mf_get_all_finite(reader, "aim", calibration->aim, 2);
+    calibration->lender = mf_get_u64(reader);
 }
 
 void mf_calibration_decode(mf_reader *reader, bool is_regression, unsigned models,

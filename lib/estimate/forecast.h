@@ -32,9 +32,11 @@ typedef struct mf_calibration {
     double spread;      /* the logistic scale of the errors above the centre */
     double lower_ratio; /* of the scale below the centre to that above it */
     double aim[2];      /* the severities that it was fitted around */
-                        /* These two serve the wave's design, and are not stored. */
-    double priority;    /* the limit's weight */
-    double blindness;   /* the signs, from 0 to 1, that the models miss a way of failing */
+    size_t lender; /* 1 + the limit whose scores it reads, if its own was added after the wave; else
+                      0 */
+                   /* These two serve the wave's design, and are not stored. */
+    double priority;  /* the limit's weight */
+    double blindness; /* the signs, from 0 to 1, that the models miss a way of failing */
     bool is_regression;
     mf_regression regression;
 } mf_calibration;

@@ -6,7 +6,7 @@
 typedef struct gathering {
     const mf_evidence *evidence;
     const mf_wave *wave;
-    size_t limit;
+    size_t limit, scored; /* the limit whose predictions of the runs are read */
     size_t count;
     uint32_t *runs;
     mf_pair *pairs;
@@ -20,7 +20,7 @@ static mf_scores scores_of(const gathering *from, size_t pair) {
     const mf_evidence *evidence = from->evidence;
     size_t run = from->runs[pair];
     return (mf_scores){evidence->runs[run].variable,
-                       evidence->predicted + run * mf_prediction_row(evidence) + from->limit,
+                       evidence->predicted + run * mf_prediction_row(evidence) + from->scored,
                        evidence->limits};
 }
 
@@ -28,7 +28,7 @@ static bool has_scores(const gathering *from, size_t run) {
     bool has = from->evidence->runs[run].state != MF_RUN_PENDING;
     for (size_t m = 0; m < from->evidence->models; m++) {
         has &= !(from->wave->plan.models >> m & 1) ||
-               !isnan(mf_predicted(from->evidence, run, m, from->limit));
+               !isnan(mf_predicted(from->evidence, run, m, from->scored));
     }
     return has;
 }
@@ -201,17 +201,19 @@ static mfss_status fit(gathering *from, mf_aim aim, mf_calibration *calibration)
 mfss_status mf_calibrate(const mf_evidence *evidence, const mf_wave *wave, size_t limit, mf_aim aim,
                          const mf_calibration *earlier, mf_calibration *calibration) {
     mf_arena arena = {0};
+    size_t lender = earlier ? earlier->lender : 0;
     size_t room = mf_min(evidence->run_count + 1, MF_MOST_PAIRS);
     gathering from = {.evidence = evidence,
                       .wave = wave,
                       .limit = limit,
+                      .scored = lender ? lender - 1 : limit,
                       .runs = MF_TAKE(&arena, uint32_t, room),
                       .pairs = MF_TAKE(&arena, mf_pair, room)};
 
     mfss_status status = MFSS_ERROR_MEMORY;
     if (!arena.failed) {
         choose_runs(&from);
-        *calibration = (mf_calibration){.envelope = choose_envelope(&from)};
+        *calibration = (mf_calibration){.envelope = choose_envelope(&from), .lender = lender};
         status = map_scores(&from, earlier, calibration);
     }
     if (status == MFSS_OK) {

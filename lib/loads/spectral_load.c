@@ -5,6 +5,7 @@
 
 #include <mfss/spectral_load.h>
 
+#include "core/blas.h"
 #include "loads/fingerprint.h"
 #include "loads/interpolation.h"
 #include "loads/translation.h"
@@ -29,6 +30,7 @@ mfss_status mfss_spectral_load_create(size_t channels, size_t steps, double dt,
     MF_TRY(mf_check_count("steps", steps, 4, MF_MAX_STEPS));
     MF_TRY(mf_check_range("dt", dt, MF_LEAST_DT, MF_MOST_DT));
     MF_TRY(mf_check_shape("load", shape));
+    MF_TRY(mf_blas_prepare());
     mfss_spectral_load *made = mf_alloc(1, sizeof *made);
     if (!made) {
         return MFSS_ERROR_MEMORY;

@@ -49,9 +49,21 @@ static mfss_status list_runs(fitting *job) {
     return MFSS_OK;
 }
 
-/* The runs inside one fold, or outside it. A fold that does not exist has all outside. */
+/* Room for what `gather` gives. */
+static mf_training_run *new_list(const fitting *job) {
+    return mf_alloc(job->models->earlier_count + job->run_count, sizeof(mf_training_run));
+}
+
+/* The runs inside one fold, or outside it. A fold that does not exist has all outside, and earlier
+   runs are outside every fold. */
 static size_t gather(const fitting *job, size_t fold, bool inside, mf_training_run *runs) {
     size_t count = 0;
+    for (size_t r = 0; !inside && r < job->models->earlier_count; r++) {
+        const mf_earlier_run *own = &job->models->earlier[r];
+        runs[count] = (mf_training_run){
+            own->records.each[job->models->members[job->m].record_owner], own->severities, NAN};
+        count += runs[count].record != NULL;
+    }
     for (size_t r = 0; r < job->run_count; r++) {
         if (job->runs[r].severities && (fold_of(job, r) == fold) == inside) {
             runs[count++] = job->runs[r];
@@ -82,9 +94,10 @@ static mfss_status fit_whole(mf_models *models, size_t m, const mf_model_context
     fitting job = {
         .models = models, .m = m, .context = context, .run_count = run_count, .folds = 1};
     double start = mf_seconds();
-    mfss_status status = list_runs(&job);
+    mf_training_run *runs = new_list(&job);
+    mfss_status status = runs ? list_runs(&job) : MFSS_ERROR_MEMORY;
     if (status == MFSS_OK) {
-        mf_training_set training = {job.runs, gather(&job, 1, false, job.runs),
+        mf_training_set training = {runs, gather(&job, 1, false, runs),
                                     mf_thread_count(context->concurrency.threads),
                                     context->training, false};
         /* A fit that is not stored must not depend on the fits before it. */
@@ -92,6 +105,7 @@ static mfss_status fit_whole(mf_models *models, size_t m, const mf_model_context
         status = fit_copy(member, member->unfitted.family->encode ? warm : NULL, &training, fitted);
     }
     *context->training_seconds += mf_seconds() - start;
+    mf_free(runs);
     mf_free(job.runs);
     return status;
 }
@@ -173,7 +187,7 @@ static mfss_status report_fold(void *context, size_t done, size_t total) {
 static mfss_status fit_fold(void *context, size_t fold, size_t worker) {
     fitting *job = context;
     const mf_member *member = &job->models->members[job->m];
-    mf_training_run *runs = mf_alloc(job->run_count, sizeof *runs);
+    mf_training_run *runs = new_list(job);
     if (!runs) {
         return MFSS_ERROR_MEMORY;
     }

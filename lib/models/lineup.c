@@ -199,6 +199,15 @@ bool mf_lineup_parse_kind(const char *text, mf_lineup *lineup) {
     return false;
 }
 
+const char *mf_lineup_name_in_format_1(const mf_notes *settings) {
+    mf_lineup lineup = {0};
+    mf_lineup_parse_kind(mf_note_named(settings, MF_LINEUP_KIND), &lineup);
+    bool is_controlled = strncmp(mf_note_named(settings, "method"), "mf", 2) == 0;
+    return has_surrogate(lineup.kind)                                 ? "oscillators"
+           : lineup.kind == MFSS_LOW_FIDELITY_CALLER || is_controlled ? KINDS[lineup.kind]
+                                                                      : NULL;
+}
+
 mfss_status mf_lineup_copy_surrogate(const mf_models *models, const mf_evidence *evidence,
                                      mfss_surrogate **surrogate) {
     const mfss_surrogate *trained =

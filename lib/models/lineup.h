@@ -35,6 +35,9 @@ bool mf_lineup_is_variable_alone(const mf_lineup *lineup);
 /* Sets the kind from its description; false if it is none. */
 bool mf_lineup_parse_kind(const char *text, mf_lineup *lineup);
 
+/* The one model of a study of format 1 with these settings, or NULL if it had none. */
+const char *mf_lineup_name_in_format_1(const mf_notes *settings);
+
 /* A copy of the surrogate as last trained, in the form that leads. */
 mfss_status mf_lineup_copy_surrogate(const mf_models *models, const mf_evidence *evidence,
                                      mfss_surrogate **surrogate);

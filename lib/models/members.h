@@ -21,6 +21,11 @@ typedef struct mf_kept_run {
     size_t saved;
 } mf_kept_run;
 
+typedef struct mf_earlier_run {
+    mf_run_records records;
+    double *severities;
+} mf_earlier_run;
+
 struct mf_models {
     const mfss_problem *problem;
     bool keeps_learning;
@@ -28,6 +33,8 @@ struct mf_models {
     mf_member members[MF_MAX_MODELS];
     mf_kept_run *runs; /* by run, for those that may be trained on */
     size_t run_capacity;
+    mf_earlier_run *earlier; /* from other work; every fit and fold sees them */
+    size_t earlier_count, earlier_capacity;
 };
 
 static inline void mf_destroy_state(const mf_member *member, void *state) {

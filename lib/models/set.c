@@ -15,17 +15,39 @@ mfss_status mf_models_create(const mfss_problem *problem, bool keeps_learning, m
     return MFSS_OK;
 }
 
+mfss_status mf_models_stand_in(const mfss_problem *problem, size_t count, const char *const *names,
+                               mf_models **models) {
+    static const mf_family family = {.name = "stand-in"};
+    MF_TRY(mf_models_create(problem, true, models));
+    for (size_t m = 0; m < count; m++) {
+        mf_models_add(*models,
+                      (mf_cheap_model){.family = &family, .name = names ? names[m] : NULL});
+    }
+    return MFSS_OK;
+}
+
+static void destroy_records(const mf_models *models, const mf_run_records *records) {
+    for (size_t m = 0; m < models->count; m++) {
+        if (records->each[m]) {
+            models->members[m].unfitted.family->destroy_record(records->each[m]);
+        }
+    }
+}
+
 void mf_models_destroy(mf_models *models) {
     if (!models) {
         return;
     }
+    for (size_t r = 0; r < models->run_capacity; r++) {
+        destroy_records(models, &models->runs[r].records);
+    }
+    for (size_t r = 0; r < models->earlier_count; r++) {
+        destroy_records(models, &models->earlier[r].records);
+        mf_free(models->earlier[r].severities);
+    }
+    mf_free(models->earlier);
     for (size_t m = 0; m < models->count; m++) {
         const mf_member *member = &models->members[m];
-        for (size_t r = 0; r < models->run_capacity; r++) {
-            if (models->runs[r].records.each[m]) {
-                member->unfitted.family->destroy_record(models->runs[r].records.each[m]);
-            }
-        }
         for (size_t fold = 0; fold < MF_MAX_FOLDS; fold++) {
             mf_destroy_state(member, member->folds[fold]);
         }
@@ -205,16 +227,10 @@ static mfss_status digest_for_each(const mf_models *models, mf_model_input *inpu
     return MFSS_OK;
 }
 
-mfss_status mf_models_digest(const mf_models *models, const mf_evidence *evidence, size_t run,
-                             const mfss_sample *sample, const double *response, size_t steps,
-                             mf_run_records *records) {
-    *records = (mf_run_records){.steps = steps};
-    if (!mf_keeps_records_of(models, evidence, run)) {
-        return MFSS_OK;
-    }
+static mfss_status digest(const mf_models *models, mf_model_input input, const double *response,
+                          size_t steps, mf_run_records *records) {
     records->steps = mf_steps_before_runaway(models->problem, response, steps);
     mf_arena arena = {0};
-    mf_model_input input = {.sample = *sample, .variable = evidence->runs[run].variable};
     if (records->steps < steps) {
         mf_shape shape = models->problem->response_shape;
         double *cut = mf_arena_copy(&arena, response, mf_shape_length(shape), sizeof *cut);
@@ -226,6 +242,46 @@ mfss_status mf_models_digest(const mf_models *models, const mf_evidence *evidenc
     mfss_status status = digest_for_each(models, &input, response, &arena, records);
     mf_arena_free(&arena);
     return status;
+}
+
+mfss_status mf_models_digest(const mf_models *models, const mf_evidence *evidence, size_t run,
+                             const mfss_sample *sample, const double *response, size_t steps,
+                             mf_run_records *records) {
+    *records = (mf_run_records){.steps = steps};
+    mf_model_input input = {.sample = *sample, .variable = evidence->runs[run].variable};
+    return mf_keeps_records_of(models, evidence, run)
+               ? digest(models, input, response, steps, records)
+               : MFSS_OK;
+}
+
+mfss_status mf_models_add_earlier(mf_models *models, const mfss_sample *sample,
+                                  const double *response, size_t steps, const double *severities) {
+    if (!keeps_records(models)) {
+        return mf_fail(MFSS_ERROR_STATE,
+                       "the study has no model that could learn from earlier runs");
+    }
+    if (models->earlier_count == MF_MAX_TRAINING_RUNS) {
+        return MFSS_OK;
+    }
+    MF_TRY(mf_reserve(&models->earlier, &models->earlier_capacity, models->earlier_count + 1,
+                      sizeof *models->earlier));
+    mf_earlier_run own = {
+        .severities = mf_duplicate(severities, models->problem->limit_count, sizeof *severities)};
+    mfss_status status = own.severities
+                             ? digest(models, (mf_model_input){.sample = *sample, .variable = NAN},
+                                      response, steps, &own.records)
+                             : MFSS_ERROR_MEMORY;
+    if (status != MFSS_OK) {
+        destroy_records(models, &own.records);
+        mf_free(own.severities);
+        return status;
+    }
+    models->earlier[models->earlier_count++] = own;
+    return MFSS_OK;
+}
+
+size_t mf_models_earlier_runs(const mf_models *models) {
+    return models->earlier_count;
 }
 
 void mf_models_keep(mf_models *models, const mf_evidence *evidence, size_t run,

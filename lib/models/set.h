@@ -19,6 +19,9 @@ typedef struct mf_models mf_models;
 /* A set that `keeps_learning` trains on a study's first runs, whatever they were drawn for; any
    other, on the training runs alone. */
 mfss_status mf_models_create(const mfss_problem *problem, bool keeps_learning, mf_models **models);
+/* A set that only has its models' names, which may be NULL, to read a study file with. */
+mfss_status mf_models_stand_in(const mfss_problem *problem, size_t count, const char *const *names,
+                               mf_models **models);
 void mf_models_destroy(mf_models *models);
 /* Takes over the model's state. A set holds at most MF_MAX_MODELS. */
 void mf_models_add(mf_models *models, mf_cheap_model model);
@@ -70,6 +73,12 @@ mfss_status mf_models_digest(const mf_models *models, const mf_evidence *evidenc
 void mf_models_keep(mf_models *models, const mf_evidence *evidence, size_t run,
                     const mf_run_records *records);
 
+/* A run that is not the study's, and is never stored. Past MF_MAX_TRAINING_RUNS they are passed
+ * over. */
+mfss_status mf_models_add_earlier(mf_models *models, const mfss_sample *sample,
+                                  const double *response, size_t steps, const double *severities);
+size_t mf_models_earlier_runs(const mf_models *models);
+
 /* ---- Fits. Each changes the set whole or not at all. ---- */
 
 /* The first model that has not seen all the runs that it may, or the count of models. */
@@ -118,6 +127,8 @@ mfss_status mf_models_respond(const mf_models *models, size_t m, const mf_model_
 /* ---- The study file. ---- */
 
 mfss_status mf_models_save(mf_models *models, mf_store *store);
+/* Leaves the file's models with their records, but as if they had never been fitted. */
+mfss_status mf_models_forget_fits(const mf_models *models, mf_store *store);
 /* The context's evidence has its runs. */
 mfss_status mf_models_load(mf_models *models, mf_store *store, const mf_model_context *context);
 

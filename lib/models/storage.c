@@ -19,13 +19,25 @@ static void put_optional(const mf_member *member, const void *state, mf_writer *
     }
 }
 
-static mfss_status save_member(mf_member *member, size_t m, mf_store *store) {
+static mfss_status save_counts(const mf_member *member, size_t m, mf_store *store) {
     mf_writer writer = {0};
     mf_put_u64(&writer, member->validated_runs);
     mf_put_u64(&writer, member->fitted_runs);
     mf_put_u64(&writer, member->fit_failed);
     mf_put_u64(&writer, member->dropped);
-    MF_TRY(mf_store_put(store, "model", m, &writer));
+    return mf_store_put(store, "model", m, &writer);
+}
+
+mfss_status mf_models_forget_fits(const mf_models *models, mf_store *store) {
+    for (size_t m = 0; m < models->count; m++) {
+        MF_TRY(save_counts(&(mf_member){0}, m, store));
+    }
+    return mf_store_remove(store, "* fits");
+}
+
+static mfss_status save_member(mf_member *member, size_t m, mf_store *store) {
+    mf_writer writer = {0};
+    MF_TRY(save_counts(member, m, store));
     if (!member->unfitted.family->encode) {
         return MFSS_OK;
     }

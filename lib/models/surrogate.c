@@ -86,6 +86,11 @@ static mfss_status correlate(const void *state, const mf_training_set *held_out,
 static mfss_status decode(const void *like, mf_reader *reader, bool fitted, void **state) {
     mfss_surrogate *stored;
     MF_TRY(mf_surrogate_decode(reader, &stored));
+    /* Limits may have been added since it was stored. */
+    if (!fitted && mf_surrogate_take_probes(stored, like) != MFSS_OK) {
+        mfss_surrogate_destroy(stored);
+        return MFSS_ERROR_MEMORY;
+    }
     if (!mf_expect(reader,
                    mf_surrogate_is_like(stored, like) && (mf_surrogate_modes(stored) > 0) == fitted,
                    "surrogate")) {

@@ -71,10 +71,7 @@ static mfss_status tell(const dispatcher *self, const mf_job *job, const mf_outc
                                                   outcome->filled)
                    : mfss_estimator_tell(self->estimator, job->index, self->response, job->length);
     }
-    status = mfss_estimator_tell_failure(self->estimator, job->index);
-    return status == MFSS_ERROR_SOLVER
-               ? mf_mpi_fail(status, "%s: %s", mfss_last_error(), outcome->message)
-               : status;
+    return mfss_estimator_tell_failure_reason(self->estimator, job->index, outcome->message);
 }
 
 /* Takes in the next run that ends. False if its group has gone straight on to a retry. */

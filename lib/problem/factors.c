@@ -17,7 +17,10 @@ static mfss_status add(const mfss_problem *problem, mf_label label, mf_factors *
               label.first, label.first + label.count - 1);
     mf_factor *own = &factors->each[factors->count++];
     *own = (mf_factor){mf_arena_text(&factors->arena, label.name ? label.name : numbered),
-                       mf_arena_text(&factors->arena, label.unit), label.first, label.count,
+                       mf_arena_text(&factors->arena, label.unit),
+                       label.first,
+                       label.count,
+                       label.name != NULL,
                        label.count == 1 ? MF_TAKE(&factors->arena, double, MF_BINS + 1) : NULL};
     if (factors->arena.failed || !own->edges) {
         return factors->arena.failed ? MFSS_ERROR_MEMORY : MFSS_OK;
@@ -99,6 +102,7 @@ void mf_factors_encode(const mf_factors *factors, mf_writer *writer) {
         mf_put_string(writer, own->unit);
         mf_put_u64(writer, own->first);
         mf_put_u64(writer, own->count);
+        mf_put_u64(writer, own->is_named);
         mf_put_doubles(writer, own->edges, own->edges ? MF_BINS + 1 : 0);
     }
 }
@@ -114,6 +118,7 @@ void mf_factors_decode(mf_reader *reader, size_t input_count, mf_factors *factor
         own->unit = mf_get_string(reader, &factors->arena);
         own->first = mf_get_count(reader, "input", 0, input_count - 1);
         own->count = mf_get_count(reader, "count of inputs", 1, input_count - own->first);
+        own->is_named = mf_get_count(reader, "flag", 0, 1);
         own->edges = own->count == 1
                          ? mf_get_array(reader, &factors->arena, MF_BINS + 1, sizeof(double))
                          : NULL;

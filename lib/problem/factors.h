@@ -20,6 +20,7 @@ static inline double mf_edge_at(double normal) {
 typedef struct mf_factor {
     char *name, *unit;
     size_t first, count;
+    bool is_named;
     double *edges; /* a single input's value at each, [MF_BINS + 1] */
 } mf_factor;
 

@@ -190,6 +190,7 @@ mfss_status mfss_problem_correlate_inputs(mfss_problem *problem, size_t first, s
     MF_REQUIRE(correlation);
     MF_TRY(mf_check_span(problem, first, count, MAX_CORRELATED));
     MF_TRY(check_correlation(correlation, count));
+    MF_TRY(mf_blas_prepare());
     for (size_t c = 0; c < problem->copula_count; c++) {
         const mf_copula *other = &problem->copulas[c];
         if (first < other->first + other->count && other->first < first + count) {

@@ -6,7 +6,7 @@
 #include "core/bytes.h"
 #include "problem/problem.h"
 
-enum { MAX_NAME_BYTES = 1000, MAX_ROWS = 100000 };
+enum { MAX_NAME_BYTES = 1000, MAX_ROWS = 100000, LIMITS_COMPARED = 50 };
 
 static mfss_status check_fits(const mf_limit *limit, const char *name, size_t channels) {
     if (limit->channels && limit->channels != channels) {
@@ -227,11 +227,25 @@ mfss_status mf_problem_check_limits(const mfss_problem *problem) {
     return MFSS_OK;
 }
 
-uint64_t mf_quantity_key(const mf_limit *limit) {
-    uint64_t key = mf_checksum(limit->kind + ((uint64_t)limit->ignores_collapse << 8), limit->terms,
-                               limit->term_count * sizeof(mf_term));
-    return mf_checksum(mf_checksum(key, &limit->custom, sizeof limit->custom), &limit->bandwidth,
-                       sizeof(double));
+static bool same_quantity(const mf_limit *one, const mf_limit *other) {
+    bool same = one->kind == other->kind && one->ignores_collapse == other->ignores_collapse &&
+                one->bandwidth == other->bandwidth && one->custom.call == other->custom.call &&
+                one->custom.user == other->custom.user && one->term_count == other->term_count;
+    for (size_t t = 0; same && t < one->term_count; t++) {
+        mf_term left = one->terms[t], right = other->terms[t];
+        same =
+            left.row == right.row && left.channel == right.channel && left.weight == right.weight;
+    }
+    return same;
+}
+
+size_t mf_first_with_quantity(const mfss_problem *problem, size_t limit) {
+    for (size_t i = 0; i < mf_min(limit, LIMITS_COMPARED); i++) {
+        if (same_quantity(&problem->limits[i], &problem->limits[limit])) {
+            return i;
+        }
+    }
+    return limit;
 }
 
 uint64_t mf_limits_fingerprint(const mfss_problem *problem) {

@@ -172,8 +172,9 @@ static inline double mf_limit_sign(const mf_limit *limit) {
 
 /* One row's severity, from its extremes and last value. */
 double mf_row_severity(const mf_limit *limit, double least, double most, double last);
-/* The same for limits that read one quantity in one way, whatever their thresholds. */
-uint64_t mf_quantity_key(const mf_limit *limit);
+/* The first limit that reads the same quantity in the same way, whatever its threshold. Only the
+ first few are compared. */
+size_t mf_first_with_quantity(const mfss_problem *problem, size_t limit);
 /* Gives each collapse limit its quantity, after a change of the limits or of the response. */
 mfss_status mf_lend_quantities(mfss_problem *problem);
 
@@ -188,16 +189,21 @@ mfss_status mf_severities(const mfss_sample *sample, const double *response, siz
 /* Cuts `steps` back to before any NaN or infinity, and fills all later ones with the last of them.
  */
 void mf_hold_last_step(mf_shape shape, size_t *steps, double *response);
+/* A copy of the first whole steps of a history, with room for all; it comes from mf_alloc. */
+mfss_status mf_copy_history(mf_shape shape, const double *history, size_t length, double **copy);
 /* How many steps are worth training on: those before the response runs away past every limit. */
 size_t mf_steps_before_runaway(const mfss_problem *problem, const double *response, size_t steps);
 
 /* ---- Samples. ---- */
+
+enum { MF_REASON_SIZE = 256 };
 
 struct mfss_sample {
     const mfss_problem *problem;
     const double *inputs, *load, *response;
     size_t count, index, stratum, worker, attempt, output_length;
     size_t *collapse; /* MF_STANDS, or its steps; NULL in a sample that is no solver's */
+    char *reason;     /* why the run failed, [MF_REASON_SIZE]; NULL outside the solver */
 };
 
 /* Calls any model but the solver on one sample or batch, and checks what it wrote. */

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "core/text.h"
 #include "problem/problem.h"
 
 static const size_t TOO_MANY_STEPS = SIZE_MAX - 1;
@@ -82,6 +83,16 @@ mfss_status mfss_sample_set_collapsed(const mfss_sample *sample, size_t steps) {
     return status;
 }
 
+mfss_status mfss_sample_set_failure_reason(const mfss_sample *sample, const char *reason) {
+    MF_REQUIRE(sample);
+    MF_REQUIRE(reason);
+    if (!sample->reason) {
+        return mf_fail(MFSS_ERROR_STATE, "only the solver can say why its run failed");
+    }
+    mf_format(sample->reason, MF_REASON_SIZE, "%s", reason);
+    return MFSS_OK;
+}
+
 mfss_status mfss_sample_collapse(const mfss_sample *sample, int *collapsed, size_t *steps) {
     MF_REQUIRE(sample);
     size_t all = sample->problem->response_shape.steps;
@@ -93,7 +104,7 @@ mfss_status mfss_sample_collapse(const mfss_sample *sample, int *collapsed, size
 mfss_status mf_call(const mf_callback *model, const char *name, mfss_sample sample, double *output,
                     size_t length) {
     sample.output_length = length;
-    sample.collapse = NULL;
+    sample.collapse = NULL, sample.reason = NULL;
     int code = model->call(model->user, &sample, output);
     if (model->shared) {
         return (mfss_status)code;
@@ -204,7 +215,13 @@ mfss_status mfss_sample_solve(const mfss_sample *sample, double *response, size_
     mfss_sample own = *sample;
     own.collapse = sample->collapse ? sample->collapse : &(size_t){0};
     *own.collapse = MF_STANDS;
+    char reason[MF_REASON_SIZE] = "";
+    own.reason = reason;
     int code = problem->solver.call(problem->solver.user, &own, response);
+    if (code != 0 && *reason) {
+        return mf_fail(code < 0 ? MFSS_ERROR_STOPPED : MFSS_ERROR_SOLVER, "sample %zu: %s",
+                       sample->index, reason);
+    }
     if (code != 0) {
         return mf_fail(code < 0 ? MFSS_ERROR_STOPPED : MFSS_ERROR_SOLVER,
                        "the solver returned %d on sample %zu", code, sample->index);

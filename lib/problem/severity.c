@@ -76,6 +76,25 @@ void mf_hold_last_step(mf_shape shape, size_t *steps, double *response) {
     }
 }
 
+mfss_status mf_copy_history(mf_shape shape, const double *history, size_t length, double **copy) {
+    if (length % shape.channels || length > mf_shape_length(shape)) {
+        return mf_fail(
+            MFSS_ERROR_ARGUMENT,
+            "the history has %zu values; it must be up to %zu whole steps of %zu channels", length,
+            shape.steps, shape.channels);
+    }
+    if (length) {
+        MF_REQUIRE(history);
+    }
+    if (!(*copy = mf_alloc_raw(mf_shape_length(shape), sizeof **copy))) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t at = 0; at < length; at++) {
+        (*copy)[at] = history[at];
+    }
+    return MFSS_OK;
+}
+
 /* From the severity at the start to the furthest level that the limit is aimed at. */
 static double room_from(const mf_limit *limit, double start) {
     double sign = mf_limit_sign(limit);

@@ -53,7 +53,7 @@ static void draw_level(mf_plot *plot, mf_pen pen, double y) {
 
 /* Whether limit `other` is drawn on limit i's curve, which is the first with its quantity. */
 static bool shares_curve(const mf_summary *summary, size_t i, size_t other) {
-    return summary->result->answers[other].quantity_key == summary->result->answers[i].quantity_key;
+    return summary->result->answers[other].quantity == summary->result->answers[i].quantity;
 }
 
 static void cover_curve(mf_axis *axis, const mf_limit_summary *limit, double scale) {

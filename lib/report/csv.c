@@ -1,22 +1,18 @@
 /* The exceedance curves as one table, a row for each limit and level. */
-#include "core/text.h"
+
 #include "report/escape.h"
 #include "report/summary.h"
-
-static void put_cell(mf_writer *out, double value) {
-    mf_put_text(out, ",%s", isfinite(value) ? mf_number(value).text : "");
-}
 
 static void put_row(mf_writer *out, const mf_limit_summary *limit, size_t n) {
     mf_put_csv_field(out, limit->name);
     mf_put_text(out, ",%s", limit->below ? "below" : "above");
-    put_cell(out, limit->threshold);
-    put_cell(out, limit->levels[n]);
+    mf_put_csv_number(out, limit->threshold);
+    mf_put_csv_number(out, limit->levels[n]);
     for (int kind = 0; kind < MF_CURVES; kind++) {
-        put_cell(out, limit->curves[kind].probability[n]);
+        mf_put_csv_number(out, limit->curves[kind].probability[n]);
         if (kind != MFSS_CURVE_LOW_FIDELITY) {
-            put_cell(out, limit->curves[kind].low[n]);
-            put_cell(out, limit->curves[kind].high[n]);
+            mf_put_csv_number(out, limit->curves[kind].low[n]);
+            mf_put_csv_number(out, limit->curves[kind].high[n]);
         }
     }
     mf_put_text(out, "\n");

@@ -230,6 +230,26 @@ void mf_put_effort(mf_writer *out, const mf_summary *summary) {
                 mf_say_duration(result->seconds[MFSS_TIMER_SOLVER_CALLS]).text);
 }
 
+void mf_put_failures(mf_writer *out, const mf_summary *summary) {
+    enum { MOST_LISTED = 30 };
+    size_t failures = summary->result->failed_count;
+    if (!failures) {
+        return;
+    }
+    mf_put_text(out, "<h2>Failed runs</h2>\n<p>Why %s failed.</p>\n<ul>\n",
+                failures > MOST_LISTED ? "the first of them" : "each");
+    for (size_t r = 0, listed = 0; r < summary->run_count && listed < MOST_LISTED; r++) {
+        if (summary->runs[r].failed) {
+            mf_put_text(out, "<li>");
+            mf_put_markup(out, *summary->runs[r].reason ? summary->runs[r].reason
+                                                        : "No reason was kept.");
+            mf_put_text(out, "</li>\n");
+            listed++;
+        }
+    }
+    mf_put_text(out, "</ul>\n");
+}
+
 void mf_put_settings(mf_writer *out, const mf_summary *summary) {
     const mf_notes *settings = &summary->result->settings;
     mf_put_text(out, "<h2>Settings</h2>\n<p>With the same models and library, these settings and "
@@ -237,7 +257,9 @@ void mf_put_settings(mf_writer *out, const mf_summary *summary) {
                      "library.</p>\n<dl class='settings'>\n");
     for (size_t s = 0; s < settings->count; s++) {
         const char *value = settings->items[s].text;
-        mf_put_text(out, "<div><dt>%s</dt><dd>", settings->items[s].name);
+        mf_put_text(out, "<div><dt>");
+        mf_put_markup(out, settings->items[s].name);
+        mf_put_text(out, "</dt><dd>");
         mf_put_markup(out, *value ? value : "–");
         mf_put_text(out, "</dd></div>\n");
     }

@@ -1,6 +1,9 @@
 #include "report/escape.h"
 
+#include <math.h>
 #include <string.h>
+
+#include "core/text.h"
 
 enum { REPLACEMENT = 0xFFFD, ELLIPSIS = 0x2026 };
 
@@ -75,6 +78,10 @@ void mf_put_csv_field(mf_writer *out, const char *text) {
         mf_put_character(out, code);
     }
     mf_put_character(out, '"');
+}
+
+void mf_put_csv_number(mf_writer *out, double value) {
+    mf_put_text(out, ",%s", isfinite(value) ? mf_number(value).text : "");
 }
 
 void mf_put_short_markup(mf_writer *out, const char *text, size_t most) {

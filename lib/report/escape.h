@@ -8,6 +8,8 @@
 void mf_put_json_string(mf_writer *out, const char *text);
 /* One quoted field on one line, which no spreadsheet takes for a formula. */
 void mf_put_csv_field(mf_writer *out, const char *text);
+/* A comma and then the number, or nothing if it is not finite. */
+void mf_put_csv_number(mf_writer *out, double value);
 /* For an element or a quoted attribute, in HTML or XML. */
 void mf_put_markup(mf_writer *out, const char *text);
 /* The same, cut to `most` characters, of which the last is then an ellipsis. */

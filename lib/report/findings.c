@@ -8,13 +8,7 @@
 static const double GOOD_COV = 0.1, FAIR_COV = 0.3;
 
 static const char *setting(const mf_summary *summary, const char *name) {
-    const mf_notes *settings = &summary->result->settings;
-    for (size_t s = 0; s < settings->count; s++) {
-        if (strcmp(settings->items[s].name, name) == 0) {
-            return settings->items[s].text;
-        }
-    }
-    return "";
+    return mf_note_named(&summary->result->settings, name);
 }
 
 static const char *method_in_words(const char *method) {

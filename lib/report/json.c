@@ -235,6 +235,7 @@ static void put_run(scope *list, const mf_summary *summary, size_t r) {
     put_literal(&item, "training", run->training ? "true" : "false");
     put_literal(&item, "failed", run->failed ? "true" : "false");
     put_literal(&item, "collapsed", run->collapsed ? "true" : "false");
+    put_string(&item, "reason", run->reason);
     put_count(&item, "steps", run->steps);
     put_number(&item, "weight", summary->result->weights[summary->result->finished[r]]);
     put_numbers(&item, "high_fidelity", summary->high_fidelity + r * limits, limits);

@@ -70,6 +70,7 @@ static void compose(mf_writer *out, const mf_summary *summary) {
     mf_put_precision(out, summary);
     mf_put_strata(out, summary);
     mf_put_low_fidelity(out, summary);
+    mf_put_failures(out, summary);
     mf_put_effort(out, summary);
     mf_put_settings(out, summary);
     mf_put_text(out, "</body>\n</html>\n");

@@ -21,6 +21,7 @@ void mf_put_precision(mf_writer *out, const mf_summary *summary);
 void mf_put_strata(mf_writer *out, const mf_summary *summary);
 void mf_put_low_fidelity(mf_writer *out, const mf_summary *summary);
 void mf_put_effort(mf_writer *out, const mf_summary *summary);
+void mf_put_failures(mf_writer *out, const mf_summary *summary);
 void mf_put_settings(mf_writer *out, const mf_summary *summary);
 
 /* `headings` are the columns' names, with a bar between each two. */

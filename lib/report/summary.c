@@ -89,6 +89,7 @@ static mfss_status read_run(mf_summary *summary, size_t r) {
     size_t limits = summary->limit_count;
     MF_TRY(mfss_result_run(summary->result, r, &run->index, &run->stratum, &run->variable,
                            &run->training, &run->failed));
+    MF_TRY(mfss_result_run_failure_reason(summary->result, r, &run->reason));
     MF_TRY(mfss_result_run_collapse(summary->result, r, &run->collapsed, &run->steps));
     return mfss_result_run_quantities(summary->result, r, summary->high_fidelity + r * limits,
                                       summary->low_fidelity + r * limits, limits);
@@ -96,6 +97,7 @@ static mfss_status read_run(mf_summary *summary, size_t r) {
 
 static mfss_status read_result(mf_summary *summary) {
     const mfss_result *result = summary->result;
+    MF_TRY(mf_check_limit(result, 0));
     summary->limit_count = mfss_result_limit_count(result);
     summary->stratum_count = mfss_result_count(result, MFSS_COUNT_STRATA);
     summary->run_count = mfss_result_count(result, MFSS_COUNT_SOLVER_RUNS);

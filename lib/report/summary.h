@@ -72,6 +72,7 @@ typedef struct mf_run_summary {
     double variable;
     int training, failed, collapsed;
     size_t steps;
+    const char *reason;
 } mf_run_summary;
 
 typedef struct mf_summary {

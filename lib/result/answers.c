@@ -9,7 +9,8 @@ size_t mfss_result_limit_count(const mfss_result *result) {
 
 mfss_status mfss_result_limit(const mfss_result *result, size_t limit, const char **name,
                               double *threshold) {
-    MF_TRY(mf_check_limit(result, limit));
+    MF_REQUIRE(result);
+    MF_TRY(mf_check_index("limit", limit, result->evidence.limits));
     MF_OUTPUT(name, result->answers[limit].name);
     const mf_answer *answer = &result->answers[limit];
     MF_OUTPUT(threshold, answer->is_collapse ? INFINITY : answer->sign * answer->aim.threshold);
@@ -18,7 +19,8 @@ mfss_status mfss_result_limit(const mfss_result *result, size_t limit, const cha
 
 mfss_status mfss_result_limit_labels(const mfss_result *result, size_t limit, const char **unit,
                                      double *target_rate) {
-    MF_TRY(mf_check_limit(result, limit));
+    MF_REQUIRE(result);
+    MF_TRY(mf_check_index("limit", limit, result->evidence.limits));
     MF_OUTPUT(unit, result->answers[limit].unit);
     MF_OUTPUT(target_rate, result->answers[limit].target_rate);
     return MFSS_OK;

@@ -24,7 +24,10 @@ size_t mfss_result_count(const mfss_result *result, mfss_count count) {
                        [MFSS_COUNT_COLLAPSED_RUNS] = result->collapsed_count,
                        [MFSS_COUNT_MODELS] = result->model_count,
                        [MFSS_COUNT_INPUTS] = result->evidence.input_count,
-                       [MFSS_COUNT_FACTORS] = result->factors.count};
+                       [MFSS_COUNT_FACTORS] = result->factors.count,
+                       [MFSS_COUNT_PENDING_RUNS] =
+                           result->evidence.run_count - result->finished_count,
+                       [MFSS_COUNT_BUDGET] = result->budget};
     return (size_t)count < sizeof counts / sizeof *counts ? counts[count] : 0;
 }
 
@@ -33,6 +36,24 @@ mfss_status mfss_result_seconds(const mfss_result *result, mfss_timer timer, dou
     MF_REQUIRE(seconds);
     MF_TRY(mf_check_index("timer", timer, MF_TIMERS));
     *seconds = result->seconds[timer];
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_seconds_left(const mfss_result *result, double *seconds) {
+    enum { LATEST_RUNS = 50 };
+    MF_REQUIRE(result);
+    MF_REQUIRE(seconds);
+    double first = INFINITY, last = 0, count = 0;
+    for (size_t n = result->finished_count; n-- > 0 && count < LATEST_RUNS;) {
+        double ended = result->evidence.runs[result->finished[n]].ended;
+        if (ended > 0) {
+            first = fmin(first, ended), last = fmax(last, ended), count++;
+        }
+    }
+    size_t left = mf_max(result->budget, result->evidence.run_count) - result->finished_count;
+    *seconds = result->stop_reason ? 0
+               : count > 1         ? (double)left * (last - first) / (count - 1)
+                                   : NAN;
     return MFSS_OK;
 }
 
@@ -85,10 +106,19 @@ mfss_status mfss_result_run(const mfss_result *result, size_t run, size_t *index
     return MFSS_OK;
 }
 
+mfss_status mfss_result_run_failure_reason(const mfss_result *result, size_t run,
+                                           const char **reason) {
+    MF_TRY(mfss_result_run(result, run, NULL, NULL, NULL, NULL, NULL));
+    MF_REQUIRE(reason);
+    const mf_run *asked = &result->evidence.runs[result->finished[run]];
+    *reason = asked->state == MF_RUN_FAILED && asked->reason ? asked->reason : "";
+    return MFSS_OK;
+}
+
 mfss_status mfss_result_run_weight(const mfss_result *result, size_t run, double *weight) {
     MF_TRY(mfss_result_run(result, run, NULL, NULL, NULL, NULL, NULL));
     MF_REQUIRE(weight);
-    *weight = result->weights[result->finished[run]];
+    *weight = result->has_estimate ? result->weights[result->finished[run]] : NAN;
     return MFSS_OK;
 }
 
@@ -114,7 +144,7 @@ mfss_status mfss_result_run_collapse(const mfss_result *result, size_t run, int 
     MF_TRY(mf_check_index("run", run, result->finished_count));
     const mf_run *asked = &result->evidence.runs[result->finished[run]];
     MF_OUTPUT(collapsed, asked->state == MF_RUN_COLLAPSED);
-    MF_OUTPUT(steps, asked->state == MF_RUN_SOLVED ? result->response_steps : asked->steps);
+    MF_OUTPUT(steps, asked->state == MF_RUN_SOLVED ? result->response_shape.steps : asked->steps);
     return MFSS_OK;
 }
 
@@ -173,7 +203,7 @@ mfss_status mfss_result_history_shape(const mfss_result *result, size_t *index, 
     const mf_history *history = &result->history;
     MF_OUTPUT(index, history->solved ? result->evidence.runs[history->run].sample : 0);
     MF_OUTPUT(steps, history->solved ? history->steps : 0);
-    MF_OUTPUT(dt, (double)history->stride * result->response_dt);
+    MF_OUTPUT(dt, (double)history->stride * result->response_shape.dt);
     return MFSS_OK;
 }
 

@@ -11,11 +11,12 @@ static mfss_status answer_limit(mfss_result *result, mf_sampler sampler, size_t 
     answer->sign = mf_limit_sign(limit);
     answer->aim = mf_aim_of(limit);
     answer->target_rate = limit->target_rate;
-    answer->quantity_key = mf_quantity_key(limit);
+    answer->quantity = mf_first_with_quantity(sampler.problem, i);
     answer->is_collapse = limit->is_collapse;
     answer->ignores_collapse = limit->ignores_collapse;
     mf_view view;
     mfss_status status = mf_open_answer(result, i, &view);
+    result->has_estimate = status == MFSS_OK;
     if (status == MFSS_OK) {
         mf_question question = mf_question_of(answer->aim);
         result->steps = mf_view_steps(&view);
@@ -35,7 +36,7 @@ static mfss_status answer_limit(mfss_result *result, mf_sampler sampler, size_t 
         }
     }
     mf_view_close(&view);
-    return status;
+    return status == MFSS_ERROR_STATE ? MFSS_OK : status;
 }
 
 static mfss_status fill(mfss_result *result, mf_sampler sampler, const mf_factors *factors,
@@ -62,8 +63,7 @@ static mfss_status fill(mfss_result *result, mf_sampler sampler, const mf_factor
     for (size_t i = 0; i < evidence->limits; i++) {
         MF_TRY(answer_limit(result, sampler, i));
     }
-    result->response_steps = problem->response_shape.steps;
-    result->response_dt = problem->response_shape.dt;
+    result->response_shape = problem->response_shape, result->load_shape = problem->load_shape;
     return MFSS_OK;
 }
 
@@ -92,5 +92,11 @@ void mfss_result_destroy(mfss_result *result) {
 
 mfss_status mf_check_limit(const mfss_result *result, size_t limit) {
     MF_REQUIRE(result);
-    return mf_check_index("limit", limit, result->evidence.limits);
+    MF_TRY(mf_check_index("limit", limit, result->evidence.limits));
+    return result->has_estimate
+               ? MFSS_OK
+               : mf_fail(MFSS_ERROR_STATE, "there is no estimate yet: %s",
+                         result->finished_count
+                             ? "it takes a finished wave, or a finished run in every stratum"
+                             : "no run has finished");
 }

@@ -31,7 +31,7 @@ typedef struct mf_redraws {
 typedef struct mf_answer {
     const char *name, *unit;
     double target_rate;
-    uint64_t quantity_key;
+    size_t quantity;          /* the first limit that reads the same one */
     mf_histogram *histograms; /* by factor, as is the next; either may be NULL */
     const mf_redraws *redraws;
     double sign; /* severity = sign * quantity */
@@ -56,19 +56,23 @@ struct mfss_result {
     const char *model_names[MF_MAX_MODELS];
     size_t model_count;
     unsigned dropped_models;
-    size_t response_steps;
-    double cost_ratio, response_dt, seconds[MF_TIMERS];
+    bool has_estimate;
+    size_t budget;
+    const char *path; /* of the study file, or NULL */
+    mf_shape response_shape, load_shape;
+    double cost_ratio, seconds[MF_TIMERS];
     mfss_stop_reason stop_reason;
     mf_history history;
     mf_notes settings, warnings;
 };
 
-/* A result with a copy of the evidence, and its answers. */
+/* A result with a copy of the evidence, and its answers if that gives any. */
 mfss_status mf_result_create(mf_sampler sampler, const mf_factors *factors,
                              const mf_evidence *evidence, mfss_result **result);
 /* Adds the warnings that follow from the evidence, once the rest is filled in. */
 void mf_result_warn(mfss_result *result);
 
+/* That the limit exists, and has an estimate. */
 mfss_status mf_check_limit(const mfss_result *result, size_t limit);
 
 /* Where a limit's failures lie along a single input. The first gives NULL if that is not known. */

@@ -141,7 +141,13 @@ static void warn_of_limit(mfss_result *result, size_t limit) {
                     "Phase-I samples, or set a rarer top stratum.",
                     answer->name);
     }
-    if (!was_aimed_at(evidence, limit, answer->aim.threshold)) {
+    if (evidence->wave_count &&
+        evidence->waves[evidence->wave_count - 1]->calibrations[limit].lender) {
+        mf_note_add(warnings, "added",
+                    "\"%s\" was added after the runs were drawn. Its estimate is unbiased but less "
+                    "sure; a larger budget would aim at it.",
+                    answer->name);
+    } else if (!was_aimed_at(evidence, limit, answer->aim.threshold)) {
         mf_note_add(warnings, "unaimed",
                     "The threshold of \"%s\" is outside the range that the runs were aimed at. Its "
                     "estimate is unbiased but less sure; a larger budget would aim at it.",
@@ -171,7 +177,7 @@ void mf_result_warn(mfss_result *result) {
             "they are collapses, have the solver say so: their histories then train the models.",
             failed, result->finished_count);
     }
-    for (size_t i = 0; i < result->evidence.limits; i++) {
+    for (size_t i = 0; result->has_estimate && i < result->evidence.limits; i++) {
         warn_of_limit(result, i);
         warn_of_table(result, i);
     }

@@ -41,3 +41,26 @@ mfss_status mf_store_get_setting(mf_store *store, const char *name, mf_notes *no
     sqlite3_finalize(select);
     return status;
 }
+
+mfss_status mf_store_get_settings(mf_store *store, mf_notes *notes) {
+    sqlite3_stmt *select;
+    MF_TRY(mf_database_prepare(store, "SELECT name, value FROM identity ORDER BY rowid", &select));
+    int code;
+    while ((code = sqlite3_step(select)) == SQLITE_ROW) {
+        const char *name = (const char *)sqlite3_column_text(select, 0),
+                   *text = (const char *)sqlite3_column_text(select, 1);
+        mf_note_add(notes, name ? name : "", "%s", text ? text : "");
+    }
+    mfss_status status = notes->failed ? MFSS_ERROR_MEMORY : mf_database_status(store, code);
+    sqlite3_finalize(select);
+    return status;
+}
+
+mfss_status mf_store_put_setting(mf_store *store, const char *name, const char *text) {
+    sqlite3_stmt *update;
+    MF_TRY(mf_database_begin(store));
+    MF_TRY(mf_database_prepare(store, "UPDATE identity SET value = ? WHERE name = ?", &update));
+    sqlite3_bind_text(update, 1, text, -1, SQLITE_STATIC);
+    sqlite3_bind_text(update, 2, name, -1, SQLITE_STATIC);
+    return mf_database_finish(store, update);
+}

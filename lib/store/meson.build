@@ -1,2 +1,3 @@
-lib_deps += dependency('sqlite3')
-sources += files('identity.c', 'records.c', 'runs.c', 'store.c', 'version1.c')
+lib_deps += dependency('sqlite3', version: '>=3.31')
+sources += files('claim.c', 'identity.c', 'open.c', 'records.c', 'runs.c', 'snapshot.c', 'store.c',
+  'version1.c')

@@ -37,11 +37,11 @@ static mfss_status put_parts(mf_store *store, const char *kind, size_t number,
     MF_TRY(mf_writer_status(writer));
     int64_t checksum = record_checksum(kind, number, writer);
     bool holds;
+    MF_TRY(mf_database_begin(store));
     MF_TRY(holds_already(store, kind, number, &checksum, &holds));
     if (holds) {
         return MFSS_OK;
     }
-    MF_TRY(mf_database_begin(store));
     sqlite3_stmt *statement;
     MF_TRY(prepare_for_record(store, "DELETE FROM records WHERE kind = ? AND number = ?", kind,
                               number, &statement));
@@ -103,4 +103,12 @@ mfss_status mf_store_get_if_any(mf_store *store, const char *kind, size_t number
     bool holds;
     MF_TRY(holds_already(store, kind, number, NULL, &holds));
     return holds ? mf_store_get(store, kind, number, decode, context) : MFSS_OK;
+}
+
+mfss_status mf_store_remove(mf_store *store, const char *pattern) {
+    sqlite3_stmt *statement;
+    MF_TRY(mf_database_begin(store));
+    MF_TRY(mf_database_prepare(store, "DELETE FROM records WHERE kind GLOB ?", &statement));
+    sqlite3_bind_text(statement, 1, pattern, -1, SQLITE_STATIC);
+    return mf_database_finish(store, statement);
 }

@@ -1,4 +1,5 @@
-/* The study file: one SQLite database, locked while it is open. See docs/formats.md. */
+/* The study file: one SQLite database, with one writer and any number of readers. See
+ * docs/formats.md. */
 #ifndef MF_STORE_STORE_H
 #define MF_STORE_STORE_H
 
@@ -8,8 +9,15 @@ typedef struct mf_store mf_store;
 
 /* Whether anything is at the path. */
 bool mf_store_exists(const char *path);
-/* Opens or creates the file, and changes nothing in it. `is_new` says that it holds no study. */
+/* Opens or creates the file, as its writer, and changes no study in it. `is_new` says that it holds
+ * no study. */
 mfss_status mf_store_open(const char *path, mf_store **store, bool *is_new);
+/* A copy in memory of what a result needs, in the present format. */
+mfss_status mf_store_snapshot(const char *path, mf_store **store);
+/* For reading single records that never change. */
+mfss_status mf_store_open_to_read(const char *path, mf_store **store);
+/* From the root. */
+const char *mf_store_path(const mf_store *store);
 void mf_store_close(mf_store *store);
 
 /* The first write begins a transaction. This commits it if `status` is MFSS_OK, else rolls it back,
@@ -25,6 +33,12 @@ mfss_status mf_store_create(mf_store *store, const mf_notes *identity);
 /* Adds the stored text of one setting to `notes`. */
 mfss_status mf_store_get_setting(mf_store *store, const char *name, mf_notes *notes);
 
+/* Adds them all. */
+mfss_status mf_store_get_settings(mf_store *store, mf_notes *notes);
+mfss_status mf_store_put_setting(mf_store *store, const char *name, const char *text);
+
+/* Removes the records whose kind matches a pattern, in which * stands for any text. */
+mfss_status mf_store_remove(mf_store *store, const char *pattern);
 /* Replaces a record with what the writer holds, unless it is the same, and frees the writer. */
 mfss_status mf_store_put(mf_store *store, const char *kind, size_t number, mf_writer *writer);
 /* Hands a record to `decode`. A record that is missing, or that fails its checksum, is damage. */

@@ -6,3 +6,6 @@ sources += files('parts/announce.c', 'parts/designs.c', 'parts/history.c', 'part
   'planners/schedule.c', 'planners/spanning.c', 'planners/training.c',
   'machine/conclude.c', 'machine/file.c', 'machine/study.c', 'machine/tell.c',
   'drivers/drive.c', 'drivers/settings.c', 'drivers/workers.c')
+sources += files('parts/outline.c', 'parts/responses.c', 'machine/extend.c', 'machine/read.c',
+  'drivers/earlier.c')
+sources += files('machine/assemble.c')

@@ -31,6 +31,8 @@ mfss_status mf_surrogate_copy(const mfss_surrogate *source, mfss_surrogate **cop
 void mf_surrogate_shapes(const mfss_surrogate *surrogate, mf_shape *load, mf_shape *response);
 /* Whether both take the same stimulus and give the same response and number of probes. */
 bool mf_surrogate_is_like(const mfss_surrogate *one, const mfss_surrogate *other);
+/* Gives an untrained surrogate the probes of another, if that has the same response. */
+mfss_status mf_surrogate_take_probes(mfss_surrogate *surrogate, const mfss_surrogate *other);
 /* Its settings as one line of text, for a study's record. */
 void mf_surrogate_describe(const mfss_surrogate *surrogate, mf_writer *text);
 void mf_surrogate_encode(const mfss_surrogate *surrogate, mf_writer *writer);

@@ -145,3 +145,17 @@ mfss_status mfss_surrogate_predict(const mfss_surrogate *surrogate, const double
     MF_TRY(mf_check_stimulus(surrogate, stimulus));
     return mf_surrogate_response(surrogate, stimulus, response);
 }
+
+mfss_status mf_surrogate_take_probes(mfss_surrogate *surrogate, const mfss_surrogate *other) {
+    if (surrogate->fitted || !mf_same_shape(surrogate->response, other->response)) {
+        return MFSS_OK;
+    }
+    double *probes =
+        mf_duplicate(other->probes, other->probe_count * other->response.channels, sizeof *probes);
+    if (!probes) {
+        return MFSS_ERROR_MEMORY;
+    }
+    mf_free(surrogate->probes);
+    surrogate->probes = probes, surrogate->probe_count = other->probe_count;
+    return MFSS_OK;
+}

@@ -150,7 +150,8 @@ class Module:
         body = ["import", *(self.declare(routine, variable) for variable in routine.parameters)]
         if routine.kind == "function":
             body.append(f"{self.value_type(routine.returns)} :: answer")
-        return block(routine.head(routine.fortran_name, binding), body, f"end {routine.kind}", 2)
+        head = "pure " * routine.returns.is_text + routine.head(routine.fortran_name, binding)
+        return block(head, body, f"end {routine.kind}", 2)
 
     def wrapper(self, routine: Routine) -> list[str]:
         """Converts strings on their way in and out."""
@@ -173,7 +174,7 @@ class Module:
         if routine.kind == "subroutine":
             call = f"call {call}"
         elif routine.returns.is_text:
-            declared.append("character(:), allocatable :: answer")
+            declared.append(f"character(mfss_string_length({call})) :: answer")
             call = f"answer = mfss_string({call})"
         else:
             declared.append(f"{self.value_type(routine.returns)} :: answer")

@@ -10,7 +10,8 @@ module mfss
     implicit none
     private
 
-    public :: mfss_check, mfss_string, mfss_sample_inputs, mfss_sample_load, mfss_sample_response
+    public :: mfss_check, mfss_string, mfss_string_length
+    public :: mfss_sample_inputs, mfss_sample_load, mfss_sample_response
     public :: mfss_quantile_function
     public :: mfss_tell_callback
     public :: mfss_step_callback
@@ -79,6 +80,7 @@ module mfss
     public :: mfss_sample_worker
     public :: mfss_sample_attempt
     public :: mfss_sample_set_collapsed
+    public :: mfss_sample_set_failure_reason
     public :: mfss_sample_collapse
     public :: mfss_sample_destroy
     public :: mfss_ground_motion_create
@@ -240,6 +242,9 @@ module mfss
     public :: mfss_estimator_set_cost_ratio
     public :: mfss_estimator_set_study_file
     public :: mfss_estimator_set_model_tag
+    public :: mfss_estimator_set_kept_channels
+    public :: mfss_estimator_add_earlier_run
+    public :: mfss_estimator_add_earlier_study
     public :: mfss_estimator_set_budget
     public :: mfss_estimator_set_cost_budget
     public :: mfss_estimator_set_target_cov
@@ -258,10 +263,12 @@ module mfss
     public :: mfss_estimator_tell
     public :: mfss_estimator_tell_collapse
     public :: mfss_estimator_tell_failure
+    public :: mfss_estimator_tell_failure_reason
     public :: mfss_estimator_tell_seconds
     public :: mfss_estimator_ask_phase_one
     public :: mfss_estimator_tell_phase_one
     public :: mfss_estimator_share_phase_one
+    public :: mfss_read_study
     public :: mfss_result_destroy
     public :: mfss_result_limit_count
     public :: mfss_result_limit
@@ -277,6 +284,7 @@ module mfss
     public :: mfss_result_stop_reason
     public :: mfss_result_count
     public :: mfss_result_seconds
+    public :: mfss_result_seconds_left
     public :: mfss_result_warning
     public :: mfss_result_setting
     public :: mfss_result_stratum
@@ -284,6 +292,11 @@ module mfss
     public :: mfss_result_run
     public :: mfss_result_run_weight
     public :: mfss_result_run_inputs
+    public :: mfss_result_run_failure_reason
+    public :: mfss_result_response_shape
+    public :: mfss_result_load_shape
+    public :: mfss_result_run_response
+    public :: mfss_result_run_load
     public :: mfss_result_run_collapse
     public :: mfss_result_run_quantities
     public :: mfss_result_model
@@ -295,6 +308,7 @@ module mfss
     public :: mfss_result_history
     public :: mfss_result_write_json
     public :: mfss_result_write_csv
+    public :: mfss_result_write_runs
     public :: mfss_result_write_report
     public :: mfss_result_event_rate
     public :: mfss_result_annual_rate
@@ -352,9 +366,7 @@ module mfss
     integer(c_int), parameter, public :: MFSS_AXES_SEMI_LOG = 1
 
     ! mfss_table
-    integer(c_int), parameter, public :: MFSS_TABLE_STEPS = 0
     integer(c_int), parameter, public :: MFSS_TABLE_LINEAR = 1
-    integer(c_int), parameter, public :: MFSS_TABLE_LOG_LOG = 2
 
     ! mfss_bounds_rule
     integer(c_int), parameter, public :: MFSS_BOUNDS_GEOMETRIC = 0
@@ -440,6 +452,8 @@ module mfss
     integer(c_int), parameter, public :: MFSS_COUNT_MODELS = 11
     integer(c_int), parameter, public :: MFSS_COUNT_INPUTS = 12
     integer(c_int), parameter, public :: MFSS_COUNT_FACTORS = 13
+    integer(c_int), parameter, public :: MFSS_COUNT_PENDING_RUNS = 14
+    integer(c_int), parameter, public :: MFSS_COUNT_BUDGET = 15
 
     ! mfss_timer
     integer(c_int), parameter, public :: MFSS_TIMER_PHASE_ONE = 0
@@ -495,7 +509,7 @@ module mfss
     end interface
 
     interface
-        function c_last_error() bind(C, name="mfss_last_error") result(answer)
+        pure function c_last_error() bind(C, name="mfss_last_error") result(answer)
             import
             type(c_ptr) :: answer
         end function
@@ -503,16 +517,16 @@ module mfss
             import
             character(kind=c_char), intent(in) :: text(*)
         end subroutine
-        function c_status_text(status) bind(C, name="mfss_status_text") result(answer)
+        pure function c_status_text(status) bind(C, name="mfss_status_text") result(answer)
             import
             integer(c_int), value :: status
             type(c_ptr) :: answer
         end function
-        function c_version() bind(C, name="mfss_version") result(answer)
+        pure function c_version() bind(C, name="mfss_version") result(answer)
             import
             type(c_ptr) :: answer
         end function
-        function c_kernels() bind(C, name="mfss_kernels") result(answer)
+        pure function c_kernels() bind(C, name="mfss_kernels") result(answer)
             import
             type(c_ptr) :: answer
         end function
@@ -984,6 +998,13 @@ module mfss
             import
             type(c_ptr), value :: sample
             integer(c_size_t), value :: steps
+            integer(c_int) :: answer
+        end function
+        function c_sample_set_failure_reason(sample, reason) bind(C, &
+                name="mfss_sample_set_failure_reason") result(answer)
+            import
+            type(c_ptr), value :: sample
+            character(kind=c_char), intent(in) :: reason(*)
             integer(c_int) :: answer
         end function
         function mfss_sample_collapse(sample, collapsed, steps) bind(C, &
@@ -2275,6 +2296,33 @@ module mfss
             character(kind=c_char), intent(in) :: tag(*)
             integer(c_int) :: answer
         end function
+        function mfss_estimator_set_kept_channels(estimator, channels, count) bind(C, &
+                name="mfss_estimator_set_kept_channels") result(answer)
+            import
+            type(c_ptr), value :: estimator
+            integer(c_size_t), intent(in), optional :: channels(*)
+            integer(c_size_t), value :: count
+            integer(c_int) :: answer
+        end function
+        function mfss_estimator_add_earlier_run(estimator, inputs, input_count, load, response, &
+                length, collapsed) bind(C, name="mfss_estimator_add_earlier_run") result(answer)
+            import
+            type(c_ptr), value :: estimator
+            real(c_double), intent(in), optional :: inputs(*)
+            integer(c_size_t), value :: input_count
+            real(c_double), intent(in), optional :: load(*)
+            real(c_double), intent(in), optional :: response(*)
+            integer(c_size_t), value :: length
+            integer(c_int), value :: collapsed
+            integer(c_int) :: answer
+        end function
+        function c_estimator_add_earlier_study(estimator, path) bind(C, &
+                name="mfss_estimator_add_earlier_study") result(answer)
+            import
+            type(c_ptr), value :: estimator
+            character(kind=c_char), intent(in) :: path(*)
+            integer(c_int) :: answer
+        end function
         function mfss_estimator_set_budget(estimator, runs) bind(C, &
                 name="mfss_estimator_set_budget") result(answer)
             import
@@ -2408,6 +2456,14 @@ module mfss
             integer(c_size_t), value :: index
             integer(c_int) :: answer
         end function
+        function c_estimator_tell_failure_reason(estimator, index, reason) bind(C, &
+                name="mfss_estimator_tell_failure_reason") result(answer)
+            import
+            type(c_ptr), value :: estimator
+            integer(c_size_t), value :: index
+            character(kind=c_char), intent(in) :: reason(*)
+            integer(c_int) :: answer
+        end function
         function mfss_estimator_tell_seconds(estimator, index, seconds) bind(C, &
                 name="mfss_estimator_tell_seconds") result(answer)
             import
@@ -2441,6 +2497,12 @@ module mfss
             integer(c_size_t), value :: first
             real(c_double), intent(in), optional :: values(*)
             integer(c_size_t), value :: count
+            integer(c_int) :: answer
+        end function
+        function c_read_study(path, result) bind(C, name="mfss_read_study") result(answer)
+            import
+            character(kind=c_char), intent(in) :: path(*)
+            type(c_ptr), intent(out) :: result
             integer(c_int) :: answer
         end function
         subroutine mfss_result_destroy(result) bind(C, name="mfss_result_destroy")
@@ -2573,6 +2635,13 @@ module mfss
             real(c_double), intent(out), optional :: seconds
             integer(c_int) :: answer
         end function
+        function mfss_result_seconds_left(result, seconds) bind(C, &
+                name="mfss_result_seconds_left") result(answer)
+            import
+            type(c_ptr), value :: result
+            real(c_double), intent(out), optional :: seconds
+            integer(c_int) :: answer
+        end function
         function c_result_warning(result, warning, text) bind(C, name="mfss_result_warning") &
                 result(answer)
             import
@@ -2637,6 +2706,50 @@ module mfss
             type(c_ptr), value :: result
             integer(c_size_t), value :: run
             real(c_double), intent(inout), optional :: inputs(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function c_result_run_failure_reason(result, run, reason) bind(C, &
+                name="mfss_result_run_failure_reason") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: run
+            type(c_ptr), intent(out) :: reason
+            integer(c_int) :: answer
+        end function
+        function mfss_result_response_shape(result, channels, steps, dt) bind(C, &
+                name="mfss_result_response_shape") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), intent(out), optional :: channels
+            integer(c_size_t), intent(out), optional :: steps
+            real(c_double), intent(out), optional :: dt
+            integer(c_int) :: answer
+        end function
+        function mfss_result_load_shape(result, channels, steps, dt) bind(C, &
+                name="mfss_result_load_shape") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), intent(out), optional :: channels
+            integer(c_size_t), intent(out), optional :: steps
+            real(c_double), intent(out), optional :: dt
+            integer(c_int) :: answer
+        end function
+        function mfss_result_run_response(result, run, response, length) bind(C, &
+                name="mfss_result_run_response") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: run
+            real(c_double), intent(inout), optional :: response(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function mfss_result_run_load(result, run, load, length) bind(C, &
+                name="mfss_result_run_load") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: run
+            real(c_double), intent(inout), optional :: load(*)
             integer(c_size_t), value :: length
             integer(c_int) :: answer
         end function
@@ -2736,6 +2849,13 @@ module mfss
             integer(c_int) :: answer
         end function
         function c_result_write_csv(result, path) bind(C, name="mfss_result_write_csv") &
+                result(answer)
+            import
+            type(c_ptr), value :: result
+            character(kind=c_char), intent(in) :: path(*)
+            integer(c_int) :: answer
+        end function
+        function c_result_write_runs(result, path) bind(C, name="mfss_result_write_runs") &
                 result(answer)
             import
             type(c_ptr), value :: result
@@ -2928,7 +3048,7 @@ module mfss
     end interface
 
     interface
-        function c_strlen(text) bind(C, name="strlen") result(length)
+        pure function c_strlen(text) bind(C, name="strlen") result(length)
             import
             type(c_ptr), value :: text
             integer(c_size_t) :: length
@@ -2937,24 +3057,23 @@ module mfss
 
 contains
 
-    ! Ends the program with the library's message, unless the status is MFSS_OK.
-    subroutine mfss_check(status)
-        integer(c_int), intent(in) :: status
-        character(:), allocatable :: message
-        if (status == MFSS_OK) return
-        message = mfss_last_error()
-        error stop message
-    end subroutine
+    ! Strings are returned with their lengths given, and not deferred: gfortran keeps a deferred
+    ! length in a static variable, which threads would share.
+    pure function mfss_string_length(pointer) result(length)
+        type(c_ptr), intent(in) :: pointer
+        integer :: length
+        length = 0
+        if (c_associated(pointer)) length = int(c_strlen(pointer))
+    end function
 
     ! A copy of a C string, such as a progress callback's text.
     function mfss_string(pointer) result(text)
         type(c_ptr), intent(in) :: pointer
-        character(:), allocatable :: text
+        character(mfss_string_length(pointer)) :: text
         character(kind=c_char), pointer :: letters(:)
-        text = ""
-        if (.not. c_associated(pointer)) return
-        call c_f_pointer(pointer, letters, [c_strlen(pointer)])
-        text = transfer(letters, repeat(" ", size(letters)))
+        if (len(text) == 0) return
+        call c_f_pointer(pointer, letters, [len(text)])
+        text = transfer(letters, text)
     end function
 
     ! The sample's own memory, to read only. In a batch, one sample's inputs follow another's.
@@ -2992,7 +3111,7 @@ contains
     end function
 
     function mfss_last_error() result(answer)
-        character(:), allocatable :: answer
+        character(mfss_string_length(c_last_error())) :: answer
         answer = mfss_string(c_last_error())
     end function
 
@@ -3003,17 +3122,17 @@ contains
 
     function mfss_status_text(status) result(answer)
         integer(c_int), value :: status
-        character(:), allocatable :: answer
+        character(mfss_string_length(c_status_text(status))) :: answer
         answer = mfss_string(c_status_text(status))
     end function
 
     function mfss_version() result(answer)
-        character(:), allocatable :: answer
+        character(mfss_string_length(c_version())) :: answer
         answer = mfss_string(c_version())
     end function
 
     function mfss_kernels() result(answer)
-        character(:), allocatable :: answer
+        character(mfss_string_length(c_kernels())) :: answer
         answer = mfss_string(c_kernels())
     end function
 
@@ -3130,6 +3249,13 @@ contains
         answer = c_problem_set_limit_unit(problem, limit, trim(unit) // c_null_char)
     end function
 
+    function mfss_sample_set_failure_reason(sample, reason) result(answer)
+        type(c_ptr), value :: sample
+        character(*), intent(in) :: reason
+        integer(c_int) :: answer
+        answer = c_sample_set_failure_reason(sample, trim(reason) // c_null_char)
+    end function
+
     function mfss_hazard_read(path, site, kind, years, axes, hazard) result(answer)
         character(*), intent(in) :: path
         character(*), intent(in) :: site
@@ -3235,6 +3361,28 @@ contains
         answer = c_estimator_set_model_tag(estimator, trim(tag) // c_null_char)
     end function
 
+    function mfss_estimator_add_earlier_study(estimator, path) result(answer)
+        type(c_ptr), value :: estimator
+        character(*), intent(in) :: path
+        integer(c_int) :: answer
+        answer = c_estimator_add_earlier_study(estimator, trim(path) // c_null_char)
+    end function
+
+    function mfss_estimator_tell_failure_reason(estimator, index, reason) result(answer)
+        type(c_ptr), value :: estimator
+        integer(c_size_t), value :: index
+        character(*), intent(in) :: reason
+        integer(c_int) :: answer
+        answer = c_estimator_tell_failure_reason(estimator, index, trim(reason) // c_null_char)
+    end function
+
+    function mfss_read_study(path, result) result(answer)
+        character(*), intent(in) :: path
+        type(c_ptr), intent(out) :: result
+        integer(c_int) :: answer
+        answer = c_read_study(trim(path) // c_null_char, result)
+    end function
+
     function mfss_result_limit(result, limit, name, threshold) result(answer)
         type(c_ptr), value :: result
         integer(c_size_t), value :: limit
@@ -3285,6 +3433,17 @@ contains
         if (present(value)) value = mfss_string(value_pointer)
     end function
 
+    function mfss_result_run_failure_reason(result, run, reason) result(answer)
+        type(c_ptr), value :: result
+        integer(c_size_t), value :: run
+        character(:), allocatable, intent(out), optional :: reason
+        type(c_ptr) :: reason_pointer
+        integer(c_int) :: answer
+        reason_pointer = c_null_ptr
+        answer = c_result_run_failure_reason(result, run, reason_pointer)
+        if (present(reason)) reason = mfss_string(reason_pointer)
+    end function
+
     function mfss_result_model(result, model, name, dropped) result(answer)
         type(c_ptr), value :: result
         integer(c_size_t), value :: model
@@ -3311,6 +3470,13 @@ contains
         answer = c_result_write_csv(result, trim(path) // c_null_char)
     end function
 
+    function mfss_result_write_runs(result, path) result(answer)
+        type(c_ptr), value :: result
+        character(*), intent(in) :: path
+        integer(c_int) :: answer
+        answer = c_result_write_runs(result, trim(path) // c_null_char)
+    end function
+
     function mfss_result_write_report(result, path) result(answer)
         type(c_ptr), value :: result
         character(*), intent(in) :: path
@@ -3334,4 +3500,13 @@ contains
         if (present(name)) name = mfss_string(name_pointer)
         if (present(unit)) unit = mfss_string(unit_pointer)
     end function
+
+    ! Ends the program with the library's message, unless the status is MFSS_OK.
+    subroutine mfss_check(status)
+        integer(c_int), intent(in) :: status
+        character(:), allocatable :: message
+        if (status == MFSS_OK) return
+        message = mfss_last_error()
+        error stop message
+    end subroutine
 end module

@@ -7,8 +7,7 @@ static mfss_status begin(mfss_estimator *estimator) {
     return mf_study_begin(estimator->problem, &estimator->options, &estimator->study);
 }
 
-/* Begins the study and keeps callbacks from calling the estimator, until `leave`. */
-static mfss_status enter(mfss_estimator *estimator) {
+mfss_status mf_estimator_enter(mfss_estimator *estimator) {
     MF_TRY(mf_check_idle(estimator));
     estimator->busy = true;
     mf_options *options = &estimator->options;
@@ -18,7 +17,7 @@ static mfss_status enter(mfss_estimator *estimator) {
     return status;
 }
 
-static mfss_status leave(mfss_estimator *estimator, mfss_status status) {
+mfss_status mf_estimator_leave(mfss_estimator *estimator, mfss_status status) {
     estimator->busy = false;
     return status;
 }
@@ -48,22 +47,27 @@ mfss_status mfss_estimator_run(mfss_estimator *estimator, mfss_result **result) 
     *result = NULL;
     MF_REQUIRE(estimator);
     MF_TRY(mf_problem_check_solver(estimator->problem));
-    MF_TRY(enter(estimator));
-    return leave(estimator, run_to_the_end(estimator, result));
+    MF_TRY(mf_estimator_enter(estimator));
+    return mf_estimator_leave(estimator, run_to_the_end(estimator, result));
 }
 
 mfss_status mfss_estimator_ask(mfss_estimator *estimator, size_t *pending) {
     MF_REQUIRE(pending);
     *pending = 0;
-    MF_TRY(enter(estimator));
-    MF_TRY(leave(estimator, mf_study_advance(estimator->study)));
+    MF_TRY(mf_estimator_enter(estimator));
+    MF_TRY(mf_estimator_leave(estimator, mf_study_advance(estimator->study)));
     *pending = mf_study_pending(estimator->study);
     mf_study_start_waiting(estimator->study);
     return MFSS_OK;
 }
 
+/* A study that its file holds has begun, even if this estimator has yet to open it. */
 static mfss_status check_begun(const mfss_estimator *estimator) {
     MF_TRY(mf_check_idle(estimator));
+    if (!estimator->study && estimator->options.path && mf_store_exists(estimator->options.path)) {
+        MF_TRY(mf_estimator_enter((mfss_estimator *)estimator));
+        mf_estimator_leave((mfss_estimator *)estimator, MFSS_OK);
+    }
     return estimator->study
                ? MFSS_OK
                : mf_fail(MFSS_ERROR_STATE, "the study has not begun; run it or ask it");
@@ -141,9 +145,9 @@ static mfss_status tell_response(const mfss_estimator *estimator, size_t run,
     return status;
 }
 
-/* `response` is NULL for a failed run. */
+/* `response` is NULL for a failed run, which may have a reason. */
 static mfss_status tell(const mfss_estimator *estimator, size_t index, const double *response,
-                        size_t collapse) {
+                        size_t collapse, const char *reason) {
     mf_study *study = estimator->study;
     size_t run;
     MF_TRY(mf_study_find_run(study, index, &run));
@@ -157,7 +161,8 @@ static mfss_status tell(const mfss_estimator *estimator, size_t index, const dou
     MF_TRY(find_pending(study, index, &run));
     mf_study_count_waiting(study, MFSS_TIMER_SOLVER);
     if (!response) {
-        mf_set_error("the run of sample %zu failed", index);
+        mf_set_error("the run of sample %zu failed%s%.*s", index, *reason ? ": " : "",
+                     MF_REASON_SIZE, reason);
     }
     mfss_status status = response ? tell_response(estimator, run, response, collapse)
                                   : mf_study_accept_failure(study, run);
@@ -180,43 +185,36 @@ mfss_status mfss_estimator_tell(mfss_estimator *estimator, size_t index, const d
     }
     MF_TRY(status);
     bool finite = mf_first_non_finite(response, length) == length;
-    MF_TRY(enter(estimator));
-    return leave(estimator, tell(estimator, index, finite ? response : NULL, MF_STANDS));
+    MF_TRY(mf_estimator_enter(estimator));
+    return mf_estimator_leave(estimator, tell(estimator, index, finite ? response : NULL, MF_STANDS,
+                                              "its response holds NaN or infinity"));
 }
 
 mfss_status mfss_estimator_tell_collapse(mfss_estimator *estimator, size_t index,
                                          const double *response, size_t length) {
     MF_REQUIRE(estimator);
     mf_shape shape = estimator->problem->response_shape;
-    if (length % shape.channels || length > mf_shape_length(shape)) {
-        return mf_fail(
-            MFSS_ERROR_ARGUMENT,
-            "the history has %zu values; it must be up to %zu whole steps of %zu channels", length,
-            shape.steps, shape.channels);
-    }
-    if (length) {
-        MF_REQUIRE(response);
-    }
     size_t steps = length / shape.channels;
-    double *held = mf_alloc_raw(mf_shape_length(shape), sizeof *held);
-    if (!held) {
-        return MFSS_ERROR_MEMORY;
-    }
-    for (size_t at = 0; at < length; at++) {
-        held[at] = response[at];
-    }
+    double *held;
+    MF_TRY(mf_copy_history(shape, response, length, &held));
     mf_hold_last_step(shape, &steps, held);
-    mfss_status status = enter(estimator);
+    mfss_status status = mf_estimator_enter(estimator);
     if (status == MFSS_OK) {
-        status = leave(estimator, tell(estimator, index, held, steps));
+        status = mf_estimator_leave(estimator, tell(estimator, index, held, steps, ""));
     }
     mf_free(held);
     return status;
 }
 
+mfss_status mfss_estimator_tell_failure_reason(mfss_estimator *estimator, size_t index,
+                                               const char *reason) {
+    MF_REQUIRE(reason);
+    MF_TRY(mf_estimator_enter(estimator));
+    return mf_estimator_leave(estimator, tell(estimator, index, NULL, MF_STANDS, reason));
+}
+
 mfss_status mfss_estimator_tell_failure(mfss_estimator *estimator, size_t index) {
-    MF_TRY(enter(estimator));
-    return leave(estimator, tell(estimator, index, NULL, MF_STANDS));
+    return mfss_estimator_tell_failure_reason(estimator, index, "");
 }
 
 static mfss_status tell_seconds(mf_study *study, size_t index, double seconds) {
@@ -228,17 +226,17 @@ static mfss_status tell_seconds(mf_study *study, size_t index, double seconds) {
 }
 
 mfss_status mfss_estimator_tell_seconds(mfss_estimator *estimator, size_t index, double seconds) {
-    MF_TRY(enter(estimator));
-    return leave(estimator, tell_seconds(estimator->study, index, seconds));
+    MF_TRY(mf_estimator_enter(estimator));
+    return mf_estimator_leave(estimator, tell_seconds(estimator->study, index, seconds));
 }
 
 mfss_status mfss_estimator_ask_phase_one(mfss_estimator *estimator, uint64_t *seed, size_t *first,
                                          size_t *count) {
-    MF_TRY(enter(estimator));
+    MF_TRY(mf_estimator_enter(estimator));
     MF_OUTPUT(seed, estimator->options.seed);
     mf_study_lacking_values(estimator->study, first, count);
     mf_study_start_waiting(estimator->study);
-    return leave(estimator, MFSS_OK);
+    return mf_estimator_leave(estimator, MFSS_OK);
 }
 
 static mfss_status tell_values(const mfss_estimator *estimator, size_t first, const double *values,
@@ -262,13 +260,13 @@ static mfss_status tell_values(const mfss_estimator *estimator, size_t first, co
 mfss_status mfss_estimator_tell_phase_one(mfss_estimator *estimator, size_t first,
                                           const double *values, size_t count) {
     MF_REQUIRE(values);
-    MF_TRY(enter(estimator));
-    return leave(estimator, tell_values(estimator, first, values, count, true));
+    MF_TRY(mf_estimator_enter(estimator));
+    return mf_estimator_leave(estimator, tell_values(estimator, first, values, count, true));
 }
 
 mfss_status mfss_estimator_share_phase_one(mfss_estimator *estimator, size_t first,
                                            const double *values, size_t count) {
     MF_REQUIRE(values);
-    MF_TRY(enter(estimator));
-    return leave(estimator, tell_values(estimator, first, values, count, false));
+    MF_TRY(mf_estimator_enter(estimator));
+    return mf_estimator_leave(estimator, tell_values(estimator, first, values, count, false));
 }

@@ -14,6 +14,10 @@ struct mfss_estimator {
 /* That it is not NULL, and not being called from one of its own callbacks. */
 mfss_status mf_check_idle(const mfss_estimator *estimator);
 
+/* Begins the study, and keeps callbacks from calling the estimator until it is left. */
+mfss_status mf_estimator_enter(mfss_estimator *estimator);
+mfss_status mf_estimator_leave(mfss_estimator *estimator, mfss_status status);
+
 /* Calls the solver on every pending run. */
 mfss_status mf_solve_pending(mf_study *study, const mfss_problem *problem,
                              const mf_options *options);

@@ -1,6 +1,7 @@
 /* The estimator's life cycle and settings. */
 #include <string.h>
 
+#include "core/blas.h"
 #include "study/drivers/estimator.h"
 #include "surrogate/study_interface.h"
 
@@ -10,6 +11,7 @@ mfss_status mfss_estimator_create(const mfss_problem *problem, mfss_estimator **
     MF_REQUIRE(problem);
     MF_TRY(mf_problem_check_inputs(problem));
     MF_TRY(mf_problem_check_limits(problem));
+    MF_TRY(mf_blas_prepare());
     mfss_estimator *made = mf_alloc(1, sizeof *made);
     if (!made || mf_problem_copy(problem, &made->problem) != MFSS_OK) {
         mf_free(made);
@@ -26,6 +28,7 @@ void mfss_estimator_destroy(mfss_estimator *estimator) {
         mfss_surrogate_destroy(estimator->options.lineup.surrogate);
         mf_free(estimator->options.path);
         mf_free(estimator->options.tag);
+        mf_free(estimator->options.kept_channels);
         mfss_problem_destroy(estimator->problem);
         mf_free(estimator);
     }
@@ -190,6 +193,25 @@ mfss_status mfss_estimator_set_model_tag(mfss_estimator *estimator, const char *
     MF_TRY(check_not_begun(estimator));
     MF_REQUIRE(tag);
     return replace_text(&estimator->options.tag, "the length of the tag", tag, 0);
+}
+
+mfss_status mfss_estimator_set_kept_channels(mfss_estimator *estimator, const size_t *channels,
+                                             size_t count) {
+    MF_TRY(check_not_begun(estimator));
+    if (count) {
+        MF_REQUIRE(channels);
+    }
+    for (size_t n = 0; n < count; n++) {
+        MF_TRY(
+            mf_check_index("a channel", channels[n], estimator->problem->response_shape.channels));
+    }
+    size_t *copy = mf_duplicate(channels, count, sizeof *copy);
+    if (!copy) {
+        return MFSS_ERROR_MEMORY;
+    }
+    mf_free(estimator->options.kept_channels);
+    estimator->options.kept_channels = copy, estimator->options.kept_count = count;
+    return MFSS_OK;
 }
 
 mfss_status mfss_estimator_set_budget(mfss_estimator *estimator, size_t runs) {

@@ -39,6 +39,9 @@ static void describe_stopping(const mf_study *study, mf_notes *settings) {
                     mf_models_name(study->parts.models, (size_t)__builtin_ctz(learned)),
                     study->stage.first_runs);
     }
+    if (mf_models_earlier_runs(study->parts.models)) {
+        mf_note_add(settings, "earlier runs", "%zu", mf_models_earlier_runs(study->parts.models));
+    }
     mf_note_add(settings, "retries", "%zu", options->retries);
     mf_note_add(settings, "library", "%s, %s kernels", mfss_version(), mfss_kernels());
 }
@@ -46,16 +49,15 @@ static void describe_stopping(const mf_study *study, mf_notes *settings) {
 static void warn_of_planning(const mf_study *study, mf_notes *warnings) {
     const mf_options *options = study->parts.options;
     const mf_population *population = &study->evidence.population;
-    const mf_stratum *top = &population->strata[population->count - 1];
+    double top = population->count ? population->strata[population->count - 1].probability : 0;
     if (mf_strata_in(&study->parts) && !options->strata.has_bounds &&
         sorting_of(study)->state != MF_VARIABLE_CHOSEN &&
-        (population->count < options->strata.count ||
-         top->probability > 3 * options->strata.rarest)) {
+        (population->count < options->strata.count || top > 3 * options->strata.rarest)) {
         mf_note_add(
             warnings, "strata",
             "The stratification variable has ties, gaps or a cap: there are %zu strata, and "
             "the top one has the probability %.3g where %.3g was asked for.",
-            population->count, top->probability, options->strata.rarest);
+            population->count, top, options->strata.rarest);
     }
     if (study->stage.training_fell_short && study->stage.round_count) {
         const mf_round *round = mf_last_round(&study->stage);
@@ -139,13 +141,7 @@ static size_t evenly_spread_runs(const mf_study *study) {
     return study->stage.first_runs ? study->stage.first_runs : study->evidence.run_count;
 }
 
-mfss_status mf_study_result(const mf_study *study, mfss_result **result) {
-    if (study->evidence.run_count == 0 || study->evidence.population.count == 0) {
-        return mf_fail(MFSS_ERROR_STATE, "there is no estimate yet: %s",
-                       study->evidence.run_count
-                           ? "the study is still learning its stratification variable"
-                           : "no run has finished");
-    }
+mfss_status mf_study_record(const mf_study *study, mfss_result **result) {
     mfss_result *made;
     mf_sampler sampler = {study->parts.problem, mf_strata_in(&study->parts),
                           study->parts.options->seed};
@@ -156,6 +152,8 @@ mfss_status mf_study_result(const mf_study *study, mfss_result **result) {
         mf_strata_in(&study->parts) ? mf_strata_in(&study->parts)->sample_count : 0;
     made->low_fidelity_runs = study->stage.low_fidelity_runs;
     made->cost_ratio = study->parts.options->cost_ratio;
+    made->budget = study->parts.options->budget;
+    made->path = study->store ? mf_arena_text(&made->arena, mf_store_path(study->store)) : NULL;
     made->stop_reason = study->stop_reason;
     made->history = *mf_history_of(study->parts.plotted);
     for (int timer = 0; timer < MF_TIMERS; timer++) {
@@ -166,14 +164,28 @@ mfss_status mf_study_result(const mf_study *study, mfss_result **result) {
     }
     list_rounds(study, made);
     list_models(study->parts.models, made);
-    mf_identity_describe(study->identity, &made->settings);
+    const mf_notes *identity = mf_identity_settings(study->identity);
+    for (size_t n = 0; n < identity->count; n++) {
+        mf_note_add(&made->settings, identity->items[n].name, "%s", identity->items[n].text);
+    }
     describe_stopping(study, &made->settings);
     mf_result_warn(made);
     warn_of_planning(study, &made->warnings);
+    mf_responses_warn(study->parts.responses, &made->warnings);
     if (made->arena.failed || made->settings.failed || made->warnings.failed) {
         mfss_result_destroy(made);
         return MFSS_ERROR_MEMORY;
     }
     *result = made;
     return MFSS_OK;
+}
+
+mfss_status mf_study_result(const mf_study *study, mfss_result **result) {
+    MF_TRY(mf_study_record(study, result));
+    mfss_status status = mf_check_limit(*result, 0);
+    if (status != MFSS_OK) {
+        mfss_result_destroy(*result);
+        *result = NULL;
+    }
+    return status;
 }

@@ -18,6 +18,19 @@ struct mf_study {
     double waiting_since; /* 0 before the first wait */
 };
 
+/* Makes the parts. It takes over the models, on failure too. */
+mfss_status mf_study_assemble(mf_study *study, const mfss_problem *problem,
+                              const mf_options *options, mf_models *models);
+/* Loads them. `stopping`, unless it is NULL, is given the file's budget and targets. */
+mfss_status mf_study_load(mf_study *study, mf_options *stopping);
+/* Stores the problem's outline, as part of the transaction. */
+mfss_status mf_study_describe(const mf_study *study);
+/* Brings the file up to a problem that has more limits than it knows, before the study is loaded.
+ */
+mfss_status mf_study_add_limits(const mf_study *study);
+/* As mf_study_result, also while there is no estimate. */
+mfss_status mf_study_record(const mf_study *study, mfss_result **result);
+
 /* Writes a new file's first commit, or takes up the study that the file holds. */
 mfss_status mf_study_open_file(mf_study *study, bool is_new);
 

@@ -3,51 +3,6 @@
 #include "study/parts/announce.h"
 #include "study/planners/planners.h"
 
-void mf_study_destroy(mf_study *study) {
-    if (!study) {
-        return;
-    }
-    mf_store_close(study->store);
-    mf_identity_destroy(study->identity);
-    mf_phase_one_destroy(study->parts.phase_one);
-    mf_runs_destroy(study->parts.runs);
-    mf_designs_destroy(study->parts.designs);
-    mf_models_destroy(study->parts.models);
-    mf_history_destroy(study->parts.plotted);
-    mf_stage_free(&study->stage);
-    mf_arena_free(&study->factors.arena);
-    mf_evidence_free(&study->evidence);
-    mf_free(study);
-}
-
-static mfss_status make_parts(mf_study *study, const mfss_problem *problem,
-                              const mf_options *options) {
-    mf_parts *parts = &study->parts;
-    *parts = (mf_parts){.problem = problem,
-                        .options = options,
-                        .factors = &study->factors,
-                        .evidence = &study->evidence,
-
-                        .runs = mf_runs_create(&study->evidence),
-                        .designs = mf_designs_create(&study->evidence),
-                        .plotted = mf_history_create(problem),
-                        .stage = &study->stage,
-                        .seconds = study->seconds};
-    if (!parts->runs || !parts->designs || !parts->plotted) {
-        return MFSS_ERROR_MEMORY;
-    }
-    MF_TRY(mf_factors_list(problem, &study->factors));
-    MF_TRY(
-        mf_lineup_build(&options->lineup, problem, options->method, options->seed, &parts->models));
-    if (!(parts->phase_one = mf_phase_one_create(problem, options, parts->models))) {
-        return MFSS_ERROR_MEMORY;
-    }
-    study->evidence.limits = problem->limit_count;
-    study->evidence.input_count = problem->input_count;
-    study->evidence.models = mf_max(mf_models_count(parts->models), 1);
-    return mf_has_phase_one(options) ? MFSS_OK : mf_evidence_set_population(&study->evidence, NULL);
-}
-
 static mfss_status set_up(mf_study *study, const mfss_problem *problem, mf_options *options) {
     bool is_new = true;
     /* Settings that cannot work are refused before a file is made for them. */
@@ -59,7 +14,10 @@ static mfss_status set_up(mf_study *study, const mfss_problem *problem, mf_optio
     MF_TRY(is_new ? mf_identity_create(problem, options, &study->identity)
                   : mf_identity_adopt(problem, options, study->store, &study->identity));
     MF_TRY(mf_check_budget(options, options->strata.count));
-    MF_TRY(make_parts(study, problem, options));
+    mf_models *models;
+    MF_TRY(mf_factors_list(problem, &study->factors));
+    MF_TRY(mf_lineup_build(&options->lineup, problem, options->method, options->seed, &models));
+    MF_TRY(mf_study_assemble(study, problem, options, models));
     if (options->path && !study->store) {
         MF_TRY(mf_store_open(options->path, &study->store, &is_new));
         if (!is_new) {
@@ -67,6 +25,7 @@ static mfss_status set_up(mf_study *study, const mfss_problem *problem, mf_optio
                            options->path);
         }
     }
+    MF_TRY(is_new ? MFSS_OK : mf_study_add_limits(study));
     return study->store ? mf_study_open_file(study, is_new) : MFSS_OK;
 }
 
@@ -159,6 +118,10 @@ const mf_evidence *mf_study_evidence(const mf_study *study) {
 
 const mf_models *mf_study_models(const mf_study *study) {
     return study->parts.models;
+}
+
+const char *mf_study_path(const mf_study *study) {
+    return study->store ? mf_store_path(study->store) : NULL;
 }
 
 size_t mf_study_pending(const mf_study *study) {

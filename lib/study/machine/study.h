@@ -22,6 +22,8 @@ mfss_status mf_study_flush(mf_study *study);
 
 const mf_evidence *mf_study_evidence(const mf_study *study);
 const mf_models *mf_study_models(const mf_study *study);
+/* Of its file, from the root; or NULL. */
+const char *mf_study_path(const mf_study *study);
 size_t mf_study_pending(const mf_study *study);
 mfss_status mf_study_result(const mf_study *study, mfss_result **result);
 
@@ -49,6 +51,7 @@ typedef struct mf_digest {
     size_t collapse; /* as for mf_severities */
     double *severities;
     int8_t *sides;
+    mf_writer kept; /* for the study file */
     mf_run_records records;
     mfss_status record_status; /* a run is kept even if its records could not be made */
 } mf_digest;
@@ -63,6 +66,10 @@ mfss_status mf_study_digest(const mf_study *study, size_t run, const mfss_sample
 mfss_status mf_study_accept_run(mf_study *study, size_t run, const mf_digest *digest);
 /* The present error message says how it failed. The run stays pending if it has retries left. */
 mfss_status mf_study_accept_failure(mf_study *study, size_t run);
+/* A run of other work, for the models to train on. `collapse` is as for mf_severities. */
+mfss_status mf_study_add_earlier_run(mf_study *study, const mfss_sample *sample,
+                                     const double *response, size_t collapse);
+
 /* If the first runs all failed, makes every failed run pending again. */
 void mf_study_forgive_broken_solver(mf_study *study);
 

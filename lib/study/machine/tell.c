@@ -36,6 +36,7 @@ mfss_status mf_study_digest(const mf_study *study, size_t run, const mfss_sample
     MF_TRY(mf_severities(sample, digest->response, digest->collapse, digest->severities,
                          digest->sides));
     size_t steps = mf_min(digest->collapse, sample->problem->response_shape.steps);
+    mf_responses_encode(study->parts.responses, sample, digest->response, steps, &digest->kept);
     digest->record_status = mf_models_digest(study->parts.models, &study->evidence, run, sample,
                                              digest->response, steps, &digest->records);
     return MFSS_OK;
@@ -45,7 +46,23 @@ mfss_status mf_study_accept_run(mf_study *study, size_t run, const mf_digest *di
     mf_runs_solve(study->parts.runs, run, digest->collapse, digest->severities, digest->sides);
     mf_models_keep(study->parts.models, &study->evidence, run, &digest->records);
     mf_history_offer(study->parts.plotted, run, digest->response, digest->collapse);
+    mf_writer kept = digest->kept;
+    MF_TRY(mf_responses_keep(study->parts.responses, run, &kept));
     return digest->record_status;
+}
+
+mfss_status mf_study_add_earlier_run(mf_study *study, const mfss_sample *sample,
+                                     const double *response, size_t collapse) {
+    double *severities = mf_alloc(study->evidence.limits, sizeof *severities);
+    mfss_status status = severities ? mf_severities(sample, response, collapse, severities, NULL)
+                                    : MFSS_ERROR_MEMORY;
+    if (status == MFSS_OK) {
+        status = mf_models_add_earlier(study->parts.models, sample, response,
+                                       mf_min(collapse, sample->problem->response_shape.steps),
+                                       severities);
+    }
+    mf_free(severities);
+    return status;
 }
 
 static bool first_runs_all_failed(const mf_study *study) {
@@ -60,7 +77,7 @@ static bool first_runs_all_failed(const mf_study *study) {
 
 mfss_status mf_study_accept_failure(mf_study *study, size_t run) {
     const mf_options *options = study->parts.options;
-    if (mf_runs_count_failure(study->parts.runs, run) <= options->retries) {
+    if (mf_runs_count_failure(study->parts.runs, run, mfss_last_error()) <= options->retries) {
         return MFSS_OK;
     }
     if (options->failure_policy == MFSS_FAILURE_STOPS) {

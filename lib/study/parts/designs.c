@@ -34,6 +34,48 @@ void mf_designs_replace_tallies(mf_designs *designs, mf_tally *tallies, bool has
     designs->tallyings++;
 }
 
+/* `earlier` is the evidence as it was before the wave. */
+static mfss_status widen(const mf_evidence *earlier, size_t before, const size_t *lenders,
+                         const mf_aim *aims, mf_wave *wave) {
+    size_t limits = earlier->limits,
+           rows = wave->plan.models ? wave->plan.pool * earlier->models : 0;
+    double *predicted = MF_TAKE(&wave->arena, double, (rows * limits));
+    mf_calibration *calibrations = MF_TAKE(&wave->arena, mf_calibration, limits);
+    if (wave->arena.failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t at = 0; at < rows * limits; at++) {
+        predicted[at] = wave->predicted[at / limits * before + lenders[at % limits]];
+    }
+    wave->predicted = predicted;
+    for (size_t i = 0; i < limits; i++) {
+        const mf_calibration *lent = &wave->calibrations[lenders[i]];
+        mf_calibration borrowed = {.lender = lent->lender ? lent->lender : lenders[i] + 1};
+        calibrations[i] = *lent;
+        MF_TRY(i < before ? MFSS_OK
+                          : mf_calibrate(earlier, wave, i, aims[i], &borrowed, &calibrations[i]));
+    }
+    wave->calibrations = calibrations;
+    return MFSS_OK;
+}
+
+mfss_status mf_designs_add_limits(mf_designs *designs, size_t before, const size_t *lenders,
+                                  const mf_aim *aims) {
+    const mf_evidence *evidence = designs->evidence;
+    mf_evidence earlier = *evidence;
+    for (earlier.run_count = 0; earlier.run_count < evidence->run_count &&
+                                evidence->runs[earlier.run_count].role != MF_RUN_COUNTS;) {
+        earlier.run_count++;
+    }
+    designs->saved_waves = 0;
+    for (earlier.wave_count = 0; earlier.wave_count < evidence->wave_count; earlier.wave_count++) {
+        mf_wave *wave = evidence->waves[earlier.wave_count];
+        MF_TRY(widen(&earlier, before, lenders, aims, wave));
+        earlier.run_count = wave->plan.runs_after;
+    }
+    return MFSS_OK;
+}
+
 mfss_status mf_designs_save(mf_designs *designs, mf_store *store) {
     const mf_evidence *evidence = designs->evidence;
     mf_writer writer = {0};

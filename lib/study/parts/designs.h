@@ -3,7 +3,7 @@
 #ifndef MF_STUDY_PARTS_DESIGNS_H
 #define MF_STUDY_PARTS_DESIGNS_H
 
-#include "estimate/evidence.h"
+#include "estimate/calibration.h"
 #include "store/store.h"
 
 typedef struct mf_designs mf_designs;
@@ -18,6 +18,11 @@ mfss_status mf_designs_reserve_wave(mf_designs *designs);
 void mf_designs_add_wave(mf_designs *designs, mf_wave *wave);
 void mf_designs_replace_tallies(mf_designs *designs, mf_tally *tallies, bool has_control,
                                 double correlation);
+
+/* The evidence has more limits now than the `before` of its waves. Each new one reads the scores of
+ its lender, calibrated on the runs before the wave. */
+mfss_status mf_designs_add_limits(mf_designs *designs, size_t before, const size_t *lenders,
+                                  const mf_aim *aims);
 
 mfss_status mf_designs_save(mf_designs *designs, mf_store *store);
 /* The evidence has its runs. */

@@ -14,11 +14,19 @@ static const char *const FREEDOMS[] = {"variable", "Phase-I samples", "strata", 
 struct mf_identity {
     const mfss_problem *problem;
     mf_notes settings;
+    size_t stored_limits;
 };
 
 static void describe_shape(mf_notes *notes, const char *name, mf_shape shape) {
     mf_note_add(notes, name, "channels %zu, steps %zu, dt %s", shape.channels, shape.steps,
                 mf_number(shape.dt).text);
+}
+
+static const char LIMITS[] = "limit quantities";
+
+static void describe_limits(const mfss_problem *problem, mf_notes *notes) {
+    mf_note_add(notes, LIMITS, "%zu, fingerprint %016" PRIx64, problem->limit_count,
+                mf_limits_fingerprint(problem));
 }
 
 static void describe_strata(const mf_options *options, mf_notes *notes) {
@@ -67,8 +75,7 @@ static void describe(const mfss_problem *problem, const mf_options *options, mf_
     mf_note_add(notes, "ready-made load", "%" PRIx64, load ? load->fingerprint : 0);
     mf_note_add(notes, "ready-made variable", "%" PRIx64, variable ? variable->fingerprint : 0);
     describe_shape(notes, "response", problem->response_shape);
-    mf_note_add(notes, "limit quantities", "%zu, fingerprint %016" PRIx64, problem->limit_count,
-                mf_limits_fingerprint(problem));
+    describe_limits(problem, notes);
     if (options->method == MFSS_METHOD_GUIDED) {
         describe_freedom(options, notes);
     }
@@ -199,18 +206,43 @@ static const char *const NAMES[MF_SETTINGS] = {[MF_SET_METHOD] = "method",
                                                [MF_SET_TRAINING_SHARE] = "training share",
                                                [MF_SET_COST_RATIO] = "cost ratio"};
 
+static void read_unless_given(mf_note stored, mf_options *options) {
+    for (mf_setting setting = 0; setting < MF_SETTINGS; setting++) {
+        if (!options->given[setting] && strcmp(stored.name, NAMES[setting]) == 0) {
+            read_setting(setting, stored.text, options);
+        }
+    }
+}
+
+/* If the file's limits are the first of the problem's, the study's own setting takes its place. */
+static mfss_status allow_added_limits(mf_identity *identity) {
+    mf_notes *settings = &identity->settings, first = {0};
+    mfss_problem before = *identity->problem;
+    const char *stored = settings->items[settings->count - 1].text;
+    if (mf_scan(stored, "%zu", &before.limit_count) != 1 ||
+        before.limit_count - 1 >= identity->problem->limit_count - 1) {
+        return MFSS_OK;
+    }
+    describe_limits(&before, &first);
+    if (!first.failed && strcmp(first.items->text, stored) == 0) {
+        identity->stored_limits = before.limit_count;
+        mf_free(settings->items[--settings->count].text);
+        describe_limits(identity->problem, settings);
+    }
+    mfss_status status = first.failed || settings->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
+    mf_notes_free(&first);
+    return status;
+}
+
 /* Takes the file's next setting. `own` is the study's description, which it keeps up to date. */
 static mfss_status adopt_next(mf_identity *identity, mf_options *options, mf_store *store,
                               mf_notes *own) {
     size_t at = identity->settings.count;
-    const char *name = own->items[at].name;
-    MF_TRY(mf_store_get_setting(store, name, &identity->settings));
-    const char *stored = identity->settings.items[at].text;
-    for (mf_setting setting = 0; setting < MF_SETTINGS; setting++) {
-        if (!options->given[setting] && strcmp(name, NAMES[setting]) == 0) {
-            read_setting(setting, stored, options);
-        }
-    }
+    MF_TRY(mf_store_get_setting(store, own->items[at].name, &identity->settings));
+    MF_TRY(strcmp(own->items[at].name, LIMITS) == 0 ? allow_added_limits(identity) : MFSS_OK);
+    const char *name = identity->settings.items[at].name,
+               *stored = identity->settings.items[at].text;
+    read_unless_given(identity->settings.items[at], options);
     mf_notes_free(own);
     describe(identity->problem, options, own);
     if (own->failed) {
@@ -227,7 +259,8 @@ static mfss_status adopt_next(mf_identity *identity, mf_options *options, mf_sto
 }
 
 static mfss_status make(const mfss_problem *problem, mf_identity **identity) {
-    *identity = mf_duplicate(&(mf_identity){problem, {0}}, 1, sizeof **identity);
+    *identity = mf_duplicate(&(mf_identity){problem, {0}, problem ? problem->limit_count : 0}, 1,
+                             sizeof **identity);
     return *identity ? MFSS_OK : MFSS_ERROR_MEMORY;
 }
 
@@ -251,6 +284,16 @@ mfss_status mf_identity_adopt(const mfss_problem *problem, mf_options *options, 
     return status;
 }
 
+mfss_status mf_identity_read(mf_options *options, mf_store *store, mf_identity **identity) {
+    MF_TRY(make(NULL, identity));
+    mf_notes *settings = &(*identity)->settings;
+    MF_TRY(mf_store_get_settings(store, settings));
+    for (size_t n = 0; n < settings->count; n++) {
+        read_unless_given(settings->items[n], options);
+    }
+    return MFSS_OK;
+}
+
 void mf_identity_destroy(mf_identity *identity) {
     if (identity) {
         mf_notes_free(&identity->settings);
@@ -258,11 +301,16 @@ void mf_identity_destroy(mf_identity *identity) {
     }
 }
 
-void mf_identity_describe(const mf_identity *identity, mf_notes *settings) {
-    for (size_t n = 0; n < identity->settings.count; n++) {
-        const mf_note *own = &identity->settings.items[n];
-        mf_note_add(settings, own->name, "%s", own->text);
-    }
+const mf_notes *mf_identity_settings(const mf_identity *identity) {
+    return &identity->settings;
+}
+
+size_t mf_identity_stored_limits(const mf_identity *identity) {
+    return identity->stored_limits;
+}
+
+mfss_status mf_identity_save_limits(const mf_identity *identity, mf_store *store) {
+    return mf_store_put_setting(store, LIMITS, mf_note_named(&identity->settings, LIMITS));
 }
 
 mfss_status mf_identity_save(const mf_identity *identity, mf_store *store) {

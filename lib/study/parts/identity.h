@@ -12,10 +12,14 @@ mfss_status mf_identity_create(const mfss_problem *problem, const mf_options *op
    fails; MFSS_ERROR_MISMATCH names the first thing that differs. */
 mfss_status mf_identity_adopt(const mfss_problem *problem, mf_options *options, mf_store *store,
                               mf_identity **identity);
+/* The same with no problem to compare it with; all of the options become the file's. */
+mfss_status mf_identity_read(mf_options *options, mf_store *store, mf_identity **identity);
 void mf_identity_destroy(mf_identity *identity);
 
-/* Adds the settings to a list. */
-void mf_identity_describe(const mf_identity *identity, mf_notes *settings);
+const mf_notes *mf_identity_settings(const mf_identity *identity);
+/* How many of the problem's first limits the file knows. The second call gives it the rest. */
+size_t mf_identity_stored_limits(const mf_identity *identity);
+mfss_status mf_identity_save_limits(const mf_identity *identity, mf_store *store);
 /* Makes a new file this study's. */
 mfss_status mf_identity_save(const mf_identity *identity, mf_store *store);
 

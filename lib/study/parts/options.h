@@ -41,6 +41,7 @@ typedef struct mf_options {
     double target_correlation, target_correlation_cov, training_share, cost_ratio;
     bool stratified_training;
     char *path, *tag;
+    size_t *kept_channels, kept_count; /* NULL for the default */
     size_t budget;
     double cost_budget, target_cov, convergence_index; /* 0 if not set */
     mf_concurrency concurrency;

@@ -1,6 +1,7 @@
 #include "study/parts/runs.h"
 
 #include <string.h>
+#include <time.h>
 
 struct mf_run_log {
     mf_evidence *evidence;
@@ -68,6 +69,9 @@ static void set_state(mf_run_log *log, size_t run, mf_run_state state, double se
     log->pending -= mf_is_due(own);
     own->state = (uint8_t)state;
     log->pending += mf_is_due(own);
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    own->ended = state == MF_RUN_PENDING ? 0 : (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
     for (size_t i = 0, limits = log->evidence->limits; i < limits; i++) {
         log->evidence->severity[run * limits + i] = severity;
     }
@@ -157,7 +161,13 @@ void mf_runs_solve(mf_run_log *log, size_t run, size_t collapse, const double *s
     memcpy(log->evidence->severity + run * limits, severities, limits * sizeof *severities);
 }
 
-size_t mf_runs_count_failure(mf_run_log *log, size_t run) {
+static void set_reason(mf_run *run, const char *reason) {
+    mf_free(run->reason);
+    run->reason = reason && *reason ? mf_duplicate(reason, strlen(reason) + 1, 1) : NULL;
+}
+
+size_t mf_runs_count_failure(mf_run_log *log, size_t run, const char *reason) {
+    set_reason(change(log, run), reason);
     return ++change(log, run)->attempts;
 }
 
@@ -174,11 +184,14 @@ static void take_twins_outcome(mf_run_log *log, size_t run, size_t twin) {
     const mf_evidence *evidence = log->evidence;
     const mf_run *first = &evidence->runs[twin];
     log->pending -= mf_is_due(&evidence->runs[run]);
-    evidence->runs[run].twin = (uint32_t)twin + 1;
+    if (!evidence->runs[run].twin) {
+        change(log, run)->twin = (uint32_t)twin + 1;
+    }
     if (evidence->runs[run].state != MF_RUN_PENDING) {
         return;
     }
     if (first->state == MF_RUN_FAILED) {
+        mf_runs_count_failure(log, run, first->reason);
         mf_runs_give_up(log, run);
     } else if (mf_has_response(first)) {
         mf_runs_solve(log, run, first->state == MF_RUN_SOLVED ? MF_STANDS : first->steps,
@@ -209,6 +222,42 @@ mfss_status mf_runs_settle_twins(mf_run_log *log) {
     return status;
 }
 
+mfss_status mf_runs_add_limits(mf_run_log *log, size_t limits) {
+    mf_evidence *evidence = log->evidence;
+    size_t before = evidence->limits, cells = evidence->run_capacity * limits;
+    double *severity = mf_alloc(cells, sizeof *severity),
+           *predicted = mf_alloc(cells * evidence->models, sizeof *predicted);
+    int8_t *side = mf_alloc(cells, sizeof *side);
+    bool has_room = severity && predicted && side;
+    for (size_t at = 0; has_room && at < evidence->run_count * limits; at++) {
+        size_t r = at / limits, i = at % limits;
+        severity[at] = i < before                               ? evidence->severity[r * before + i]
+                       : change(log, r)->state == MF_RUN_FAILED ? INFINITY
+                                                                : NAN;
+        side[at] = (int8_t)(i < before ? evidence->side[r * before + i] : 0);
+        for (size_t m = 0; m < evidence->models; m++) {
+            predicted[(r * evidence->models + m) * limits + i] =
+                i < before ? mf_predicted(evidence, r, m, i) : NAN;
+        }
+    }
+    mf_free(has_room ? evidence->severity : severity);
+    mf_free(has_room ? evidence->predicted : predicted);
+    mf_free(has_room ? evidence->side : side);
+    if (has_room) {
+        evidence->severity = severity, evidence->predicted = predicted, evidence->side = side,
+        evidence->limits = limits;
+    }
+    return has_room ? MFSS_OK : MFSS_ERROR_MEMORY;
+}
+
+void mf_runs_measure(mf_run_log *log, size_t run, size_t count, const double *severities,
+                     const int8_t *sides) {
+    size_t first = (run + 1) * log->evidence->limits - count;
+    change(log, run);
+    memcpy(log->evidence->severity + first, severities, count * sizeof *severities);
+    memcpy(log->evidence->side + first, sides, count);
+}
+
 static mf_reader bytes_of(const double *values, size_t count) {
     return (mf_reader){(const unsigned char *)values, count * sizeof *values, MFSS_OK};
 }
@@ -220,6 +269,9 @@ static mfss_status save_run(const mf_evidence *evidence, size_t r, mf_store *sto
     mf_put_u64(&details, run->steps);
     mf_put(&details, evidence->side + r * limits, limits, sizeof(int8_t));
     mf_put_double(&details, run->variable);
+    mf_put_double(&details, run->ended);
+    mf_put_u64(&details, run->twin);
+    mf_put_string(&details, run->reason);
     if (r < evidence->runs_with_inputs) {
         mf_put_doubles(&details, inputs_of(evidence, r), evidence->input_count);
     }
@@ -261,11 +313,19 @@ static mfss_status get_count(mf_reader *reader, void *context) {
     return mf_reader_finish(reader);
 }
 
-static mfss_status get_details(mf_reader *reader, mf_evidence *evidence, size_t run) {
+static mfss_status get_details(mf_reader *reader, mf_run_log *log, size_t run) {
+    mf_evidence *evidence = log->evidence;
     mf_run *own = &evidence->runs[run];
     own->steps = (uint32_t)mf_get_count(reader, "count of steps", 0, MF_MAX_STEPS);
     mf_get(reader, evidence->side + run * evidence->limits, evidence->limits, sizeof(int8_t));
     double variable = mf_get_double(reader);
+    own->ended = mf_get_finite(reader, "time");
+    log->pending -= mf_is_due(own);
+    own->twin = (uint32_t)mf_get_count(reader, "twin", 0, run);
+    log->pending += mf_is_due(own);
+    mf_arena arena = {0};
+    set_reason(own, mf_get_string(reader, &arena));
+    mf_arena_free(&arena);
     if (own->role == MF_RUN_SCOUTS) {
         own->variable = variable;
         own->stratum = (uint32_t)mf_stratum_of(&evidence->population, variable);
@@ -300,11 +360,11 @@ static mfss_status take_row(mf_run_row *row, void *context) {
     set_state(log, run, (mf_run_state)row->state, NAN);
     mf_run *own = &evidence->runs[run];
     own->attempts = (uint32_t)row->attempts;
-    own->seconds = row->seconds;
+    own->seconds = row->seconds, own->ended = 0;
     double *severities = evidence->severity + run * limits;
     mf_get(reader, severities, limits, sizeof(double));
     /* The runs of format 1 have no details. */
-    MF_TRY(row->details.left ? get_details(&row->details, evidence, run) : MFSS_OK);
+    MF_TRY(row->details.left ? get_details(&row->details, log, run) : MFSS_OK);
     mf_expect(reader, own->stratum == row->stratum, "stratum");
     mf_expect(reader, !is_scout || run < evidence->runs_with_inputs, "inputs");
     for (size_t i = 0; i < limits; i++) {

@@ -42,11 +42,18 @@ void mf_runs_add_seconds(mf_run_log *log, size_t run, double seconds);
 /* `collapse` is as for mf_severities. */
 void mf_runs_solve(mf_run_log *log, size_t run, size_t collapse, const double *severities,
                    const int8_t *sides);
-/* Counts a try that failed, and says how many there have been. The run stays pending. */
-size_t mf_runs_count_failure(mf_run_log *log, size_t run);
+/* Counts a try that failed, and says how many there have been. The run stays pending. The reason is
+ lost if memory is short. */
+size_t mf_runs_count_failure(mf_run_log *log, size_t run, const char *reason);
 void mf_runs_give_up(mf_run_log *log, size_t run);
 /* Makes a run as it was when it was issued. */
 void mf_runs_reissue(mf_run_log *log, size_t run);
+
+/* Gives the evidence more limits, with no predictions; then each solved run its last `count`
+ * severities. */
+mfss_status mf_runs_add_limits(mf_run_log *log, size_t limits);
+void mf_runs_measure(mf_run_log *log, size_t run, size_t count, const double *severities,
+                     const int8_t *sides);
 
 mfss_status mf_runs_save(mf_run_log *log, mf_store *store);
 /* The evidence has its population, if Phase I has ended. */

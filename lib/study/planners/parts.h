@@ -5,6 +5,7 @@
 #include "study/parts/designs.h"
 #include "study/parts/history.h"
 #include "study/parts/phase_one.h"
+#include "study/parts/responses.h"
 #include "study/parts/runs.h"
 #include "study/parts/stage.h"
 
@@ -18,6 +19,7 @@ typedef struct mf_parts {
     mf_designs *designs;
     mf_models *models;
     mf_plotted_run *plotted;
+    mf_responses *responses;
     mf_stage *stage;
     double *seconds; /* by mfss_timer */
 } mf_parts;

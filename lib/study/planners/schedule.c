@@ -25,7 +25,7 @@ size_t mf_wave_size(const mf_options *options, size_t used, size_t horizon) {
 }
 
 static double worth_of_a_run(const mf_parts *parts, size_t used) {
-    return pow((double)mf_min(used, MF_MAX_TRAINING_RUNS),
+    return pow((double)(mf_min(used, MF_MAX_TRAINING_RUNS) + mf_models_earlier_runs(parts->models)),
                mf_models_learn(parts->models) ? MF_MODEL_LEARNING : MF_CALIBRATION_LEARNING);
 }
 

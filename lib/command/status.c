@@ -1,0 +1,70 @@
+#include "status.h"
+
+#include <math.h>
+#include <stdio.h>
+
+/* A name comes from the file, and must not steer the terminal. */
+static void print_text(const char *text) {
+    for (; *text; text++) {
+        putchar((unsigned char)*text < ' ' || *text == 0x7F ? ' ' : *text);
+    }
+}
+
+static void print_time_left(const mfss_result *result) {
+    double seconds = NAN;
+    mfss_result_seconds_left(result, &seconds);
+    if (isnan(seconds)) {
+        puts("Time left:  not known yet");
+    } else if (seconds == 0) {
+        puts("Time left:  none");
+    } else {
+        double unit = seconds < 120 ? 1 : seconds < 7200 ? 60 : seconds < 172800 ? 3600 : 86400;
+        printf("Time left:  about %.0f %s, at the latest runs' pace\n", ceil(seconds / unit),
+               unit == 1      ? "s"
+               : unit == 60   ? "min"
+               : unit == 3600 ? "h"
+                              : "days");
+    }
+}
+
+static void print_limit(const mfss_result *result, size_t limit) {
+    const char *name = "";
+    double value, low, high, cov;
+    mfss_result_limit(result, limit, &name, NULL);
+    print_text(name);
+    if (mfss_result_probability(result, limit, &value) || mfss_result_cov(result, limit, &cov) ||
+        mfss_result_interval(result, limit, 0.95, &low, &high)) {
+        puts(": no estimate yet");
+        return;
+    }
+    int is_annual = mfss_result_annual_rate(result, limit, 0.95, &value, &low, &high) == MFSS_OK;
+    printf(": %s %.3e (95%%: %.3e to %.3e), COV %.3f\n", is_annual ? "annual rate" : "probability",
+           value, low, high, cov);
+}
+
+void mf_print_status(const mfss_result *result) {
+    static const char *const endings[] = {
+        "not finished", "finished: the budget is spent", "finished: the target COV is reached",
+        "finished: the estimates have settled", "finished: no sample is left"};
+    printf("Study:      %s\n", endings[mfss_result_stop_reason(result)]);
+    printf("Runs:       %zu done, %zu pending, %zu failed, %zu collapsed\n",
+           mfss_result_count(result, MFSS_COUNT_SOLVER_RUNS),
+           mfss_result_count(result, MFSS_COUNT_PENDING_RUNS),
+           mfss_result_count(result, MFSS_COUNT_FAILED_RUNS),
+           mfss_result_count(result, MFSS_COUNT_COLLAPSED_RUNS));
+    if (mfss_result_count(result, MFSS_COUNT_BUDGET)) {
+        printf("Budget:     %zu runs\n", mfss_result_count(result, MFSS_COUNT_BUDGET));
+    }
+    print_time_left(result);
+    puts("");
+    for (size_t i = 0; i < mfss_result_limit_count(result); i++) {
+        print_limit(result, i);
+    }
+    for (size_t w = 0; w < mfss_result_count(result, MFSS_COUNT_WARNINGS); w++) {
+        const char *text = "";
+        mfss_result_warning(result, w, &text);
+        printf("%sWarning: ", w ? "" : "\n");
+        print_text(text);
+        puts("");
+    }
+}

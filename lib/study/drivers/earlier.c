@@ -1,0 +1,103 @@
+/* Runs from earlier work, which only train. */
+#include <string.h>
+
+#include "result/kept.h"
+#include "result/result.h"
+#include "study/drivers/estimator.h"
+
+/* `response` has room for a whole one. `load` may be NULL. */
+static mfss_status add_run(const mfss_estimator *estimator, const double *inputs,
+                           const double *load, double *response, size_t collapse) {
+    const mfss_problem *problem = estimator->problem;
+    if (estimator->options.method != MFSS_METHOD_GUIDED) {
+        return mf_fail(MFSS_ERROR_STATE, "only the guided method can train on earlier runs");
+    }
+    if (collapse != MF_STANDS) {
+        mf_hold_last_step(problem->response_shape, &collapse, response);
+    }
+    mfss_sample *sample;
+    MF_TRY(mfss_sample_create(problem, inputs, problem->input_count, 0, 0, 0, 0, &sample));
+    sample->load = load && sample->load ? load : sample->load;
+    mfss_status status = mf_study_add_earlier_run(estimator->study, sample, response, collapse);
+    mfss_sample_destroy(sample);
+    return status;
+}
+
+mfss_status mfss_estimator_add_earlier_run(mfss_estimator *estimator, const double *inputs,
+                                           size_t input_count, const double *load,
+                                           const double *response, size_t length, int collapsed) {
+    MF_REQUIRE(estimator);
+    MF_REQUIRE(inputs);
+    const mfss_problem *problem = estimator->problem;
+    MF_TRY(mf_check_length("inputs", input_count, problem->input_count));
+    MF_TRY(mf_check_all_finite("load", load, load ? mf_shape_length(problem->load_shape) : 0));
+    MF_TRY(collapsed
+               ? MFSS_OK
+               : mf_check_length("response", length, mf_shape_length(problem->response_shape)));
+    double *whole;
+    MF_TRY(mf_copy_history(problem->response_shape, response, length, &whole));
+    mfss_status status = collapsed ? MFSS_OK : mf_check_all_finite("response", whole, length);
+    if (status == MFSS_OK && (status = mf_estimator_enter(estimator)) == MFSS_OK) {
+        status = mf_estimator_leave(
+            estimator, add_run(estimator, inputs, load, whole,
+                               collapsed ? length / problem->response_shape.channels : MF_STANDS));
+    }
+    mf_free(whole);
+    return status;
+}
+
+static mfss_status add_runs_of(const mfss_estimator *estimator, const mfss_result *earlier,
+                               const char *path, mf_arena *arena) {
+    const mfss_problem *problem = estimator->problem;
+    const mf_evidence *evidence = &earlier->evidence;
+    if (evidence->input_count != problem->input_count ||
+        !mf_same_shape(earlier->response_shape, problem->response_shape) ||
+        !mf_same_shape(earlier->load_shape, problem->load_shape)) {
+        return mf_fail(
+            MFSS_ERROR_MISMATCH,
+            "the study file %s has another count of inputs, or a load or response of another shape",
+            path);
+    }
+    mf_kept kept = {.response = MF_TAKE(arena, double, mf_shape_length(problem->response_shape)),
+                    .load = MF_TAKE(arena, double, mf_shape_length(problem->load_shape))};
+    size_t added = 0;
+    for (size_t n = 0;
+         !arena->failed && n < earlier->finished_count && added < MF_MAX_TRAINING_RUNS; n++) {
+        size_t r = earlier->finished[n];
+        if (!mf_has_response(&evidence->runs[r]) || evidence->runs[r].twin ||
+            r >= evidence->runs_with_inputs) {
+            continue;
+        }
+        MF_TRY(mf_result_kept(earlier, n, &kept));
+        if (kept.exists && kept.channels == problem->response_shape.channels) {
+            MF_TRY(add_run(estimator, evidence->inputs + r * evidence->input_count,
+                           kept.has_load ? kept.load : NULL, kept.response,
+                           evidence->runs[r].state == MF_RUN_SOLVED ? MF_STANDS : kept.steps));
+            added++;
+        }
+    }
+    return arena->failed ? MFSS_ERROR_MEMORY
+           : added       ? MFSS_OK
+                         : mf_fail(MFSS_ERROR_STATE,
+                                   "the study file %s keeps no whole response to train on; a study keeps "
+                                         "large ones only if all their channels are named",
+                                   path);
+}
+
+mfss_status mfss_estimator_add_earlier_study(mfss_estimator *estimator, const char *path) {
+    MF_TRY(mf_check_idle(estimator));
+    mfss_result *earlier;
+    MF_TRY(mfss_read_study(path, &earlier));
+    mf_arena arena = {0};
+    mfss_status status = mf_estimator_enter(estimator);
+    if (status == MFSS_OK) {
+        const char *own = mf_study_path(estimator->study);
+        status = mf_estimator_leave(
+            estimator, own && strcmp(own, earlier->path) == 0
+                           ? mf_fail(MFSS_ERROR_ARGUMENT, "%s is this study's own file", path)
+                           : add_runs_of(estimator, earlier, path, &arena));
+    }
+    mf_arena_free(&arena);
+    mfss_result_destroy(earlier);
+    return status;
+}
