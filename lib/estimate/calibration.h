@@ -28,6 +28,8 @@ mfss_status mf_calibrate(const mf_evidence *evidence, const mf_wave *wave, size_
 
 /* Whether a run from the lower half of the variable was as severe as those of the top strata. */
 bool mf_mild_run_was_severe(const mf_evidence *evidence, size_t limit, double threshold);
+/* How many of the lowest strata hold the milder half of the samples. */
+size_t mf_mild_strata(const mf_population *population);
 
 /* ---- Between this folder's files. ---- */
 

@@ -19,7 +19,8 @@ typedef enum mf_run_state {
 typedef enum mf_run_role {
     MF_RUN_COUNTS = 0,
     MF_RUN_TRAINS = 1, /* a random sample of its stratum, which counts in no later estimate */
-    MF_RUN_PROBES = 2, /* the pilot's look at the variable's lowest end; it counts in none at all */
+    MF_RUN_PROBES =
+        2, /* the pilot's look at an end, first the variable's; it counts in none at all */
     MF_RUN_SCOUTS =
         3 /* it was picked to learn a variable; the same, and it need not be in Phase I */
 } mf_run_role;

@@ -127,12 +127,21 @@ static mfss_status map_scores(const gathering *from, const mf_calibration *earli
     return MFSS_OK;
 }
 
-bool mf_mild_run_was_severe(const mf_evidence *evidence, size_t limit, double threshold) {
-    const mf_population *population = &evidence->population;
-    size_t mild_strata = 0, top = population->count - mf_min(population->count, MF_TOP_STRATA);
-    for (double below = 0; below < 0.5 && mild_strata < top; mild_strata++) {
-        below += population->strata[mild_strata].probability;
+static size_t first_top_stratum(const mf_population *population) {
+    return population->count - mf_min(population->count, MF_TOP_STRATA);
+}
+
+size_t mf_mild_strata(const mf_population *population) {
+    size_t count = 0;
+    for (double below = 0; below < 0.5 && count < first_top_stratum(population); count++) {
+        below += population->strata[count].probability;
     }
+    return count;
+}
+
+bool mf_mild_run_was_severe(const mf_evidence *evidence, size_t limit, double threshold) {
+    size_t mild_strata = mf_mild_strata(&evidence->population);
+    size_t top = first_top_stratum(&evidence->population);
     double worst = -INFINITY, milder = 0, compared = 0;
     for (size_t r = 0; r < evidence->run_count; r++) {
         if (evidence->runs[r].stratum < mild_strata && mf_has_response(&evidence->runs[r])) {

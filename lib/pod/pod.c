@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "core/blas.h"
 #include "core/file.h"
 #include "pod/modes.h"
 #include "pod/stored_arrays.h"
@@ -19,6 +20,7 @@ mfss_status mfss_pod_create(size_t channels, mfss_pod **pod) {
     MF_REQUIRE(pod);
     *pod = NULL;
     MF_TRY(mf_check_count("channels", channels, 1, MF_MAX_CHANNELS));
+    MF_TRY(mf_blas_prepare());
     *pod = mf_duplicate(&(mfss_pod){.channels = channels, .energy = 0.99999}, 1, sizeof **pod);
     return *pod ? MFSS_OK : MFSS_ERROR_MEMORY;
 }

@@ -13,7 +13,9 @@ enum { MOST_RUNS_RANKED = 200 };
 static double variable_strength(const mfss_result *result, size_t limit) {
     const mf_evidence *evidence = &result->evidence;
     size_t count = mf_min(result->first_runs, MOST_RUNS_RANKED);
-    count -= count && evidence->runs[count - 1].role == MF_RUN_PROBES;
+    while (count && evidence->runs[count - 1].role == MF_RUN_PROBES) {
+        count--;
+    }
     mf_moments moments = {0}, perfect = {0};
     for (size_t r = 0; r < count; r++) {
         double own = evidence->severity[r * evidence->limits + limit], rank = 0, ties = 0;

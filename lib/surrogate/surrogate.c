@@ -1,6 +1,8 @@
 /* The handle: its life, its own runs, and the public calls that train and predict. */
 #include "surrogate/surrogate.h"
 
+#include "core/blas.h"
+
 mfss_status mfss_surrogate_create(size_t load_channels, size_t load_steps, double load_dt,
                                   size_t response_channels, size_t response_steps,
                                   double response_dt, mfss_surrogate **surrogate) {
@@ -10,6 +12,7 @@ mfss_status mfss_surrogate_create(size_t load_channels, size_t load_steps, doubl
     mf_shape response = {response_channels, response_steps, response_dt};
     MF_TRY(mf_check_shape("load", load));
     MF_TRY(mf_check_shape("response", response));
+    MF_TRY(mf_blas_prepare());
     mfss_surrogate fresh = {.load = load, .response = response};
     mf_wavelet_init(&fresh.wavelet, MF_SURROGATE_ORDER);
     MF_TRY(mfss_surrogate_set_preset(&fresh, MFSS_SURROGATE_DEFAULT));

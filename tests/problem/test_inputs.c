@@ -107,7 +107,7 @@ static void bad_inputs_are_refused_and_change_nothing(void **state) {
     assert_refused(mfss_problem_add_normal_inputs(problem, 0, 0, 1), bad, "count");
     assert_refused(mfss_problem_add_normal_inputs(problem, SIZE_MAX, 0, 1), bad, "count");
     assert_refused(mfss_problem_add_normal_inputs(problem, 1, NAN, 1), bad, "mean");
-    assert_refused(mfss_problem_add_normal_inputs(problem, 1, 0, 0), bad, "deviation");
+    assert_refused(mfss_problem_add_normal_inputs(problem, 1, 0, -1), bad, "deviation");
     assert_refused(mfss_problem_add_uniform_inputs(problem, 1, 2, 1), bad, "high");
     assert_refused(mfss_problem_add_lognormal_inputs(problem, 1, -1, 1), bad, "mean");
     assert_refused(mfss_problem_add_weibull_inputs(problem, 1, 0, 1), bad, "shape");

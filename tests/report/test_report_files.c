@@ -122,7 +122,9 @@ static void all_limits_are_answered_and_fifty_plotted(void **state) {
     (void)state;
     mfss_result *result = run_study(MFSS_METHOD_MONTE_CARLO, 52);
     assert_int_equal(count_in_page(result, "<td>above "), 52);
-    assert_int_equal(count_in_page(result, "<svg class='exceedance"), 50);
+    assert_int_equal(count_in_page(result, "<svg class='convergence"), 50);
+    /* They read one quantity, and so share a curve, but for the one that is smoothed. */
+    assert_int_equal(count_in_page(result, "<svg class='exceedance"), 2);
     assert_true(count_in_page(result, "Only the first 50"));
     mfss_result_destroy(result);
 }

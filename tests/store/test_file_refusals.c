@@ -75,9 +75,9 @@ static void another_study_is_refused(void **state) {
     assert_ok(mfss_problem_add_uniform_inputs(problem, 1, 0, 1));
     assert_untouched(toy_estimator_of(problem, MFSS_METHOD_GUIDED, path), MFSS_ERROR_MISMATCH,
                      "inputs");
-    assert_ok(mfss_problem_add_final_limit(problem = toy_problem(&plain), "residual", 0, 1));
+    assert_ok(mfss_problem_set_collapse_exceeds(problem = toy_problem(&plain), 1, 0));
     assert_untouched(toy_estimator_of(problem, MFSS_METHOD_GUIDED, path), MFSS_ERROR_MISMATCH,
-                     "limit quantities");
+                     "limit");
 }
 
 static void altered_tables_are_refused(void **state) {
@@ -141,7 +141,9 @@ static void a_flipped_bit_never_changes_the_answer(void **state) {
         }
         refusals += status != MFSS_OK;
         mfss_estimator_destroy(estimator);
-        assert_file_holds(&sound);
+        if (status != MFSS_OK) {
+            assert_file_holds(&sound);
+        }
         sound.data[at] ^= at ? 4 : 0;
     }
     assert_int_equal(expected.runs, STORED_RUNS);

@@ -79,8 +79,60 @@ mfss_status mf_issue_spanning(const mf_parts *parts, size_t count, bool stratifi
     return span(parts, count, stratified, false);
 }
 
+/* Of the samples whose variable is mild, those with each input's lowest and highest value. */
+static mfss_status find_ends(const mf_parts *parts, uint32_t ends[][2], double reach[][2]) {
+    const mf_strata *strata = mf_strata_in(parts);
+    size_t width = parts->problem->input_count, mild_strata = mf_mild_strata(&strata->population);
+    size_t count = mf_min(mf_plain_count(strata), MF_SAMPLES_SEARCHED_FOR_ENDS);
+    double *normals = mf_alloc(count * width, sizeof *normals);
+    if (!normals) {
+        return MFSS_ERROR_MEMORY;
+    }
+    mf_draw_normals(parts->problem, parts->options->seed, 0, count, normals);
+    for (uint32_t j = 0; j < count; j++) {
+        bool is_mild = mf_stratum_of(&strata->population, strata->values[j]) < mild_strata;
+        for (size_t k = 0; is_mild && k < width; k++) {
+            double normal = normals[j * width + k];
+            if (fabs(normal) > reach[k][normal > 0]) {
+                reach[k][normal > 0] = fabs(normal), ends[k][normal > 0] = j;
+            }
+        }
+    }
+    mf_free(normals);
+    return MFSS_OK;
+}
+
+/* A way of failing that the variable misses seldom shows in a pilot's few mild runs. With a handful
+   of inputs, it is cheap to look along each. */
+static mfss_status choose_probes(const mf_parts *parts, uint32_t *probes, size_t *count) {
+    size_t width = parts->problem->input_count;
+    if (mf_phase_one_sorting(parts->phase_one)->state != MF_VARIABLE_ON_TRIAL ||
+        mf_models_ready(parts->models) ||
+        width > mf_min(parts->options->budget / MF_BUDGET_A_PROBED_INPUT, MF_MOST_PROBED_INPUTS)) {
+        return MFSS_OK;
+    }
+    uint32_t ends[MF_MOST_PROBED_INPUTS][2];
+    double reach[MF_MOST_PROBED_INPUTS][2] = {{0}};
+    MF_TRY(find_ends(parts, ends, reach));
+    for (size_t k = 0; k < 2 * width; k++) {
+        if (reach[k / 2][k % 2] > MF_LEAST_PROBED_REACH) {
+            probes[(*count)++] = ends[k / 2][k % 2];
+        }
+    }
+    return MFSS_OK;
+}
+
 mfss_status mf_issue_pilot(const mf_parts *parts, size_t count) {
+    uint32_t ends[2 * MF_MOST_PROBED_INPUTS];
+    size_t end_count = 0;
+    MF_TRY(choose_probes(parts, ends, &end_count));
+    MF_TRY(mf_reserve_runs(parts, count + 1 + end_count, true));
     bool probes = count > MF_LEAST_PILOT_RUNS_A_STRATUM * parts->evidence->population.count;
-    return probes ? span(parts, count - 1, true, true)
-                  : span(parts, count, true, 2 * (count + 1) <= parts->options->budget);
+    MF_TRY(probes ? span(parts, count - 1, true, true)
+                  : span(parts, count, true, 2 * (count + 1) <= parts->options->budget));
+    for (size_t n = 0; n < end_count; n++) {
+        mf_runs_issue(parts->runs, mf_strata_in(parts), ends[n], MF_RUN_PROBES, NULL);
+    }
+    parts->stage->first_runs = parts->evidence->run_count;
+    return MFSS_OK;
 }

@@ -77,6 +77,10 @@ enum {
     MF_PLAINLY_SCREENED_SAMPLES = 16000,
     MF_SAMPLES_IN_A_TRIAL = 4000,
     MF_SAMPLES_A_WORST_ONE = 100,
+    /* A pilot probes both ends of each input, if the budget has so many runs for each. */
+    MF_BUDGET_A_PROBED_INPUT = 24,
+    MF_MOST_PROBED_INPUTS = 20,
+    MF_SAMPLES_SEARCHED_FOR_ENDS = 20000,
 
     /* Phase I's plain samples under a learned variable, of which one in so many starts a chain. At
        a probability of 1e-3 they leave a COV of 0.025 and 0.035; 500,000 plain ones leave 0.045. */
@@ -85,6 +89,8 @@ enum {
     MF_LEARNED_SAMPLES_A_CHAIN = 20
 };
 
+/* In deviations. An end that is nearer is one that the variable follows. */
+static const double MF_LEAST_PROBED_REACH = 2.5;
 static const double MF_MOST_SCOUTING_SHARE = 0.4;
 /* Rounds also go on while this share of the failures is in doubt. Up to the second share of a round
  goes to those. */

@@ -4,6 +4,7 @@ Describe a Problem, run an Estimator on it, and read the Result. The other class
 a study, each useful by itself.
 """
 
+from . import spectra
 from ._errors import (
     ArgumentError,
     BusyError,
@@ -18,13 +19,17 @@ from ._errors import (
     StateError,
 )
 from ._estimator import Estimator
+from ._ground import GroundMotion, Record, read_record
 from ._gru import Gru
+from ._hazard import Hazard
+from ._limit import Checkpoint, Curve, Limit, Skill
 from ._loads import Modal, SpectralLoad, Variances, welch_spectra
 from ._native import call as _call
 from ._pod import Pod
 from ._problem import Problem
 from ._progress import Progress
-from ._result import Checkpoint, Curve, Estimate, History, Limit, Result, Run, Skill, TrainingRound
+from ._result import Factor, History, Result, Run, TrainingRound, read_study
+from ._risk import Estimate, Fragility, RateCurve, Slices, TableShares
 from ._sample import Sample
 from ._stratifier import Stratifier, Stratum
 from ._surrogate import Surrogate
@@ -40,9 +45,13 @@ __all__ = [
     "Error",
     "Estimate",
     "Estimator",
+    "Factor",
     "FileError",
     "FormatError",
+    "Fragility",
+    "GroundMotion",
     "Gru",
+    "Hazard",
     "History",
     "Limit",
     "MismatchError",
@@ -51,22 +60,29 @@ __all__ = [
     "Pod",
     "Problem",
     "Progress",
+    "RateCurve",
+    "Record",
     "Result",
     "Run",
     "RunFailed",
     "Sample",
     "Skill",
+    "Slices",
     "SolverError",
     "SpectralLoad",
     "StateError",
     "Stratifier",
     "Stratum",
     "Surrogate",
+    "TableShares",
     "TrainableModel",
     "TrainingRound",
     "Variances",
     "Wavelet",
     "kernels",
+    "read_record",
+    "read_study",
+    "spectra",
     "welch_spectra",
 ]
 __version__: str = _call("version")

@@ -1,5 +1,6 @@
 """Turns what the caller gives into the arrays that C takes."""
 
+import numbers
 from collections.abc import Sized
 
 import numpy as np
@@ -22,15 +23,34 @@ def _with_unit_axes(given: tuple[int, ...], shape: Shape) -> tuple[int, ...]:
     return tuple(lengths)
 
 
+def _is_masked(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return any(_is_masked(part) for part in value if not isinstance(part, float))
+    return isinstance(value, np.ma.MaskedArray) and bool(np.ma.is_masked(value))
+
+
+def refuse_mask(name: str, value: object) -> None:
+    """What lies under a mask is no data, and `numpy.asarray` would expose it."""
+    if _is_masked(value):
+        raise ArgumentError(
+            f"{name} has masked values; fill them or leave them out, and for a structure that "
+            "collapsed, raise mfss.Collapsed with the steps that it reached"
+        )
+
+
 def as_array(name: str, value: ArrayLike, shape: Shape) -> Array:
     """Row-major doubles of this shape, copied only if need be."""
+    refuse_mask(name, value)
     try:
         array = np.asarray(value)
     except ValueError as error:
         raise ArgumentError(f"{name} is not an array: {error}") from None
-    if array.dtype.kind not in "biuf":
-        found = "None" if value is None else array.dtype
-        raise TypeError(f"{name} must hold real numbers, not {found}")
+    if array.dtype.kind == "O":  # as from pandas' nullable types
+        for item in array.flat:
+            if not isinstance(item, numbers.Real):
+                raise TypeError(f"{name} must hold real numbers, not {item!r:.40}")
+    elif array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
     given = _with_unit_axes(array.shape, shape)
     if len(given) != len(shape) or any(
         not isinstance(needed, str) and needed != length
@@ -79,7 +99,8 @@ def as_columns(name: str, value: ArrayLike, rows: int | str) -> Array:
 
 
 def as_indices(name: str, value: ArrayLike) -> NDArray[np.uintp]:
+    refuse_mask(name, value)
     array = np.asarray(value)
-    if array.ndim != 1 or array.dtype.kind not in "iu" or (array < 0).any():
+    if array.ndim != 1 or (array.size and array.dtype.kind not in "iu") or (array < 0).any():
         raise ArgumentError(f"{name} must be a list of indices from 0, not {value!r}")
     return array.astype(np.uintp)

@@ -40,7 +40,10 @@ class BusyError(FileError):
 
 
 class RunFailed(Exception):
-    """Raise this from a solver to say that one run failed, say by not converging."""
+    """Raise this from a solver to say that one run failed, say by not converging.
+
+    Its message is kept in the study file and the report.
+    """
 
 
 class Collapsed(Exception):

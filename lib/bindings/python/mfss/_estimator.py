@@ -8,10 +8,11 @@ from typing import Any, Literal, Self, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import as_array, as_partial_response, as_response
+from ._arrays import as_array, as_indices, as_optional_array, as_partial_response, as_response
 from ._errors import ArgumentError, StateError
-from ._executor import default_in_flight, run_wave
+from ._executor import Dispatcher, default_in_flight
 from ._library import ffi
+from ._models import as_reason
 from ._native import REQUIRED, Handle, PathLike, as_count, call
 from ._problem import Problem
 from ._progress import Bar, Progress, Relay
@@ -44,6 +45,7 @@ class EstimatorSettings(TypedDict, total=False):
     cost_ratio: float
     study_file: PathLike
     model_tag: str
+    kept_channels: ArrayLike
     budget: int
     cost_budget: float
     target_cov: float
@@ -56,11 +58,36 @@ class EstimatorSettings(TypedDict, total=False):
 
 
 class Estimator(Handle):
-    """A study of a copy of `problem`. The settings are those of mfss/estimator.h.
+    """A study of a copy of `problem`. The settings, with their defaults:
 
-    The usual ones are `seed`, `budget` (solver runs, 240), `rarest_stratum` (near the rarest
-    probability expected, 1e-3), `study_file` (to resume from) and `progress` (True for a bar, or
-    a function of a Progress, which can cancel by raising).
+        seed               0          with the settings, it fixes the answer
+        budget             240        solver runs
+        target_cov         none       stops early at this coefficient of variation
+        study_file         none       keeps every run, and resumes from them
+        model_tag          ""         your model's version; a file with another is refused
+        kept_channels      automatic  the channels of a large response that the file keeps
+        workers            1          solver calls at once
+        threads            all        for the library's own work
+        wave_size          automatic  runs between two fits
+        effort             1          more trains the cheap models for longer
+        failure_policy     "exceeds"  what a failed run counts as; or "stops"
+        retries            0          of a failed run
+        progress           False      True for a bar, or a function of a Progress
+        method             "guided"   or "monte_carlo", "mfmc", "gss", "gss_equal", "mfss"
+        low_fidelity       "auto"     or "variable", "surrogate", "caller", "corrected"
+        surrogate          automatic  a Surrogate whose settings, or weights, to start from
+        phase_one_samples  500,000    of the stratification variable; automatic if it is learned
+        rarest_stratum     1e-3       lowered if a limit proves rarer
+        strata             automatic  their number, placed by `bounds_rule`, or else `bounds`
+        pool_size          automatic  cheap runs for each wave
+
+    For the published schemes only:
+
+        initial_training_runs 5, added_training_runs 4, folds 5, target_correlation 0.95,
+        target_correlation_cov 0.03, training_share 0.55, stratified_training True,
+        cost_ratio 1e4, cost_budget none, convergence_index none
+
+    mfss/estimator.h says more of each.
     """
 
     _kind = "estimator"
@@ -75,6 +102,7 @@ class Estimator(Handle):
         self._own(call("estimator_create", problem))
         self._callbacks, self._solver = problem._callbacks, problem._solver
         self._response_shape = problem._solver_shape()
+        self._load_shape = problem._load_shape
         self._relay = Relay()
         self._on_progress = self._callbacks.make("mfss_progress_callback", self._relay)
         self._call("set_progress", self._on_progress, None)
@@ -89,6 +117,9 @@ class Estimator(Handle):
         if name == "progress":
             self._relay.close()
             self._relay.listener = value if callable(value) else Bar() if value else None
+        elif name == "kept_channels":
+            channels = as_indices(name, value)
+            self._call("set_kept_channels", channels, channels.size)
         elif name == "bounds":
             set_bounds(self, value)
         elif name == "strata" and "bounds_rule" not in self._settings:
@@ -122,7 +153,8 @@ class Estimator(Handle):
 
         An `executor` runs the solver, with at most `in_flight` samples handed to it at a time: by
         default twice the workers of a standard pool, and otherwise 64. An exception in a model,
-        or Ctrl-C, stops the study and keeps its finished runs.
+        or Ctrl-C, stops the study and keeps its finished runs. A run that kills its worker
+        process is found, and fails.
         """
         if self._solver is None:
             raise StateError("the problem has no solver; give it one, or use ask and tell")
@@ -134,12 +166,40 @@ class Estimator(Handle):
             most = default_in_flight(executor) if in_flight is None else in_flight
             if as_count("in_flight", most) == 0:
                 raise ArgumentError("in_flight is 0; it must be at least 1")
-            while indices := self.ask():
-                run_wave(self, indices, self._solver, executor, most)
+            Dispatcher(self, self._solver, executor, most).run()
             return self.result()
 
+    def add_earlier_run(
+        self,
+        inputs: ArrayLike,
+        response: ArrayLike | None,
+        *,
+        load: ArrayLike | None = None,
+        collapsed: bool = False,
+    ) -> None:
+        """Hands in a run from earlier work, which only trains the cheap models.
+
+        `load` is None if it is the problem's own for these inputs. The study file does not keep
+        earlier runs, so hand them in again when the study resumes.
+        """
+        values = as_array("inputs", inputs, ("count",))
+        if load is not None and self._load_shape is None:
+            raise ArgumentError("the run has a load, but the problem has none")
+        forces = as_optional_array("load", load, self._load_shape or ())
+        if collapsed or response is None:
+            history = as_partial_response(response, self._response_shape)
+        else:
+            history = as_response(response, self._response_shape)
+        self._drive(
+            "add_earlier_run", values, values.size, forces, history, history.size, collapsed
+        )
+
+    def add_earlier_study(self, path: PathLike) -> None:
+        """The same for the runs whose whole responses another study's file has kept."""
+        self._drive("add_earlier_study", path)
+
     def result(self) -> Result:
-        """The result of the runs so far, also after a stop."""
+        """The result of the runs so far, also after a stop, or of those in the study file."""
         return Result._adopt(self._drive("result"))
 
     def surrogate(self) -> Surrogate:
@@ -174,10 +234,13 @@ class Estimator(Handle):
         self._tell_seconds(index, seconds)
         self._drive("tell_collapse", index, steps, steps.size, holds_run=True)
 
-    def tell_failure(self, index: int, *, seconds: float = 0.0) -> None:
+    def tell_failure(self, index: int, reason: str = "", *, seconds: float = 0.0) -> None:
         """Says that a pending sample's run failed. It stays pending while it has retries left."""
         self._tell_seconds(index, seconds)
-        self._drive("tell_failure", index)
+        if reason:
+            self._drive("tell_failure_reason", index, as_reason(reason))
+        else:
+            self._drive("tell_failure", index)
 
     def _tell_seconds(self, index: int, seconds: float) -> None:
         # If the sample is not pending, it is for the tell that follows to say so, or to mend it.
@@ -190,7 +253,10 @@ class Estimator(Handle):
         seed, first, count = self._drive("ask_phase_one")
         return seed, range(first, first + count)
 
-    def tell_phase_one(self, first: int, values: ArrayLike) -> None:
-        """Hands in the next values, from Problem.stratification_values. They need not be all."""
+    def tell_phase_one(self, first: int, values: ArrayLike, *, shared: bool = False) -> None:
+        """Hands in the next values, from Problem.stratification_values. They need not be all.
+
+        The study then keeps this variable, unless `shared` says that only the work is shared out.
+        """
         array = as_array("values", values, ("count",))
-        self._drive("tell_phase_one", first, array, array.size)
+        self._drive("share_phase_one" if shared else "tell_phase_one", first, array, array.size)

@@ -1,14 +1,17 @@
 """Runs a study's solver on a `concurrent.futures` executor, through ask and tell."""
 
+import collections
 import contextlib
-import itertools
+import queue
 import time
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
 from typing import TYPE_CHECKING, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from ._errors import Collapsed, RunFailed
+from ._errors import Collapsed, RunFailed, StateError
+from ._isolation import Isolation
 from ._models import Model
 from ._sample import Sample
 
@@ -18,12 +21,12 @@ if TYPE_CHECKING:
 
 class Outcome(NamedTuple):
     seconds: float
-    failed: bool
+    failure: str | None = None
     response: ArrayLike = ()
     collapsed: bool = False
 
 
-Flight = dict[Future[Outcome], int]  # each future's sample index
+WORKER_DIED = Outcome(0, "the worker process died")
 
 
 def solve(solver: Model, sample: Sample) -> Outcome:
@@ -31,12 +34,12 @@ def solve(solver: Model, sample: Sample) -> Outcome:
     start = time.perf_counter()
     try:
         response = solver(sample)
-    except RunFailed:
-        return Outcome(time.perf_counter() - start, True)
+    except RunFailed as failure:
+        return Outcome(time.perf_counter() - start, str(failure))
     except Collapsed as collapse:
         history = () if collapse.history is None else collapse.history
-        return Outcome(time.perf_counter() - start, False, history, collapsed=True)
-    return Outcome(time.perf_counter() - start, False, response)
+        return Outcome(time.perf_counter() - start, None, history, collapsed=True)
+    return Outcome(time.perf_counter() - start, None, response)
 
 
 def default_in_flight(executor: Executor) -> int:
@@ -44,46 +47,87 @@ def default_in_flight(executor: Executor) -> int:
     return 2 * int(getattr(executor, "_max_workers", 32))
 
 
-def _tell(estimator: "Estimator", index: int, outcome: Outcome) -> None:
-    if outcome.failed:
-        estimator.tell_failure(index, seconds=outcome.seconds)
-    elif outcome.collapsed:
-        estimator.tell_collapse(index, outcome.response, seconds=outcome.seconds)
-    else:
-        estimator.tell(index, outcome.response, seconds=outcome.seconds)
+class Dispatcher:
+    """Hands out a study's runs, and tells it their outcomes."""
 
+    def __init__(
+        self, estimator: "Estimator", solver: Model, executor: Executor, in_flight: int
+    ) -> None:
+        self._estimator, self._solver = estimator, solver
+        self._executor, self._most = executor, in_flight
+        self._flight: dict[Future[Outcome], int] = {}  # each future's sample
+        # `wait` never returns for a future that its pool cancelled; a callback does come.
+        self._ended: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
 
-def _salvage(estimator: "Estimator", flight: Flight) -> None:
-    """Keeps the responses that have arrived. One that was told already is refused, harmlessly.
-
-    Failures are left to be run again, since whatever stopped the study may have caused them.
-    """
-    for future, index in flight.items():
-        with contextlib.suppress(Exception):
-            if future.done() and future.exception() is None and not future.result().failed:
-                _tell(estimator, index, future.result())
-
-
-def run_wave(
-    estimator: "Estimator", indices: list[int], solver: Model, executor: Executor, in_flight: int
-) -> None:
-    waiting = iter(indices)
-    flight: Flight = {}
-    try:
-        while True:
-            for index in itertools.islice(waiting, in_flight - len(flight)):
-                flight[executor.submit(solve, solver, estimator.sample(index))] = index
-            if not flight:
-                return
-            for future in wait(flight, return_when=FIRST_COMPLETED).done:
-                _tell(estimator, flight[future], future.result())
-                del flight[future]
-    except BaseException as error:
+    def run(self) -> None:
         try:
-            running = [future for future in flight if not future.cancel()]
-            # After an error the runs under way are worth waiting for; Ctrl-C must be prompt.
-            if isinstance(error, Exception):
-                wait(running)
+            while indices := self._estimator.ask():
+                try:
+                    self._run_wave(indices)
+                except BrokenProcessPool:
+                    if not self._isolate():
+                        raise
+        except BaseException as error:
+            self._abandon(wait_for_runs=isinstance(error, Exception))  # Ctrl-C must be prompt
+            raise
         finally:
-            _salvage(estimator, flight)
-        raise
+            if isinstance(self._executor, Isolation):
+                self._executor.shutdown(wait=False)
+
+    def _run_wave(self, indices: list[int]) -> None:
+        waiting = collections.deque(indices)
+        while waiting or self._flight:
+            while waiting and len(self._flight) < self._most:
+                sample = self._estimator.sample(waiting.popleft())
+                future = self._executor.submit(solve, self._solver, sample)
+                self._flight[future] = sample.index
+                future.add_done_callback(self._ended.put)
+            if (future := self._ended.get()) in self._flight:
+                self._tell(self._flight[future], self._outcome(future))
+                del self._flight[future]
+
+    def _outcome(self, future: Future[Outcome]) -> Outcome:
+        if future.cancelled():
+            raise StateError("the executor cancelled a run; was it shut down?")
+        error = future.exception()
+        alone = isinstance(self._executor, Isolation) and isinstance(error, BrokenProcessPool)
+        # Dask raises KilledWorker once a task has killed several workers.
+        return WORKER_DIED if alone or type(error).__name__ == "KilledWorker" else future.result()
+
+    def _tell(self, index: int, outcome: Outcome) -> None:
+        if outcome.failure is not None:
+            self._estimator.tell_failure(index, outcome.failure, seconds=outcome.seconds)
+        elif outcome.collapsed:
+            self._estimator.tell_collapse(index, outcome.response, seconds=outcome.seconds)
+        else:
+            self._estimator.tell(index, outcome.response, seconds=outcome.seconds)
+
+    def _isolate(self) -> bool:
+        """A pool that broke cannot say which run broke it, so each gets a pool of its own."""
+        if not isinstance(self._executor, ProcessPoolExecutor):
+            return False
+        self._abandon(wait_for_runs=False)
+        isolation = self._executor = Isolation(self._executor)
+        self._most = min(self._most, isolation.workers)
+        # If a worker dies with no run at all, no sample is to blame.
+        return isolation.submit(callable, self._solver).exception() is None
+
+    def _abandon(self, wait_for_runs: bool) -> None:
+        """Keeps the responses that arrive. One that was told already is refused, harmlessly.
+
+        Failures are left to be run again, since whatever stopped the study may have caused them.
+        """
+        flight, self._flight = self._flight, {}
+        # Other executors, such as Dask's, would also cancel runs that are under way.
+        spares_running = isinstance(self._executor, ProcessPoolExecutor | ThreadPoolExecutor)
+        try:
+            if spares_running or not wait_for_runs:
+                for future in flight:
+                    future.cancel()
+            if wait_for_runs:
+                wait([future for future in flight if not future.cancelled()])
+        finally:
+            for future, index in flight.items():
+                with contextlib.suppress(Exception):
+                    if future.done() and future.result().failure is None:
+                        self._tell(index, future.result())

@@ -1,12 +1,12 @@
 """A ready-made stochastic load, and a linear structure's response."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple, TypedDict, Unpack
+from typing import Any, Literal, NamedTuple, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Array, as_array, as_columns, as_optional_array
+from ._arrays import Array, as_array, as_columns, as_optional_array, refuse_mask
 from ._native import Handle, as_count, call
 
 
@@ -26,13 +26,22 @@ class SpectralLoadSettings(TypedDict, total=False):
     length_ratio: float
     speed_ratio: float
     length_powers: ArrayLike | None
+    table: Literal["steps", "linear", "log_log"]
 
 
 class SpectralLoad(Handle):
-    """A Gaussian load of (steps, channels), from cross-spectra or from records.
+    """A stationary load of (steps, channels), from cross-spectra or from records.
 
-    The settings are those of mfss/spectral_load.h. Spectra are one-sided and per hertz, in SciPy's
-    convention.
+    Spectra are one-sided and per hertz, in SciPy's convention. The settings, with their defaults:
+
+        table          "steps"  how given spectra run between frequencies; or "linear", "log_log"
+        mean           0        (channels,)
+        envelope       1        (steps,)
+        modes          all      kept at each frequency
+        energy         1        or the share of the variance that the modes kept must hold
+        length_ratio   1        full scale over model scale, for wind-tunnel data
+        speed_ratio    1        likewise
+        length_powers  None     each channel's power of the length ratio
     """
 
     _kind = "spectral_load"
@@ -59,10 +68,22 @@ class SpectralLoad(Handle):
         else:
             super()._apply(name, settings)
 
+    def set_moments(self, *, skewness: ArrayLike, kurtosis: ArrayLike) -> None:
+        """Makes the next fit non-Gaussian. Each is (channels,); a Gaussian's are 0 and 3."""
+        shape = (self._channels,)
+        moments = as_array("skewness", skewness, shape), as_array("kurtosis", kurtosis, shape)
+        self._call("set_moments", *moments, self._channels)
+
+    def match_moments(self, records: ArrayLike) -> None:
+        """The same with the skewness and kurtosis of records, (steps, channels)."""
+        array = as_array("records", records, ("steps", self._channels))
+        self._call("match_moments", len(array), array)
+
     def fit_spectra(self, frequencies: ArrayLike, spectra: ArrayLike) -> None:
         """Fits real or complex matrices, (frequencies, channels, channels), at hertz."""
         hertz = as_array("frequencies", frequencies, ("count",))
         shape = (len(hertz), self._channels, self._channels)
+        refuse_mask("spectra", spectra)
         matrices = np.asarray(spectra)
         real = as_array("spectra", matrices.real, shape)
         imaginary = as_array("spectra", matrices.imag, shape) if np.iscomplexobj(matrices) else None

@@ -21,6 +21,11 @@ def check_callable(function: Any, output: str) -> None:
         raise TypeError(f"{output} needs a function, not {type(function).__name__}")
 
 
+def as_reason(text: str) -> str:
+    """A solver's message may hold anything, and must not stop the study."""
+    return text.replace("\0", " ").encode(errors="replace").decode()
+
+
 def one_value(_pointer: Any) -> tuple[int, ...]:
     return (1,)
 
@@ -47,7 +52,9 @@ def solver_body(solver: Model) -> Callable[[Any, Any], int]:
         shape = response_shape(pointer)
         try:
             history = as_response(call_user(solver, read_sample(pointer)), shape)
-        except RunFailed:
+        except RunFailed as failure:
+            if reason := as_reason(str(failure)):
+                lib.mfss_sample_set_failure_reason(pointer, reason.encode())
             return 1
         except Collapsed as collapse:
             history = as_partial_response(collapse.history, shape)
@@ -67,6 +74,8 @@ def quantile_body(distribution: Any) -> Callable[[Any, int], None]:
 
     def body(values: Any, count: int) -> None:
         own = view(values, (count,))
-        own[...] = as_array("the quantiles", call_user(quantile, own.copy()), (count,))
+        quantiles = call_user(quantile, own.copy())
+        shape = (count,) if np.ndim(quantiles) else (1,)  # one number is a constant input
+        own[...] = as_array("the quantiles", quantiles, shape)
 
     return body

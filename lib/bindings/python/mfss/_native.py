@@ -10,7 +10,7 @@ from typing import Any, ClassVar, NamedTuple, NoReturn, Self
 
 import numpy as np
 
-from ._arrays import Array
+from ._arrays import Array, refuse_mask
 from ._errors import BY_STATUS, ArgumentError, Error, StateError
 from ._library import PARAMETERS, choice_name, choices, ffi, lib
 
@@ -112,6 +112,15 @@ def as_count(name: str, value: Any) -> int:
     return count
 
 
+def as_input(which: slice | int) -> int:
+    """The number of one input, from the slice that adding it gave."""
+    if not isinstance(which, slice):
+        return as_count("input", which)
+    if which.stop != (which.start or 0) + 1:
+        raise ArgumentError(f"{which} is not a single input")
+    return as_count("input", which.start or 0)
+
+
 def _as_text(name: str, value: Any) -> bytes:
     if name != "path" and not isinstance(value, str):
         raise TypeError(f"{name} must be a string, not {value!r}")
@@ -130,6 +139,7 @@ def _as_scalar(name: str, ctype: Any, value: Any) -> Any:
     if ctype.cname == "double":
         if not isinstance(value, numbers.Real) and not hasattr(value, "__array__"):
             raise TypeError(f"{name} must be a number, not {value!r}")
+        refuse_mask(name, value)
         return float(value)
     return bool(value) if ctype.cname == "int" else as_count(name, value)
 

@@ -1,26 +1,30 @@
 """What is asked: random inputs, the models that they drive, and the limit states."""
 
-from collections.abc import Callable
-from typing import Any, Literal
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, as_array
+from ._arrays import Array, as_array, as_columns, refuse_mask
 from ._callbacks import Callbacks
 from ._errors import ArgumentError, Collapsed, StateError
+from ._ground import GroundMotion
+from ._inputs import Inputs
+from ._limit_states import LimitStates
 from ._loads import Modal, SpectralLoad
-from ._models import Model, model_body, one_value, one_value_a_row, quantile_body, solver_body
-from ._native import Handle, as_count, call
+from ._models import Model, model_body, one_value, one_value_a_row, solver_body
+from ._native import as_count, as_input, call
 from ._sample import Sample, load_shape, read_sample, response_shape
 from ._trainable import Lessons, TrainableModel, predict_body
 
 
-class Problem(Handle):
+class Problem(Inputs, LimitStates):
     """Inputs, models and limit states. A model is a function of a Sample that returns an array.
 
     Each `add_..._inputs` returns the slice of `Sample.inputs` that it added, and each
-    `add_..._limit` the limit's number. Means and deviations are those of the variable itself.
+    `add_..._limit` the limit's number. Means and deviations are those of the variable itself. A
+    `name` makes the inputs one factor in Limit.sensitivity; a `unit` is for the report.
     `reentrant` lets the library's own threads call every model but the solver at once.
     """
 
@@ -31,75 +35,8 @@ class Problem(Handle):
         self._callbacks = Callbacks()
         self._solver: Model | None = None
         self._response_shape: tuple[int, int] | None = None
+        self._load_shape: tuple[int, int] | None = None
         self._call("set_reentrant", reentrant)
-
-    @property
-    def input_count(self) -> int:
-        """How many random variables a sample has."""
-        return int(self._call("input_count"))
-
-    @property
-    def limit_count(self) -> int:
-        """How many limit states there are."""
-        return int(self._call("limit_count"))
-
-    def _add_inputs(self, kind: str, *arguments: Any) -> slice:
-        first = self.input_count
-        self._call(f"add_{kind}_inputs", *arguments)
-        return slice(first, self.input_count)
-
-    def add_uniform_inputs(self, count: int, low: float = 0.0, high: float = 1.0) -> slice:
-        """Appends uniform variables."""
-        return self._add_inputs("uniform", count, low, high)
-
-    def add_normal_inputs(self, count: int, mean: float = 0.0, deviation: float = 1.0) -> slice:
-        """Appends normal variables."""
-        return self._add_inputs("normal", count, mean, deviation)
-
-    def add_lognormal_inputs(self, count: int, mean: float, deviation: float) -> slice:
-        """Appends log-normal variables."""
-        return self._add_inputs("lognormal", count, mean, deviation)
-
-    def add_gumbel_inputs(self, count: int, mean: float, deviation: float) -> slice:
-        """Appends variables with the distribution of largest values."""
-        return self._add_inputs("gumbel", count, mean, deviation)
-
-    def add_weibull_inputs(self, count: int, shape: float, scale: float) -> slice:
-        """Appends Weibull variables."""
-        return self._add_inputs("weibull", count, shape, scale)
-
-    def add_exponential_inputs(self, count: int, mean: float) -> slice:
-        """Appends exponential variables."""
-        return self._add_inputs("exponential", count, mean)
-
-    def add_truncated_normal_inputs(
-        self, count: int, mean: float, deviation: float, low: float = -np.inf, high: float = np.inf
-    ) -> slice:
-        """Appends truncated normal variables; mean and deviation are those before truncation."""
-        return self._add_inputs("truncated_normal", count, mean, deviation, low, high)
-
-    def add_inputs(self, count: int, distribution: Any) -> slice:
-        """Appends variables of a frozen `scipy.stats` distribution, or of a quantile function."""
-        quantile = self._callbacks.add("mfss_quantile_function", quantile_body(distribution))
-        return self._add_inputs("quantile", count, quantile, None)
-
-    def _span(self, inputs: slice) -> tuple[int, int]:
-        if not isinstance(inputs, slice):
-            raise TypeError(f"inputs must be a slice, not {inputs!r}")
-        first, stop, step = inputs.indices(self.input_count)
-        if step != 1 or stop <= first or (inputs.stop or 0) > stop:
-            raise ArgumentError(f"{inputs} is not a stretch of the {self.input_count} inputs")
-        return first, stop - first
-
-    def correlate_inputs(self, inputs: slice, correlation: ArrayLike) -> None:
-        """Joins inputs by a Gaussian copula; `correlation` is that of the underlying normals."""
-        first, count = self._span(inputs)
-        matrix = as_array("correlation", correlation, (count, count))
-        self._call("correlate_inputs", first, count, matrix)
-
-    def mark_parameters(self, inputs: slice) -> None:
-        """Marks inputs that act on the structure (a yield strength), for the surrogate to see."""
-        self._call("mark_parameters", *self._span(inputs))
 
     def _model(self, body: Callable[[Any, Any], int | None]) -> Any:
         return self._callbacks.add("mfss_callback", body)
@@ -108,17 +45,56 @@ class Problem(Handle):
         """`load` returns (steps, channels). Step k is at time k dt."""
         callback = self._model(model_body(load, "the load", load_shape))
         self._call("set_load", channels, steps, dt, callback, None)
+        self._load_shape = int(steps), int(channels)
 
     def set_spectral_load(self, load: SpectralLoad) -> slice:
         """Takes a copy of a fitted load, appends its phases to the inputs, and returns them."""
-        first = self.input_count
-        self._call("set_spectral_load", load)
-        return slice(first, self.input_count)
+        phases = self._append("set_spectral_load", load)
+        self._load_shape = load._steps, load._channels
+        return phases
+
+    def set_ground_motion(self, motion: GroundMotion) -> slice:
+        """Takes a copy of the motion as the load, appends its noise, and returns that."""
+        noise = self._append("set_ground_motion", motion)
+        self._load_shape = motion._steps, 1
+        return noise
+
+    def set_record_suite(self, histories: Iterable[ArrayLike], *, dt: float) -> slice:
+        """Makes the load one of these, each (steps, channels), and appends its number as an input.
+
+        Record.resample brings records to one length and strength. The solver must depend on the
+        inputs alone, as identical inputs are solved only once.
+        """
+        arrays = [as_columns("a history", history, "steps") for history in histories]
+        if len({array.shape for array in arrays}) != 1:
+            raise ArgumentError("a suite needs histories, all of one shape; see Record.resample")
+        steps, channels = arrays[0].shape
+        number = self._append(
+            "set_record_suite", len(arrays), channels, steps, dt, np.stack(arrays)
+        )
+        self._load_shape = steps, channels
+        return number
+
+    def scale_load(self, by: slice | int, reference: float = 1.0) -> None:
+        """Multiplies the load by an input over `reference`, the value at which it is as given."""
+        self._call("scale_load", as_input(by), reference)
+
+    def scale_wind(self, speed: slice | int, reference: float) -> None:
+        """Says that the spectral load is a wind at `reference`, and that an input is the speed.
+
+        With r their ratio, the load is multiplied by r^2, and its frequencies by r.
+        """
+        self._call("scale_wind", as_input(speed), reference)
+
+    @property
+    def has_stratification_variable(self) -> bool:
+        """If not, the study learns one."""
+        return bool(self._call("has_stratification_variable"))
 
     def set_stratification_variable(
         self, variable: Model, *, vectorized: bool = False, uses_load: bool = False
     ) -> None:
-        """`variable` returns a cheap number that is large where failure is likely.
+        """Optional. `variable` returns a cheap number that is large where failure is likely.
 
         If `vectorized`, it is given many draws at once, and returns a number for each row of
         `inputs`. It is given the load only if `uses_load`.
@@ -171,60 +147,6 @@ class Problem(Handle):
         )
         self._call("add_trainable_model", name, *callbacks, None)
 
-    def _add_limit(self, kind: str, *arguments: Any) -> int:
-        self._call(f"add_{kind}_limit", *arguments)
-        return self.limit_count - 1
-
-    def add_peak_limit(self, name: str, *, channel: int, threshold: float) -> int:
-        """Fails if |channel| is ever above the threshold."""
-        return self._add_limit("peak", name, channel, threshold)
-
-    def add_above_limit(self, name: str, *, channel: int, threshold: float) -> int:
-        """Fails if the channel's signed value is ever above the threshold."""
-        return self._add_limit("above", name, channel, threshold)
-
-    def add_below_limit(self, name: str, *, channel: int, threshold: float) -> int:
-        """Fails if the channel's signed value is ever below the threshold, as in g < 0."""
-        return self._add_limit("below", name, channel, threshold)
-
-    def add_final_limit(self, name: str, *, channel: int, threshold: float) -> int:
-        """Fails if |channel| at the last step is above the threshold."""
-        return self._add_limit("final", name, channel, threshold)
-
-    def add_combination_limit(
-        self,
-        name: str,
-        *,
-        weights: ArrayLike,
-        threshold: float,
-        kind: Literal["peak", "above", "below", "final"] = "peak",
-    ) -> int:
-        """A limit on the worst of the combinations in `weights`, (rows, channels) or one row."""
-        channels = self._response_shape[1] if self._response_shape else "channels"
-        rows = as_array("weights", weights, (1 if np.ndim(weights) == 1 else "rows", channels))
-        return self._add_limit("combination", name, kind, *rows.shape, rows, threshold)
-
-    def add_custom_limit(self, name: str, *, quantity: Model, threshold: float) -> int:
-        """Fails if `quantity`, a number made from `Sample.response`, is above the threshold."""
-        callback = self._model(model_body(quantity, "the limit's quantity", one_value))
-        return self._add_limit("custom", name, callback, None, threshold)
-
-    def add_collapse_limit(self, name: str = "collapse") -> int:
-        """Fails only if the solver raises Collapsed."""
-        return self._add_limit("collapse", name)
-
-    def set_collapse_exceeds(self, limit: int, exceeds: bool) -> None:
-        """If False, the limit reads a collapsed run's history; by default a collapse exceeds it."""
-        self._call("set_collapse_exceeds", limit, exceeds)
-
-    def set_kernel_bandwidth(self, limit: int, bandwidth: float) -> None:
-        """Replaces a limit's indicator by Phi(ln(quantity / threshold) / bandwidth)."""
-        self._call("set_kernel_bandwidth", limit, bandwidth)
-
-    def set_curve_range(self, limit: int, low: float, high: float) -> None:
-        """Aims the guided estimator's runs at a limit's whole curve between two levels."""
-        self._call("set_curve_range", limit, low, high)
-
     def draw_inputs(self, count: int, *, seed: int = 0, first: int = 0) -> Array:
         """The inputs, (count, input_count), of the samples from `first` on."""
         shape = (as_count("count", count), self.input_count)
@@ -249,6 +171,7 @@ class Problem(Handle):
 
     def sample(self, inputs: ArrayLike) -> Sample:
         """A sample with these inputs and their load, to try the models by hand."""
+        refuse_mask("inputs", inputs)
         bare = Sample(inputs=np.asarray(inputs))
         with self._callbacks.watch(), self._native_sample(bare) as pointer:
             return read_sample(pointer)

@@ -1,51 +1,23 @@
 """What came out of a study."""
 
+import contextlib
 import html
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ._arrays import Array, as_array
+from ._arrays import Array
+from ._errors import StateError
 from ._library import choices
-from ._native import Handle, PathLike
+from ._limit import Limit
+from ._native import Handle, PathLike, call
 from ._stratifier import Stratum
 
 
-class Estimate(NamedTuple):
-    """A value and its interval."""
-
-    value: float
-    low: float
-    high: float
-
-
-class Curve(NamedTuple):
-    """Exceedance probabilities and their band."""
-
-    levels: Array
-    probabilities: Array
-    low: Array
-    high: Array
-
-
-class Checkpoint(NamedTuple):
-    """The estimate as it stood after some runs."""
-
-    runs: int
-    probability: float
-    cov: float
-
-
-class Run(NamedTuple):
-    """A solver run, with each limit's quantity from both models; NaN where there is none.
-
-    A quantity that a collapse decides is infinite; Result.collapses says which runs collapsed.
-    """
-
+class _RunFields(NamedTuple):
     sample: int
     stratum: int
     variable: float
@@ -53,6 +25,29 @@ class Run(NamedTuple):
     failed: bool
     high_fidelity: Array
     low_fidelity: Array
+
+
+class Run(_RunFields):
+    """A solver run, with each limit's quantity from both models; NaN where there is none.
+
+    A quantity that a collapse decides is infinite. Beside the tuple's fields it has those below.
+    """
+
+    inputs: Array | None = None
+    """None past the 33 million values that a study keeps."""
+    weight: float = 0.0
+    """The probability that it stands for, in an unbiased sample; 0 if it only trained."""
+    collapsed: bool = False
+    reason: str = ""
+    """Why it failed."""
+
+
+class Factor(NamedTuple):
+    """An input, or a group of inputs, as Limit.sensitivity ranks them."""
+
+    name: str
+    unit: str
+    inputs: slice
 
 
 class TrainingRound(NamedTuple):
@@ -64,19 +59,6 @@ class TrainingRound(NamedTuple):
     cov: float
 
 
-class Skill(NamedTuple):
-    """How well a cheap model predicts near a threshold, on runs that it had not seen.
-
-    `correlation` is of ranks, `error` is the median in the quantity's unit, and `weight` is the
-    model's share in the last wave's choice of runs.
-    """
-
-    correlation: float
-    error: float
-    weight: float
-    dropped: bool
-
-
 class History(NamedTuple):
     """One run's thinned history from both models, for a plot."""
 
@@ -86,94 +68,13 @@ class History(NamedTuple):
     low_fidelity: Array
 
 
-class Limit:
-    """The answers for one limit state. A level is a value of the limit's quantity."""
-
-    def __init__(self, result: "Result", number: int) -> None:
-        self._result, self._number = result, number
-        name, threshold = result._call("limit", number)
-        self.name: str = name
-        self.threshold: float = threshold
-        self.probability: float = result._call("probability", number)
-        self.cov: float = result._call("cov", number)
-
-    def __repr__(self) -> str:
-        low, high = self.interval()
-        return f"{self.name}: {self.probability:.3g} (95%: {low:.3g} to {high:.3g})"
-
-    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """The probability's interval, which counts Phase I, the pool and the solver runs."""
-        low, high = self._result._call("interval", self._number, confidence)
-        return low, high
-
-    def exceedance(self, level: float, confidence: float = 0.95) -> Estimate:
-        """The probability at another threshold."""
-        return Estimate(*self._result._call("exceedance", self._number, level, confidence))
-
-    def level(self, probability: float, confidence: float = 0.95) -> Estimate:
-        """The level that is exceeded with this probability."""
-        return Estimate(*self._result._call("level", self._number, probability, confidence))
-
-    def curve(
-        self,
-        levels: ArrayLike | None = None,
-        confidence: float = 0.95,
-        *,
-        kind: Literal["estimate", "high_fidelity", "low_fidelity"] = "estimate",
-    ) -> Curve:
-        """The exceedance curve at increasing levels; by default at 100 that span the runs."""
-        if levels is None:
-            levels = self._result._fill("curve_levels", self._number, shape=(100,))
-        at = as_array("levels", levels, ("count",)).copy()
-        curve = Curve(at, *np.empty((3, at.size)))
-        self._result._call("curve", self._number, kind, confidence, *curve, at.size)
-        return curve
-
-    @property
-    def figures(self) -> dict[str, float]:
-        """Variances, equivalent runs and the speed-up; NaN where one is not defined."""
-        names = choices("mfss_figure")
-        return {name: self._result._call("figure", self._number, name) for name in names}
-
-    @property
-    def stratum_parts(self) -> Array:
-        """Each stratum's part of the raw probability."""
-        return self._by_stratum("stratum_parts")
-
-    @property
-    def stratum_correlations(self) -> Array:
-        """The correlation of the two models inside each stratum, on unseen runs."""
-        return self._by_stratum("stratum_correlations")
-
-    @property
-    def models(self) -> dict[str, Skill]:
-        """Each cheap model's skill for this limit, by name."""
-        skills = {}
-        for model in self._result._each("models"):
-            name, dropped = self._result._call("model", model)
-            figures = self._result._call("model_skill", self._number, model)
-            skills[name] = Skill._make((*figures, dropped))
-        return skills
-
-    @property
-    def checkpoints(self) -> list[Checkpoint]:
-        """How the estimate converged; the last is the answer."""
-        return [
-            Checkpoint(*self._result._call("checkpoint", self._number, checkpoint))
-            for checkpoint in self._result._each("checkpoints")
-        ]
-
-    def _by_stratum(self, name: str) -> Array:
-        return self._result._fill(name, self._number, shape=(len(self._result._each("strata")),))
-
-
 class Result(Handle):
     """A study's outcome. `result[0]` or `result["name"]` is a Limit; iterate for them all."""
 
     _kind = "result"
 
     def __init__(self) -> None:
-        raise TypeError("a Result comes from Estimator.run or Estimator.result")
+        raise TypeError("a Result comes from Estimator.run, Estimator.result or read_study")
 
     def __len__(self) -> int:
         return int(self._call("limit_count"))
@@ -236,12 +137,52 @@ class Result(Handle):
     @property
     def runs(self) -> list[Run]:
         """In the order issued."""
-        runs = []
-        for run in self._each("solver_runs"):
-            high, low = np.empty((2, len(self)))
-            self._call("run_quantities", run, high, low, high.size)
-            runs.append(Run._make((*self._call("run", run), high, low)))
-        return runs
+        return [self._run(number) for number in self._each("solver_runs")]
+
+    def _run(self, number: int) -> Run:
+        high, low = np.empty((2, len(self)))
+        self._call("run_quantities", number, high, low, high.size)
+        run = Run._make((*self._call("run", number), high, low))
+        with contextlib.suppress(StateError):
+            run.inputs = self._fill("run_inputs", number, shape=(len(self._each("inputs")),))
+        with contextlib.suppress(StateError):
+            run.weight = self._call("run_weight", number)
+        run.collapsed = self._call("run_collapse", number)[0]
+        run.reason = self._call("run_failure_reason", number)
+        return run
+
+    def response(self, run: int) -> Array:
+        """The response of `runs[run]`, (steps, channels), from the study file.
+
+        It is NaN in the channels that were not kept, and after a collapse.
+        """
+        channels, steps, _ = self._call("response_shape")
+        return self._fill("run_response", run, shape=(steps, channels))
+
+    def load(self, run: int) -> Array:
+        """The load of `runs[run]`, (steps, channels), from the study file."""
+        channels, steps, _ = self._call("load_shape")
+        return self._fill("run_load", run, shape=(steps, channels))
+
+    @property
+    def event_rate(self) -> float | None:
+        """Events a year, which turns a probability into an annual rate; None with no hazard."""
+        with contextlib.suppress(StateError):
+            return float(self._call("event_rate"))
+        return None
+
+    @property
+    def factors(self) -> list[Factor]:
+        """The named inputs and groups, and the unnamed scalar inputs."""
+        rows = (self._call("factor", factor) for factor in self._each("factors"))
+        return [
+            Factor(name, unit, slice(first, first + count)) for name, unit, first, count in rows
+        ]
+
+    @property
+    def seconds_left(self) -> float:
+        """Until the budget is spent, at the pace of the latest runs; NaN if too few have ended."""
+        return float(self._call("seconds_left"))
 
     @property
     def collapses(self) -> dict[int, int]:
@@ -273,6 +214,15 @@ class Result(Handle):
         """Writes the exceedance curves, with 95% bands."""
         self._call("write_csv", path)
 
+    def write_runs(self, path: PathLike) -> None:
+        """Writes each run's outcome, weight, reason for failing, quantities and inputs, as CSV."""
+        self._call("write_runs", path)
+
     def write_report(self, path: PathLike) -> None:
         """Writes one self-contained HTML page with plots."""
         self._call("write_report", path)
+
+
+def read_study(path: PathLike) -> Result:
+    """The result that a study file holds, with no problem and no solver, even while it runs."""
+    return Result._adopt(call("read_study", path))

@@ -1,0 +1,103 @@
+"""A site's hazard curve."""
+
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, as_array
+from ._native import Handle, PathLike, call
+
+Axes = Literal["log_log", "semi_log"]
+Values = Literal["rates", "probabilities", "return_periods"]
+
+
+class Hazard(Handle):
+    """The annual rate at which an intensity exceeds each value.
+
+    The curve is straight between its points on `axes`: "log_log" suits earthquakes, and "semi_log"
+    wind. Events are those above its first intensity; weaker ones are taken to do no harm.
+    """
+
+    _kind = "hazard"
+
+    def __init__(
+        self, intensities: ArrayLike, annual_rates: ArrayLike, *, axes: Axes = "log_log"
+    ) -> None:
+        self._own(_create(intensities, annual_rates, "rates", 0, axes))
+
+    @classmethod
+    def from_probabilities(
+        cls,
+        intensities: ArrayLike,
+        probabilities: ArrayLike,
+        *,
+        years: float,
+        axes: Axes = "log_log",
+    ) -> Self:
+        """From the probabilities of exceedance in so many years."""
+        return cls._adopt(_create(intensities, probabilities, "probabilities", years, axes))
+
+    @classmethod
+    def from_return_periods(
+        cls, intensities: ArrayLike, years: ArrayLike, *, axes: Axes = "log_log"
+    ) -> Self:
+        """From return periods, which are one over the rates."""
+        return cls._adopt(_create(intensities, years, "return_periods", 0, axes))
+
+    @classmethod
+    def gumbel(cls, mean: float, deviation: float) -> Self:
+        """From Gumbel's law of a year's largest intensity."""
+        return cls._adopt(call("hazard_create_gumbel", mean, deviation))
+
+    @classmethod
+    def extreme_value(cls, location: float, scale: float, shape: float) -> Self:
+        """From the generalised extreme-value law. `shape` is minus SciPy's `c`."""
+        return cls._adopt(call("hazard_create_extreme_value", location, scale, shape))
+
+    @classmethod
+    def read(
+        cls,
+        path: PathLike,
+        *,
+        site: str | int | tuple[float, float] | None = None,
+        kind: Values | None = None,
+        years: float | None = None,
+        axes: Axes = "log_log",
+    ) -> Self:
+        """Reads an OpenQuake or USGS CSV file, or a plain table of intensities and values.
+
+        `site` chooses among several curves: a name, (longitude, latitude), or a number from 0.
+        Give `kind`, and `years` for probabilities, where the file does not say.
+        """
+        if isinstance(site, tuple | list):
+            site = ",".join(repr(float(degrees)) for degrees in site)
+        which = "" if site is None else str(site)
+        return cls._adopt(call("hazard_read", path, which, kind or "as_stated", years or 0, axes))
+
+    def rate(self, intensity: ArrayLike) -> float | Array:
+        """The annual rate of exceeding an intensity, or each of several."""
+        return self._each("rate", intensity)
+
+    def intensity(self, rate: ArrayLike) -> float | Array:
+        """The intensity that is exceeded at an annual rate, or at each of several."""
+        return self._each("intensity", rate)
+
+    @property
+    def table(self) -> tuple[Array, Array]:
+        """The intensities that it kept, and their annual rates."""
+        intensities, rates = np.empty((2, self._call("count")))
+        self._call("table", intensities, rates, rates.size)
+        return intensities, rates
+
+    def _each(self, name: str, given: ArrayLike) -> float | Array:
+        array = as_array("the argument", given, np.shape(given))
+        values = np.array([self._call(name, value) for value in array.flat])
+        return values.reshape(np.shape(given)) if np.ndim(given) else float(values[0])
+
+
+def _create(
+    intensities: ArrayLike, values: ArrayLike, kind: Values, years: float, axes: Axes
+) -> object:
+    at = as_array("intensities", intensities, ("count",))
+    return call("hazard_create", at.size, at, as_array(kind, values, at.shape), kind, years, axes)

@@ -1,0 +1,87 @@
+"""A problem's limit states."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import as_array
+from ._callbacks import Callbacks
+from ._models import Model, model_body, one_value
+from ._native import Handle
+
+
+class LimitStates(Handle):
+    """The part of a Problem that says what failure is."""
+
+    _callbacks: Callbacks
+    _response_shape: tuple[int, int] | None
+
+    @property
+    def limit_count(self) -> int:
+        """How many limit states there are."""
+        return int(self._call("limit_count"))
+
+    def _add_limit(self, kind: str, *arguments: Any, unit: str = "") -> int:
+        self._call(f"add_{kind}_limit", *arguments)
+        if unit:
+            self._call("set_limit_unit", self.limit_count - 1, unit)
+        return self.limit_count - 1
+
+    def add_peak_limit(self, name: str, *, channel: int, threshold: float, unit: str = "") -> int:
+        """Fails if |channel| is ever above the threshold."""
+        return self._add_limit("peak", name, channel, threshold, unit=unit)
+
+    def add_above_limit(self, name: str, *, channel: int, threshold: float, unit: str = "") -> int:
+        """Fails if the channel's signed value is ever above the threshold."""
+        return self._add_limit("above", name, channel, threshold, unit=unit)
+
+    def add_below_limit(self, name: str, *, channel: int, threshold: float, unit: str = "") -> int:
+        """Fails if the channel's signed value is ever below the threshold, as in g < 0."""
+        return self._add_limit("below", name, channel, threshold, unit=unit)
+
+    def add_final_limit(self, name: str, *, channel: int, threshold: float, unit: str = "") -> int:
+        """Fails if |channel| at the last step is above the threshold."""
+        return self._add_limit("final", name, channel, threshold, unit=unit)
+
+    def add_combination_limit(
+        self,
+        name: str,
+        *,
+        weights: ArrayLike,
+        threshold: float,
+        kind: Literal["peak", "above", "below", "final"] = "peak",
+        unit: str = "",
+    ) -> int:
+        """A limit on the worst of the combinations in `weights`, (rows, channels) or one row."""
+        channels = self._response_shape[1] if self._response_shape else "channels"
+        rows = as_array("weights", weights, (1 if np.ndim(weights) == 1 else "rows", channels))
+        return self._add_limit("combination", name, kind, *rows.shape, rows, threshold, unit=unit)
+
+    def add_custom_limit(
+        self, name: str, *, quantity: Model, threshold: float, unit: str = ""
+    ) -> int:
+        """Fails if `quantity`, a number made from `Sample.response`, is above the threshold."""
+        body = model_body(quantity, "the limit's quantity", one_value)
+        callback = self._callbacks.add("mfss_callback", body)
+        return self._add_limit("custom", name, callback, None, threshold, unit=unit)
+
+    def add_collapse_limit(self, name: str = "collapse") -> int:
+        """Fails only if the solver raises Collapsed."""
+        return self._add_limit("collapse", name)
+
+    def set_collapse_exceeds(self, limit: int, exceeds: bool) -> None:
+        """If False, the limit reads a collapsed run's history; by default a collapse exceeds it."""
+        self._call("set_collapse_exceeds", limit, exceeds)
+
+    def set_target_rate(self, limit: int, rate: float) -> None:
+        """The annual rate that a limit must stay under, for the report."""
+        self._call("set_target_rate", limit, rate)
+
+    def set_kernel_bandwidth(self, limit: int, bandwidth: float) -> None:
+        """Replaces a limit's indicator by Phi(ln(quantity / threshold) / bandwidth)."""
+        self._call("set_kernel_bandwidth", limit, bandwidth)
+
+    def set_curve_range(self, limit: int, low: float, high: float) -> None:
+        """Aims the guided estimator's runs at a limit's whole curve between two levels."""
+        self._call("set_curve_range", limit, low, high)
