@@ -1,3 +1,3 @@
-foreach folder : ['speed', 'loads', 'surrogate', 'statistics', 'frame', 'growth', 'scaling']
+foreach folder : ['speed', 'surrogate', 'statistics', 'frame', 'growth', 'scaling']
   subdir(folder)
 endforeach

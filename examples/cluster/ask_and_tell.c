@@ -3,6 +3,8 @@
    pending sample and lists them in pending.txt. When none is left it prints the answer. */
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
 #include "oscillator.h"
 
@@ -34,11 +36,22 @@ static size_t *ask(mfss_estimator *estimator, size_t *count) {
 /* A task that left neither file (its node died) stays pending. Every failure is told even once the
    study has refused a broken solver, so that no stale N.failed outlasts the mending. */
 static bool collect(mfss_estimator *estimator, size_t index) {
+    file_name answer = name_of(index, "response"), failure = name_of(index, "failed");
     double response[STEPS];
-    if (read_history(name_of(index, "response").text, response)) {
+    char reason[256] = "";
+    FILE *failed = fopen(failure.text, "r");
+    if (failed) {
+        reason[fgets(reason, sizeof reason, failed) ? strcspn(reason, "\n") : 0] = '\0';
+        require(fclose(failed) == 0 && remove(failure.text) == 0, failure.text);
+        return mfss_estimator_tell_failure_reason(estimator, index, reason) == MFSS_OK;
+    }
+    if (read_history(answer.text, response)) {
         check(mfss_estimator_tell(estimator, index, response, STEPS));
-    } else if (remove(name_of(index, "failed").text) == 0) {
-        return mfss_estimator_tell_failure(estimator, index) == MFSS_OK;
+    } else if (access(answer.text, F_OK) == 0) {
+        /* For a solver whose history ends at a collapse, call mfss_estimator_tell_collapse. */
+        fprintf(stderr, "%s does not hold %d numbers; mend the solver, and delete that file\n",
+                answer.text, STEPS);
+        exit(1);
     }
     return true;
 }

@@ -34,15 +34,21 @@ static bool start(char *const command[], pid_t *child) {
     return error == 0;
 }
 
-static bool ends_well(pid_t child, double time_limit) {
-    int ending = -1;
+enum { TIMED_OUT = -1, NOT_STARTED = 126, KILLED = 128 };
+
+/* As a shell would give it, or TIMED_OUT. */
+static int exit_code(pid_t child, double time_limit) {
+    int ending = SIGKILL;
+    bool is_late = false;
     for (double deadline = now() + time_limit; waitpid(child, &ending, WNOHANG) == 0;) {
-        if (now() > deadline) {
+        if ((is_late = now() > deadline)) {
             kill(-child, SIGKILL);
         }
         usleep(5000);
     }
-    return ending == 0;
+    return WIFEXITED(ending) ? WEXITSTATUS(ending)
+           : is_late         ? TIMED_OUT
+                             : KILLED + WTERMSIG(ending);
 }
 
 /* A failed run exceeds every limit. So trouble that is not the structure's (a full disk, a missing
@@ -59,7 +65,16 @@ static int run_program(void *user, const mfss_sample *sample, double *response) 
         fprintf(stderr, "cannot write %s, or start %s\n", input, solver->name);
         return STOP;
     }
-    return ends_well(child, solver->time_limit) && read_history(output, response) ? SOLVED : FAILED;
+    int code = exit_code(child, solver->time_limit);
+    if (code == 0 && read_history(output, response)) {
+        return SOLVED;
+    }
+    char reason[64];
+    snprintf(reason, sizeof reason, "the solver exited with %d", code);
+    mfss_sample_set_failure_reason(sample, code == TIMED_OUT ? "the solver reached its time limit"
+                                           : code == 0       ? "the solver's response is short"
+                                                             : reason);
+    return code == 0 || code >= NOT_STARTED ? STOP : FAILED;
 }
 
 int main(int count, char **arguments) {

@@ -11,7 +11,7 @@ typedef struct case_options {
     double strength, limits[CASE_LIMITS], bandwidth, target_cov;
     size_t budget, phase_one, workers, threads, wave;
     mfss_method method;
-    int no_variable, plain_training, full_training, quiet;
+    int no_variable, hazard, plain_training, full_training, quiet;
     const char *json, *csv, *report, *study;
 } case_options;
 

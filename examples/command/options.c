@@ -19,7 +19,8 @@ static const char HELP[] =
     "  --report FILE       an HTML page with plots\n"
     "  --study FILE        keeps every run; the same command resumes from it\n"
     "  --phase-one N       samples of the stratification variable\n"
-    "  --no-variable     the tower alone: learn the stratification variable from the first runs\n"
+    "  --no-variable       the tower: learn the stratification variable from the first runs\n"
+    "  --hazard            the tower: annual rates, under a Gumbel law of wind speeds\n"
     "  --target-cov C      guided: stop at this coefficient of variation\n"
     "  --wave N            guided: solver runs in a wave\n"
     "  --bandwidth B       the log-normal kernel in place of the indicator\n"
@@ -143,6 +144,7 @@ void parse_case_options(int count, char **arguments, case_options *options) {
                                    {"plain-training", no_argument, &options->plain_training, 1},
                                    {"full-training", no_argument, &options->full_training, 1},
                                    {"no-variable", no_argument, &options->no_variable, 1},
+                                   {"hazard", no_argument, &options->hazard, 1},
                                    {"quiet", no_argument, &options->quiet, 1},
                                    {"help", no_argument, NULL, 'h'},
                                    {NULL, 0, NULL, 0}};
@@ -155,9 +157,9 @@ void parse_case_options(int count, char **arguments, case_options *options) {
         }
         take(code, known[at].name, optarg ? optarg : "", options);
     }
-    options->phase_one = options->phase_one     ? options->phase_one
-                         : options->no_variable ? 0
-                                                : usual_phase_one;
+    options->phase_one = options->phase_one                        ? options->phase_one
+                         : options->no_variable || options->hazard ? 0
+                                                                   : usual_phase_one;
     if (optind < count) {
         fprintf(stderr, "\"%s\" is not an option; try --help\n", arguments[optind]);
         exit(EXIT_USAGE);

@@ -51,8 +51,10 @@ static int configure(mfss_estimator *estimator, const case_options *options, dis
 }
 
 static int print_answers(const mfss_result *result) {
-    printf("\n%-10s %9s %12s %7s   %s\n", "limit", "above (m)", "probability", "COV",
-           "95% interval");
+    double events = 1;
+    int has_hazard = mfss_result_event_rate(result, &events) == MFSS_OK;
+    printf("\n%-10s %9s %12s %7s   %s\n", "limit", "above (m)",
+           has_hazard ? "annual rate" : "probability", "COV", "95% interval");
     for (size_t i = 0; i < mfss_result_limit_count(result); i++) {
         const char *name;
         double threshold, probability, cov, low, high;
@@ -61,8 +63,8 @@ static int print_answers(const mfss_result *result) {
             mfss_result_interval(result, i, 0.95, &low, &high)) {
             return 1;
         }
-        printf("%-10s %9.4g %12.3e %7.3f   %.3e to %.3e\n", name, threshold, probability, cov, low,
-               high);
+        printf("%-10s %9.4g %12.3e %7.3f   %.3e to %.3e\n", name, threshold, events * probability,
+               cov, events * low, events * high);
     }
     printf("\n%zu solver runs, %zu of them for training or planning alone; %zu surrogate runs.\n",
            mfss_result_count(result, MFSS_COUNT_SOLVER_RUNS),

@@ -13,6 +13,10 @@ int main(int count, char **arguments) {
                             .budget = 240,
                             .phase_one = 6000000};
     parse_case_options(count, arguments, &options);
+    if (options.no_variable || options.hazard) {
+        fprintf(stderr, "--no-variable and --hazard are for the tower\n");
+        return EXIT_USAGE;
+    }
     frame_case *model = frame_case_create(options.strength);
     mfss_problem *problem = NULL;
     int status = EXIT_FAILURE;

@@ -16,6 +16,7 @@ int main(int count, char **arguments) {
     mfss_problem *problem = NULL;
     int status = EXIT_FAILURE;
     if (model && !mfss_problem_create(&problem) && !tower_define(model, options.limits, problem) &&
+        (!options.hazard || !tower_set_hazard(problem)) &&
         (options.no_variable || !tower_set_variable(model, problem))) {
         status = run_case(problem, &options);
     } else {

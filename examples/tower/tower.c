@@ -8,6 +8,9 @@
 /* The base moment's peak is sought every 1/32 s, a sixteenth of the load's step. */
 enum { PEAK_SUBSTEPS = 16 };
 
+/* Of a year's largest mean speed at the roof, in m/s. The storm's own comes once in 700 years. */
+static const double YEARLY_SPEED = 39, YEARLY_DEVIATION = 4.5;
+
 struct tower {
     building structure;
 };
@@ -41,6 +44,17 @@ static mfss_status set_storm(mfss_problem *problem) {
     return status;
 }
 
+mfss_status tower_set_hazard(mfss_problem *problem) {
+    size_t speed = mfss_problem_input_count(problem);
+    mfss_hazard *hazard = NULL;
+    mfss_status status = mfss_hazard_create_gumbel(YEARLY_SPEED, YEARLY_DEVIATION, &hazard);
+    status = status ? status : mfss_problem_add_hazard_input(problem, hazard);
+    status =
+        status ? status : mfss_problem_name_inputs(problem, speed, 1, "roof wind speed", "m/s");
+    mfss_hazard_destroy(hazard);
+    return status ? status : mfss_problem_scale_wind(problem, speed, WIND_ROOF_SPEED);
+}
+
 mfss_status tower_set_variable(const tower *model, mfss_problem *problem) {
     mfss_modal *base_moment = NULL;
     mfss_status status = building_base_moment(&model->structure, &base_moment);
@@ -61,6 +75,7 @@ mfss_status tower_define(tower *model, const double limits[4], mfss_problem *pro
     }
     for (size_t i = 0; status == MFSS_OK && i < 4; i++) {
         status = mfss_problem_add_peak_limit(problem, names[i], channels[i], limits[i]);
+        status = status ? status : mfss_problem_set_limit_unit(problem, i, "m");
     }
     return status;
 }

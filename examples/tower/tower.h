@@ -16,6 +16,9 @@ void tower_destroy(tower *model);
    The tower must outlive the problem's estimators. */
 mfss_status tower_define(tower *model, const double limits[4], mfss_problem *problem);
 
+/* Then makes the storm's speed an input, with Gumbel's law for a year's largest. */
+mfss_status tower_set_hazard(mfss_problem *problem);
+
 /* Then stratifies it by the peak elastic base moment. */
 mfss_status tower_set_variable(const tower *model, mfss_problem *problem);
 

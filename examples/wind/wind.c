@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 enum { LINES = 599, MODES = 5 };
-static const double DURATION = 600, ROOF_HEIGHT = 150, ROOF_SPEED = 60, ROOF_GUST_LENGTH = 150;
+static const double DURATION = 600, ROOF_HEIGHT = 150, ROOF_GUST_LENGTH = 150;
 static const double GUST_DEVIATION = 7.8, COHERENCE_DECAY = 10;
 static const double AIR_DENSITY = 1.225, DRAG_COEFFICIENT = 1.3;
 
@@ -13,7 +13,7 @@ double wind_height(size_t floor) {
 }
 
 static double mean_speed(size_t floor) {
-    return ROOF_SPEED * pow(wind_height(floor) / ROOF_HEIGHT, 0.22);
+    return WIND_ROOF_SPEED * pow(wind_height(floor) / ROOF_HEIGHT, 0.22);
 }
 
 double wind_mean_force(size_t floor) {

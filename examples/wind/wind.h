@@ -6,6 +6,7 @@
 
 enum { WIND_FLOORS = 37, WIND_STEPS = 1201 };
 #define WIND_DT 0.5
+#define WIND_ROOF_SPEED 60.0
 
 double wind_height(size_t floor);
 double wind_mean_force(size_t floor);

@@ -114,7 +114,8 @@ MFSS_API mfss_status mfss_problem_set_spectral_load(mfss_problem *problem,
 
 /* Says that the problem's spectral load is a wind at the speed `reference`, and that an input is
    the speed. With r their ratio, the load is multiplied by r^2 and its frequencies by r. The
-   envelope and the duration stay. A modal variable follows the first of those. */
+   envelope, the duration and the highest frequency stay. A modal variable follows the first of
+   those. */
 MFSS_API mfss_status mfss_problem_scale_wind(mfss_problem *problem, size_t input, double reference);
 
 #ifdef __cplusplus

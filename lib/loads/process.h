@@ -53,6 +53,7 @@ mfss_status mf_process_generate(const mf_process *process, const double *phases,
 
 /* For a surveyed wind, with its frequencies multiplied by a positive ratio. */
 mfss_status mf_process_survey(mf_process *process);
+mfss_status mf_process_check_room_to_move(const mf_process *process);
 mfss_status mf_process_generate_at(const mf_process *process, double ratio, const double *phases,
                                    double *history);
 

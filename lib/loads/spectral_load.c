@@ -406,6 +406,7 @@ mfss_status mfss_problem_scale_wind(mfss_problem *problem, size_t input, double 
         return mf_fail(MFSS_ERROR_STATE,
                        "only a load from mfss_problem_set_spectral_load can follow a wind speed");
     }
+    MF_TRY(mf_process_check_room_to_move(&mf_attached_spectral_load(problem)->process));
     MF_TRY(mfss_problem_scale_load(problem, input, reference));
     problem->scaling.is_wind = true;
     return MFSS_OK;

@@ -7,6 +7,8 @@
 
 /* Beyond the last line, turbulence falls as this power of the frequency. */
 static const double INERTIAL_SLOPE = -5.0 / 3;
+/* What moves past the last line is lost. */
+static const double MOST_IN_UPPER_THIRD = 0.15;
 
 static void add_line_variances(const mf_process *process, const double *amplitudes,
                                double *variances) {
@@ -28,6 +30,21 @@ mfss_status mf_process_survey(mf_process *process) {
     add_line_variances(process, process->real, process->line_variances);
     add_line_variances(process, process->imaginary, process->line_variances);
     return MFSS_OK;
+}
+
+mfss_status mf_process_check_room_to_move(const mf_process *process) {
+    double all = 0, upper = 0;
+    for (size_t line = 0; line < process->lines; line++) {
+        all += process->line_variances[line];
+        upper += 3 * line >= 2 * process->lines ? process->line_variances[line] : 0;
+    }
+    return upper <= MOST_IN_UPPER_THIRD * all
+               ? MFSS_OK
+               : mf_fail(
+                     MFSS_ERROR_ARGUMENT,
+                     "%.0f%% of the load's variance is in the top third of its frequencies, and "
+                     "a faster wind would move it past them; extend its table, or shorten dt",
+                     100 * upper / all);
 }
 
 /* At a place among the lines, which count from 1. */

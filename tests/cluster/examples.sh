@@ -34,17 +34,24 @@ study_file)
 external)
     refused "cannot write" "$built/external" ./missing 10 .
     refused "seems broken" "$built/external" false 10 .
+    refused "response is short" "$built/external" "$here/stops_short" 10 .
     # The first call hangs, is killed at the time limit, and is retried.
     export SOLVER="$built/solver"
     same_answer "$built/external" "$here/hangs_once" 2 .
     ;;
 job_array)
-    PATH="$here:$PATH"
+    # With SLURM=1, on the real one.
+    [ "${SLURM:-}" ] || PATH="$here:$PATH"
     script="$here/../../examples/cluster/job_array.sh"
     mkdir first-array
     refused "seems broken" "$script" "$built/ask_and_tell" false
-    rmdir first-array
+    refused "finished no run" "$script" "$built/ask_and_tell" ./missing
+    refused "does not hold" "$script" "$built/ask_and_tell" "$here/stops_short"
+    rm -r first-array ./*.response
     same_answer "$script" "$built/ask_and_tell" "$built/solver"
+    rm ./*.response study.mfss
+    SOLVER="$built/solver" SOLVER_TIME_LIMIT=3 "$script" "$built/ask_and_tell" "$here/hangs_once"
+    "$built/../../lib/command/mfss" runs study.mfss | grep -c "time limit" | grep -x 1
     ;;
 with_mpi)
     same_answer mpirun -n 3 "$built/with_mpi" 2 study.mfss

@@ -1,6 +1,7 @@
 """Cheap problems, with functions that other processes can import."""
 
 import math
+import os
 
 import mfss
 import numpy as np
@@ -61,6 +62,10 @@ def fails_at_first(sample):
     if sample.attempt == 0 and sample.index % 3 == 0:
         raise mfss.RunFailed("no convergence")
     return unit_normal(sample)
+
+
+def kills_its_worker(sample):
+    return os._exit(9) if sample.inputs[0] > 3.2 else unit_normal(sample)
 
 
 def divides_by_zero(sample):

@@ -1,9 +1,18 @@
+import contextlib
 import multiprocessing
+import os
 import signal
 import threading
 import time
 import traceback
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import (
+    Executor,
+    Future,
+    InvalidStateError,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
+from concurrent.futures.process import BrokenProcessPool
 
 import mfss
 import pytest
@@ -14,6 +23,7 @@ from small_problems import (
     answer,
     divides_by_zero,
     fails_at_first,
+    kills_its_worker,
     plain_answer,
     static_problem,
 )
@@ -100,3 +110,52 @@ def test_control_c_does_not_wait_for_a_run():
     signal.signal(signal.SIGINT, before)
     assert waits == [True]
     assert set(solver.finished) - set(estimator.ask()) == set(solver.finished[:5])
+
+
+def test_a_sample_that_kills_its_worker_is_found_and_fails():
+    with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as pool:
+        result = mfss.Estimator(static_problem(kills_its_worker), retries=1, **QUICK).run(pool)
+    assert len(result.runs) == QUICK["budget"]
+    assert any(run.failed for run in result.runs)
+    for run in result.runs:
+        assert run.failed == (run.inputs[0] > 3.2)
+        assert run.reason == ("the worker process died" if run.failed else "")
+
+
+def test_a_pool_that_cannot_start_blames_no_sample():
+    estimator = mfss.Estimator(static_problem(), **QUICK)
+    pool = ProcessPoolExecutor(1, multiprocessing.get_context("fork"), os._exit, (1,))
+    with pool, pytest.raises(BrokenProcessPool):
+        estimator.run(pool)
+    assert answer(estimator.run()) == plain_answer()
+
+
+def test_runs_are_kept_by_an_executor_that_never_says_they_are_running():
+    counted, lock = Counted(25, lambda: 1 / 0), threading.Lock()
+
+    class LikeDask(Executor):
+        def submit(self, function, *arguments):
+            def work():
+                time.sleep(0.01)
+                with lock, contextlib.suppress(InvalidStateError):
+                    try:
+                        future.set_result(function(*arguments))
+                    except ZeroDivisionError as error:
+                        future.set_exception(error)
+
+            future = Future()
+            threading.Thread(target=work).start()
+            return future
+
+    estimator = mfss.Estimator(static_problem(counted), **QUICK)
+    with pytest.raises(ZeroDivisionError):
+        estimator.run(LikeDask(), in_flight=4)
+    assert answer(estimator.run(LikeDask(), in_flight=4)) == plain_answer()
+    assert len(counted.finished) == QUICK["budget"]
+
+
+def test_a_pool_that_is_shut_down_gives_an_error():
+    pool = ThreadPoolExecutor(1)
+    solver = Counted(3, lambda: (time.sleep(0.2), pool.shutdown(wait=False, cancel_futures=True)))
+    with pytest.raises(mfss.StateError, match="cancelled"):
+        mfss.Estimator(static_problem(solver), **QUICK).run(pool, in_flight=100)

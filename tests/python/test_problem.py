@@ -4,6 +4,7 @@ import mfss
 import numpy as np
 import pytest
 from scipy import stats
+from small_problems import QUICK, static_problem
 
 CLEAN = np.arange(12.0).reshape(4, 3)
 FORMS = {
@@ -112,3 +113,33 @@ def test_vectorized_variable_sees_each_load_and_may_keep_it():
     inputs = problem.draw_inputs(5000, seed=2)
     assert (problem.stratification_values(5000, seed=2) == 10 * inputs[:, 0]).all()
     assert (np.concatenate([samples.inputs for samples in kept]) == inputs).all()
+
+
+def test_what_lies_under_a_mask_is_never_read():
+    gappy = np.ma.masked_equal([1.0, -999, 2, 3] * 8, -999)
+    with pytest.raises(mfss.ArgumentError, match="mask"):
+        mfss.SpectralLoad(channels=1, steps=8, dt=1).fit_records(gappy, dt=1, segment=8)
+    for unreached in (np.ma.masked_all((1, 1)), [np.ma.masked_all(1)], np.ma.masked):
+        with pytest.raises(mfss.ArgumentError, match="mask"):
+            mfss.Estimator(static_problem(lambda _, own=unreached: own), **QUICK).run()
+    assert mfss.Record(np.ma.masked_equal([1.0, 2], -999), 1).values.sum() == 3
+
+
+def test_numbers_held_as_objects_are_read():
+    """So pandas gives a frame of nullable Float64."""
+    assert mfss.Record(np.array([[1.5, 2], [3, 4]], object), 1).values.sum() == 10.5
+    with pytest.raises(TypeError, match="None"):
+        mfss.Record(np.array([1.5, None]), 1)
+
+
+def test_constants_and_rounded_correlations_are_accepted():
+    problem = mfss.Problem()
+    problem.add_lognormal_inputs(1, 3, 0)
+    problem.add_inputs(1, lambda _: 8.0)
+    pair = problem.add_normal_inputs(2)
+    problem.correlate_inputs(pair, np.float32([[0.99999994, 0.5], [0.5, 1]]))
+    inputs = problem.draw_inputs(4000)
+    assert inputs[:, :2] == pytest.approx(np.tile([3, 8], (4000, 1)))
+    assert np.corrcoef(inputs[:, pair].T)[0, 1] == pytest.approx(0.5, abs=4 * 0.75 / 4000**0.5)
+    with pytest.raises(mfss.ArgumentError, match=r"0\.9999"):
+        problem.correlate_inputs(problem.add_normal_inputs(2), [[0.9999, 0], [0, 1]])

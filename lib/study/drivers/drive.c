@@ -160,9 +160,10 @@ static mfss_status tell(const mfss_estimator *estimator, size_t index, const dou
     }
     MF_TRY(find_pending(study, index, &run));
     mf_study_count_waiting(study, MFSS_TIMER_SOLVER);
-    if (!response) {
-        mf_set_error("the run of sample %zu failed%s%.*s", index, *reason ? ": " : "",
-                     MF_REASON_SIZE, reason);
+    if (!response && *reason) {
+        mf_set_error("sample %zu: %.*s", index, MF_REASON_SIZE, reason);
+    } else if (!response) {
+        mf_set_error("the run of sample %zu failed", index);
     }
     mfss_status status = response ? tell_response(estimator, run, response, collapse)
                                   : mf_study_accept_failure(study, run);

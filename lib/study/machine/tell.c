@@ -1,4 +1,6 @@
 /* Handing out runs, and taking in what became of them. */
+#include <stdio.h>
+
 #include "study/machine/state.h"
 
 enum { RUNS_THAT_SHOW_A_BROKEN_SOLVER = 8 };
@@ -75,9 +77,17 @@ static bool first_runs_all_failed(const mf_study *study) {
     return count > 0;
 }
 
+/* A run's record names its sample already. */
+static const char *without_sample(const char *message) {
+    int length = 0;
+    sscanf(message, "sample %*u: %n", &length);
+    return message + length;
+}
+
 mfss_status mf_study_accept_failure(mf_study *study, size_t run) {
     const mf_options *options = study->parts.options;
-    if (mf_runs_count_failure(study->parts.runs, run, mfss_last_error()) <= options->retries) {
+    if (mf_runs_count_failure(study->parts.runs, run, without_sample(mfss_last_error())) <=
+        options->retries) {
         return MFSS_OK;
     }
     if (options->failure_policy == MFSS_FAILURE_STOPS) {
