@@ -16,7 +16,7 @@ foreach source : test_sources
   name = import('fs').stem(source)
   test(name, executable(name, source, include_directories: test_include,
       link_with: test_support, link_args: '-Wl,--wrap=posix_memalign',
-      dependencies: [internal_dep, cmocka]),
+      dependencies: [internal_dep, cmocka, dependency('dl')]),
     env: test_env, suite: 'unit', timeout: 600)
 endforeach
 

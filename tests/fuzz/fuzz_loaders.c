@@ -2,14 +2,18 @@
 
    An input's first byte picks one of the sample files, and its second what to replace with the
    rest: the whole file, or one part of it. A part gets a right checksum, as random bytes would
-   never reach a decoder. */
+   never reach a decoder. A first byte from FIRST_TEXT on makes the rest a user's text file. */
 #include <sqlite3.h>
 
 #include "fixtures/samples.h"
+#include "fuzz/readers.h"
 #include "store/contents.h"
 #include "store/database.h"
 
-enum { STUDIES = 2, MOST_PARTS = 64, WHOLE = 0, RUNS = 1, FIRST_RECORD = 2, HEADER = 40 };
+/* A text takes microseconds and a study milliseconds, so these shares give each about equal time.
+ */
+enum { FIRST_TEXT = 128, TEXTS_A_STORED_FILE = 40, STUDIES_A_RESUMED_ONE = 16 };
+enum { MOST_PARTS = 64, WHOLE = 0, RUNS = 1, FIRST_RECORD = 2, HEADER = 40 };
 
 typedef struct part {
     char kind[40];
@@ -31,6 +35,10 @@ typedef struct run_row {
     uint32_t whole[5], unused;
     double severity[2], predicted[2];
 } run_row;
+
+static bool is_study(size_t file) {
+    return strstr(sample_files[file].name, ".study");
+}
 
 static void list_runs(mf_store *store, mf_writer *bytes) {
     sqlite3_stmt *select;
@@ -81,7 +89,7 @@ int LLVMFuzzerInitialize(int *count, char ***arguments) {
         remove(PATH);
         sample_files[file].write(PATH);
         parts[WHOLE].bytes = read_contents(PATH);
-        originals[file].count = file < STUDIES ? split_study(parts) : split_object(parts);
+        originals[file].count = is_study(file) ? split_study(parts) : split_object(parts);
     }
     return 0;
 }
@@ -120,9 +128,14 @@ static void copy_bytes(const void *bytes, mf_writer *writer) {
 }
 
 /* The planners and the reports rely on what was loaded, too. */
-static void resume(mfss_method method) {
+static void resume(size_t file) {
+    if (file == RISK_SAMPLE) {
+        finish_risk_study(PATH);
+        return;
+    }
     toy plain = {0};
-    mfss_estimator *estimator = toy_estimator(&plain, method, PATH);
+    mfss_estimator *estimator =
+        toy_estimator(&plain, file ? MFSS_METHOD_MFSS : MFSS_METHOD_GUIDED, PATH);
     mfss_result *result;
     must(mfss_estimator_set_budget(estimator, TOY_BUDGET + 6));
     if (mfss_estimator_run(estimator, &result) == MFSS_OK) {
@@ -148,7 +161,7 @@ static uint64_t awkward_word(uint64_t old, unsigned *seed) {
 
 /* Sound parts all reach the same code, so a corpus would keep only one of them. */
 static size_t start_afresh(uint8_t *data, size_t room, unsigned *seed) {
-    size_t file = rand_r(seed) % 2 ? rand_r(seed) % STUDIES : rand_r(seed) % SAMPLE_FILES;
+    size_t file = rand_r(seed) % SAMPLE_FILES;
     size_t number = rand_r(seed) % originals[file].count;
     const mf_writer *bytes = &originals[file].parts[number].bytes;
     size_t size = mf_min(bytes->size, room - 2);
@@ -157,10 +170,23 @@ static size_t start_afresh(uint8_t *data, size_t room, unsigned *seed) {
     return size + 2;
 }
 
+static size_t mutate_text(uint8_t *data, size_t size, size_t room, unsigned *seed) {
+    if (size < 2 || data[0] < FIRST_TEXT) {
+        const char *text = TEXT_SAMPLES[rand_r(seed) % TEXTS];
+        memcpy(data + 2, text, strlen(text) + 1);
+        size = 2 + strlen(text);
+    }
+    data[0] = FIRST_TEXT, data[1] = (uint8_t)rand_r(seed);
+    return 2 + LLVMFuzzerMutate(data + 2, size - 2, mf_min(room - 2, 900));
+}
+
 /* A part of another length is refused at once, so most mutations replace one field in place. The
    counts are near the ends. */
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed) {
-    if (room >= 10 && (size < 10 || rand_r(&seed) % 3 == 0)) {
+    if (room > 1000 && rand_r(&seed) % TEXTS_A_STORED_FILE) {
+        return mutate_text(data, size, room, &seed);
+    }
+    if (room >= 10 && (size < 10 || data[0] >= FIRST_TEXT || rand_r(&seed) % 3 == 0)) {
         size = start_afresh(data, room, &seed);
     }
     if (size < 10 || rand_r(&seed) % 5 == 0) {
@@ -180,6 +206,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size < 2) {
         return 0;
     }
+    if (data[0] >= FIRST_TEXT) {
+        read_text(data[1], data + 2, size - 2);
+        return 0;
+    }
     size_t file = data[0] % SAMPLE_FILES, number = data[1] % originals[file].count;
     const part *parts = originals[file].parts;
     mf_writer bytes = {0};
@@ -187,17 +217,23 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     remove("input-journal");
     if (number == WHOLE) {
         write_contents(PATH, bytes.data, bytes.size);
-    } else if (file < STUDIES) {
+    } else if (is_study(file)) {
         replace_in_study(parts, number, &bytes);
     } else {
         must(mf_save_object(PATH, parts[number].kind, copy_bytes, &bytes));
     }
     mf_writer_free(&bytes);
+    if (is_study(file) && file != RISK_SAMPLE) {
+        mfss_result *result;
+        mfss_read_study(PATH, &result);
+        mfss_result_destroy(result);
+    }
     double values[SAMPLE_VALUES];
     mfss_status status = sample_files[file].open(PATH, values);
     /* Resuming is much slower, so only some inputs do. */
-    if (file < STUDIES && status != MFSS_ERROR_FORMAT && mf_checksum(0, data, size) % 4 == 0) {
-        resume(file ? MFSS_METHOD_MFSS : MFSS_METHOD_GUIDED);
+    if (is_study(file) && status != MFSS_ERROR_FORMAT &&
+        mf_checksum(0, data, size) % STUDIES_A_RESUMED_ONE == 0) {
+        resume(file);
     }
     return 0;
 }
