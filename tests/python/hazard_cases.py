@@ -10,14 +10,18 @@ SHARES = {"record": 0.8, "strength": 0.6, "idle": 0.0}  # of the dispersion
 INTENSITIES = np.geomspace(0.05, 30, 24)
 
 
-def exact_rate(scale=1e-4, median=MEDIAN, dispersion=DISPERSION):
+def exact_rate(
+    scale: float = 1e-4, median: float = MEDIAN, dispersion: float = DISPERSION
+) -> float:
     return scale * median**-SLOPE * math.exp((SLOPE * dispersion) ** 2 / 2)
 
 
-def hazard_problem(scale=1e-4, median=MEDIAN, dispersion=DISPERSION):
-    def demand(sample):
+def hazard_problem(
+    scale: float = 1e-4, median: float = MEDIAN, dispersion: float = DISPERSION
+) -> mfss.Problem:
+    def demand(sample: mfss.Sample) -> float:
         scatter = dispersion * np.dot(list(SHARES.values()), sample.inputs[1:])
-        value = sample.inputs[0] / median * math.exp(scatter)
+        value = float(sample.inputs[0]) / median * math.exp(scatter)
         if value > 1:
             raise mfss.Collapsed
         return value
