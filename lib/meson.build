@@ -1,15 +1,16 @@
 lib_include = [public_include, include_directories('.')]
 libm = cc.find_library('m')
 threads = dependency('threads')
-openblas = dependency('openblas')
-lapacke = dependency('lapacke')
+openblas = dependency('openblas', version: '>=0.3.15')
+lapacke = dependency('lapacke', version: '>=3.9')
 lib_deps = [libm, threads, openblas, lapacke]
 
 # Each folder adds to these. `isa_sources` are compiled once for each instruction set.
 sources = []
 isa_sources = []
-foreach folder : ['core', 'store', 'kernels', 'problem', 'loads', 'readers', 'stratify', 'pod', 'wavelet', 'gru',
-                  'surrogate', 'kriging', 'estimate', 'models', 'result', 'study', 'report']
+foreach folder : ['core', 'store', 'kernels', 'problem', 'loads', 'readers', 'stratify', 'pod',
+                  'wavelet', 'gru', 'surrogate', 'kriging', 'estimate', 'models', 'result', 'study',
+                  'report']
   subdir(folder)
 endforeach
 

@@ -58,7 +58,7 @@ def build(strength: float, capping_rotation: float) -> None:
             below = joint(floor, line)
     for floor in range(1, STOREYS + 1):
         add_member(add_hinge(floor, 0), add_hinge(floor, 1), BEAM_INERTIA)
-    ops.rayleigh(0.6, 0.0, 0.0, 0.0)  # 4% in the first mode
+    ops.rayleigh(0.45, 0.0, 0.004, 0.0)  # near 4%; the members' own damping steadies the joints
 
 
 def shake(ground: NDArray[np.float64], dt: float) -> None:

@@ -62,8 +62,9 @@ MFSS_API mfss_status mfss_estimator_set_strata(mfss_estimator *estimator, size_t
                                                mfss_bounds_rule rule);
 MFSS_API mfss_status mfss_estimator_set_bounds(mfss_estimator *estimator, const double *bounds,
                                                size_t count);
-/* Set it near the rarest failure probability that you expect. At least 1e-12. Default 1e-3, which
- * the guided method lowers, as far as 1e-10, if its models find a limit rarer. */
+/* Set it near the rarest failure probability that you expect. At least 1e-12. Default 1e-3, or with
+ * a hazard the probability of 1e-5 a year if that is less. The guided method lowers it, as far as
+ * 1e-10, if its models find a limit rarer. */
 MFSS_API mfss_status mfss_estimator_set_rarest_stratum(mfss_estimator *estimator,
                                                        double probability);
 

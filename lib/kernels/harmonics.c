@@ -42,7 +42,7 @@ static void mix(mf_amplitudes amplitudes, const double *cosines, const double *s
             }
         }
         /* A + i B at the line, and conj(A) + i conj(B) at its mirror image. */
-        block turned = signs * __builtin_shufflevector(imaginary, imaginary, 1, 0, 3, 2);
+        block turned = signs * MF_SHUFFLE(imaginary, imaginary, 1, 0, 3, 2);
         block direct = real + turned, mirror = real - turned;
         for (size_t part = 0; part < 2; part++) {
             first[2 * line + part] = direct[part];

@@ -66,13 +66,20 @@ MF_INLINE quad load_quad(const double *source) {
 #define GROUPS(...)                                                                                \
     GROUP(0, __VA_ARGS__), GROUP(1, __VA_ARGS__), GROUP(2, __VA_ARGS__), GROUP(3, __VA_ARGS__)
 #endif
-#define SHUFFLE(first, second, ...) __builtin_shufflevector(first, second, GROUPS(__VA_ARGS__))
+#define SHUFFLE(first, second, ...) MF_SHUFFLE(first, second, GROUPS(__VA_ARGS__))
 #define JOIN_QUADS(first, second) __builtin_shufflevector(first, second, 0, 1, 2, 3, 4, 5, 6, 7)
 
 /* Four phases from each of rows 0, 4, 8 and so on. */
 MF_INLINE mf_floats load_quads(const double *const *rows, size_t at) {
 #if MF_LANES == 4
     return load_quad(rows[0] + at);
+#elif !__has_builtin(__builtin_shufflevector)
+    mf_floats joined;
+    for (size_t group = 0; group < MF_LANES / 4; group++) {
+        quad part = load_quad(rows[4 * group] + at);
+        memcpy((char *)&joined + group * sizeof part, &part, sizeof part);
+    }
+    return joined;
 #elif MF_LANES == 8
     return JOIN_QUADS(load_quad(rows[0] + at), load_quad(rows[4] + at));
 #else

@@ -48,25 +48,24 @@ MF_INLINE void store_blocks(const words state[4], double *values) {
 #if MF_DOUBLE_LANES == 4
     mf_doubles even[2], odd[2];
     for (int i = 0; i < 2; i++) {
-        even[i] = __builtin_shufflevector(units[2 * i], units[2 * i + 1], 0, 4, 2, 6);
-        odd[i] = __builtin_shufflevector(units[2 * i], units[2 * i + 1], 1, 5, 3, 7);
+        even[i] = MF_SHUFFLE(units[2 * i], units[2 * i + 1], 0, 4, 2, 6);
+        odd[i] = MF_SHUFFLE(units[2 * i], units[2 * i + 1], 1, 5, 3, 7);
     }
-    mf_store_doubles(values, __builtin_shufflevector(even[0], even[1], 0, 1, 4, 5));
-    mf_store_doubles(values + 4, __builtin_shufflevector(odd[0], odd[1], 0, 1, 4, 5));
-    mf_store_doubles(values + 8, __builtin_shufflevector(even[0], even[1], 2, 3, 6, 7));
-    mf_store_doubles(values + 12, __builtin_shufflevector(odd[0], odd[1], 2, 3, 6, 7));
+    mf_store_doubles(values, MF_SHUFFLE(even[0], even[1], 0, 1, 4, 5));
+    mf_store_doubles(values + 4, MF_SHUFFLE(odd[0], odd[1], 0, 1, 4, 5));
+    mf_store_doubles(values + 8, MF_SHUFFLE(even[0], even[1], 2, 3, 6, 7));
+    mf_store_doubles(values + 12, MF_SHUFFLE(odd[0], odd[1], 2, 3, 6, 7));
 #elif MF_DOUBLE_LANES == 8
     mf_doubles halves[2][2];
     for (int i = 0; i < 2; i++) {
         mf_doubles left = units[2 * i], right = units[2 * i + 1];
-        halves[0][i] = __builtin_shufflevector(left, right, 0, 8, 1, 9, 2, 10, 3, 11);
-        halves[1][i] = __builtin_shufflevector(left, right, 4, 12, 5, 13, 6, 14, 7, 15);
+        halves[0][i] = MF_SHUFFLE(left, right, 0, 8, 1, 9, 2, 10, 3, 11);
+        halves[1][i] = MF_SHUFFLE(left, right, 4, 12, 5, 13, 6, 14, 7, 15);
     }
     for (int half = 0; half < 2; half++, values += 16) {
         mf_doubles left = halves[half][0], right = halves[half][1];
-        mf_store_doubles(values, __builtin_shufflevector(left, right, 0, 1, 8, 9, 2, 3, 10, 11));
-        mf_store_doubles(values + 8,
-                         __builtin_shufflevector(left, right, 4, 5, 12, 13, 6, 7, 14, 15));
+        mf_store_doubles(values, MF_SHUFFLE(left, right, 0, 1, 8, 9, 2, 3, 10, 11));
+        mf_store_doubles(values + 8, MF_SHUFFLE(left, right, 4, 5, 12, 13, 6, 7, 14, 15));
     }
 #else
     for (int lane = 0; lane < MF_DOUBLE_LANES; lane++) {

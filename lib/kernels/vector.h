@@ -15,6 +15,14 @@ typedef float mf_floats __attribute__((vector_size(4 * MF_LANES)));
 typedef int32_t mf_ints __attribute__((vector_size(4 * MF_LANES)));
 typedef double mf_doubles __attribute__((vector_size(4 * MF_LANES)));
 
+/* Picks lanes of two vectors into one of their type. GCC 11 has only its own form of this. */
+#if __has_builtin(__builtin_shufflevector)
+#define MF_SHUFFLE __builtin_shufflevector
+#else
+#define MF_SHUFFLE(first, second, ...)                                                             \
+    __builtin_shuffle(first, second, (__typeof__((first) < (second))){__VA_ARGS__})
+#endif
+
 MF_INLINE mf_floats mf_load_floats(const float *source) {
     mf_floats vector;
     memcpy(&vector, source, sizeof vector);

@@ -1,5 +1,5 @@
 # FFTW's planner lock is in its threads library, which has no pkg-config file.
-lib_deps += [cc.find_library('fftw3_threads'), dependency('fftw3')]
+lib_deps += [cc.find_library('fftw3_threads'), dependency('fftw3', version: '>=3.3.6')]
 
 sources += files(
   'fft.c',

@@ -19,12 +19,20 @@ static mf_plot limit_plot(mf_writer *out, const mf_summary *summary, size_t i, c
 
 enum { LABEL_SIZE = 260 };
 
+/* Whether limit `other` is drawn on limit i's curve, which is the first with its quantity. */
+static bool shares_curve(const mf_summary *summary, size_t i, size_t other) {
+    return summary->result->answers[other].quantity == summary->result->answers[i].quantity;
+}
+
 static mf_axis quantity_axis(const mf_summary *summary, size_t i, const char *name,
                              char label[LABEL_SIZE]) {
     const mf_limit_summary *limit = &summary->limits[i];
-    mf_axis axis = {
-        .label = mf_label_with_unit(label, LABEL_SIZE, name, summary->result->answers[i].unit),
-        .logarithmic = limit->logarithmic};
+    const char *unit = summary->result->answers[i].unit;
+    for (size_t other = 0; other < summary->limit_count && !*unit; other++) {
+        unit = shares_curve(summary, i, other) ? summary->result->answers[other].unit : "";
+    }
+    mf_axis axis = {.label = mf_label_with_unit(label, LABEL_SIZE, name, unit),
+                    .logarithmic = limit->logarithmic};
     mf_axis_cover(&axis, limit->threshold);
     return axis;
 }
@@ -49,11 +57,6 @@ static void draw_upright(mf_plot *plot, mf_pen pen, double x) {
 
 static void draw_level(mf_plot *plot, mf_pen pen, double y) {
     mf_plot_segment(plot, pen, -INFINITY, y, INFINITY, y);
-}
-
-/* Whether limit `other` is drawn on limit i's curve, which is the first with its quantity. */
-static bool shares_curve(const mf_summary *summary, size_t i, size_t other) {
-    return summary->result->answers[other].quantity == summary->result->answers[i].quantity;
 }
 
 static void cover_curve(mf_axis *axis, const mf_limit_summary *limit, double scale) {

@@ -11,7 +11,7 @@ static const char HEAD[] = "<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta cha
 static const char STYLE[] =
     "html{background:#fff;color:#17212b;font:15px/1.5 Helvetica,Arial,sans-serif;"
     "print-color-adjust:exact;-webkit-print-color-adjust:exact}\n"
-    "body{max-width:1020px;margin:0 auto;padding:28px 24px 40px}\n"
+    "body{max-width:1060px;margin:0 auto;padding:28px 24px 40px}\n"
     "header{border-bottom:3px solid #1d5fa8}\n"
     "h1{font-size:28px;margin:0}\n"
     "h2{font-size:19px;margin:34px 0 8px;color:#174a83;break-after:avoid}\n"
@@ -25,7 +25,7 @@ static const char STYLE[] =
     "header dt{font-size:12px}\n"
     ".table{overflow-x:auto}\n"
     "table{border-collapse:collapse;width:100%;font-size:14px}\n"
-    "th,td{padding:6px 10px;text-align:right;white-space:nowrap;border-bottom:1px solid #e4e8ed}\n"
+    "th,td{padding:6px 8px;text-align:right;white-space:nowrap;border-bottom:1px solid #e4e8ed}\n"
     "thead th{font-size:12px;line-height:1.3;color:#566270;vertical-align:bottom;"
     "border-color:#98a3af}\n"
     "th:first-child{text-align:left;padding-left:0}\n"

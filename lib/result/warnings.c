@@ -157,10 +157,12 @@ static void warn_of_limit(mfss_result *result, size_t limit) {
     }
     if (fabs(answer->probability_if_failures_safe - estimate->probability) >
         0.01 * estimate->probability) {
+        double events = result->factors.event_rate, scale = events > 0 ? events : 1;
         mf_note_add(warnings, "both ways",
-                    "The probability of \"%s\" is %.3g with failed runs counted as exceeding it, "
+                    "The %s of \"%s\" is %.3g with failed runs counted as exceeding it, "
                     "and %.3g with them counted as safe.",
-                    answer->name, estimate->probability, answer->probability_if_failures_safe);
+                    events > 0 ? "annual rate" : "probability", answer->name,
+                    scale * estimate->probability, scale * answer->probability_if_failures_safe);
     }
 }
 

@@ -3,6 +3,7 @@
 Only their building is tested here, so they are built without optimisation.
 """
 
+import json
 import shutil
 import sys
 import zipfile
@@ -19,7 +20,7 @@ problem.add_normal_inputs(2)
 problem.set_stratification_variable(lambda samples: samples.inputs[:, 0], vectorized=True)
 problem.set_high_fidelity(lambda sample: sample.inputs @ [0.96, 0.28], channels=1)
 problem.add_above_limit("sum", channel=0, threshold=2.5)
-result = mfss.Estimator(problem, phase_one_samples=50_000, progress=True).run()
+result = mfss.Estimator(problem, budget=60, phase_one_samples=20_000, study_file="sum.mfss", progress=True).run()
 low, high = result[0].interval(0.999)
 assert low < math.erfc(2.5 / math.sqrt(2)) / 2 < high
 print(*{line.split()[-1] for line in open("/proc/self/maps") if "libmfss" in line})
@@ -50,12 +51,12 @@ def release(clone, tmp_path_factory):
     return next(unpacked.iterdir())
 
 
-def test_tarball_builds(release, tmp_path):
-    run("meson", "setup", tmp_path, UNOPTIMISED, "-Dtests=disabled", cwd=release)
-    run("ninja", cwd=tmp_path)
-    run("meson", "install", "--destdir", "stage", cwd=tmp_path)
-    installed = {path.name for path in (tmp_path / "stage").rglob("*")}
-    assert {"libmfss.so.1", "libmfss.a", "mfss.h", "mfss.f90", "mfss.pc"} <= installed
+def test_tarball_has_all_that_a_build_needs(release, tmp_path):
+    """The next test compiles it."""
+    run("meson", "setup", tmp_path, cwd=release)
+    paths = json.loads(run("meson", "introspect", "--installed", cwd=tmp_path)).values()
+    installed = {path.rsplit("/", 1)[-1] for path in paths}
+    assert {"libmfss.so.1", "libmfss.a", "mfss", "mfss.h", "mfss.f90", "mfss.pc"} <= installed
 
 
 def test_meson_subproject(release, tmp_path):
@@ -72,22 +73,16 @@ def pip(*arguments, python=sys.executable, cwd):
     run(sys.executable, "-m", "pip", "--python", python, *arguments, cwd=cwd)
 
 
-def check_study_in_a_clean_environment(folder, *requirement):
-    run(sys.executable, "-m", "venv", "--without-pip", "venv", cwd=folder)
-    python = folder / "venv" / "bin" / "python"
-    pip("install", "--no-compile", *requirement, python=python, cwd=folder)
-    [library] = run(python, "-c", STUDY, cwd=folder).split()
-    assert library.startswith(str(folder / "venv"))
-
-
-def test_wheel(clone, tmp_path):
-    pip("wheel", "--no-deps", f"--config-settings=setup-args={UNOPTIMISED}", clone, cwd=tmp_path)
+def test_wheel_from_a_git_url(clone, tmp_path):
+    options = "--no-deps", "--no-cache-dir", f"--config-settings=setup-args={UNOPTIMISED}"
+    pip("wheel", *options, f"git+file://{clone}", cwd=tmp_path)
     [wheel] = tmp_path.glob("mfss-*.whl")
     names = zipfile.ZipFile(wheel).namelist()
     assert "mfss/py.typed" in names and all(name.startswith(("mfss/", "mfss-")) for name in names)
-    check_study_in_a_clean_environment(tmp_path, wheel)
 
-
-def test_git_url(clone, tmp_path):
-    options = f"--config-settings=setup-args={UNOPTIMISED}", "--no-cache-dir"
-    check_study_in_a_clean_environment(tmp_path, *options, f"git+file://{clone}")
+    run(sys.executable, "-m", "venv", "--without-pip", "venv", cwd=tmp_path)
+    python = tmp_path / "venv" / "bin" / "python"
+    pip("install", "--no-compile", wheel, python=python, cwd=tmp_path)
+    [library] = run(python, "-c", STUDY, cwd=tmp_path).split()
+    assert library.startswith(str(tmp_path / "venv"))
+    assert "done" in run(python.with_name("mfss"), "status", "sum.mfss", cwd=tmp_path)

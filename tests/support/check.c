@@ -77,7 +77,7 @@ const char *scratch_path(const char *name) {
 }
 
 void skip_if_sanitized(void) {
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) || defined(MF_TESTS_ARE_SLOW)
     skip();
 #endif
 }

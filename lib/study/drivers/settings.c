@@ -18,6 +18,7 @@ mfss_status mfss_estimator_create(const mfss_problem *problem, mfss_estimator **
         return MFSS_ERROR_MEMORY;
     }
     made->options = mf_default_options();
+    mf_suit_options_to(problem, &made->options);
     *estimator = made;
     return MFSS_OK;
 }

@@ -30,6 +30,16 @@ unsigned mf_left_to_study(const mf_options *options) {
            (given[MF_SET_RAREST] ? 0 : MF_CHOOSES_RAREST);
 }
 
+/* The annual rate of a hazard's top stratum: a little under the usual targets of building codes. */
+static const double RAREST_RATE = 1e-5;
+
+void mf_suit_options_to(const mfss_problem *problem, mf_options *options) {
+    if (problem->hazard) {
+        double share = RAREST_RATE / mf_event_rate(problem->hazard);
+        options->strata.rarest = fmax(fmin(options->strata.rarest, share), 1e-9);
+    }
+}
+
 mf_strata_settings mf_strata_settings_of(const mf_options *options) {
     mf_strata_settings settings = options->strata;
     if (options->method == MFSS_METHOD_MFSS && !options->given[MF_SET_STRATA]) {

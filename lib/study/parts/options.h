@@ -52,6 +52,8 @@ typedef struct mf_options {
 } mf_options;
 
 mf_options mf_default_options(void);
+/* Changes the defaults that depend on the problem. */
+void mf_suit_options_to(const mfss_problem *problem, mf_options *options);
 
 static inline bool mf_has_phase_one(const mf_options *options) {
     return options->method != MFSS_METHOD_MONTE_CARLO && options->method != MFSS_METHOD_MFMC;
