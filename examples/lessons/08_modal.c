@@ -36,11 +36,12 @@ static void respond_to_pulse(const mfss_modal *frame) {
     printf("the pulse moves the roof by %.3f m\n", peak);
 }
 
-/* White noise from 0 to 8 Hz: each entry of the table holds half way to the next. */
+/* White noise from 0 to 8 Hz. */
 static mfss_spectral_load *make_ground_motion(void) {
-    const double frequencies[] = {2, 6}, densities[] = {0.1, 0.1};
+    const double frequencies[] = {0, 8}, densities[] = {0.1, 0.1};
     mfss_spectral_load *ground;
     check(mfss_spectral_load_create(1, STEPS, DT, &ground));
+    check(mfss_spectral_load_set_table(ground, MFSS_TABLE_LINEAR));
     check(mfss_spectral_load_fit_spectra(ground, 2, frequencies, densities, NULL));
     return ground;
 }

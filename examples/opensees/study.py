@@ -22,9 +22,7 @@ def ground_motion() -> mfss.SpectralLoad:
     ground = mfss.SpectralLoad(channels=1, steps=STEPS, dt=DT, envelope=envelope)
 
     hertz = np.arange(1, 12 * ground.period) / ground.period
-    soil, cut = 1j * hertz / 2.5, 1j * hertz / 0.25
-    gain = (1 + 1.2 * soil) / (1 + 1.2 * soil + soil**2) * cut**2 / (1 + 1.2 * cut + cut**2)
-    ground.fit_spectra(hertz, 0.4 * np.abs(gain) ** 2)  # (m/s^2)^2 per hertz
+    ground.fit_spectra(hertz, mfss.spectra.clough_penzien(hertz, density=0.4))  # (m/s^2)^2 / Hz
     return ground
 
 

@@ -65,8 +65,8 @@ mfss_status mf_factors_list(const mfss_problem *problem, mf_factors *factors) {
         has_names |= !problem->labels[n].is_default;
     }
     for (int others = 0; others < 2; others++) {
-        for (const mf_label *own = problem->labels; own < problem->labels + problem->label_count;
-             own++) {
+        for (size_t at = 0; at < problem->label_count; at++) {
+            const mf_label *own = &problem->labels[at];
             bool is_intensity = problem->hazard && own->first == problem->hazard_input;
             MF_TRY(is_intensity != others && (has_names || own->count == 1)
                        ? add(problem, *own, factors)

@@ -21,8 +21,8 @@ static bool overlap(const mf_label *one, const mf_label *other) {
 
 mfss_status mf_label_inputs(mfss_problem *problem, mf_label label, const char *name,
                             const char *unit) {
-    for (const mf_label *other = problem->labels; other < problem->labels + problem->label_count;
-         other++) {
+    for (size_t at = 0; at < problem->label_count; at++) {
+        const mf_label *other = &problem->labels[at];
         bool is_same = other->first == label.first && other->count == label.count;
         if (!other->is_default && !is_same && overlap(other, &label)) {
             return mf_fail(MFSS_ERROR_ARGUMENT, "input %zu is already part of \"%s\"",

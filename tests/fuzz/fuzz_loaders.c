@@ -166,7 +166,7 @@ static size_t start_afresh(uint8_t *data, size_t room, unsigned *seed) {
     const mf_writer *bytes = &originals[file].parts[number].bytes;
     size_t size = mf_min(bytes->size, room - 2);
     data[0] = (uint8_t)file, data[1] = (uint8_t)number;
-    memcpy(data + 2, bytes->data, size);
+    memcpy(data + 2, size ? bytes->data : data, size);
     return size + 2;
 }
 

@@ -1,6 +1,7 @@
 """A study with the surrogate, whose solver uses NumPy's and SciPy's own OpenBLAS."""
 
 import subprocess
+import sys
 
 import mfss
 import numpy as np
@@ -26,5 +27,7 @@ with mfss.Estimator(problem, budget=100, study_file="/tmp/study.mfss") as estima
     low, high = estimator.run()[0].interval(0.999)
 assert low < 2 * stats.norm.sf(3) < high < 2 * low
 
-assert "100 done" in subprocess.check_output(["bin/mfss", "status", "/tmp/study.mfss"], text=True)
+assert "100 done" in subprocess.check_output(
+    [sys.executable, "bin/mfss", "status", "/tmp/study.mfss"], text=True
+)
 print("The wheel works.")
