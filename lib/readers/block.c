@@ -66,6 +66,23 @@ static bool belongs(const mf_row *row, const layout *found) {
     return numbers == found->count || (numbers > 0 && !has_words(row, found));
 }
 
+static bool is_spreadsheet_error(const mf_row *row) {
+    return row->is_comment && mf_mentions(row->cells[0].text, "n/a.|value!|div/0!|ref!|num!");
+}
+
+/* Data but for one cell, which is a spoilt number and no heading such as "time" or "mean". */
+static bool is_spoilt(const mf_row *row, const layout *found) {
+    bool has_fraction = false, is_garbled = false;
+    for (size_t n = 0; n < found->count; n++) {
+        mf_cell cell = mf_cell_at(row, found->columns[n]);
+        has_fraction |= cell.is_number && strpbrk(cell.text, ".,eE");
+        is_garbled |= !cell.is_number &&
+                      (strpbrk(cell.text, "0123456789") || (unsigned char)*cell.text > 0x7F);
+    }
+    return is_spreadsheet_error(row) ||
+           (has_fraction && is_garbled && numbers_in(row, found) + 1 == found->count);
+}
+
 static void find_rows(const mf_table *table, layout *found) {
     found->end = table->count;
     while (found->first < found->end && !belongs(&table->rows[found->first], found)) {
@@ -73,6 +90,10 @@ static void find_rows(const mf_table *table, layout *found) {
     }
     while (found->end > found->first && !belongs(&table->rows[found->end - 1], found)) {
         found->end--;
+    }
+    if (found->first < found->end) {
+        found->first -= found->first > 0 && is_spoilt(&table->rows[found->first - 1], found);
+        found->end += found->end < table->count && is_spoilt(&table->rows[found->end], found);
     }
 }
 
@@ -125,7 +146,7 @@ mfss_status mf_block_of(const mf_table *table, mf_arena *arena, mf_block *block)
     for (size_t r = found.first; !arena->failed && r < found.end; r++) {
         /* A spreadsheet's errors, such as #N/A, start as comments do. */
         const mf_row *row = &table->rows[r];
-        if (row->is_comment && mf_mentions(row->cells[0].text, "n/a.|value!|div/0!|ref!|num!")) {
+        if (is_spreadsheet_error(row)) {
             return mf_fail(MFSS_ERROR_FORMAT, "line %zu starts with a spreadsheet's error, #%.20s",
                            row->line, row->cells[0].text);
         }

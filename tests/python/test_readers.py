@@ -68,6 +68,10 @@ def test_unclear_records_are_refused(write):
     assert mfss.read_record(write(table([row[1:] for row in ROWS])), dt=0.5).dt == 0.5
     with pytest.raises(mfss.FormatError, match="line 5"):
         mfss.read_record(write(PLAIN.replace(ROWS[3][1], "#N/A")))
+    for row in (0, -1):
+        for spoilt in ("#N/A", "about 0.2", "０.２"):
+            with pytest.raises(mfss.FormatError, match="line (2|13)"):
+                mfss.read_record(write(PLAIN.replace(f"\n{ROWS[row][0]},", f"\n{spoilt},")))
     with pytest.raises(mfss.FormatError, match="even"):
         mfss.read_record(write(table([HEAD, *ROWS[:4], *ROWS[5:]])))
 
