@@ -16,7 +16,7 @@ typedef struct known_case {
 } known_case;
 
 /* These end the program on a failure. NAME@FILE is the pool of pool.h, NAME:alone has no
- * stratification variable, and NAME:crude a poor one. */
+   stratification variable, and NAME:crude a poor one. */
 known_case open_case(const char *name);
 _Noreturn void give_up(void);
 

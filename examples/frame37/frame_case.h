@@ -1,5 +1,5 @@
-/* The steel frame: 37 storeys of fibre beam-columns in a ten-minute storm. See docs/frame-model.md.
- */
+/* The steel frame: 37 storeys of fibre beam-columns in a ten-minute storm. See
+   docs/frame-model.md. */
 #ifndef FRAME37_FRAME_CASE_H
 #define FRAME37_FRAME_CASE_H
 

@@ -55,7 +55,7 @@ MFSS_API mfss_status mfss_estimator_set_surrogate(mfss_estimator *estimator,
 MFSS_API mfss_status mfss_estimator_set_effort(mfss_estimator *estimator, double effort);
 
 /* Plain samples of the stratification variable. Default 500,000; with no variable, the study
- * chooses. */
+   chooses. */
 MFSS_API mfss_status mfss_estimator_set_phase_one_samples(mfss_estimator *estimator, size_t count);
 /* As the stratifier's settings of these names. MFSS defaults to MFSS_BOUNDS_EQUAL_SQUARED. */
 MFSS_API mfss_status mfss_estimator_set_strata(mfss_estimator *estimator, size_t count,
@@ -63,8 +63,8 @@ MFSS_API mfss_status mfss_estimator_set_strata(mfss_estimator *estimator, size_t
 MFSS_API mfss_status mfss_estimator_set_bounds(mfss_estimator *estimator, const double *bounds,
                                                size_t count);
 /* Set it near the rarest failure probability that you expect. At least 1e-12. Default 1e-3, or with
- * a hazard the probability of 1e-5 a year if that is less. The guided method lowers it, as far as
- * 1e-10, if its models find a limit rarer. */
+   a hazard the probability of 1e-5 a year if that is less. The guided method lowers it, as far as
+   1e-10, if its models find a limit rarer. */
 MFSS_API mfss_status mfss_estimator_set_rarest_stratum(mfss_estimator *estimator,
                                                        double probability);
 
@@ -88,13 +88,13 @@ MFSS_API mfss_status mfss_estimator_set_stratified_training(mfss_estimator *esti
 /* A solver run's cost over a low-fidelity one's. Default 1e4; measured times never replace it. */
 MFSS_API mfss_status mfss_estimator_set_cost_ratio(mfss_estimator *estimator, double ratio);
 
-/* Keeps the study in an SQLite file: each finished run is committed before it is used, and a
-   study that finds its file resumes. Settings of this group that were not set are then the file's,
-   except for the model tag. The file is opened when the study begins. Until the estimator is
- destroyed it can be read, but no other study can open it.
+/* Keeps the study in an SQLite file: each finished run is committed before it is used, and a study
+   that finds its file resumes. Settings of this group that were not set are then the file's, except
+   for the model tag. The file is opened when the study begins. Until the estimator is destroyed it
+   can be read, but no other study can open it.
 
- Limits may be added after those that the file knows. They are answered from the kept responses, and
- a larger budget aims at them too. MFSS and MFMC refuse that. */
+   Limits may be added after those that the file knows. They are answered from the kept responses,
+   and a larger budget aims at them too. MFSS and MFMC refuse that. */
 MFSS_API mfss_status mfss_estimator_set_study_file(mfss_estimator *estimator, const char *path);
 /* Names the version of your model. A study file with another tag is refused. Default "". */
 MFSS_API mfss_status mfss_estimator_set_model_tag(mfss_estimator *estimator, const char *tag);
@@ -168,10 +168,10 @@ MFSS_API mfss_status mfss_estimator_set_progress(mfss_estimator *estimator,
 /* Runs the study to its end, or goes on with one that was stopped. */
 MFSS_API mfss_status mfss_estimator_run(mfss_estimator *estimator, mfss_result **result);
 /* The result of the runs so far, also after a stop, or of those in the study file. MFSS_ERROR_STATE
- * if they give no estimate. */
+   if they give no estimate. */
 MFSS_API mfss_status mfss_estimator_result(const mfss_estimator *estimator, mfss_result **result);
-/* A copy of the surrogate as last trained, in the form that did best, to save or to predict with.
- */
+/* A copy of the surrogate as last trained, in the form that did best, to save or to predict
+   with. */
 MFSS_API mfss_status mfss_estimator_surrogate(const mfss_estimator *estimator,
                                               mfss_surrogate **surrogate);
 /* The estimator's own copy of the problem, which lives as long as it does. */

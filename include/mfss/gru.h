@@ -1,7 +1,7 @@
 /* A stacked GRU with dropout and a dense output at every step. Its equations and the order of its
    weights are those of PyTorch's nn.GRU followed by nn.Linear. Inside, it works in single
-   precision. Every sequence starts from a zero state. No result depends on the number of threads.
- */
+   precision. Every sequence starts from a zero state. No result depends on the number of
+   threads. */
 #ifndef MFSS_GRU_H
 #define MFSS_GRU_H
 
@@ -75,8 +75,8 @@ MFSS_API mfss_status mfss_gru_train(mfss_gru *gru, size_t sequences, size_t step
                                     const double *inputs, const double *targets);
 /* How many epochs the last successful training ran; 0 before any. */
 MFSS_API size_t mfss_gru_epoch_count(const mfss_gru *gru);
-/* The mean losses in one of them. Either output may be NULL. Without validation the second is NaN.
- */
+/* The mean losses in one of them. Either output may be NULL. Without validation the second is
+   NaN. */
 MFSS_API mfss_status mfss_gru_epoch_loss(const mfss_gru *gru, size_t epoch, double *training,
                                          double *validation);
 

@@ -52,7 +52,7 @@ MFSS_API mfss_status mfss_problem_mark_parameters(mfss_problem *problem, size_t 
                                                   size_t count);
 
 /* Names one input, or several as a group, for the result's ranking of what matters. `unit` may be
- NULL. An input has one name. */
+   NULL. An input has one name. */
 MFSS_API mfss_status mfss_problem_name_inputs(mfss_problem *problem, size_t first, size_t count,
                                               const char *name, const char *unit);
 
@@ -70,7 +70,7 @@ MFSS_API mfss_status mfss_problem_set_load(mfss_problem *problem, size_t channel
                                            double dt, mfss_callback load, void *user);
 
 /* Multiplies the load that the problem has now by an input over `reference`, the value at which the
- load is as it was given. A modal variable follows. */
+   load is as it was given. A modal variable follows. */
 MFSS_API mfss_status mfss_problem_scale_load(mfss_problem *problem, size_t input, double reference);
 
 /* Optional. The callback writes one double: a cheap variable that is large where failure is likely.

@@ -151,8 +151,8 @@ MFSS_API mfss_status mfss_result_run(const mfss_result *result, size_t run, size
 /* The probability that a run stands for. With these weights the runs alone are an unbiased sample,
    for a mean of anything that is large where failures are. It is 0 for a run that only trained. */
 MFSS_API mfss_status mfss_result_run_weight(const mfss_result *result, size_t run, double *weight);
-/* A study keeps the inputs of its first runs, up to 33 million values; MFSS_ERROR_STATE after that.
- */
+/* A study keeps the inputs of its first runs, up to 33 million values; MFSS_ERROR_STATE after
+   that. */
 MFSS_API mfss_status mfss_result_run_inputs(const mfss_result *result, size_t run, double *inputs,
                                             size_t length);
 /* Why a run failed, or "" if it did not. It lives as long as the result. */

@@ -50,11 +50,11 @@ MFSS_API size_t mfss_sample_attempt(const mfss_sample *sample);
 
 /* In the solver, before it returns 0: the structure collapsed, and only the first `steps` steps of
    the response are filled; 0 will do. The history is cut back to before any NaN or infinity. The
-   run exceeds every limit that does not say otherwise, and unlike a failed run it is never retried.
- */
+   run exceeds every limit that does not say otherwise, and unlike a failed run it is never
+   retried. */
 MFSS_API mfss_status mfss_sample_set_collapsed(const mfss_sample *sample, size_t steps);
 /* In the solver, before it returns anything but 0: why. The study file and the report keep the
- first 255 bytes. */
+   first 255 bytes. */
 MFSS_API mfss_status mfss_sample_set_failure_reason(const mfss_sample *sample, const char *reason);
 /* After mfss_sample_solve: whether the structure collapsed, and the steps that are filled. Either
    output may be NULL. */

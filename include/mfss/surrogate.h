@@ -46,8 +46,8 @@ typedef enum mfss_surrogate_form {
 } mfss_surrogate_form;
 MFSS_API mfss_status mfss_surrogate_set_form(mfss_surrogate *surrogate, mfss_surrogate_form form);
 
-/* Resets the form, the modes, the level, the linear path, the network, its training and the epochs.
- */
+/* Resets the form, the modes, the level, the linear path, the network, its training and the
+   epochs. */
 MFSS_API mfss_status mfss_surrogate_set_preset(mfss_surrogate *surrogate,
                                                mfss_surrogate_preset preset);
 /* The response keeps the fewest modes that hold this share of its energy, but no more than

@@ -5,8 +5,8 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 
-/* Debian's OpenBLAS has 128 buffers, of which its own threads keep up to 63; other builds have 50.
- */
+/* Debian's OpenBLAS has 128 buffers, of which its own threads keep up to 63; other builds have
+   50. */
 enum { MOST_INSIDE = 48 };
 static const size_t BUFFER_BYTES = (size_t)136 << 20;
 

@@ -76,14 +76,14 @@ typedef struct mf_moments {
 void mf_moments_add(mf_moments *moments, double x, double y);
 double mf_moments_correlation(const mf_moments *moments);
 
-/* Kendall's: the share of the pairs of unequal severities that the scores put in the wrong order.
- */
+/* Kendall's: the share of the pairs of unequal severities that the scores put in the wrong
+   order. */
 double mf_discord(const double *scores, const double *severities, size_t count);
 
 /* Of the models of the latest wave that had any, the one with the most weight; else 0. */
 size_t mf_leading_model(const mf_evidence *evidence, size_t limit);
-/* Between severity and the leading prediction over some runs: the mean of the limits that have one.
- */
+/* Between severity and the leading prediction over some runs: the mean of the limits that have
+   one. */
 double mf_mean_correlation(const mf_evidence *evidence, size_t first_run, size_t end_run);
 
 /* ---- The published formulas. ---- */

@@ -121,8 +121,8 @@ size_t mf_most_runs_with_inputs(const mf_evidence *evidence);
 /* Any sample's inputs: a scout's own, or as mf_sample_inputs. */
 mfss_status mf_inputs_of(const mf_evidence *evidence, const mf_strata *strata,
                          const mfss_problem *problem, uint64_t seed, size_t sample, double *inputs);
-/* A sample with those inputs and its load, and the index, stratum, worker and attempt of `labels`.
- */
+/* A sample with those inputs and its load, and the index, stratum, worker and attempt of
+   `labels`. */
 mfss_status mf_make_sample(const mf_evidence *evidence, const mf_strata *strata,
                            const mfss_problem *problem, uint64_t seed, mfss_sample labels,
                            mfss_sample **sample);

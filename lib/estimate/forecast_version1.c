@@ -1,5 +1,5 @@
-/* The forecasts of waves that were drawn under format 1. Stored estimates depend on every figure.
- */
+/* The forecasts of waves that were drawn under format 1. Stored estimates depend on every
+   figure. */
 #include "estimate/forecast.h"
 
 mf_forecast mf_regression_forecast(const mf_calibration *calibration, mf_scores scores) {

@@ -51,8 +51,8 @@ static bool score(const mf_histogram *histogram, probit *fit, double step[2]) {
         pulls[b] = fit->probability[b] > 0
                        ? mf_normal_density(near) / (mf_normal_cdf(near) * mf_normal_cdf(-near))
                        : 0;
-        /* Where nearly all fail, a bin's error is that of its count of samples, which says nothing.
-         */
+        /* Where nearly all fail, a bin's error is that of its count of samples, which says
+           nothing. */
         pulls[b] *= z > 0 ? 2 * mf_normal_cdf(-z) : 1;
         residuals[b] = histogram->failing[b] - fit->probability[b] * mf_normal_cdf(z);
         double weight = pulls[b] * fit->probability[b] * mf_normal_density(z);

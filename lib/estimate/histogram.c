@@ -47,7 +47,7 @@ static void add_sampling(const filling *work, size_t stratum, double sampling) {
 }
 
 /* Finding a member's inputs is the costly part, so one of every few unlikely members stands for
- them all. A pool is in random order. */
+   them all. A pool is in random order. */
 static double thinning(double chance, size_t member) {
     size_t every = chance > MF_LEAST_CHANCE_BINNED ? 1 : MF_UNLIKELY_MEMBERS_A_BINNED_ONE;
     return member % every == 0 && chance > MF_NEGLIGIBLE_CHANCE ? (double)every : 0;

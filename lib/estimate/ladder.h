@@ -13,8 +13,8 @@ typedef struct mf_ladder {
 } mf_ladder;
 
 /* Sorts the pairs by severity, and grades them. The grades are about equally full. A rung parts the
-   runs at `threshold`, and another those with no finite severity, if there are runs on each side.
- */
+   runs at `threshold`, and another those with no finite severity, if there are runs on each
+   side. */
 void mf_ladder_build(mf_pair *pairs, size_t count, double threshold, mf_ladder *ladder);
 
 /* The map from levels to cuts. `outer` are the cuts below and above all runs. */

@@ -79,7 +79,7 @@ static const double MF_WEIGHT_OF_A_RANGE = 2, MF_SPREADS_A_STRETCH = 4;
 /* ---- Histograms. ---- */
 
 /* Every member with more than the first chance of failing is put in its bins, and one in so many of
- the others, down to the second chance. */
+   the others, down to the second chance. */
 static const double MF_LEAST_CHANCE_BINNED = 0.01, MF_NEGLIGIBLE_CHANCE = 1e-9;
 enum { MF_UNLIKELY_MEMBERS_A_BINNED_ONE = 8 };
 

@@ -9,8 +9,8 @@
 #include <immintrin.h>
 #endif
 
-/* A node's memory: its input one step ago, its reach and one over it, and what its operation keeps.
- */
+/* A node's memory: its input one step ago, its reach and one over it, and what its operation
+   keeps. */
 enum { BEFORE, REACH, PER_REACH, FIRST, SECOND, THIRD };
 
 MF_INLINE mf_floats choose(mf_ints mask, mf_floats yes, mf_floats no) {

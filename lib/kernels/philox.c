@@ -13,7 +13,7 @@ typedef uint64_t words __attribute__((vector_size(4 * MF_LANES)));
 /* Independent chains hide the latency of the multiplications. */
 enum { CHAINS = 3, CHAIN_VALUES = 4 * MF_DOUBLE_LANES, BATCH = CHAINS * CHAIN_VALUES };
 /* Values that are drawn sooner one by one than as part of a batch; and, where there are several
- items, sooner with an item in each lane. */
+   items, sooner with an item in each lane. */
 enum { FEW = 4, SHORT_ROW = BATCH / 2 };
 
 MF_INLINE words multiply(words word, uint64_t multiplier) {

@@ -7,7 +7,7 @@
 
 typedef struct mf_philox_kernels {
     /* The first `count` values of mf_random_uniform from mf_random_start(seed, stream, item), for
-     * `items` items from `first` on, [items][count]. */
+       `items` items from `first` on, [items][count]. */
     void (*uniforms)(uint64_t seed, mf_stream stream, uint64_t first, size_t items, double *values,
                      size_t count);
 } mf_philox_kernels;

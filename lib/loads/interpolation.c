@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-/* On log-log axes no step is wider than this ratio, so that Simpson's rule is exact to five digits.
- */
+/* On log-log axes no step is wider than this ratio, so that Simpson's rule is exact to five
+   digits. */
 static const double WIDEST_RATIO = 1.05;
 
 typedef struct stretch {

@@ -45,8 +45,8 @@ typedef struct mf_family {
     /* Each limit's severity, [count][limits]. */
     mfss_status (*predict)(const void *state, const mf_model_input *inputs, size_t count,
                            double *severities);
-    /* The same, erring on the severe side where it is unsure. A learned variable is made of this.
-     */
+    /* The same, erring on the severe side where it is unsure. A learned variable is made of
+       this. */
     mfss_status (*explore)(const void *state, const mf_model_input *inputs, size_t count,
                            double *severities);
     size_t (*batch_size)(const void *state);

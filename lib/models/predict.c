@@ -108,7 +108,7 @@ static mfss_status measure(const job *work, const buffers *on, size_t slot, size
         }
         for (size_t i = 0; i < limits; i++) {
             /* Any value keeps the estimate unbiased, so a wild one need not end the study. A model
-   blows up where the response is large, so it counts as the worst. */
+               blows up where the response is large, so it counts as the worst. */
             if (work->models[m].family) {
                 severities[m * limits + i] = own[i] < -WILD ? -WILD : own[i] < WILD ? own[i] : WILD;
             }

@@ -74,7 +74,7 @@ void mf_models_keep(mf_models *models, const mf_evidence *evidence, size_t run,
                     const mf_run_records *records);
 
 /* A run that is not the study's, and is never stored. Past MF_MAX_TRAINING_RUNS they are passed
- * over. */
+   over. */
 mfss_status mf_models_add_earlier(mf_models *models, const mfss_sample *sample,
                                   const double *response, size_t steps, const double *severities);
 size_t mf_models_earlier_runs(const mf_models *models);
@@ -101,7 +101,7 @@ mfss_status mf_models_fit(mf_models *models, size_t m, const mf_model_context *c
 /* Makes again, as they were, the fits that a resumed study could not store. */
 mfss_status mf_models_restore(mf_models *models, const mf_model_context *context);
 /* After a fit or its folds gave MFSS_ERROR_NUMERICAL: the last fit stands until there are more
- * runs. */
+   runs. */
 void mf_models_skip_fit(mf_models *models, size_t m, const mf_evidence *evidence);
 
 /* ---- Predictions. ---- */

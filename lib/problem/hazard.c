@@ -8,7 +8,7 @@
 enum { MOST_POINTS = 1000000, POINTS_OF_A_LAW = 400 };
 
 /* A law of annual maxima is tabulated between these rates. 5% of years have no event above the
- * first. */
+   first. */
 static const double FIRST_RATE_OF_A_LAW = 3, LAST_RATE_OF_A_LAW = 1e-12;
 
 static double rate_of(double value, mfss_hazard_values kind, double years) {

@@ -13,8 +13,8 @@ typedef struct mf_hazard_point {
     double intensity, rate;
 } mf_hazard_point;
 
-/* Intensities rise and rates never do. Only the last rate may be 0, and it is below the one before.
- */
+/* Intensities rise and rates never do. Only the last rate may be 0, and it is below the one
+   before. */
 struct mfss_hazard {
     size_t count;
     size_t axes; /* an mfss_hazard_axes */

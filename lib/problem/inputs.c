@@ -10,7 +10,7 @@
 enum { MAX_CORRELATED = 5000 };
 
 /* What a correlation may be off by, as one from single precision is. Stored studies took a diagonal
- within the second figure as it was. */
+   within the second figure as it was. */
 static const double ROUNDING = 1e-6, KEPT_ROUNDING = 1e-9;
 
 static mfss_status add_group(mfss_problem *problem, size_t count, mf_input_group group) {

@@ -36,8 +36,8 @@ static mfss_status read_all_channels(mfss_problem *problem, mf_limit *limit) {
     return limit->terms ? MFSS_OK : MFSS_ERROR_MEMORY;
 }
 
-/* A flag says nothing of near misses, so a collapse limit reads a quantity that rises towards it.
- */
+/* A flag says nothing of near misses, so a collapse limit reads a quantity that rises towards
+   it. */
 mfss_status mf_lend_quantities(mfss_problem *problem) {
     mf_limit lender = {0};
     bool borrowed = false, lent = false;

@@ -138,8 +138,8 @@ mfss_status mf_problem_check_variable(const mfss_problem *problem);
 uint64_t mf_inputs_fingerprint(const mfss_problem *problem);
 uint64_t mf_limits_fingerprint(const mfss_problem *problem);
 
-/* How much may run at once: `threads` of re-entrant work, or `workers` of the caller's callbacks.
- */
+/* How much may run at once: `threads` of re-entrant work, or `workers` of the caller's
+   callbacks. */
 typedef struct mf_concurrency {
     size_t threads, workers;
 } mf_concurrency;
@@ -149,8 +149,8 @@ size_t mf_callback_threads(const mfss_problem *problem, const mf_callback *model
                            mf_concurrency concurrency);
 
 /* The inputs that each mean something by themselves, unlike a load's noise: all of them in a small
-   problem with no load, else the parameters and those added a few at a time. Returns their count.
- */
+   problem with no load, else the parameters and those added a few at a time. Returns their
+   count. */
 enum { MF_MAX_SCALARS = 1024, MF_USUAL_SCALARS = 128 };
 size_t mf_scalar_inputs(const mfss_problem *problem, uint32_t inputs[MF_MAX_SCALARS]);
 
@@ -173,7 +173,7 @@ static inline double mf_limit_sign(const mf_limit *limit) {
 /* One row's severity, from its extremes and last value. */
 double mf_row_severity(const mf_limit *limit, double least, double most, double last);
 /* The first limit that reads the same quantity in the same way, whatever its threshold. Only the
- first few are compared. */
+   first few are compared. */
 size_t mf_first_with_quantity(const mfss_problem *problem, size_t limit);
 /* Gives each collapse limit its quantity, after a change of the limits or of the response. */
 mfss_status mf_lend_quantities(mfss_problem *problem);
@@ -186,8 +186,8 @@ static const size_t MF_STANDS = SIZE_MAX;
    which has been through mf_hold_last_step; with no step at all, its severity is minus infinity. */
 mfss_status mf_severities(const mfss_sample *sample, const double *response, size_t collapse,
                           double *severities, int8_t *sides);
-/* Cuts `steps` back to before any NaN or infinity, and fills all later ones with the last of them.
- */
+/* Cuts `steps` back to before any NaN or infinity, and fills all later ones with the last of
+   them. */
 void mf_hold_last_step(mf_shape shape, size_t *steps, double *response);
 /* A copy of the first whole steps of a history, with room for all; it comes from mf_alloc. */
 mfss_status mf_copy_history(mf_shape shape, const double *history, size_t length, double **copy);

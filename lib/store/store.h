@@ -1,5 +1,5 @@
 /* The study file: one SQLite database, with one writer and any number of readers. See
- * docs/formats.md. */
+   docs/formats.md. */
 #ifndef MF_STORE_STORE_H
 #define MF_STORE_STORE_H
 
@@ -10,7 +10,7 @@ typedef struct mf_store mf_store;
 /* Whether anything is at the path. */
 bool mf_store_exists(const char *path);
 /* Opens or creates the file, as its writer, and changes no study in it. `is_new` says that it holds
- * no study. */
+   no study. */
 mfss_status mf_store_open(const char *path, mf_store **store, bool *is_new);
 /* A copy in memory of what a result needs, in the present format. */
 mfss_status mf_store_snapshot(const char *path, mf_store **store);

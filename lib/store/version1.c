@@ -104,8 +104,8 @@ static mfss_status migrate_counts(mf_store *store, split *parts) {
     return MFSS_OK;
 }
 
-/* The surrogate's records are now named for its one form, and each run says that it lacks no step.
- */
+/* The surrogate's records are now named for its one form, and each run says that it lacks no
+   step. */
 static mfss_status migrate_surrogate(mf_store *store) {
     sqlite3_stmt *select;
     MF_TRY(mf_database_prepare(store,

@@ -97,7 +97,7 @@ static inline double mf_strata_value(const mf_strata *strata, size_t sample) {
 }
 
 /* A study that sorts Phase I anew must not give old numbers to new chains, or to runs that it
- * picks. */
+   picks. */
 enum { MF_CHAINS_RENUMBERED_BY = 1000000000, MF_FIRST_PICKED_SAMPLE = 2100000000 };
 
 size_t mf_stratum_of(const mf_population *population, double value);
@@ -108,7 +108,7 @@ void mf_strata_draw(const mf_strata *strata, size_t stratum, uint64_t seed, size
 void mf_pool_samples(const mf_strata *strata, uint64_t seed, uint64_t number, const size_t *starts,
                      uint32_t *samples);
 /* Any sample's inputs, and the independent normals behind them. `strata` may be NULL for a plain
- sample. */
+   sample. */
 mfss_status mf_sample_normals(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,
                               size_t index, double *normals);
 mfss_status mf_sample_inputs(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,

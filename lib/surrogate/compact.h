@@ -1,6 +1,5 @@
-/* One history in little space: a few shapes, and their amplitudes as a wavelet approximation.
-   In this folder an approximation is divided by sqrt(2^level), so that it has the history's size.
- */
+/* One history in little space: a few shapes, and their amplitudes as a wavelet approximation. In
+   this folder an approximation is divided by sqrt(2^level), so that it has the history's size. */
 #ifndef MF_SURROGATE_COMPACT_H
 #define MF_SURROGATE_COMPACT_H
 
@@ -21,8 +20,8 @@ typedef struct mf_compact {
 } mf_compact;
 
 /* The history must be finite. The level is at most `deepest`. If `centred`, a channel that starts
-   at a value far beyond its own motion has that as its origin, so that the motion keeps its digits.
- */
+   at a value far beyond its own motion has that as its origin, so that the motion keeps its
+   digits. */
 mfss_status mf_compact_make(const mfss_wavelet *wavelet, mf_shape shape, const double *history,
                             size_t deepest, bool centred, mf_arena *arena, mf_compact *compact);
 void mf_compact_encode(const mf_compact *compact, const mfss_wavelet *wavelet, mf_writer *writer);

@@ -131,8 +131,8 @@ static void descend(learner *one, double rate) {
         mf_optimizer_update(one->optimizers + i, gradient, rate * shares[i]);
         gradient += mf_matrix_length(one->model->matrices[i]);
     }
-    /* Runs yield only now and then, so what the elements sense of the inputs is easily overfitted.
-     */
+    /* Runs yield only now and then, so what the elements sense of the inputs is easily
+       overfitted. */
     mf_matrix sense = one->model->matrices[MF_SENSE];
     for (size_t i = (one->model->bank.states + 2) * sense.columns;
          i < mf_matrix_length(sense) - one->model->parameters * sense.columns; i++) {

@@ -39,9 +39,8 @@ void mf_surrogate_encode(const mfss_surrogate *surrogate, mf_writer *writer);
 /* Reads exactly what was encoded, and leaves the reader after it. */
 mfss_status mf_surrogate_decode(mf_reader *reader, mfss_surrogate **surrogate);
 
-/* One run in compact form. It depends on that run and the settings alone, and survives encoding
-   bit for bit. Only the response's first `steps` are learned; the rest must hold the last of them.
- */
+/* One run in compact form. It depends on that run and the settings alone, and survives encoding bit
+   for bit. Only the response's first `steps` are learned; the rest must hold the last of them. */
 typedef struct mf_record mf_record;
 mfss_status mf_record_make(const mfss_surrogate *surrogate, mf_stimulus stimulus,
                            const double *response, size_t steps, mf_record **record);

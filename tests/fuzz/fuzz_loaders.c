@@ -10,8 +10,8 @@
 #include "store/contents.h"
 #include "store/database.h"
 
-/* A text takes microseconds and a study milliseconds, so these shares give each about equal time.
- */
+/* A text takes microseconds and a study milliseconds, so these shares give each about equal
+   time. */
 enum { FIRST_TEXT = 128, TEXTS_A_STORED_FILE = 40, STUDIES_A_RESUMED_ONE = 16 };
 enum { MOST_PARTS = 64, WHOLE = 0, RUNS = 1, FIRST_RECORD = 2, HEADER = 40 };
 

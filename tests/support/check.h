@@ -26,8 +26,8 @@ void check_near(double value, double expected, double tolerance, const char *fil
    succeeds. Each failure must come back as MFSS_ERROR_MEMORY; the sanitizers catch leaks. */
 void check_allocation_failures(mfss_status (*work)(void *context), void *context, long stride);
 
-/* For a test that repeats, over many seeds, what others run too: it gives a sanitizer or an emulator nothing new,
-   and would take it minutes. */
+/* For a test that repeats, over many seeds, what others run too: it gives a sanitizer or an
+   emulator nothing new, and would take it minutes. */
 void skip_if_sanitized(void);
 
 /* A path in this program's own scratch folder, valid until the next call. No file is there. */

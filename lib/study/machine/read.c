@@ -5,7 +5,7 @@
 #include "study/parts/outline.h"
 
 /* Where format 1 does not show a threshold, the level that this share of the runs stay under stands
- * in. */
+   in. */
 static const double STAND_IN_SHARE = 0.9;
 
 static mfss_status stand_in_level(const mf_evidence *evidence, size_t limit, double *level) {

@@ -25,8 +25,8 @@ mfss_status mf_study_assemble(mf_study *study, const mfss_problem *problem,
 mfss_status mf_study_load(mf_study *study, mf_options *stopping);
 /* Stores the problem's outline, as part of the transaction. */
 mfss_status mf_study_describe(const mf_study *study);
-/* Brings the file up to a problem that has more limits than it knows, before the study is loaded.
- */
+/* Brings the file up to a problem that has more limits than it knows, before the study is
+   loaded. */
 mfss_status mf_study_add_limits(const mf_study *study);
 /* As mf_study_result, also while there is no estimate. */
 mfss_status mf_study_record(const mf_study *study, mfss_result **result);

@@ -16,8 +16,8 @@ void mf_study_destroy(mf_study *study);
 
 /* Works until runs are pending or the study has ended. */
 mfss_status mf_study_advance(mf_study *study);
-/* Commits whatever the file lacks. If that fails, the state stays, and the next call tries again.
- */
+/* Commits whatever the file lacks. If that fails, the state stays, and the next call tries
+   again. */
 mfss_status mf_study_flush(mf_study *study);
 
 const mf_evidence *mf_study_evidence(const mf_study *study);
@@ -27,8 +27,8 @@ const char *mf_study_path(const mf_study *study);
 size_t mf_study_pending(const mf_study *study);
 mfss_status mf_study_result(const mf_study *study, mfss_result **result);
 
-/* The caller's time counts for a timer: from the first of these to the second, and on to the next.
- */
+/* The caller's time counts for a timer: from the first of these to the second, and on to the
+   next. */
 void mf_study_start_waiting(mf_study *study);
 void mf_study_count_waiting(mf_study *study, mfss_timer timer);
 

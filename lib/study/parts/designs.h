@@ -20,7 +20,7 @@ void mf_designs_replace_tallies(mf_designs *designs, mf_tally *tallies, bool has
                                 double correlation);
 
 /* The evidence has more limits now than the `before` of its waves. Each new one reads the scores of
- its lender, calibrated on the runs before the wave. */
+   its lender, calibrated on the runs before the wave. */
 mfss_status mf_designs_add_limits(mf_designs *designs, size_t before, const size_t *lenders,
                                   const mf_aim *aims);
 

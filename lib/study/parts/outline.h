@@ -8,8 +8,8 @@
 mfss_status mf_outline_save(const mfss_problem *problem, const mf_factors *factors,
                             const mf_models *models, mf_store *store);
 
-/* Start from {0}. Its problem has shapes, copulas and limits, but no inputs' laws and no callback.
- */
+/* Start from {0}. Its problem has shapes, copulas and limits, but no inputs' laws and no
+   callback. */
 typedef struct mf_outline {
     mfss_problem problem;
     size_t model_count;

@@ -3,10 +3,10 @@
 #include "result/kept.h"
 
 /* In values: a response or a load that is kept whole, and the most that the limits' channels may
- * have. */
+   have. */
 enum { SMALL = 1 << 16, MOST_BY_DEFAULT = 1 << 18 };
-/* In bytes: what is worth a warning, and where keeping stops unless the caller named the channels.
- */
+/* In bytes: what is worth a warning, and where keeping stops unless the caller named the
+   channels. */
 static const double LARGE = 1e9, MOST_UNASKED = 2e9;
 
 typedef struct unsaved {

@@ -18,12 +18,12 @@ size_t mf_runs_pending(const mf_run_log *log);
 
 /* After this, that many more runs can be issued without failing. */
 mfss_status mf_runs_reserve(mf_run_log *log, size_t more);
-/* The sample's run, new if it has none. `strata`, and `predicted`, [models][limits], may be NULL.
- */
+/* The sample's run, new if it has none. `strata`, and `predicted`, [models][limits], may be
+   NULL. */
 size_t mf_runs_issue(mf_run_log *log, const mf_strata *strata, uint32_t sample, mf_run_role role,
                      const double *predicted);
-/* A run with these inputs, which no model has predicted. All earlier runs must have their inputs.
- */
+/* A run with these inputs, which no model has predicted. All earlier runs must have their
+   inputs. */
 void mf_runs_issue_scout(mf_run_log *log, uint32_t sample, const double *inputs);
 /* Makes every run a scout with this value of a new variable, and forgets the population. */
 void mf_runs_make_scouts(mf_run_log *log, const double *variables);
@@ -33,7 +33,7 @@ mfss_status mf_runs_stratify(mf_run_log *log, const mf_strata *strata);
 mfss_status mf_runs_keep_inputs(mf_run_log *log, const mf_strata *strata,
                                 const mfss_problem *problem, uint64_t seed);
 /* Finds the runs whose inputs are an earlier run's. Each is then never due, and takes that one's
- outcome here once it has one. */
+   outcome here once it has one. */
 mfss_status mf_runs_settle_twins(mf_run_log *log);
 /* One model's predictions of all runs, [runs][limits]. */
 void mf_runs_set_predictions(mf_run_log *log, size_t model, const double *predicted);
@@ -43,14 +43,14 @@ void mf_runs_add_seconds(mf_run_log *log, size_t run, double seconds);
 void mf_runs_solve(mf_run_log *log, size_t run, size_t collapse, const double *severities,
                    const int8_t *sides);
 /* Counts a try that failed, and says how many there have been. The run stays pending. The reason is
- lost if memory is short. */
+   lost if memory is short. */
 size_t mf_runs_count_failure(mf_run_log *log, size_t run, const char *reason);
 void mf_runs_give_up(mf_run_log *log, size_t run);
 /* Makes a run as it was when it was issued. */
 void mf_runs_reissue(mf_run_log *log, size_t run);
 
 /* Gives the evidence more limits, with no predictions; then each solved run its last `count`
- * severities. */
+   severities. */
 mfss_status mf_runs_add_limits(mf_run_log *log, size_t limits);
 void mf_runs_measure(mf_run_log *log, size_t run, size_t count, const double *severities,
                      const int8_t *sides);

@@ -1,5 +1,5 @@
-/* Whether the caller's variable will do, and which variable sorts Phase I once scouting has ended.
- */
+/* Whether the caller's variable will do, and which variable sorts Phase I once scouting has
+   ended. */
 #include "core/text.h"
 #include "study/planners/planners.h"
 #include "study/planners/screening.h"

@@ -39,8 +39,8 @@ mfss_status mf_predict_samples(const mf_parts *parts, const uint32_t *samples, s
 mfss_status mf_predict_response(const mf_parts *parts, size_t model, uint32_t sample,
                                 double **response);
 /* The guided method's next step for a model: its folds, or its fit. The estimate is unbiased with
- any model, so a fit that the runs defeat leaves the study with the last fit, or without that model.
- */
+   any model, so a fit that the runs defeat leaves the study with the last fit, or without that
+   model. */
 mfss_status mf_train_model(const mf_parts *parts, size_t model, bool by_folds);
 /* Puts a model through its folds, and gives each run the prediction of the one that lacked it. */
 mfss_status mf_validate_model(const mf_parts *parts, size_t model, size_t folds,

@@ -1,5 +1,5 @@
 /* The planner of the published estimators: plain and stratified sampling, with or without a control
- * variate. */
+   variate. */
 #include <string.h>
 
 #include "study/planners/planners.h"

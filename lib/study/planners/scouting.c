@@ -1,6 +1,6 @@
 /* The runs that a study picks in order to learn a stratification variable. They only train, so they
-   may be any runs: first a spread of them, then round by round those that the models think severe.
- */
+   may be any runs: first a spread of them, then round by round those that the models think
+   severe. */
 #include <string.h>
 
 #include "core/normal.h"
@@ -50,7 +50,7 @@ static uint32_t next_picked_sample(const mf_parts *parts, const picks *own) {
 }
 
 /* One column of a Latin hypercube that is wider than the input itself, so that it brushes the
- * tails. */
+   tails. */
 static void spread_input(double *normals, size_t stride, size_t count, mf_random *random) {
     for (size_t n = 0; n < count; n++) {
         size_t other = mf_random_below(random, n + 1);
@@ -90,8 +90,8 @@ static bool is_taken(const mf_parts *parts, const picks *own, const double *inpu
     return taken;
 }
 
-/* The first member that is not a run yet, from where the weights, in this order, add up to `sum`.
- */
+/* The first member that is not a run yet, from where the weights, in this order, add up to
+   `sum`. */
 static mfss_status pick_at(const mf_screening *seen, const mf_screened *order,
                            const double *weights, double sum, picks *own) {
     const mf_parts *parts = seen->parts;

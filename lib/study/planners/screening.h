@@ -32,7 +32,7 @@ double mf_screening_chance(const mf_screening *screening, size_t model, size_t l
 bool mf_screening_reaches_limits(const mf_screening *screening);
 
 /* Each member's weight if some limit is in doubt there, else 0: a model says that it fails only
- when it explores. Weights are over that limit's chance of failing. They live in the arena. */
+   when it explores. Weights are over that limit's chance of failing. They live in the arena. */
 mfss_status mf_screening_doubts(mf_screening *screening, double **doubts);
 
 /* The members in falling order of one prediction, in `order`, which has room for them. */

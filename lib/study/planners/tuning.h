@@ -35,8 +35,7 @@ static const double MF_RUNS_BEYOND_ASSUMED = 0.1, MF_RUNS_BEYOND_FOR_HALF_TRUST 
 
 /* The first pool's squared COV is aimed at one over this. */
 static const double MF_FAILURES_IN_A_FIRST_POOL = 100;
-/* A pool this many times the model's gain, for each run, adds a quarter to the draws'
- * variance. */
+/* A pool this many times the model's gain, for each run, adds a quarter to the draws' variance. */
 static const double MF_MEMBERS_A_GAIN = 4;
 /* Bounds on the pool's members for each run. Past MF_USUAL_BUDGET they shrink towards the last, so
    that a long study's pools do not grow with it (`bench/run scaling`). */
@@ -61,8 +60,8 @@ static const double MF_MOST_LOW_FIDELITY_RUNS = 1e6;
 /* ---- Learning a variable. `bench/run alone` set these. ---- */
 
 enum {
-    /* The first runs are this many more than the scalar inputs. A round is this part of the budget.
-     */
+    /* The first runs are this many more than the scalar inputs. A round is this part of the
+       budget. */
     MF_FIRST_SCOUTS = 10,
     MF_BUDGETS_A_ROUND = 16,
     /* Rounds go on, within these bounds, until each limit has this many runs beyond it. */
@@ -93,10 +92,10 @@ enum {
 static const double MF_LEAST_PROBED_REACH = 2.5;
 static const double MF_MOST_SCOUTING_SHARE = 0.4;
 /* Rounds also go on while this share of the failures is in doubt. Up to the second share of a round
- goes to those. */
+   goes to those. */
 static const double MF_LEAST_DOUBT = 0.25, MF_MOST_DOUBTFUL_PICKS = 0.75;
-/* The first runs' scalars have this many times their usual deviation, and stay within the second.
- */
+/* The first runs' scalars have this many times their usual deviation, and stay within the
+   second. */
 static const double MF_FIRST_SPREAD = 1.7, MF_FURTHEST_SPREAD = 3.5;
 /* The probability that the first round screens down to, its factor in each later one, and the
    least. A screening vouches for probabilities the last figure under its depth. */
@@ -105,10 +104,10 @@ static const double MF_FIRST_DEPTH = 1e-4, MF_DEPTH_STEP = 1e-3, MF_DEEPEST = 1e
 /* Picks are from the first figure rarer than a failure to the second more common. */
 static const double MF_PICKS_BEYOND = 5, MF_PICKS_SHORT = 20;
 /* Phase I grows with the budget, or as a target COV falls under the first figure, up to this
- * factor. */
+   factor. */
 static const double MF_USUAL_TARGET_COV = 0.08, MF_MOST_LEARNED_SAMPLES_FACTOR = 16;
-/* A learned variable's top stratum is no more likely than this, so that curves reach past a limit.
- */
+/* A learned variable's top stratum is no more likely than this, so that curves reach past a
+   limit. */
 static const double MF_MOST_COMMON_TOP_STRATUM = 5e-3;
 
 /* The caller's variable is weak if its strata leave this part of plain sampling's variance. */

@@ -12,8 +12,8 @@ mfss_status mf_select_terms(mf_equation *equation, const mf_gram *gram, size_t f
 mfss_status mf_fit_weights(mf_equation *equation, const mf_gram *gram, size_t count, double ridge,
                            double *residuals);
 
-/* Moves the constants inside the nodes by Gauss-Newton steps, the weights being refitted for each.
- */
+/* Moves the constants inside the nodes by Gauss-Newton steps, the weights being refitted for
+   each. */
 mfss_status mf_refine_constants(mf_equation *equation, const mf_steps *steps, size_t attempts);
 
 #endif
