@@ -27,7 +27,7 @@ def make_problem(case: str) -> mfss.Problem:
 def brute_force(seed: int) -> list[float]:
     """Scales are drawn evenly in their logarithm, and weighed back to the hazard."""
     problem, random = make_problem("collapse"), np.random.default_rng(seed)
-    logs = random.uniform(*np.log(SCALES[[0, -1]]), BRUTE_FORCE_RUNS)
+    logs = random.uniform(np.log(SCALES[0]), np.log(SCALES[-1]), BRUTE_FORCE_RUNS)
     weights = 1e-3 * SLOPE * np.exp(-SLOPE * logs) * np.ptp(np.log(SCALES)) / BRUTE_FORCE_RUNS
     signs = -np.ones(BRUTE_FORCE_RUNS)
     for run, scale in enumerate(np.exp(logs)):

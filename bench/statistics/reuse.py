@@ -3,6 +3,7 @@ study's runs handed to one of a design 5% stronger."""
 
 import shutil
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -23,7 +24,7 @@ def with_residual() -> mfss.Problem:
 
 
 def stronger() -> mfss.Problem:
-    """Its equations are similar: scaling the strength is scaling the load back, and the response."""
+    """By similarity, scaling the strength is scaling the load back, and then the response."""
     original, problem = structure("degrading", STOREYS), structure("degrading", STOREYS)
     problem.set_high_fidelity(
         lambda sample: STRONGER * original.solve(mfss.Sample(inputs=sample.inputs / STRONGER)),
@@ -74,11 +75,12 @@ def reference(is_stronger: bool, seed: int) -> list[float]:
 def main() -> None:
     later, redesigns = map(int, sys.argv[1:] or ["40", "20"])
     print_head("Study", *ERROR_COLUMNS, "Reference", "Its COV")
-    for name, compute, seeds in [
+    studies: list[tuple[str, Callable[[int], list[float]], int]] = [
         ("A later limit", later_limit, later),
         ("Stronger, with the earlier runs", partial(redesign, 120, True), redesigns),
         ("Stronger, without", partial(redesign, 200, False), redesigns),
-    ]:
+    ]
+    for name, compute, seeds in studies:
         is_stronger = compute is not later_limit
         (truth,) = each_seed(f"reference_{is_stronger}", partial(reference, is_stronger), [1000])
         rows = each_seed(name, compute, range(1, seeds + 1))

@@ -35,7 +35,7 @@ def add_member(start: int, end: int, inertia: float) -> None:
 
 
 def build(strength: float, capping_rotation: float) -> None:
-    """Hinges are at the columns' feet and the beams' ends. They soften past the capping rotation."""
+    """Hinges at the columns' feet and the beams' ends soften past the capping rotation."""
     ops.wipe()
     ops.logFile(os.devnull, "-noEcho")
     ops.model("basic", "-ndm", 2, "-ndf", 3)
@@ -85,7 +85,7 @@ def advance_to(time: float) -> None:
 
 
 def solve(sample: mfss.Sample) -> NDArray[np.float64]:
-    """The storeys' drift ratios. The first two inputs are the hinges' strength and capping rotation."""
+    """The storeys' drift ratios. The first inputs are the hinges' strength and capping rotation."""
     assert sample.load is not None
     build(*sample.inputs[:2])
     shake(sample.load[:, 0], sample.load_dt)

@@ -20,7 +20,8 @@ problem.add_normal_inputs(2)
 problem.set_stratification_variable(lambda samples: samples.inputs[:, 0], vectorized=True)
 problem.set_high_fidelity(lambda sample: sample.inputs @ [0.96, 0.28], channels=1)
 problem.add_above_limit("sum", channel=0, threshold=2.5)
-result = mfss.Estimator(problem, budget=60, phase_one_samples=20_000, study_file="sum.mfss", progress=True).run()
+settings = {"budget": 60, "phase_one_samples": 20_000, "study_file": "sum.mfss", "progress": True}
+result = mfss.Estimator(problem, **settings).run()
 low, high = result[0].interval(0.999)
 assert low < math.erfc(2.5 / math.sqrt(2)) / 2 < high
 print(*{line.split()[-1] for line in open("/proc/self/maps") if "libmfss" in line})
