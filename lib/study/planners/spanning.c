@@ -111,7 +111,7 @@ static mfss_status choose_probes(const mf_parts *parts, uint32_t *probes, size_t
         width > mf_min(parts->options->budget / MF_BUDGET_A_PROBED_INPUT, MF_MOST_PROBED_INPUTS)) {
         return MFSS_OK;
     }
-    uint32_t ends[MF_MOST_PROBED_INPUTS][2];
+    uint32_t ends[MF_MOST_PROBED_INPUTS][2] = {{0}};
     double reach[MF_MOST_PROBED_INPUTS][2] = {{0}};
     MF_TRY(find_ends(parts, ends, reach));
     for (size_t k = 0; k < 2 * width; k++) {
