@@ -46,19 +46,6 @@ mfss_status mf_label_inputs(mfss_problem *problem, mf_label label, const char *n
     return MFSS_OK;
 }
 
-mfss_status mfss_problem_name_inputs(mfss_problem *problem, size_t first, size_t count,
-                                     const char *name, const char *unit) {
-    MF_REQUIRE(problem);
-    MF_REQUIRE(name);
-    MF_TRY(mf_check_span(problem, first, count, MF_MAX_INPUTS));
-    if (problem->hazard && count > 1 && problem->hazard_input - first < count) {
-        return mf_fail(MFSS_ERROR_ARGUMENT, "input %zu is the intensity, which joins no group",
-                       problem->hazard_input);
-    }
-    return mf_label_inputs(problem, (mf_label){.first = first, .count = count}, name,
-                           unit ? unit : "");
-}
-
 mfss_status mfss_problem_set_limit_unit(mfss_problem *problem, size_t limit, const char *unit) {
     MF_REQUIRE(problem);
     MF_REQUIRE(unit);
