@@ -17,7 +17,7 @@ foreach source : test_sources
   test(name, executable(name, source, include_directories: test_include,
       link_with: test_support, link_args: '-Wl,--wrap=posix_memalign',
       dependencies: [internal_dep, cmocka, dependency('dl')]),
-    env: test_env, suite: 'unit', timeout: 600)
+    env: test_env, suite: 'unit', timeout: 600, priority: name == 'test_guided' ? 1 : 0)
 endforeach
 
 if get_option('examples')

@@ -86,7 +86,7 @@ def test_ask_and_tell_give_the_same_answer():
         estimator.run()
     seed, lacking = estimator.ask_phase_one()
     values = problem.stratification_values(len(lacking), seed=seed, first=lacking.start)
-    estimator.tell_phase_one(lacking.start, values)
+    estimator.tell_phase_one(lacking.start, values, shared=True)
     while indices := estimator.ask():
         for index in reversed(indices):
             sample = pickle.loads(pickle.dumps(estimator.sample(index)))

@@ -23,7 +23,7 @@ __all__ = [
 def _at(frequencies: ArrayLike, name: str, *parameters: float) -> Array:
     hertz = as_array("frequencies", frequencies, ("count",))
     values = np.empty(hertz.size)
-    call("spectrum_" + name, *parameters, hertz, values, values.size)
+    call(name, *parameters, hertz, values, values.size)
     return values
 
 
@@ -31,21 +31,21 @@ def von_karman(
     frequencies: ArrayLike, *, deviation: float, integral_length: float, speed: float
 ) -> Array:
     """Turbulence with this standard deviation, in a wind of this mean speed."""
-    return _at(frequencies, "von_karman", deviation, integral_length, speed)
+    return _at(frequencies, "spectrum_von_karman", deviation, integral_length, speed)
 
 
 def kaimal(
     frequencies: ArrayLike, *, deviation: float, integral_length: float, speed: float
 ) -> Array:
     """Turbulence with this standard deviation, in a wind of this mean speed."""
-    return _at(frequencies, "kaimal", deviation, integral_length, speed)
+    return _at(frequencies, "spectrum_kaimal", deviation, integral_length, speed)
 
 
 def davenport_coherence(
     frequencies: ArrayLike, *, distance: float, speed: float, decay: float = 10.0
 ) -> Array:
     """exp(-decay f distance / speed)."""
-    return _at(frequencies, "davenport_coherence", decay, distance, speed)
+    return _at(frequencies, "spectrum_davenport_coherence", decay, distance, speed)
 
 
 def jonswap(
@@ -56,14 +56,14 @@ def jonswap(
     enhancement: float = 3.3,
 ) -> Array:
     """The elevation of a growing sea."""
-    return _at(frequencies, "jonswap", significant_height, peak_period, enhancement)
+    return _at(frequencies, "spectrum_jonswap", significant_height, peak_period, enhancement)
 
 
 def pierson_moskowitz(
     frequencies: ArrayLike, *, significant_height: float, peak_period: float
 ) -> Array:
     """The elevation of a fully developed sea."""
-    return _at(frequencies, "jonswap", significant_height, peak_period, 1)
+    return _at(frequencies, "spectrum_jonswap", significant_height, peak_period, 1)
 
 
 def clough_penzien(
@@ -77,7 +77,7 @@ def clough_penzien(
 ) -> Array:
     """Ground acceleration: white noise through the soil's filter, and then a high pass."""
     filters = soil_frequency, soil_damping, pass_frequency, pass_damping
-    return _at(frequencies, "clough_penzien", density, *filters)
+    return _at(frequencies, "spectrum_clough_penzien", density, *filters)
 
 
 def kanai_tajimi(
@@ -88,4 +88,4 @@ def kanai_tajimi(
     soil_damping: float = 0.6,
 ) -> Array:
     """Ground acceleration: white noise through the soil's filter."""
-    return _at(frequencies, "clough_penzien", density, soil_frequency, soil_damping, 0, 1)
+    return _at(frequencies, "spectrum_clough_penzien", density, soil_frequency, soil_damping, 0, 1)
