@@ -12,12 +12,17 @@ test_support = static_library('test_support', 'support/check.c', 'support/linear
 # Study files are synced at every run, which is slow on a disk and proves nothing in a test.
 test_env = import('fs').is_dir('/dev/shm') ? {'TMPDIR': '/dev/shm'} : {}
 
+# These repeat whole studies or fits. They start first, and CI leaves them out under ASan.
+slow_tests = ['test_guided', 'test_low_fidelity', 'test_failed_runs', 'test_kill',
+              'test_surrogate_accuracy']
+
 foreach source : test_sources
   name = import('fs').stem(source)
   test(name, executable(name, source, include_directories: test_include,
       link_with: test_support, link_args: '-Wl,--wrap=posix_memalign',
       dependencies: [internal_dep, cmocka, dependency('dl')]),
-    env: test_env, suite: 'unit', timeout: 600, priority: name == 'test_guided' ? 1 : 0)
+    env: test_env, suite: name in slow_tests ? ['unit', 'slow'] : 'unit', timeout: 600,
+    priority: name in slow_tests ? 1 : 0)
 endforeach
 
 if get_option('examples')
