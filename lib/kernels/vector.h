@@ -19,8 +19,10 @@ typedef double mf_doubles __attribute__((vector_size(4 * MF_LANES)));
 #if __has_builtin(__builtin_shufflevector)
 #define MF_SHUFFLE __builtin_shufflevector
 #else
+#define MF_LANE_NUMBERS(vector)                                                                    \
+    __typeof__(((vector) < (vector))[0]) __attribute__((vector_size(sizeof(vector))))
 #define MF_SHUFFLE(first, second, ...)                                                             \
-    __builtin_shuffle(first, second, (__typeof__((first) < (second))){__VA_ARGS__})
+    __builtin_shuffle(first, second, (MF_LANE_NUMBERS(first)){__VA_ARGS__})
 #endif
 
 MF_INLINE mf_floats mf_load_floats(const float *source) {

@@ -24,8 +24,7 @@ static bool shares_curve(const mf_summary *summary, size_t i, size_t other) {
     return summary->result->answers[other].quantity == summary->result->answers[i].quantity;
 }
 
-static mf_axis quantity_axis(const mf_summary *summary, size_t i, const char *name,
-                             char label[LABEL_SIZE]) {
+static mf_axis quantity_axis(const mf_summary *summary, size_t i, const char *name, char *label) {
     const mf_limit_summary *limit = &summary->limits[i];
     const char *unit = summary->result->answers[i].unit;
     for (size_t other = 0; other < summary->limit_count && !*unit; other++) {
