@@ -16,7 +16,8 @@ static void add_sensor(mf_equation *equation, const double *weights) {
     float *row = equation->sensors + equation->sensor_count * width;
     for (size_t c = 0; norm > 0 && isfinite(norm) && c < width; c++) {
         row[c] = (float)(weights[c] / norm);
-        nearest = fmax(nearest, fabsf(row[c]));
+        /* With fmax here, GCC 12 crashes when it compiles for ARM. */
+        nearest = fabsf(row[c]) > nearest ? fabsf(row[c]) : nearest;
     }
     for (const float *other = equation->sensors; nearest > 0 && other < row; other += width) {
         double cosine = 0;
