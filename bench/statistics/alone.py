@@ -1,9 +1,7 @@
 """`bench/run alone [NAME=SEEDS...]`: default studies with no stratification variable."""
 
-import sys
-
 from structures import TUNED
-from studies import ERROR_COLUMNS, error_cells, print_head, print_row, study
+from studies import ERROR_COLUMNS, error_cells, print_head, print_row, seeds_asked, study
 
 BUDGETS = {"four-branch": 120, "pulse": 120, "rp8": 120, "rp14": 120, "rp22": 120, "damped": 500}
 STATIC = ["four-branch", "pulse", "rp8", "rp14", "rp22", "rp54", "rp107"]
@@ -11,7 +9,7 @@ DYNAMIC = [*TUNED, "bouc-wen", "damped", "degrading:crude", "roll:crude"]
 
 
 def main() -> None:
-    asked = {name: int(seeds) for name, seeds in (given.split("=") for given in sys.argv[1:])}
+    asked = seeds_asked()
     print_head("Problem", *ERROR_COLUMNS)
     for name, seeds in (asked or dict.fromkeys(STATIC, 200) | dict.fromkeys(DYNAMIC, 20)).items():
         case = name if ":" in name else f"{name}:alone"

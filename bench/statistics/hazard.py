@@ -1,6 +1,5 @@
 """`bench/run hazard [CASE=SEEDS...]`: rates and fragilities from 300 runs, with no variable."""
 
-import sys
 from functools import partial
 
 import mfss
@@ -8,7 +7,7 @@ import numpy as np
 from hazard_cases import DISPERSION, MEDIAN, SLOPE, exact_rate, hazard_problem
 from known import STEPS, each_seed, structure
 from scipy import optimize, stats
-from studies import print_head, print_row
+from studies import print_head, print_row, seeds_asked
 
 SEEDS = {"exact": 200, "rare": 200, "collapse": 20}
 RARE = {"median": 10.0, "dispersion": 0.3}
@@ -61,7 +60,7 @@ def study(case: str, seed: int) -> list[float]:
 
 
 def main() -> None:
-    asked = {name: int(seeds) for name, seeds in (given.split("=") for given in sys.argv[1:])}
+    asked = seeds_asked()
     print_head("Case", "Studies", "Answer", "Truth", "Bias", "RMS error", "95% interval holds")
     for case, seeds in (asked or SEEDS).items():
         rows = each_seed(f"hazard_{case}", partial(study, case), range(1, seeds + 1))

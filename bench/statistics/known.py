@@ -1,6 +1,5 @@
 """The known cases as Python problems, and seeds that are kept between runs of a benchmark."""
 
-import ctypes
 import json
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
@@ -10,16 +9,14 @@ import mfss
 import numpy as np
 from mfss._library import ffi
 from numpy.typing import NDArray
-from studies import BUILD, CORES, results_folder
+from studies import CORES, open_problem, results_folder
 
 STEPS = 600
 
 
 def structure(name: str, channels: int) -> mfss.Problem:
     """Its load and solver stay in C. A Problem cannot be made of a C one in any public way."""
-    cases = ctypes.CDLL(str(BUILD / "bench" / "statistics" / "libknown_cases.so"))
-    cases.open_problem.restype = ctypes.c_void_p
-    address = cases.open_problem(name.encode(), ctypes.c_size_t(0), ctypes.byref(ctypes.c_double()))
+    address, _ = open_problem(name)
     problem = mfss.Problem()
     problem._pointer = ffi.cast("mfss_problem *", address)
     problem._response_shape, problem._solver = (STEPS, channels), problem.solve

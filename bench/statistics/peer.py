@@ -1,6 +1,5 @@
 """OpenTURNS' subset simulation, on the same solvers as the library's own studies."""
 
-import ctypes
 import json
 
 import numpy as np
@@ -8,7 +7,7 @@ import openturns as ot
 from native import Native
 from numpy.typing import NDArray
 from scipy.special import ndtr
-from studies import BUILD, results_folder
+from studies import open_problem, results_folder
 
 
 class Case:
@@ -16,13 +15,8 @@ class Case:
 
     def __init__(self, name: str, limit: int) -> None:
         self.native = Native()
-        cases = ctypes.CDLL(str(BUILD / "bench" / "statistics" / "libknown_cases.so"))
-        cases.open_problem.restype = ctypes.c_void_p
-        threshold = ctypes.c_double()
-        self.problem = cases.open_problem(
-            name.encode(), ctypes.c_size_t(limit), ctypes.byref(threshold)
-        )
-        self.threshold, self.limit = threshold.value, limit
+        self.problem, self.threshold = open_problem(name, limit)
+        self.limit = limit
         self.width = self.native.problem_input_count(self.problem)
         self.quantities = np.empty(self.native.problem_limit_count(self.problem))
         self.response = np.empty(0)

@@ -1,8 +1,10 @@
 """Repeated whole studies, and their errors against the truth."""
 
+import ctypes
 import hashlib
 import os
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -42,6 +44,20 @@ class Errors:
             median_cov=float(np.median(cov[seen])),
             coverage=np.mean((low <= truth) & (truth <= high)),
         )
+
+
+def open_problem(name: str, limit: int = 0) -> tuple[int, float]:
+    """The address of a known case's mfss_problem, and a limit's threshold."""
+    cases = ctypes.CDLL(str(BUILD / "bench" / "statistics" / "libknown_cases.so"))
+    cases.open_problem.restype = ctypes.c_void_p
+    threshold = ctypes.c_double()
+    address = cases.open_problem(name.encode(), ctypes.c_size_t(limit), ctypes.byref(threshold))
+    return address, threshold.value
+
+
+def seeds_asked() -> dict[str, int]:
+    """From arguments of the form NAME=SEEDS."""
+    return {name: int(seeds) for name, seeds in (given.split("=") for given in sys.argv[1:])}
 
 
 def results_folder() -> Path:

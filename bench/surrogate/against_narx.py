@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 from native import Native
 from numpy.typing import NDArray
-from studies import BUILD, print_head, print_row
+from studies import open_problem, print_head, print_row
 
 narx = importlib.import_module("sysidentpy.model_structure_selection")  # it has no type stubs
 basis = importlib.import_module("sysidentpy.basis_function")
@@ -26,9 +26,7 @@ native = Native()
 
 
 def solve_runs(name: str) -> tuple[Array, Array]:
-    cases = ctypes.CDLL(str(BUILD / "bench" / "statistics" / "libknown_cases.so"))
-    cases.open_problem.restype = ctypes.c_void_p
-    problem = cases.open_problem(name.encode(), ctypes.c_size_t(0), ctypes.byref(ctypes.c_double()))
+    problem, _ = open_problem(name)
     loads, responses = [], []
     for inputs in 1.5 * np.random.default_rng(1).standard_normal((2 * RUNS, STEPS)):
         sample = native.new("sample_create", problem, inputs, STEPS, 0, 0, 0, 0)

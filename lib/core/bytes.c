@@ -45,6 +45,12 @@ void mf_put_text(mf_writer *writer, const char *format, ...) {
     }
 }
 
+void mf_put_shape(mf_writer *writer, mf_shape shape) {
+    mf_put_u64(writer, shape.channels);
+    mf_put_u64(writer, shape.steps);
+    mf_put_double(writer, shape.dt);
+}
+
 void mf_put_string(mf_writer *writer, const char *text) {
     size_t length = text ? strlen(text) : 0;
     mf_put_u64(writer, length);

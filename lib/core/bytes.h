@@ -16,6 +16,7 @@ void mf_put(mf_writer *writer, const void *items, size_t count, size_t size);
 void mf_put_u64(mf_writer *writer, uint64_t value);
 void mf_put_double(mf_writer *writer, double value);
 void mf_put_doubles(mf_writer *writer, const double *values, size_t count);
+void mf_put_shape(mf_writer *writer, mf_shape shape);
 /* Its length and then its bytes; NULL is "". */
 void mf_put_string(mf_writer *writer, const char *text);
 /* As UTF-8. */

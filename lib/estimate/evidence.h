@@ -116,6 +116,10 @@ static inline double mf_predicted(const mf_evidence *evidence, size_t run, size_
 /* Copies the population; NULL means that there is no Phase I. */
 mfss_status mf_evidence_set_population(mf_evidence *evidence, const mf_population *population);
 mfss_status mf_evidence_reserve_runs(mf_evidence *evidence, size_t count);
+/* The run itself, or the twin that the solver ran in its place. */
+static inline size_t mf_solved_run(const mf_evidence *evidence, size_t run) {
+    return evidence->runs[run].twin ? evidence->runs[run].twin - 1 : run;
+}
 /* Later runs keep no inputs, so that a long study's memory and file stay small. */
 size_t mf_most_runs_with_inputs(const mf_evidence *evidence);
 /* Any sample's inputs: a scout's own, or as mf_sample_inputs. */

@@ -24,9 +24,8 @@ typedef struct mf_callback {
     mf_shared *shared;
 } mf_callback;
 
-/* Each takes over the caller's reference, on failure too. */
-mfss_status mf_problem_adopt_load(mfss_problem *problem, mf_shape shape, mf_callback load);
-/* A batch callback. A row's value must not depend on the batch around it. */
+/* It takes over the caller's reference, on failure too.
+   A batch callback. A row's value must not depend on the batch around it. */
 mfss_status mf_problem_adopt_variable(mfss_problem *problem, mf_callback variable);
 
 #endif

@@ -152,7 +152,8 @@ bool mf_inputs_repeat(const mfss_problem *problem) {
     return repeat;
 }
 
-mfss_status mf_check_span(const mfss_problem *problem, size_t first, size_t count, size_t most) {
+static mfss_status check_span(const mfss_problem *problem, size_t first, size_t count,
+                              size_t most) {
     MF_TRY(mf_check_index("the first input", first, problem->input_count));
     return mf_check_count("the count of inputs", count, 1,
                           mf_min(most, problem->input_count - first));
@@ -188,7 +189,7 @@ mfss_status mfss_problem_correlate_inputs(mfss_problem *problem, size_t first, s
                                           const double *correlation) {
     MF_REQUIRE(problem);
     MF_REQUIRE(correlation);
-    MF_TRY(mf_check_span(problem, first, count, MAX_CORRELATED));
+    MF_TRY(check_span(problem, first, count, MAX_CORRELATED));
     MF_TRY(check_correlation(correlation, count));
     MF_TRY(mf_blas_prepare());
     for (size_t c = 0; c < problem->copula_count; c++) {
@@ -216,7 +217,7 @@ mfss_status mfss_problem_correlate_inputs(mfss_problem *problem, size_t first, s
 
 mfss_status mfss_problem_mark_parameters(mfss_problem *problem, size_t first, size_t count) {
     MF_REQUIRE(problem);
-    MF_TRY(mf_check_span(problem, first, count, MF_MAX_PARAMETERS - problem->parameter_count));
+    MF_TRY(check_span(problem, first, count, MF_MAX_PARAMETERS - problem->parameter_count));
     for (size_t p = 0; p < problem->parameter_count; p++) {
         if (problem->parameters[p] - first < count) {
             return mf_fail(MFSS_ERROR_ARGUMENT, "input %zu is already marked as a parameter",
@@ -253,7 +254,7 @@ mfss_status mfss_problem_name_inputs(mfss_problem *problem, size_t first, size_t
                                      const char *name, const char *unit) {
     MF_REQUIRE(problem);
     MF_REQUIRE(name);
-    MF_TRY(mf_check_span(problem, first, count, MF_MAX_INPUTS));
+    MF_TRY(check_span(problem, first, count, MF_MAX_INPUTS));
     if (problem->hazard && count > 1 && problem->hazard_input - first < count) {
         return mf_fail(MFSS_ERROR_ARGUMENT, "input %zu is the intensity, which joins no group",
                        problem->hazard_input);

@@ -10,7 +10,7 @@ static mfss_status copy_label(mfss_problem *problem, const char *what, const cha
     size_t length = strnlen(text, LONGEST_LABEL + 1);
     MF_TRY(mf_check_count(what, length, least, LONGEST_LABEL));
     problem->arena.failed = false;
-    char *made = mf_arena_copy(&problem->arena, text, length + 1, 1);
+    char *made = mf_arena_text(&problem->arena, text);
     *copy = made ? made : *copy;
     return made ? MFSS_OK : MFSS_ERROR_MEMORY;
 }

@@ -89,7 +89,7 @@ mfss_status mf_problem_copy(const mfss_problem *source, mfss_problem **copy) {
     return MFSS_OK;
 }
 
-mfss_status mf_problem_adopt_load(mfss_problem *problem, mf_shape shape, mf_callback load) {
+static mfss_status adopt_load(mfss_problem *problem, mf_shape shape, mf_callback load) {
     mfss_status status = mf_check_shape("load", shape);
     release(status == MFSS_OK ? problem->load : load);
     if (status == MFSS_OK) {
@@ -107,7 +107,7 @@ mfss_status mf_problem_adopt_load_with(mfss_problem *problem, mf_input_group inp
         release(load);
         return status;
     }
-    return mf_problem_adopt_load(problem, shape, load);
+    return adopt_load(problem, shape, load);
 }
 
 mfss_status mfss_problem_scale_load(mfss_problem *problem, size_t input, double reference) {
@@ -132,8 +132,7 @@ mfss_status mfss_problem_set_load(mfss_problem *problem, size_t channels, size_t
                                   mfss_callback load, void *user) {
     MF_REQUIRE(problem);
     MF_REQUIRE(load);
-    return mf_problem_adopt_load(problem, (mf_shape){channels, steps, dt},
-                                 (mf_callback){load, user, NULL});
+    return adopt_load(problem, (mf_shape){channels, steps, dt}, (mf_callback){load, user, NULL});
 }
 
 mfss_status mfss_problem_set_stratification_batch(mfss_problem *problem, mfss_callback variable,

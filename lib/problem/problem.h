@@ -111,8 +111,6 @@ mfss_status mf_add_named_inputs(mfss_problem *problem, size_t count, mf_input_gr
                                 const char *name);
 mfss_status mf_label_inputs(mfss_problem *problem, mf_label label, const char *name,
                             const char *unit);
-/* That `count` inputs from `first` exist, and are at most `most`. */
-mfss_status mf_check_span(const mfss_problem *problem, size_t first, size_t count, size_t most);
 const mf_input_group *mf_group_of(const mfss_problem *problem, size_t input);
 /* Whether two samples are likely to have the same inputs, and the solver then the same response. */
 bool mf_inputs_repeat(const mfss_problem *problem);

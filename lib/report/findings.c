@@ -115,9 +115,9 @@ void mf_put_criterion(mf_writer *out, const mf_summary *summary, size_t i) {
     if (limit->is_collapse) {
         mf_put_text(out, "<td>it collapses");
     } else {
-        mf_put_text(out, "<td>%s %s%s", limit->below ? "below" : "above",
-                    mf_say_given(limit->threshold).text, *answer->unit ? "&nbsp;" : "");
-        mf_put_markup(out, answer->unit);
+        mf_put_text(out, "<td>%s %s", limit->below ? "below" : "above",
+                    mf_say_given(limit->threshold).text);
+        mf_put_unit(out, answer->unit);
     }
     if (result->collapsed_count && !limit->is_collapse) {
         mf_put_text(out, "<small>%s</small>",

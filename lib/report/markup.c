@@ -26,6 +26,11 @@ void mf_begin_limit_row(mf_writer *out, const mf_limit_summary *limit) {
     mf_put_text(out, "</bdi></th>");
 }
 
+void mf_put_unit(mf_writer *out, const char *unit) {
+    mf_put_text(out, "%s", *unit ? "&nbsp;" : "");
+    mf_put_markup(out, unit);
+}
+
 void mf_put_cell(mf_writer *out, mf_phrase phrase) {
     mf_put_text(out, "<td>%s</td>", phrase.text);
 }

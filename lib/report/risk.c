@@ -1,6 +1,7 @@
 /* What a client asks for: annual rates, fragility, and what matters. */
 #include <mfss/risk.h>
 
+#include "core/normal.h"
 #include "core/text.h"
 #include "report/escape.h"
 #include "report/plot.h"
@@ -90,7 +91,7 @@ static void chart_fragility(mf_writer *out, const mf_summary *summary, size_t i,
         double x[CURVE_POINTS], y[CURVE_POINTS];
         for (size_t n = 0; n < CURVE_POINTS; n++) {
             x[n] = plot.x.low + (plot.x.high - plot.x.low) * (double)n / (CURVE_POINTS - 1);
-            y[n] = erfc(-log(x[n] / risk->median.value) / risk->dispersion.value / M_SQRT2) / 2;
+            y[n] = mf_normal_cdf(log(x[n] / risk->median.value) / risk->dispersion.value);
         }
         mf_plot_line(&plot, MF_PEN_ESTIMATE, x, y, CURVE_POINTS);
         mf_plot_key(&plot, MF_PEN_ESTIMATE, "Lognormal fit");
@@ -129,11 +130,6 @@ static void chart_intensity(mf_writer *out, const mf_summary *summary, size_t i)
     }
 }
 
-static void put_unit(mf_writer *out, const char *unit) {
-    mf_put_text(out, "%s", *unit ? "&nbsp;" : "");
-    mf_put_markup(out, unit);
-}
-
 static void put_range_given_failure(mf_writer *out, const mf_factor_summary *own,
                                     const char *unit) {
     if (isnan(own->quantiles[1])) {
@@ -141,7 +137,7 @@ static void put_range_given_failure(mf_writer *out, const mf_factor_summary *own
         return;
     }
     mf_put_text(out, "<td>%s", mf_say_number(own->quantiles[1], 3).text);
-    put_unit(out, unit);
+    mf_put_unit(out, unit);
     mf_put_text(out, "<small>%s to %s</small></td>", mf_say_number(own->quantiles[0], 3).text,
                 mf_say_number(own->quantiles[2], 3).text);
 }
@@ -157,7 +153,7 @@ void mf_put_fragility(mf_writer *out, const mf_summary *summary) {
         const mf_risk_summary *risk = &summary->limits[i].risk;
         mf_begin_limit_row(out, &summary->limits[i]);
         mf_put_text(out, "<td><b>%s</b>", mf_say_number(risk->median.value, 3).text);
-        put_unit(out, isnan(risk->median.value) ? "" : unit);
+        mf_put_unit(out, isnan(risk->median.value) ? "" : unit);
         mf_put_text(out, "<small>%s to %s</small></td>", mf_say_number(risk->median.low, 3).text,
                     mf_say_number(risk->median.high, 3).text);
         put_interval_cell(out, risk->dispersion, 2);
@@ -182,7 +178,7 @@ static void put_factor_row(mf_writer *out, const mf_factor *factor, const mf_fac
     put_range_given_failure(out, own, factor->unit);
     mf_put_text(out, "<td>%s",
                 mf_say_number(factor->edges ? factor->edges[MF_BINS / 2] : NAN, 3).text);
-    put_unit(out, factor->edges ? factor->unit : "");
+    mf_put_unit(out, factor->edges ? factor->unit : "");
     mf_put_text(out, "</td>");
 }
 

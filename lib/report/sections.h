@@ -33,6 +33,8 @@ void mf_begin_limit_row(mf_writer *out, const mf_limit_summary *limit);
 void mf_put_criterion(mf_writer *out, const mf_summary *summary, size_t i);
 void mf_put_verdict(mf_writer *out, const mf_summary *summary, size_t i);
 void mf_put_cell(mf_writer *out, mf_phrase phrase);
+/* After a number; nothing for "". */
+void mf_put_unit(mf_writer *out, const char *unit);
 /* The introduction and each limit's chart; false, and nothing, if none of them has one. */
 bool mf_put_charts(mf_writer *out, const mf_summary *summary, mf_limit_chart chart,
                    const char *introduction);

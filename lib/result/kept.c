@@ -83,8 +83,7 @@ mfss_status mf_result_kept(const mfss_result *result, size_t run, mf_kept *kept)
         return mf_fail(MFSS_ERROR_STATE,
                        "only a study with a study file keeps its runs' histories");
     }
-    const mf_run *own = &result->evidence.runs[result->finished[run]];
-    size_t solved = own->twin ? own->twin - 1 : result->finished[run];
+    size_t solved = mf_solved_run(&result->evidence, result->finished[run]);
     kept->sample = result->evidence.runs[solved].sample;
     kept->shape = result->response_shape, kept->load_shape = result->load_shape;
     mf_store *store;

@@ -120,6 +120,7 @@ static mfss_status try_writing(mf_store *store) {
 }
 
 static mfss_status open_to_write(mf_store *store) {
+    store->patience = OPENING_PATIENCE;
     MF_TRY(make_absolute(store));
     mfss_status status =
         mf_database_connect(store, store->absolute, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE);
@@ -148,7 +149,7 @@ mfss_status mf_store_make(const char *path, mfss_status (*open)(mf_store *store)
         return MFSS_ERROR_MEMORY;
     }
     memcpy(made->path, path, strlen(path) + 1);
-    made->patience = open == open_to_write ? OPENING_PATIENCE : PATIENCE / 10;
+    made->patience = PATIENCE / 10;
     mfss_status status = open(made);
     if (status != MFSS_OK) {
         mf_store_close(made);

@@ -10,12 +10,6 @@ enum { FORM_FOLLOWS = 1024 };
 static const size_t IS_EQUATION = (size_t)1 << 62, LOST_NETWORK = (size_t)1 << 61;
 static const size_t EACH_BANK_STEP = (size_t)1 << 59; /* after the first */
 
-static void put_shape(mf_writer *writer, mf_shape shape) {
-    mf_put_u64(writer, shape.channels);
-    mf_put_u64(writer, shape.steps);
-    mf_put_double(writer, shape.dt);
-}
-
 static mf_shape get_shape(mf_reader *reader) {
     mf_shape shape;
     shape.channels = mf_get_u64(reader);
@@ -160,8 +154,8 @@ static size_t flagged_fits(const mfss_surrogate *surrogate) {
 
 void mf_surrogate_encode(const mfss_surrogate *surrogate, mf_writer *writer) {
     const mf_fitted *fitted = surrogate->fitted;
-    put_shape(writer, surrogate->load);
-    put_shape(writer, surrogate->response);
+    mf_put_shape(writer, surrogate->load);
+    mf_put_shape(writer, surrogate->response);
     put_settings(writer, &surrogate->settings);
     mf_put_u64(writer, surrogate->seed);
     mf_put_u64(writer, surrogate->parameters);

@@ -6,9 +6,9 @@
 #include <stdatomic.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "core/parallel.h"
 #include "core/random.h"
 #include "study/toy.h"
 
@@ -24,12 +24,6 @@ typedef struct ledger {
 
 static ledger *book;
 static size_t kills = 40;
-
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
 
 /* As a binding's finaliser would. */
 static void fork_and_exit(mfss_estimator *estimator) {
@@ -48,9 +42,9 @@ static void solve_and_tell(mfss_estimator *estimator, size_t index) {
     must(mfss_estimator_sample(estimator, index, &sample));
     toy_move(mfss_sample_load(sample), 12, response);
     mfss_sample_destroy(sample);
-    double start = now();
+    double start = mf_seconds();
     must(mfss_estimator_tell(estimator, index, response, TOY_LENGTH));
-    book->longest_tell = fmax(book->longest_tell, now() - start);
+    book->longest_tell = fmax(book->longest_tell, mf_seconds() - start);
     book->is_acknowledged[index % INDICES] = true;
     if (++book->acknowledged % RUNS_A_FORK == 0) {
         fork_and_exit(estimator);
@@ -117,9 +111,9 @@ static size_t finish_despite_kills(const char *path, double seconds, mf_random *
 
 static void no_acknowledged_run_is_lost_or_repeated(void **state) {
     (void)state;
-    double began = now(), longest_tell = 0;
+    double began = mf_seconds(), longest_tell = 0;
     toy_answer expected = toy_plain_answer(MFSS_METHOD_GUIDED);
-    double seconds = now() - began;
+    double seconds = mf_seconds() - began;
     size_t killed = 0, studies = 0, reads = 0;
     mf_random random = mf_random_start(1, MF_STREAM_WAVE, 0);
     book = mmap(NULL, sizeof *book, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);

@@ -50,7 +50,8 @@ mfss_estimator *linear_estimator(linear_case *own, mfss_problem *problem, uint64
     assert_ok(mfss_estimator_set_budget(estimator, own->budget ? own->budget : 120));
     assert_ok(
         mfss_estimator_set_phase_one_samples(estimator, own->phase_one ? own->phase_one : 100000));
-    if (!own->learns && own->method == MFSS_METHOD_GUIDED) {
+    /* Kriging learns so plain a response at once, and would hide what most tests look at. */
+    if (own->method == MFSS_METHOD_GUIDED) {
         assert_ok(mfss_estimator_set_low_fidelity(
             estimator, own->cheap_model ? MFSS_LOW_FIDELITY_CALLER : MFSS_LOW_FIDELITY_VARIABLE));
     }

@@ -10,8 +10,6 @@ typedef struct linear_case {
     double (*distort)(double variable); /* optional: what the study sees of x0 */
     mfss_callback cheap_model, solver;  /* optional; `user` is the case */
     mfss_method method;
-    int learns; /* kriging learns so plain a response at once, and would hide what most tests look
-                   at */
     size_t budget, phase_one; /* 0 for 120 and 100,000 */
 } linear_case;
 

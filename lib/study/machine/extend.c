@@ -48,7 +48,7 @@ static mfss_status measure_run(const mf_study *study, const mfss_problem *added,
                                mf_digest digest, double *response) {
     const mf_evidence *evidence = &study->evidence;
     const mf_run *own = &evidence->runs[run];
-    size_t solved = own->twin ? own->twin - 1 : run;
+    size_t solved = mf_solved_run(evidence, run);
     mf_kept kept = {.sample = evidence->runs[solved].sample,
                     .shape = added->response_shape,
                     .response = response};

@@ -3,12 +3,6 @@
 #include "core/text.h"
 #include "models/lineup.h"
 
-static void put_shape(mf_writer *writer, mf_shape shape) {
-    mf_put_u64(writer, shape.channels);
-    mf_put_u64(writer, shape.steps);
-    mf_put_double(writer, shape.dt);
-}
-
 static mf_shape get_shape(mf_reader *reader, size_t least) {
     mf_shape shape;
     shape.channels = mf_get_count(reader, "count of channels", least, MF_MAX_CHANNELS);
@@ -52,8 +46,8 @@ mfss_status mf_outline_save(const mfss_problem *problem, const mf_factors *facto
                             const mf_models *models, mf_store *store) {
     mf_writer writer = {0};
     mf_put_u64(&writer, problem->input_count);
-    put_shape(&writer, problem->load_shape);
-    put_shape(&writer, problem->response_shape);
+    mf_put_shape(&writer, problem->load_shape);
+    mf_put_shape(&writer, problem->response_shape);
     /* Only the factors' bins need the copulas. */
     mf_put_u64(&writer, factors->count ? problem->copula_count : 0);
     for (size_t c = 0; factors->count && c < problem->copula_count; c++) {

@@ -7,16 +7,20 @@
 
 static const size_t NO_MODEL = MF_MAX_MODELS;
 
-size_t mf_fewest_runs_beyond(const mf_parts *parts) {
+static size_t runs_beyond(const mf_parts *parts, size_t limit) {
     const mf_evidence *evidence = parts->evidence;
+    double threshold = mf_aim_of(&parts->problem->limits[limit]).threshold;
+    size_t beyond = 0;
+    for (size_t run = 0; run < evidence->run_count; run++) {
+        beyond += evidence->severity[run * evidence->limits + limit] > threshold;
+    }
+    return beyond;
+}
+
+size_t mf_fewest_runs_beyond(const mf_parts *parts) {
     size_t fewest = SIZE_MAX;
-    for (size_t i = 0; i < evidence->limits; i++) {
-        double threshold = mf_aim_of(&parts->problem->limits[i]).threshold;
-        size_t beyond = 0;
-        for (size_t run = 0; run < evidence->run_count; run++) {
-            beyond += evidence->severity[run * evidence->limits + i] > threshold;
-        }
-        fewest = mf_min(fewest, beyond);
+    for (size_t i = 0; i < parts->evidence->limits; i++) {
+        fewest = mf_min(fewest, runs_beyond(parts, i));
     }
     return fewest;
 }
@@ -134,13 +138,11 @@ static mfss_status find_shortfall(trial *own, bool *falls_short) {
     MF_TRY(predicted ? mf_predict_samples(parts, samples, count, predicted) : MFSS_ERROR_MEMORY);
     for (size_t i = 0; i < evidence->limits; i++) {
         double threshold = mf_aim_of(&parts->problem->limits[i]).threshold, passed = 0;
-        for (size_t r = 0; r < evidence->run_count; r++) {
-            passed += evidence->severity[r * evidence->limits + i] > threshold ? INFINITY : 0;
-        }
         for (size_t at = i; at < count * row; at += evidence->limits) {
             passed += predicted[at] > threshold;
         }
-        *falls_short |= passed < MF_LEAST_TOP_SHARE_BEYOND * (double)count;
+        *falls_short |=
+            runs_beyond(parts, i) == 0 && passed < MF_LEAST_TOP_SHARE_BEYOND * (double)count;
     }
     return MFSS_OK;
 }

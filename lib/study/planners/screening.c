@@ -162,6 +162,20 @@ static mfss_status deepen(mf_screening *own, const double *plain_predicted, doub
     return predict_and_map(own);
 }
 
+/* Whether some model sees each limit fail. */
+static bool reaches_limits(const mf_screening *screening) {
+    bool all = true;
+    for (size_t i = 0; i < screening->parts->evidence->limits; i++) {
+        bool any = false;
+        for (size_t m = 0; screening->ranking.models >> m; m++) {
+            any |= screening->ranking.models >> m & 1 &&
+                   mf_screening_chance(screening, m, i) >= screening->finest;
+        }
+        all &= any;
+    }
+    return all;
+}
+
 mfss_status mf_screen_deeply(const mf_parts *parts, unsigned models, double deepest,
                              mf_screening *screening) {
     uint64_t seed =
@@ -170,7 +184,7 @@ mfss_status mf_screen_deeply(const mf_parts *parts, unsigned models, double deep
     const double *plain_predicted = screening->predicted;
     double depth = MF_FIRST_DEPTH;
     MF_TRY(deepen(screening, plain_predicted, depth));
-    while (depth > 2 * deepest && !mf_screening_reaches_limits(screening)) {
+    while (depth > 2 * deepest && !reaches_limits(screening)) {
         depth *= MF_DEPTH_STEP;
         MF_TRY(deepen(screening, plain_predicted, depth));
     }
@@ -185,19 +199,6 @@ double mf_screening_chance(const mf_screening *screening, size_t model, size_t l
         sum += fails ? screening->weights[j] : 0;
     }
     return sum;
-}
-
-bool mf_screening_reaches_limits(const mf_screening *screening) {
-    bool all = true;
-    for (size_t i = 0; i < screening->parts->evidence->limits; i++) {
-        bool any = false;
-        for (size_t m = 0; screening->ranking.models >> m; m++) {
-            any |= screening->ranking.models >> m & 1 &&
-                   mf_screening_chance(screening, m, i) >= screening->finest;
-        }
-        all &= any;
-    }
-    return all;
 }
 
 mfss_status mf_screening_doubts(mf_screening *screening, double **doubts) {

@@ -28,9 +28,6 @@ void mf_screening_close(mf_screening *screening);
 
 /* The chance of failing a limit, as one model sees it; 0 if no member does. */
 double mf_screening_chance(const mf_screening *screening, size_t model, size_t limit);
-/* Whether some model sees each limit fail. */
-bool mf_screening_reaches_limits(const mf_screening *screening);
-
 /* Each member's weight if some limit is in doubt there, else 0: a model says that it fails only
    when it explores. Weights are over that limit's chance of failing. They live in the arena. */
 mfss_status mf_screening_doubts(mf_screening *screening, double **doubts);

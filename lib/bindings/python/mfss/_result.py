@@ -145,8 +145,7 @@ class Result(Handle):
         run = Run._make((*self._call("run", number), high, low))
         with contextlib.suppress(StateError):
             run.inputs = self._fill("run_inputs", number, shape=(len(self._each("inputs")),))
-        with contextlib.suppress(StateError):
-            run.weight = self._call("run_weight", number)
+        run.weight = self._call("run_weight", number)
         run.collapsed = self._call("run_collapse", number)[0]
         run.reason = self._call("run_failure_reason", number)
         return run
