@@ -9,9 +9,9 @@ enum { CASE_LIMITS = 4, EXIT_USAGE = 2 };
 typedef struct case_options {
     uint64_t seed;
     double strength, limits[CASE_LIMITS], bandwidth, target_cov;
-    size_t budget, phase_one, workers, threads, wave;
+    size_t budget, phase_one, workers, threads, wave, epochs;
     mfss_method method;
-    int no_variable, hazard, plain_training, full_training, quiet;
+    int no_variable, hazard, plain_training, full_training, published_surrogate, quiet;
     const char *json, *csv, *report, *study;
 } case_options;
 

@@ -26,6 +26,8 @@ static const char HELP[] =
     "  --bandwidth B       the log-normal kernel in place of the indicator\n"
     "  --plain-training    mfss: draw training samples by plain sampling\n"
     "  --full-training     mfss: train on the whole of training's share, whatever the correlation\n"
+    "  --surrogate NAME    default, or published: the paper's network, which mfss fits only once\n"
+    "  --epochs N          of the surrogate's training\n"
     "  --workers N         solver runs at once\n"
     "  --threads N         the library's own threads\n"
     "  --quiet             no progress\n";
@@ -93,6 +95,15 @@ static void take(int code, const char *name, const char *text, case_options *opt
     case 'v':
         options->wave = whole_number(name, text);
         break;
+    case 'e':
+        options->epochs = whole_number(name, text);
+        break;
+    case 'G':
+        options->published_surrogate = strcmp(text, "published") == 0;
+        if (!options->published_surrogate && strcmp(text, "default") != 0) {
+            refuse(name, text, "default or published");
+        }
+        break;
     case 'S':
         positive_numbers(name, text, &options->strength, 1);
         break;
@@ -139,6 +150,8 @@ void parse_case_options(int count, char **arguments, case_options *options) {
                                    {"target-cov", required_argument, NULL, 'C'},
                                    {"wave", required_argument, NULL, 'v'},
                                    {"bandwidth", required_argument, NULL, 'B'},
+                                   {"surrogate", required_argument, NULL, 'G'},
+                                   {"epochs", required_argument, NULL, 'e'},
                                    {"workers", required_argument, NULL, 'w'},
                                    {"threads", required_argument, NULL, 't'},
                                    {"plain-training", no_argument, &options->plain_training, 1},

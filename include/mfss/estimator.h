@@ -78,7 +78,8 @@ MFSS_API mfss_status mfss_estimator_set_pool_size(mfss_estimator *estimator, siz
 MFSS_API mfss_status mfss_estimator_set_training_runs(mfss_estimator *estimator, size_t initial,
                                                       size_t added);
 /* Training ends when the weighted correlation over `folds` folds reaches `correlation` with a COV
-   of at most `cov`. Default 5, 0.95 and 0.03. */
+   of at most `cov`. Default 5, 0.95 and 0.03. With 1 fold the model is fitted once, on the whole
+   of training's share, and `correlation` is assumed in place of a measured one. */
 MFSS_API mfss_status mfss_estimator_set_training_target(mfss_estimator *estimator, size_t folds,
                                                         double correlation, double cov);
 /* The most of the budget that training may take. Default 0.55. */

@@ -129,7 +129,7 @@ mfss_status mf_give_training_runs(mf_options *options, size_t initial, size_t ad
 
 mfss_status mf_give_training_target(mf_options *options, size_t folds, double correlation,
                                     double cov) {
-    MF_TRY(mf_check_count("folds", folds, 2, MF_MAX_FOLDS));
+    MF_TRY(mf_check_count("folds", folds, 1, MF_MAX_FOLDS));
     MF_TRY(mf_check_range("correlation", correlation, 0, 1));
     MF_TRY(mf_check_positive("cov", cov));
     options->folds = folds;

@@ -13,7 +13,9 @@ typedef struct quota {
 } quota;
 
 static double correlation_of(const mf_parts *parts) {
-    double correlation = mf_last_round(parts->stage) ? mf_last_round(parts->stage)->correlation : 0;
+    const mf_round *round = mf_last_round(parts->stage);
+    double assumed = parts->options->folds == 1 ? parts->options->target_correlation : 0;
+    double correlation = round ? round->correlation : assumed;
     return isnan(correlation) ? 0 : fmax(fmin(correlation, 1), -1);
 }
 

@@ -26,16 +26,17 @@ mfss_status mf_plan_training(const mf_parts *parts, mf_step *step) {
     size_t allowed = (size_t)(options->training_share * (double)options->budget + 1e-9) / groups;
     size_t taken = stage->spanning_draws / groups;
     bool stratified = mf_strata_in(parts) && options->stratified_training;
+    bool validates = options->folds > 1;
     if (taken == 0) {
-        return mf_issue_spanning(parts, groups * mf_min(options->initial_runs, allowed),
-                                 stratified);
+        size_t each = validates ? mf_min(options->initial_runs, allowed) : allowed;
+        return mf_issue_spanning(parts, groups * each, stratified);
     }
     const mf_round *round = mf_last_round(stage);
-    if (!round || round->runs < parts->evidence->run_count) {
+    if (validates && (!round || round->runs < parts->evidence->run_count)) {
         return judge_model(parts, step);
     }
-    bool met = round->correlation >= options->target_correlation &&
-               !(round->cov > options->target_correlation_cov);
+    bool met = !validates || (round->correlation >= options->target_correlation &&
+                              !(round->cov > options->target_correlation_cov));
     if (mf_models_learn(parts->models)) {
         if (!met && taken < allowed) {
             return mf_issue_spanning(parts, groups * mf_min(options->added_runs, allowed - taken),
