@@ -119,20 +119,28 @@ MF_INLINE mf_floats sense(const mf_difference_job *job, size_t row, const float 
     return sum;
 }
 
+/* The node's input one step ago. */
+MF_INLINE mf_floats recall(mf_floats a, float *memory, bool first) {
+    mf_floats before = first ? a : get(memory, BEFORE);
+    put(memory, BEFORE, a);
+    return before;
+}
+
+MF_INLINE mf_floats ahead(const float *constants, mf_floats a, float *memory, bool first) {
+    return a + constants[MF_LEAD] * (a - recall(a, memory, first));
+}
+
 MF_INLINE mf_floats operate(const mf_difference_job *job, const mf_node *node, const float *signals,
                             float *memory, bool first) {
-    if (node->operation == MF_SENSOR) {
-        return sense(job, node->a, signals);
-    }
     const float *constants = node->constants;
-    mf_floats a = get(signals, node->a), before = first ? a : get(memory, BEFORE);
-    put(memory, BEFORE, a);
-    mf_floats led = a + constants[MF_LEAD] * (a - before), move;
+    mf_floats a = get(signals, node->operation == MF_SENSOR ? 0 : node->a), before;
     switch (node->operation) {
+    case MF_SENSOR:
+        return sense(job, node->a, signals);
     case MF_LAG:
-        return before;
+        return recall(a, memory, first);
     case MF_RATE:
-        return a - before;
+        return a - recall(a, memory, first);
     case MF_PRODUCT:
         return a * get(signals, node->b);
     case MF_DRAG:
@@ -148,16 +156,20 @@ MF_INLINE mf_floats operate(const mf_difference_job *job, const mf_node *node, c
     case MF_SCALED:
         return a * get(memory, REACH);
     case MF_GAP:
-        return led - clip(led, get(memory, REACH));
+        a = ahead(constants, a, memory, first);
+        return a - clip(a, get(memory, REACH));
     case MF_CONTACT:
-        return greater(constants[MF_SHAPE] * led - get(memory, REACH), mf_splat(0));
+        a = ahead(constants, a, memory, first);
+        return greater(constants[MF_SHAPE] * a - get(memory, REACH), mf_splat(0));
     case MF_FRICTION:
-        return led / (magnitude(led) + get(memory, REACH));
+        a = ahead(constants, a, memory, first);
+        return a / (magnitude(a) + get(memory, REACH));
     case MF_SPRING:
-        move = led - get(memory, THIRD);
-        put(memory, THIRD, led);
-        return spring(constants, move, memory);
+        before = get(memory, THIRD);
+        a = put(memory, THIRD, ahead(constants, a, memory, first));
+        return spring(constants, a - before, memory);
     default:
+        before = recall(a, memory, first);
         return pinching(constants, a, first ? a : a - before, memory);
     }
 }
@@ -195,11 +207,12 @@ MF_INLINE void evaluate_step(const mf_difference_job *job, bool first, const flo
     if (first) {
         start(job);
     }
-    for (size_t n = 0; n < job->node_count; n++) {
+    /* Copies, since every store might otherwise have changed the job. */
+    float *signals = job->signals, *memory = job->memory, *made = signals + given * MF_ABREAST;
+    const mf_node *node = job->nodes, *end = node + job->node_count;
+    for (; node < end; node++, memory += (size_t)MF_NODE_MEMORY * MF_ABREAST, made += MF_ABREAST) {
         for (size_t lane = 0; lane < MF_ABREAST; lane += MF_LANES) {
-            float *memory = job->memory + n * MF_NODE_MEMORY * MF_ABREAST + lane;
-            put(job->signals + lane, given + n,
-                operate(job, &job->nodes[n], job->signals + lane, memory, first));
+            put(made + lane, 0, operate(job, node, signals + lane, memory + lane, first));
         }
     }
 }

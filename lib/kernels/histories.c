@@ -2,7 +2,36 @@
 
 #include "kernels/vector.h"
 
+/* One channel, as of an earthquake. Rows go abreast, since each alone is one chain of sums. */
+static void apply_to_one(const mf_band *band, const double *source, double *target) {
+    enum { ROWS = 8 };
+    size_t width = band->width;
+    for (size_t first = 0; first < band->rows; first += ROWS) {
+        const double *weights[ROWS], *steps[ROWS];
+        double sums[ROWS] = {0};
+#pragma GCC unroll 8
+        for (size_t r = 0; r < ROWS; r++) {
+            size_t row = first + r < band->rows ? first + r : first;
+            weights[r] = band->weights + row * width, steps[r] = source + band->first[row];
+        }
+        for (size_t k = 0; k < width; k++) {
+#pragma GCC unroll 8
+            for (size_t r = 0; r < ROWS; r++) {
+                sums[r] += weights[r][k] * steps[r][k];
+            }
+        }
+#pragma GCC unroll 8
+        for (size_t r = ROWS; r-- > 0;) {
+            target[first + r < band->rows ? first + r : first] = sums[r];
+        }
+    }
+}
+
 static void apply_band(const mf_band *band, size_t channels, const double *source, double *target) {
+    if (channels == 1) {
+        apply_to_one(band, source, target);
+        return;
+    }
     for (size_t i = 0; i < band->rows; i++) {
         const double *weights = band->weights + i * band->width;
         const double *rows = source + band->first[i] * channels;

@@ -10,7 +10,8 @@
 
      v += frequency (gain drive . [1, x, the stops' p] - d) - damping v,  then  d += frequency v
 
-   MF_RUNS runs go through together, and are the fastest index of every history. */
+   MF_RUNS runs go through together, and are the fastest index of every history. In prediction
+   MF_PREDICTED_RUNS take their place. */
 #ifndef MF_KERNELS_OSCILLATORS_H
 #define MF_KERNELS_OSCILLATORS_H
 
@@ -18,7 +19,7 @@
 
 #include "core/cpu.h"
 
-enum { MF_RUNS = 8, MF_STOPS = 4 };
+enum { MF_RUNS = 8, MF_PREDICTED_RUNS = 16, MF_STOPS = 4 };
 /* A bank has 4, 8 or 12 oscillators. */
 enum { MF_BANK_STEP = 4, MF_MOST_OSCILLATORS = 12, MF_MOST_STATES = 2 * MF_MOST_OSCILLATORS };
 enum {
@@ -83,5 +84,11 @@ typedef struct mf_oscillator_kernels {
 } mf_oscillator_kernels;
 
 MF_DECLARE_KERNELS(mf_oscillator_kernels, mf_oscillator_bank);
+
+typedef struct mf_oscillator_prediction_kernels {
+    void (*simulate)(const mf_oscillator_job *job);
+} mf_oscillator_prediction_kernels;
+
+MF_DECLARE_KERNELS(mf_oscillator_prediction_kernels, mf_oscillator_prediction);
 
 #endif

@@ -73,12 +73,21 @@ void mf_limit_oscillator(double *frequency, double *damping) {
     *frequency = fmin(*frequency, sqrt(3.9 - 2 * *damping));
 }
 
-void mf_interleave(size_t steps, size_t width, const float *run, size_t padded, float *place) {
-    for (size_t t = 0; t < steps; t++) {
-        for (size_t i = 0; i < width; i++) {
-            place[(t * padded + i) * MF_RUNS] = run[t * width + i];
+static void interleave(size_t runs, size_t steps, size_t width, const float *run, size_t padded,
+                       float *place) {
+    for (size_t i = 0; i < width; i++) {
+        for (size_t t = 0; t < steps; t++) {
+            place[(t * padded + i) * runs] = run[t * width + i];
         }
     }
+}
+
+void mf_interleave(size_t steps, size_t width, const float *run, size_t padded, float *place) {
+    interleave(MF_RUNS, steps, width, run, padded, place);
+}
+
+static size_t runs_abreast(bool taped) {
+    return taped ? MF_RUNS : MF_PREDICTED_RUNS;
 }
 
 static size_t kernel_columns(const mf_oscillators *model, size_t matrix) {
@@ -96,21 +105,22 @@ static mf_oscillator_arrays take_arrays(const mf_oscillators *model, size_t copi
         arrays[i] =
             MF_TAKE(arena, float, model->matrices[i].rows *kernel_columns(model, i) * copies);
     }
-    return (mf_oscillator_arrays){arrays[MF_SENSE], arrays[MF_DRIVE], arrays[MF_READ],
-                                  MF_TAKE(arena, float, (model->bank.constants * MF_RUNS))};
+    return (mf_oscillator_arrays){
+        arrays[MF_SENSE], arrays[MF_DRIVE], arrays[MF_READ],
+        MF_TAKE(arena, float, (model->bank.constants * MF_PREDICTED_RUNS))};
 }
 
 mfss_status mf_simulator_take(const mf_oscillators *model, size_t steps, bool taped,
                               mf_arena *arena, mf_simulator *simulator) {
-    size_t outputs = mf_padded_outputs(model->outputs);
+    size_t outputs = mf_padded_outputs(model->outputs), runs = runs_abreast(taped);
     size_t tape = (taped ? steps + 1 : 2) * mf_oscillator_tape_width(model->bank, model->inputs);
     *simulator = (mf_simulator){.job = {.oscillators = model->bank.oscillators,
                                         .steps = steps,
                                         .inputs = model->inputs,
                                         .outputs = outputs,
                                         .weights = take_arrays(model, 1, arena),
-                                        .y = MF_TAKE(arena, float, (steps * outputs * MF_RUNS)),
-                                        .tape = MF_TAKE(arena, float, (tape * MF_RUNS)),
+                                        .y = MF_TAKE(arena, float, (steps * outputs * runs)),
+                                        .tape = MF_TAKE(arena, float, (tape * runs)),
                                         .taped = taped}};
     if (taped) {
         simulator->gradient = take_arrays(model, MF_RUNS, arena);
@@ -119,19 +129,21 @@ mfss_status mf_simulator_take(const mf_oscillators *model, size_t steps, bool ta
 }
 
 /* What a row of the logarithms' matrix multiplies for one run. */
-static double logarithm_term(const mf_oscillators *model, const float *x, size_t row, size_t run) {
-    return row ? x[(model->inputs - model->parameters + row - 1) * MF_RUNS + run] : 1;
+static double logarithm_term(const mf_oscillators *model, const float *x, size_t runs, size_t row,
+                             size_t run) {
+    return row ? x[(model->inputs - model->parameters + row - 1) * runs + run] : 1;
 }
 
-static void set_constants(const mf_oscillators *model, const float *x, float *constants) {
+static void set_constants(const mf_oscillators *model, const float *x, size_t runs,
+                          float *constants) {
     mf_matrix logarithms = model->matrices[MF_LOGARITHMS];
     double values[MF_MOST_CONSTANTS] = {0};
-    for (size_t run = 0; run < MF_RUNS; run++) {
+    for (size_t run = 0; run < runs; run++) {
         for (size_t c = 0; c < model->bank.constants && (run == 0 || model->parameters); c++) {
             double sum = 0;
             for (size_t row = 0; row < logarithms.rows; row++) {
                 sum += logarithms.values[row * model->bank.constants + c] *
-                       logarithm_term(model, x, row, run);
+                       logarithm_term(model, x, runs, row, run);
             }
             values[c] = exp(fmin(fmax(sum, -20), 10));
         }
@@ -140,7 +152,7 @@ static void set_constants(const mf_oscillators *model, const float *x, float *co
                                 values + model->bank.damping + m);
         }
         for (size_t c = 0; c < model->bank.constants; c++) {
-            constants[c * MF_RUNS + run] = (float)values[c];
+            constants[c * runs + run] = (float)values[c];
         }
     }
 }
@@ -156,9 +168,13 @@ void mf_simulate(const mf_oscillators *model, const float *x, mf_simulator *simu
             }
         }
     }
-    set_constants(model, x, job->weights.constants);
+    set_constants(model, x, runs_abreast(job->taped), job->weights.constants);
     job->x = x;
-    MF_ACTIVE_KERNELS(mf_oscillator_bank)->simulate(job);
+    if (job->taped) {
+        MF_ACTIVE_KERNELS(mf_oscillator_bank)->simulate(job);
+    } else {
+        MF_ACTIVE_KERNELS(mf_oscillator_prediction)->simulate(job);
+    }
 }
 
 /* The mean over the runs of the root of each one's weighted mean squared error, so that one wild
@@ -226,8 +242,8 @@ void mf_oscillators_gradient(const mf_oscillators *model, const mf_group *group,
             double sum = 0;
             for (size_t run = 0; run < MF_RUNS; run++) {
                 size_t at = c * MF_RUNS + run;
-                sum += logarithm_term(model, group->x, row, run) * job->weights.constants[at] *
-                       parts->constants[at];
+                sum += logarithm_term(model, group->x, MF_RUNS, row, run) *
+                       job->weights.constants[at] * parts->constants[at];
             }
             *gradient++ = sum;
         }
@@ -235,11 +251,24 @@ void mf_oscillators_gradient(const mf_oscillators *model, const mf_group *group,
     memset(parts->constants, 0, model->bank.constants * MF_RUNS * sizeof(float));
 }
 
-static void add_outputs(const mf_oscillator_job *job, size_t run, size_t outputs, float share,
-                        float *y) {
-    for (size_t t = 0; t < job->steps; t++) {
-        for (size_t o = 0; o < outputs; o++) {
-            y[t * outputs + o] += share * job->y[(t * job->outputs + o) * MF_RUNS + run];
+static void add_share(size_t length, float share, const float *restrict values,
+                      float *restrict sums) {
+    for (size_t i = 0; i < length; i++) {
+        sums[i] += share * values[i];
+    }
+}
+
+/* A few steps at a time, which stay in the cache while each run takes its own. */
+static void add_outputs(const mf_oscillator_job *job, const float *means, size_t runs,
+                        size_t outputs, float *const *y) {
+    enum { STEPS = 32 };
+    for (size_t first = 0; first < job->steps; first += STEPS) {
+        size_t end = mf_min(first + STEPS, job->steps);
+        for (size_t n = 0; n < runs * outputs; n++) {
+            size_t run = n % runs, o = n / runs;
+            for (size_t t = first; t < end; t++) {
+                y[run][t * outputs + o] += means[(t * job->outputs + o) * MF_PREDICTED_RUNS + run];
+            }
         }
     }
 }
@@ -249,21 +278,22 @@ mfss_status mf_oscillators_predict(const mf_oscillators *members, size_t member_
     size_t steps = sequences->steps;
     size_t inputs = sequences->inputs;
     mf_arena scratch = {0};
-    float *x = MF_TAKE(&scratch, float, (steps * inputs * MF_RUNS));
+    size_t length = steps * mf_padded_outputs(members->outputs) * MF_PREDICTED_RUNS;
+    float *x = MF_TAKE(&scratch, float, (steps * inputs * MF_PREDICTED_RUNS));
+    float *means = MF_TAKE(&scratch, float, length);
     mf_simulator simulator;
     mfss_status status = mf_simulator_take(members, steps, false, &scratch, &simulator);
-    for (size_t at = 0; at < sequences->count && status == MFSS_OK; at += MF_RUNS) {
-        size_t runs = mf_min(MF_RUNS, sequences->count - at);
+    for (size_t at = 0; at < sequences->count && status == MFSS_OK; at += MF_PREDICTED_RUNS) {
+        size_t runs = mf_min(MF_PREDICTED_RUNS, sequences->count - at);
         for (size_t run = 0; run < runs; run++) {
-            mf_interleave(steps, inputs, sequences->x[at + run], inputs, x + run);
+            interleave(MF_PREDICTED_RUNS, steps, inputs, sequences->x[at + run], inputs, x + run);
         }
+        memset(means, 0, at ? length * sizeof *means : 0);
         for (size_t member = 0; member < member_count; member++) {
             mf_simulate(members + member, x, &simulator);
-            for (size_t run = 0; run < runs; run++) {
-                add_outputs(&simulator.job, run, sequences->outputs, 1 / (float)member_count,
-                            sequences->y[at + run]);
-            }
+            add_share(length, 1 / (float)member_count, simulator.job.y, means);
         }
+        add_outputs(&simulator.job, means, runs, sequences->outputs, sequences->y + at);
     }
     mf_arena_free(&scratch);
     return status;

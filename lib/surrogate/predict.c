@@ -175,7 +175,7 @@ size_t mf_surrogate_batch_size(const mfss_surrogate *surrogate) {
     const mf_fitted *fitted = surrogate->fitted;
     return fitted && fitted->equation  ? MF_ABREAST
            : surrogate->settings.units ? MF_NETWORK_GROUP
-                                       : MF_RUNS;
+                                       : MF_PREDICTED_RUNS;
 }
 
 mfss_status mf_surrogate_extremes(const mfss_surrogate *surrogate, const mf_stimulus *stimuli,
