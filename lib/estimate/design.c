@@ -133,9 +133,14 @@ static void finish_neyman(const mf_population *population, const mf_wave *wave,
             by_members += weight * sqrt(sums->variances[j]);
         }
     }
+    double total = sums->weights[sums->strata - 1];
+    for (size_t k = sums->strata - 1; k-- > 0;) {
+        double least = wave->plan.models ? MF_LEAST_OF_THE_STRATUM_ABOVE * sums->weights[k + 1] : 0;
+        total += sums->weights[k] = fmax(sums->weights[k], least);
+    }
     for (size_t k = 0; k < sums->strata; k++) {
         neyman->weights[k] =
-            (by_strata > 0 ? (1 - MF_EVEN_SHARE_OF_POOL) * sums->weights[k] / by_strata : 0) +
+            (total > 0 ? (1 - MF_EVEN_SHARE_OF_POOL) * sums->weights[k] / total : 0) +
             MF_EVEN_SHARE_OF_POOL / (double)sums->strata;
     }
     neyman->variance = by_strata * by_strata;

@@ -69,6 +69,10 @@ static const double MF_RUNS_UNSEEN = 0.5;
 
 /* ---- Designs. ---- */
 
+/* A good model gives a stratum no chance at all if none of its members happened to fail. The next
+   pool would then take so few there that one failure could double the estimate. So a stratum's
+   share of a pool is at least this part of the next one's. */
+static const double MF_LEAST_OF_THE_STRATUM_ABOVE = 0.65;
 /* A limit that fewer Phase-I samples reach cannot be pinned down, and must not take all runs. */
 static const double MF_LEAST_SAMPLES_BEYOND = 30;
 /* The levels aimed at along a curve's range. Together they weigh this much, where the threshold has

@@ -6,7 +6,16 @@
 #include "study/planners/schedule.h"
 #include "study/planners/tuning.h"
 
-/* Every wave has a fresh pool, so the pools' errors average out as the waves do.  */
+/* Later waves count for more, so their pools are larger. */
+static double pool_emphasis(const mf_options *options, size_t used, size_t draws) {
+    double span = fmin((double)options->budget, MF_USUAL_BUDGET);
+    return (double)used < span
+               ? fmax((double)(2 * used + draws) / fmax(span, (double)(used + draws)),
+                      MF_LEAST_POOL_EMPHASIS)
+               : 1;
+}
+
+/* Every wave has a fresh pool, so the pools' errors average out as the waves do. */
 static size_t pool_size(const mf_parts *parts, const mf_neyman *neyman, size_t draws) {
     size_t used = parts->evidence->run_count;
     double each = fmax(MF_MEMBERS_A_GAIN * neyman->model_gain, MF_FEWEST_MEMBERS_A_RUN);
@@ -15,6 +24,10 @@ static size_t pool_size(const mf_parts *parts, const mf_neyman *neyman, size_t d
         each = fmax(each, neyman->variance * MF_FAILURES_IN_A_FIRST_POOL / (double)draws);
     }
     each = fmin(each, MF_MOST_MEMBERS_A_RUN);
+    if (mf_models_learn(parts->models)) {
+        each = fmin(MF_GAIN_BY_LEARNING * each, MF_MOST_MEMBERS_A_RUN) *
+               pool_emphasis(parts->options, used, draws);
+    }
     each = fmax(each * MF_USUAL_BUDGET / fmax(MF_USUAL_BUDGET, (double)(used + draws)),
                 MF_FEWEST_MEMBERS_IN_A_LONG_STUDY);
     size_t size = parts->options->pool_size

@@ -37,6 +37,9 @@ static const double MF_RUNS_BEYOND_ASSUMED = 0.1, MF_RUNS_BEYOND_FOR_HALF_TRUST 
 static const double MF_FAILURES_IN_A_FIRST_POOL = 100;
 /* A pool this many times the model's gain, for each run, adds a quarter to the draws' variance. */
 static const double MF_MEMBERS_A_GAIN = 4;
+/* A model that learns may have gained this many times more by its next wave. The first wave's pool
+   is at least the second figure of the average one. */
+static const double MF_GAIN_BY_LEARNING = 4, MF_LEAST_POOL_EMPHASIS = 0.5;
 /* Bounds on the pool's members for each run. Past MF_USUAL_BUDGET they shrink towards the last, so
    that a long study's pools do not grow with it (`bench/run scaling`). */
 static const double MF_FEWEST_MEMBERS_A_RUN = 100, MF_MOST_MEMBERS_A_RUN = 600;
