@@ -12,7 +12,7 @@ import numpy as np
 from known import STEPS, each_seed, structure
 from studies import ERROR_COLUMNS, Errors, error_cells, print_head, print_row, results_folder
 
-STOREYS, STRONGER, RESIDUAL, REFERENCE_RUNS = 6, 1.05, 0.04, 40_000
+STOREYS, STRONGER, RESIDUAL = 6, 1.05, 0.04
 
 
 def with_residual() -> mfss.Problem:
@@ -67,8 +67,11 @@ def redesign(budget: int, reuses: bool, seed: int) -> list[float]:
 
 
 def reference(is_stronger: bool, seed: int) -> list[float]:
+    """A larger study, aimed at the limit from its start."""
     problem = stronger() if is_stronger else with_residual()
-    estimator = mfss.Estimator(problem, method="gss", seed=seed, budget=REFERENCE_RUNS, threads=1)
+    estimator = mfss.Estimator(
+        problem, seed=seed, budget=600, phase_one_samples=2_000_000, threads=1
+    )
     return row(estimator.run(), seed)
 
 

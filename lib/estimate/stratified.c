@@ -49,6 +49,29 @@ static double unseen_variance(const mf_moments *cheap, double paired, mf_questio
                                   : 0;
 }
 
+/* The variances of h, and of h less `weight` times the low-fidelity h. */
+typedef struct spreads {
+    double whole, residual;
+} spreads;
+
+/* A dozen runs seldom include a sample that the model gets wrong, or even one that fails. The
+   calibration gives each low-fidelity sample's expected h and its variance, and so counts them all.
+ */
+static spreads implied_spreads(const mf_view *view, size_t k, const mf_tally *tally,
+                               mf_question question, double weight) {
+    mf_target target = mf_target_for(&view->cheap_calibration, question.level, question.bandwidth);
+    mf_moments means = {0};
+    double within = 0, variance;
+    for (size_t j = 0; j < tally->count; j++) {
+        double expected = mf_chance(view->cheap_forecasts[k][j], target, &variance);
+        mf_moments_add(&means, expected,
+                       expected - weight * cheap_consequence(view, tally, j, question));
+        within += variance;
+    }
+    return (spreads){(within + means.scatter[0]) / means.count,
+                     (within + means.scatter[2]) / means.count};
+}
+
 static void add_stratum(const mf_view *view, size_t k, mf_tally tally, mf_question question,
                         mf_estimate *estimate, double *rate) {
     const mf_evidence *evidence = view->evidence;
@@ -78,11 +101,15 @@ static void add_stratum(const mf_view *view, size_t k, mf_tally tally, mf_questi
     double weight = cheap_scatter > 0 ? correlation * sqrt((scatter + unseen) / cheap_scatter) : 0;
     *rate = exceeding / solved;
     double value = *rate + weight * (cheap.mean[0] - pairs.mean[1]);
-    /* No run bears out the unseen part, so all of it counts as error. */
-    double residual = scatter + weight * (weight * cheap_scatter - 2 * pairs.scatter[1] / freedom);
-    double pool_part = scatter * fmax(1 / all - 1 / (double)stratum->samples, 0);
+    spreads implied =
+        controlled ? implied_spreads(view, k, &tally, question, weight) : (spreads){0};
+    double residual =
+        fmax(scatter + weight * (weight * pairs.scatter[2] - 2 * pairs.scatter[1]) / freedom,
+             implied.residual);
+    double pool_part =
+        fmax(scatter, implied.whole) * fmax(1 / all - 1 / (double)stratum->samples, 0);
     estimate->parts[k] = stratum->probability * value;
-    estimate->variance += squared * (fmax(residual, 0) * (1 / solved - 1 / all) + pool_part);
+    estimate->variance += squared * (residual * (1 / solved - 1 / all) + pool_part);
     estimate->pool_variance += controlled ? squared * pool_part : 0;
     estimate->nominal_variance +=
         squared * scatter / solved * mf_variance_factor(correlation, all / solved);

@@ -88,20 +88,36 @@ MF_INLINE mf_floats spring(const float *constants, mf_floats move, float *memory
     return put(memory, FIRST, next);
 }
 
-/* Clough's rule. */
+/* Clough's rule. As in Takeda's it may unload more softly the further it has been, and as in
+   Ibarra's its strength may then fall. */
 MF_INLINE mf_floats pinching(const float *constants, mf_floats a, mf_floats move, float *memory) {
     mf_floats force = get(memory, FIRST), reach = get(memory, REACH), side = sign_of(move);
     mf_floats furthest = greater(choose(move > 0, get(memory, SECOND), get(memory, THIRD)), reach);
-    mf_floats unloading = lesser(magnitude(move), greater(-side * force, mf_splat(0)));
-    mf_floats loading = magnitude(move) - unloading, from = side * force + unloading;
-    mf_floats way = greater(furthest - side * a + loading, reach - from);
-    mf_floats slope = (reach - from) / (way + 1e-6F * reach);
+    mf_floats ahead = put(memory, SECOND, greater(get(memory, SECOND), a));
+    mf_floats behind = put(memory, THIRD, greater(get(memory, THIRD), -a));
+    mf_floats strength = reach, softness = mf_splat(1);
+    if (constants[MF_WEAKENING] != 0 || constants[MF_SOFTENING] != 0) {
+        mf_floats beyond = greater(furthest, side * a) * get(memory, PER_REACH) - 1;
+        strength /= 1 + constants[MF_WEAKENING] * beyond * beyond;
+        softness += constants[MF_SOFTENING] *
+                    (greater(greater(ahead, behind), reach) * get(memory, PER_REACH) - 1);
+    }
+    mf_floats unloading = lesser(magnitude(move), greater(-side * force * softness, mf_splat(0)));
+    mf_floats loading = magnitude(move) - unloading, from = side * force + unloading / softness;
+    mf_floats way = greater(furthest - side * a + loading, magnitude(strength - from) * softness);
+    mf_floats slope = (strength - from) / (way + 1e-6F * reach);
     /* A shape of 1 bends the path to the furthest point into a slack start and a steep end. */
     mf_floats slack = lesser(greater(way / furthest, mf_splat(0)), mf_splat(1));
     mf_floats next = from + loading * slope * (1 - constants[MF_SHAPE] * slack);
-    put(memory, SECOND, greater(get(memory, SECOND), a));
-    put(memory, THIRD, greater(get(memory, THIRD), -a));
-    return put(memory, FIRST, side * lesser(next, reach));
+    return put(memory, FIRST, side * lesser(next, strength));
+}
+
+MF_INLINE mf_floats recentring(const float *constants, mf_floats a, mf_floats move, float *memory) {
+    mf_floats side = sign_of(a), reach = get(memory, REACH);
+    mf_floats most = lesser(magnitude(a), reach),
+              least = lesser(most, (1 - constants[MF_SHAPE]) * reach);
+    return put(memory, FIRST,
+               side * greater(lesser(side * (get(memory, FIRST) + move), most), least));
 }
 
 MF_INLINE mf_floats resonator(const float *constants, mf_floats a, float *memory) {
@@ -165,9 +181,11 @@ MF_INLINE mf_floats operate(const mf_difference_job *job, const mf_node *node, c
         a = ahead(constants, a, memory, first);
         return a / (magnitude(a) + get(memory, REACH));
     case MF_SPRING:
+    case MF_RECENTRING:
         before = get(memory, THIRD);
         a = put(memory, THIRD, ahead(constants, a, memory, first));
-        return spring(constants, a - before, memory);
+        return node->operation == MF_SPRING ? spring(constants, a - before, memory)
+                                            : recentring(constants, a, a - before, memory);
     default:
         before = recall(a, memory, first);
         return pinching(constants, a, first ? a : a - before, memory);

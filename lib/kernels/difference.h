@@ -18,25 +18,27 @@ enum { MF_ABREAST = 16, MF_MAX_COORDINATES = 16 };
 /* A node reads the signals a and b. From MF_SCALED on it has a reach r, and after that it reads a
    as it will be `lead` steps on. Saved surrogates depend on these values. */
 typedef enum mf_operation {
-    MF_SENSOR,    /* row a of the sensors, times q */
-    MF_LAG,       /* a, one step ago */
-    MF_RATE,      /* a less that */
-    MF_PRODUCT,   /* a b */
-    MF_DRAG,      /* a |b| */
-    MF_PEAK,      /* the largest |a| so far */
-    MF_SUM,       /* a + shape b */
-    MF_RELAXING,  /* the sum of a so far, which leaks at the rate `reach` */
-    MF_RESONATOR, /* an oscillator driven by a, of frequency `reach` and damping ratio `shape` */
-    MF_SCALED,    /* a r */
-    MF_GAP,       /* how far a is beyond plus or minus r */
-    MF_CONTACT,   /* how far shape a is beyond r */
-    MF_FRICTION,  /* a / (|a| + r) */
-    MF_SPRING,    /* it follows a, and yields at r: sharply for a shape of 0, smoothly for 1 */
-    MF_PINCHING,  /* it yields at r, and reloads towards its furthest point */
+    MF_SENSOR,     /* row a of the sensors, times q */
+    MF_LAG,        /* a, one step ago */
+    MF_RATE,       /* a less that */
+    MF_PRODUCT,    /* a b */
+    MF_DRAG,       /* a |b| */
+    MF_PEAK,       /* the largest |a| so far */
+    MF_SUM,        /* a + shape b */
+    MF_RELAXING,   /* the sum of a so far, which leaks at the rate `reach` */
+    MF_RESONATOR,  /* an oscillator driven by a, of frequency `reach` and damping ratio `shape` */
+    MF_SCALED,     /* a r */
+    MF_GAP,        /* how far a is beyond plus or minus r */
+    MF_CONTACT,    /* how far shape a is beyond r */
+    MF_FRICTION,   /* a / (|a| + r) */
+    MF_SPRING,     /* it follows a, and yields at r: sharply for a shape of 0, smoothly for 1 */
+    MF_PINCHING,   /* it yields at r, and reloads towards its furthest point */
+    MF_RECENTRING, /* a flag-shaped loop: it yields at r, and on its way back at (1 - shape) r */
     MF_OPERATIONS
 } mf_operation;
 
-/* A spring's strength and stiffness fall as 1 / (1 + weakening or softening times its work). A
+/* A spring's strength and stiffness fall as 1 / (1 + weakening or softening times its work), and a
+   pinching one's likewise with how far it has been. A
    reach is multiplied by exp(the sum of each gain times its parameter). */
 enum { MF_REACH_OF, MF_LEAD, MF_SHAPE, MF_WEAKENING, MF_SOFTENING, MF_FIRST_GAIN };
 enum { MF_GAINS = 4, MF_NODE_CONSTANTS = MF_FIRST_GAIN + MF_GAINS };

@@ -103,6 +103,7 @@ static mfss_status fit_equation(fitting *job, const mf_progress *progress, mf_fi
     size_t epochs = surrogate->settings.epochs;
     mf_equation_training training = {
         .rounds = (size_t)ceil(epochs ? fmin((double)epochs / 2, rounds) : rounds),
+        .persists = !epochs && surrogate->settings.effort >= 1,
         .seed = job->seed,
         .threads = job->threads,
         .progress = *progress};

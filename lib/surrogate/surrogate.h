@@ -9,7 +9,7 @@
 #include "surrogate/reduction.h"
 #include "surrogate/study_interface.h"
 
-enum { MF_MAX_PARAMETERS = 256, MF_MAX_MODES = 256, MF_MAX_EPOCHS = 10000000 };
+enum { MF_MAX_SURROGATE_PARAMETERS = 256, MF_MAX_MODES = 256, MF_MAX_EPOCHS = 10000000 };
 enum { MF_USUAL_MODES = 8 };
 #define MF_USUAL_ENERGY (1 - 1e-5)
 

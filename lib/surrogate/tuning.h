@@ -85,7 +85,8 @@ enum { MF_MOST_RUNS_SEARCHED = 64 };
 enum { MF_MOST_STEPS_SEARCHED = 50000 };
 enum { MF_ROWS_SEARCHED = 10000 };
 enum { MF_ROWS_FITTED = 60000 };
-static const float MF_LEAK = 0.3f;
+/* See mf_steps. Less suits only an equation that has all of the structure's terms. */
+static const float MF_LEAK = 0.6F;
 /* The terms kept and tried in a round: a few, more for each coordinate, and at most. */
 enum { MF_FEWEST_TERMS = 16 };
 enum { MF_TERMS_A_COORDINATE = 6 };
@@ -110,14 +111,24 @@ static const double MF_FIRST_DAMPING = 0.02;
 static const double MF_CURVATURE_SHARE = 0.01, MF_DAMPING_RISE = 15, MF_SETTLED = 0.03;
 enum { MF_REFINEMENTS = 2 };
 enum { MF_DAMPINGS = 3 };
-/* A search that is this far off starts afresh after this many rounds that each left more than the
-   last share of its error. */
-static const double MF_STUCK_ERROR = 0.03;
-enum { MF_STUCK_ROUNDS = 2 };
-static const double MF_STUCK_SHARE = 0.85;
+/* An error above this calls for up to so many times the rounds, and then for polishing. */
+static const double MF_POOR_ERROR = 0.02;
+enum { MF_PERSISTENCE = 3 };
 /* In a simulation's error, the share of the whole run beside that of its peaks. An error below the
    second figure is far below what Phase I leaves. */
 static const double MF_WHOLE_RUN_SHARE = 0.25, MF_GOOD_ENOUGH = 1e-3;
+/* Polishing: the share of the error that a step may leave if another is to follow. Then the most
+   unknowns in a step, and the points at which the histories are compared. */
+static const double MF_POLISH_PROGRESS = 0.92;
+enum { MF_MOST_POLISHED = 300, MF_POINTS_POLISHED = 6000 };
+/* The nudges of a force, as a share of the whole, and of a constant. */
+static const double MF_FORCE_NUDGE = 1e-3, MF_CONSTANT_NUDGE = 5e-3, MF_DIRECTIONS_RIDGE = 1e-6;
+/* A point's weight is this, plus its share of its run's peak. */
+static const double MF_QUIET_WEIGHT = 0.3;
+/* Levenberg and Marquardt's damping falls until the error rises. */
+static const double MF_POLISH_CURVATURE_SHARE = 0.1;
+static const double MF_MOST_POLISH_DAMPING = 3, MF_LEAST_POLISH_DAMPING = 1e-4,
+                    MF_POLISH_DAMPING_FALL = 5;
 /* No simulation goes beyond this multiple of the largest value seen. */
 static const float MF_BOUND_IN_PEAKS = 3;
 

@@ -9,7 +9,7 @@ enum {
     STEPS = 300,
     COORDINATES = 9,
     INPUT = 1 + COORDINATES,
-    NODES = 13,
+    NODES = 15,
     SIGNALS = INPUT + 1 + NODES
 };
 static const float REACH = 0.4F;
@@ -22,7 +22,7 @@ static double clip(double value, double bound) {
 }
 
 typedef struct laws {
-    double before, peak, relaxed, plastic, smooth, degraded, work;
+    double before, peak, relaxed, plastic, smooth, degraded, work, flag, takeda, furthest[2];
 } laws;
 
 /* Bouc and Wen's law in many small steps. */
@@ -32,11 +32,34 @@ static void bend(double *force, double move) {
     }
 }
 
+/* Between two curves, each of which is a clipped line through the origin. */
+static double recentre(double force, double a) {
+    double outer = clip(a, REACH), inner = clip(a, 0.4 * REACH);
+    return fmin(fmax(force, fmin(outer, inner)), fmax(outer, inner));
+}
+
+/* It unloads to no force along a softened line, and then heads for its furthest point. */
+static void reload(laws *own, double a) {
+    double side = a > own->before ? 1 : -1, force = side * own->takeda, at = side * own->before;
+    double aim = fmax(own->furthest[side > 0], REACH), end = side * a;
+    own->furthest[side > 0] = fmax(own->furthest[side > 0], end);
+    double ductility = fmax(fmax(own->furthest[0], own->furthest[1]) / REACH, 1);
+    double stiffness = 1 / (1 + 0.2 * (ductility - 1));
+    if (force < 0) {
+        double unloaded = fmin(end, at - force / stiffness);
+        force += stiffness * (unloaded - at), at = unloaded;
+    }
+    double slope = aim > at ? fmin((REACH - force) / (aim - at), stiffness) : stiffness;
+    own->takeda = side * fmin(force + slope * (end - at), REACH);
+}
+
 static void follow(laws *own, double a, double expected[NODES]) {
     double move = a - own->before, old = own->degraded;
     own->peak = fmax(own->peak, fabs(a)), own->relaxed = a + (1 - REACH) * own->relaxed;
     own->plastic = clip(own->plastic + move, REACH);
     bend(&own->smooth, move);
+    own->flag = recentre(own->flag + move, a);
+    reload(own, a);
     own->degraded = clip(old + move / (1 + 0.02 * own->work), REACH / (1 + 0.01 * own->work));
     own->work = fmax(own->work + (old + own->degraded) / 2 * move / (REACH * REACH), 0);
     const double values[NODES] = {own->before,
@@ -51,6 +74,8 @@ static void follow(laws *own, double a, double expected[NODES]) {
                                   own->plastic,
                                   own->degraded,
                                   a * REACH,
+                                  own->flag,
+                                  own->takeda,
                                   own->smooth};
     for (int n = 0; n < NODES; n++) {
         expected[n] = values[n];
@@ -72,6 +97,8 @@ static void check_nodes(void) {
                                   {MF_SPRING, INPUT, .constants = {REACH}},
                                   {MF_SPRING, INPUT, .constants = {REACH, 0, 0, 0.01F, 0.02F}},
                                   {MF_SCALED, INPUT, .constants = {REACH}},
+                                  {MF_RECENTRING, INPUT, .constants = {REACH, 0, 0.6F}},
+                                  {MF_PINCHING, INPUT, .constants = {REACH, 0, 0, 0, 0.2F}},
                                   {MF_SPRING, INPUT, .constants = {REACH, 0, 1}}};
     mf_difference_job job = {.coordinates = COORDINATES,
                              .inputs = 1,

@@ -155,6 +155,10 @@ static void add_stiffness(const proposer *own, site at) {
                                  0.7 * (double)below(own, 2)));
         break;
     case 1:
+        add_with_lag(own, shaped(equation, MF_RECENTRING, e, peak * log_uniform(own, 0.04, 0.7),
+                                 uniform(own, 0.2, 1)));
+        break;
+    case 7:
         e = shaped(equation, MF_GAP, e, reach * uniform(own, 0.1, 0.7), 0);
         add_with_lag(own, shaped(equation, MF_SPRING, e, peak * log_uniform(own, 0.01, 0.4), 0));
         break;
@@ -265,11 +269,14 @@ static uint32_t vary_element(const proposer *own, mf_node node) {
     } else if (kind < 2 && node.operation == MF_SPRING) {
         node.constants[MF_WEAKENING] = (float)log_uniform(own, 1e-3, 0.1);
         node.constants[MF_SOFTENING] = (float)log_uniform(own, 1e-3, 0.1);
+    } else if (kind < 2 && node.operation == MF_PINCHING) {
+        node.constants[MF_WEAKENING] = (float)log_uniform(own, 1e-3, 0.03);
+        node.constants[MF_SOFTENING] = (float)log_uniform(own, 0.03, 0.4);
     } else if (kind == 2) {
         site at = own->sites[below(own, own->site_count)];
         uint32_t other = below(own, 4) ? at.value : below(own, 2) ? at.rate : any_load(own);
         node.a = sum(equation, node.a,
-                     either_sign(own) * log_uniform(own, 0.05, 0.5) * peak_of(own, node.a) /
+                     either_sign(own) * log_uniform(own, 0.05, 1) * peak_of(own, node.a) /
                          peak_of(own, other),
                      other);
     } else if (kind == 3 && node.operation != MF_PINCHING) {
@@ -278,6 +285,27 @@ static uint32_t vary_element(const proposer *own, mf_node node) {
         node.constants[MF_REACH_OF] *= (float)log_uniform(own, 0.5, 2);
     }
     return mf_add_node(equation, node);
+}
+
+/* An element of the wrong kind often finds the right reach first, as a gap does where a spring
+   yields. And the storeys of a structure tend to follow one law. */
+static uint32_t transplant_element(const proposer *own, mf_node node) {
+    static const mf_operation kinds[] = {MF_SPRING, MF_SPRING, MF_GAP, MF_PINCHING, MF_RECENTRING};
+    if (below(own, 2)) {
+        uint32_t other = own->sites[below(own, own->site_count)].value;
+        node.constants[MF_REACH_OF] *=
+            (float)(peak_of(own, other) / peak_of(own, node.a) * log_uniform(own, 0.6, 2.5));
+        node.a = other;
+    } else {
+        node.operation = kinds[below(own, 5)];
+        node.constants[MF_SHAPE] =
+            node.operation == MF_RECENTRING || (node.operation != MF_GAP && below(own, 4) == 0)
+                ? 0.6F
+                : 0;
+        node.constants[MF_LEAD] = node.operation == MF_PINCHING ? 0 : 0.3F;
+        node.constants[MF_WEAKENING] = node.constants[MF_SOFTENING] = 0;
+    }
+    return mf_add_node(own->equation, node);
 }
 
 /* What damages an element: how far it has been, or the work that it has done. */
@@ -311,7 +339,9 @@ static void add_variation(const proposer *own) {
     uint32_t element = any_ancestor(own, term);
     const mf_node *node = mf_node_of(equation, element);
     size_t kind = below(own, 10);
-    if (kind < 5 && node && node->operation >= MF_GAP) {
+    if (node && node->operation >= MF_GAP && below(own, 4) == 0) {
+        add_with_lag(own, transplant_element(own, *node));
+    } else if (kind < 5 && node && node->operation >= MF_GAP) {
         uint32_t varied = vary_element(own, *node);
         for (size_t k = own->fixed; k < own->chosen; k++) {
             mf_add_term(equation, mf_substitute(equation, equation->terms[k], element, varied));

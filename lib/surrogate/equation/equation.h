@@ -56,6 +56,7 @@ mfss_status mf_equation_predict(const mf_equation *equation, const mf_sequences 
 
 typedef struct mf_equation_training {
     size_t rounds;
+    bool persists; /* while its error is large, it takes more rounds and is then polished */
     uint64_t seed;
     size_t threads;
     mf_progress progress;

@@ -4,43 +4,9 @@
 #include <string.h>
 
 #include "surrogate/algebra.h"
+#include "surrogate/equation/constants.h"
 #include "surrogate/equation/regression.h"
 #include "surrogate/tuning.h"
-
-/* A constant's natural unit of change, and its range. One with no unit is not refined, and one that
-   is `relative` changes by that share of itself, or of a small value. */
-typedef struct freedom {
-    float unit, least, most;
-    bool relative;
-} freedom;
-
-static freedom freedom_of(const mf_node *node, size_t constant) {
-    mf_operation kind = node->operation;
-    bool hysteretic = kind == MF_SPRING || kind == MF_PINCHING;
-    switch (constant) {
-    case MF_REACH_OF:
-        return kind == MF_RELAXING    ? (freedom){2, 0, 1, true}
-               : kind == MF_RESONATOR ? (freedom){0.3F, 0, 1.9F, true}
-                                      : (freedom){kind >= MF_GAP, 1e-5F, 1e5F, true};
-    case MF_LEAD:
-        return (freedom){kind >= MF_GAP && kind != MF_PINCHING, -1, 1.5F, false};
-    case MF_SHAPE:
-        return kind == MF_SUM         ? (freedom){1, -1e4F, 1e4F, true}
-               : kind == MF_RESONATOR ? (freedom){2, 1e-3F, 2, true}
-                                      : (freedom){hysteretic, 0, 1, false};
-    case MF_WEAKENING:
-    case MF_SOFTENING:
-        return (freedom){kind == MF_SPRING && node->constants[constant] > 0 ? 2 : 0, 1e-6F, 10,
-                         true};
-    default:
-        return (freedom){node->parameters[constant - MF_FIRST_GAIN] ? 3 : 0, -30, 30, false};
-    }
-}
-
-static float moved(float value, freedom range, double units) {
-    double by = units * range.unit, next = range.relative ? value * exp(by) : value + by;
-    return (float)fmin(fmax(next, range.least), range.most);
-}
 
 /* Term `nudged` is term `term` with unknown `unknown` moved by `units`. */
 typedef struct nudge {
@@ -64,14 +30,15 @@ typedef struct problem {
 static void add_unknown(problem *own, unknown which) {
     mf_equation *wide = &own->wide;
     mf_node node = wide->nodes[which.node];
-    freedom range = freedom_of(&node, which.constant);
-    float *value = &node.constants[which.constant];
-    if (range.unit == 0 || (range.relative && *value == 0) ||
+    if (!mf_constant_is_free(&node, which.constant) ||
         wide->term_count + own->terms > MF_MAX_TERMS || wide->node_count > MF_MAX_NODES * 3 / 4) {
         return;
     }
-    double units = moved(*value, range, MF_NUDGE) < range.most ? MF_NUDGE : -MF_NUDGE;
-    *value = moved(*value, range, units);
+    double units = MF_NUDGE;
+    if (!mf_move_constant(&node, which.constant, units)) {
+        node = wide->nodes[which.node];
+        mf_move_constant(&node, which.constant, units = -MF_NUDGE);
+    }
     uint32_t original = mf_first_node(wide) + which.node, copy = mf_add_node(wide, node);
     size_t before = own->nudge_count;
     for (uint32_t k = 0; k < own->terms; k++) {
@@ -164,10 +131,8 @@ static mfss_status try_step(const mf_equation *equation, const mf_steps *steps, 
     mf_solve_ridge(count, 1, matrix, MF_CURVATURE_SHARE * damping, step);
     own->wide = *equation;
     for (size_t n = 0; n < count; n++) {
-        mf_node *node = &own->wide.nodes[own->unknowns[n].node];
-        size_t constant = own->unknowns[n].constant;
-        node->constants[constant] = moved(node->constants[constant], freedom_of(node, constant),
-                                          fmin(fmax(step[n], -MF_LONGEST_STEP), MF_LONGEST_STEP));
+        mf_move_constant(&own->wide.nodes[own->unknowns[n].node], own->unknowns[n].constant,
+                         fmin(fmax(step[n], -MF_LONGEST_STEP), MF_LONGEST_STEP));
     }
     mf_gram gram;
     double residuals[MF_MAX_COORDINATES];

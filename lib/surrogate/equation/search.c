@@ -5,6 +5,7 @@
 
 #include "surrogate/algebra.h"
 #include "surrogate/equation/candidates.h"
+#include "surrogate/equation/polish.h"
 #include "surrogate/equation/regression.h"
 #include "surrogate/tuning.h"
 
@@ -108,8 +109,7 @@ static mfss_status fit_start(search *own) {
 }
 
 /* Fits the present terms to all runs, with the ridge that simulates best. */
-static mfss_status judge(search *own, double *least) {
-    *least = INFINITY;
+static mfss_status judge(search *own) {
     mf_arena arena = {0};
     mf_gram gram;
     double residuals[MF_MAX_COORDINATES], last = INFINITY;
@@ -126,7 +126,6 @@ static mfss_status judge(search *own, double *least) {
             own->least_error = error;
             *own->best = *own->trial;
         }
-        *least = fmin(*least, error);
         if (error > last && last < MF_UNSTABLE_ERROR) {
             break;
         }
@@ -153,12 +152,24 @@ static mfss_status search_round(search *own, mf_random *random) {
     return mf_refine_constants(equation, &own->few, MF_REFINEMENTS);
 }
 
-static mfss_status start_afresh(search *own) {
-    own->present->term_count = own->present->node_count = 0;
-    own->fixed = mf_add_linear_terms(own->present);
-    return own->present->inputs > own->present->loads
-               ? mf_refine_constants(own->present, &own->few, MF_REFINEMENTS)
-               : MFSS_OK;
+/* From the earlier fit's terms, or else from a linear equation. */
+static mfss_status start(search *own) {
+    mf_equation *equation = own->present;
+    *equation = *own->best;
+    equation->term_count = equation->node_count = 0;
+    own->fixed = mf_add_linear_terms(equation);
+    if (own->best->term_count >= own->fixed) {
+        *equation = *own->best;
+    } else if (equation->inputs > equation->loads) {
+        MF_TRY(mf_refine_constants(equation, &own->few, MF_REFINEMENTS));
+    }
+    return judge(own);
+}
+
+/* The term that it lacks may be a rare proposal. One that is far off lacks more than a term. */
+static bool deserves_more(const search *own) {
+    return own->training->persists && own->least_error > MF_POOR_ERROR &&
+           own->least_error < MF_UNSTABLE_ERROR;
 }
 
 static mfss_status run_search(search *own) {
@@ -166,25 +177,24 @@ static mfss_status run_search(search *own) {
     own->trial = MF_TAKE(&own->arena, mf_equation, 1);
     MF_TRY(choose_runs(own));
     MF_TRY(fit_start(own));
-    *own->present = *own->best;
-    MF_TRY(start_afresh(own));
-    if (own->best->term_count >= own->fixed) {
-        *own->present = *own->best;
-    }
-    double error, last;
-    MF_TRY(judge(own, &last));
+    MF_TRY(start(own));
     mf_random random = mf_random_start(own->training->seed, MF_STREAM_WEIGHTS, 0);
-    size_t rounds = own->training->rounds, stuck = 0;
-    for (size_t round = 0; round < rounds && own->least_error > MF_GOOD_ENOUGH; round++) {
+    size_t rounds = own->training->rounds;
+    for (size_t round = 0; round < (deserves_more(own) ? MF_PERSISTENCE : 1) * rounds &&
+                           own->least_error > MF_GOOD_ENOUGH;
+         round++) {
         MF_TRY(search_round(own, &random));
-        MF_TRY(judge(own, &error));
-        stuck = error > MF_STUCK_ERROR && error > MF_STUCK_SHARE * last ? stuck + 1 : 0;
-        last = fmin(error, last);
-        if (stuck == MF_STUCK_ROUNDS) {
-            MF_TRY(start_afresh(own));
-            stuck = 0, last = INFINITY;
-        }
-        MF_TRY(mf_report(&own->training->progress, round + 1, rounds));
+        MF_TRY(judge(own));
+        MF_TRY(mf_report(&own->training->progress, mf_min(round + 1, rounds), rounds));
+    }
+    mf_polish plan = {&own->few, own->all.convoys, &random};
+    double last = INFINITY;
+    for (size_t step = 0;
+         step < rounds && deserves_more(own) && own->least_error < MF_POLISH_PROGRESS * last;
+         step++) {
+        last = own->least_error;
+        MF_TRY(mf_polish_equation(own->best, &plan, &own->least_error));
+        MF_TRY(mf_report(&own->training->progress, rounds, rounds));
     }
     return MFSS_OK;
 }

@@ -63,8 +63,8 @@ size_t mf_start_terms(const mf_equation *equation, const float *x, size_t place,
     return count;
 }
 
-static void simulate(const mf_equation *equation, const mf_difference_job *job, size_t steps,
-                     const float *x, float *q) {
+void mf_simulate_convoy(const mf_equation *equation, const mf_difference_job *job, size_t steps,
+                        const float *x, float *q) {
     mf_float_mode mode = mf_float_mode_flush();
     for (size_t place = 0; place < MF_ABREAST; place++) {
         double terms[MF_START_TERMS];
@@ -92,7 +92,7 @@ mfss_status mf_equation_predict(const mf_equation *equation, const mf_sequences 
         for (size_t place = 0; place < count; place++) {
             interleave(steps * sequences->inputs, sequences->x[first + place], convoy.x + place);
         }
-        simulate(equation, &job, steps, convoy.x, convoy.q);
+        mf_simulate_convoy(equation, &job, steps, convoy.x, convoy.q);
         for (size_t place = 0; place < count; place++) {
             for (size_t i = 0; i < steps * sequences->outputs; i++) {
                 sequences->y[first + place][i] = convoy.q[i * MF_ABREAST + place];
@@ -138,7 +138,7 @@ static mfss_status judge_convoy(void *context, size_t n, size_t worker) {
     float *q = MF_TAKE(&arena, float, (steps * width * MF_ABREAST));
     mfss_status status = arena.failed ? MFSS_ERROR_MEMORY : MFSS_OK;
     if (status == MFSS_OK) {
-        simulate(own->equation, &job, steps, convoy->x, q);
+        mf_simulate_convoy(own->equation, &job, steps, convoy->x, q);
         for (size_t place = 0; place < MF_ABREAST && convoy->lengths[place]; place++) {
             own->sums[n][0] +=
                 run_error(convoy->lengths[place], width, convoy->q + place, q + place);

@@ -26,6 +26,10 @@ mf_difference_job mf_job_take(const mf_equation *equation, mf_arena *arena);
 size_t mf_start_terms(const mf_equation *equation, const float *x, size_t place,
                       double terms[MF_START_TERMS]);
 
+/* Fills q from x, both interleaved. The job is the equation's. */
+void mf_simulate_convoy(const mf_equation *equation, const mf_difference_job *job, size_t steps,
+                        const float *x, float *q);
+
 /* The mean over the runs of the simulation's relative error, which is mostly that of the peaks,
    and is at most 1 in any run. */
 mfss_status mf_simulated_error(const mf_equation *equation, mf_convoys convoys, size_t threads,
