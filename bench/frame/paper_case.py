@@ -2,7 +2,7 @@
 
 Finished studies are kept under the build folder, so the benchmark can be resumed; delete
 bench-results/frame there to measure afresh. `bench/run frame PART...` runs some of: gss, guided,
-mfss, training.
+mfss, published, training.
 """
 
 import json
@@ -11,6 +11,7 @@ from dataclasses import asdict
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 from programs import BUILD, run_program
 from studies import print_head, print_row
 
@@ -21,6 +22,7 @@ OPTIONS: dict[str, list[object]] = {
     "gss": ["--method", "gss", "--budget", 660],
     "guided": [],
     "mfss": ["--method", "mfss", "--full-training", *KERNEL],
+    "published": ["--method", "mfss", "--surrogate", "published", "--epochs", 400, *KERNEL],
 }
 Result = dict[str, Any]
 
@@ -58,6 +60,7 @@ def print_answers(gss: Result, guided: Result, mfss: Result) -> None:
         ("stratified, kernel", frame("gss", "-kernel", *KERNEL)),
         ("guided, kernel", frame("guided", "-kernel", *KERNEL)),
         ("MFSS, kernel", mfss),
+        ("MFSS, the paper's network, kernel", frame("published")),
         ("guided, the paper's limits", frame("guided", "-paper", *PAPERS_LIMITS)),
     ]:
         print_row(name, result["high_fidelity_runs"], *map(answer, result["limits"]))
@@ -104,7 +107,12 @@ def print_speed_ups(gss: Result, guided: Result, mfss: Result) -> None:
 def print_costs(gss: Result, guided: Result, mfss: Result) -> None:
     parts = ["phase_one", "solver", "training", "low_fidelity"]
     print_head("Study", "Seconds", *parts, "Peak MB", "Surrogate runs", "Cost ratio")
-    for name, result in [("stratified", gss), ("guided", guided), ("MFSS", mfss)]:
+    for name, result in [
+        ("stratified", gss),
+        ("guided", guided),
+        ("MFSS", mfss),
+        ("MFSS, the paper's network", frame("published")),
+    ]:
         seconds, cheap_runs = result["seconds"], result["counts"]["low_fidelity_runs"]
         ratio = solver_seconds(result) * cheap_runs / seconds["low_fidelity"] if cheap_runs else 0
         print_row(
@@ -133,6 +141,15 @@ def print_course(mfss: Result, guided: Result) -> None:
         for each in result["training"]:
             cov = "" if each["cov"] is None else f"{each['cov']:.4f}"
             print_row(name, each["runs"], each["modes"], f"{each['correlation']:.4f}", cov)
+
+
+def print_unseen_correlations() -> None:
+    """Of each floor's peak with its prediction, over the runs that the model was not trained on."""
+    print_head("Correlation on unseen runs", "Floor 10", "Floor 20", "Floor 30", "Roof")
+    for name in "published", "mfss":
+        runs = [run for run in frame(name)["runs"] if not run["training"]]
+        pairs = np.array([[run["high_fidelity"], run["low_fidelity"]] for run in runs])
+        print_row(name, *(f"{np.corrcoef(pair)[0, 1]:.3f}" for pair in pairs.T))
 
 
 def draw_curves(gss: Result, guided: Result, mfss: Result) -> None:
@@ -167,11 +184,12 @@ def main() -> None:
         else:
             frame(part)
     if not sys.argv[1:]:
-        gss, guided, mfss = map(frame, OPTIONS)
+        gss, guided, mfss = map(frame, ["gss", "guided", "mfss"])
         print_answers(gss, guided, mfss)
         print_costs(gss, guided, mfss)
         print_speed_ups(gss, guided, mfss)
         print_course(mfss, guided)
+        print_unseen_correlations()
         draw_curves(gss, guided, mfss)
 
 

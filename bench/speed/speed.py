@@ -8,7 +8,7 @@ import sys
 from collections import defaultdict
 from pathlib import Path
 
-TOPICS = ["gru", "phase1", "wavelet", "pod", "whole_study"]
+TOPICS = ["gru", "phase1", "wavelet", "pod", "kernels", "whole_study"]
 
 
 def main() -> None:

@@ -154,12 +154,39 @@ static void systematic_draws_match_their_inclusion_chances(void **state) {
     mf_evidence_free(&evidence);
 }
 
+/* The model is sure of every member. Half of the upper stratum's fail, and none of the lower's. */
+static void a_stratum_in_which_no_member_failed_keeps_a_share_of_the_pool(void **state) {
+    (void)state;
+    enum { EACH = 40 };
+    mf_stratum strata[2] = {{.probability = 0.9, .samples = 90000, .independent_samples = 90000},
+                            {.probability = 0.1, .samples = 10000, .independent_samples = 10000}};
+    mf_evidence evidence = {.limits = 1, .models = 1, .population = {.count = 2, .strata = strata}};
+    mf_wave *wave;
+    assert_ok(mf_wave_create(&evidence, (mf_wave_plan){.pool = EACH + EACH, .models = 1}, &wave));
+    wave->starts[1] = EACH, wave->starts[2] = EACH + EACH;
+    for (size_t j = EACH; j < EACH + EACH; j += 2) {
+        wave->predicted[j] = 6;
+    }
+    mf_calibration sure = {.normals[MF_MODEL_SCORES] = {2, {0, 6}, {0, 6}},
+                           .slopes[MF_MODEL_SCORES] = 1,
+                           .cuts = {1, {3}, {3}},
+                           .spread = 0.01,
+                           .priority = 1,
+                           .lower_ratio = 1};
+    mf_neyman neyman;
+    assert_ok(mf_find_neyman(&evidence, wave, &sure, &(mf_aim){3, {3, 3}, 0}, &neyman));
+    assert_near(neyman.weights[0] + neyman.weights[1], 1, 1e-12);
+    assert_true(neyman.weights[0] > 0.3 && neyman.weights[0] < neyman.weights[1]);
+    mf_wave_destroy(wave);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_published_figures_follow),
         cmocka_unit_test(an_allocation_spends_its_total_within_its_bounds),
         cmocka_unit_test(a_calibration_recovers_known_chances_through_any_transform),
         cmocka_unit_test(a_score_maps_to_the_normal_variable_of_its_rank),
+        cmocka_unit_test(a_stratum_in_which_no_member_failed_keeps_a_share_of_the_pool),
         cmocka_unit_test(systematic_draws_match_their_inclusion_chances)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

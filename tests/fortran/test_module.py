@@ -54,3 +54,11 @@ def test_calls(tmp_path):
     done = subprocess.run(["./a.out"], cwd=tmp_path, capture_output=True, text=True)
     assert done.stdout == "all held\n", done.stderr
     assert done.returncode != 0 and "ERROR STOP" in done.stderr and "order is 99" in done.stderr
+
+
+def test_each_thread_reads_its_own_message(tmp_path):
+    sources = BINDING / "mfss.f90", HERE / "threads.f90"
+    output_of(
+        *GFORTRAN, "-fopenmp", *sources, LIBRARY, f"-Wl,-rpath,{LIBRARY.parent}", cwd=tmp_path
+    )
+    assert output_of("./a.out", cwd=tmp_path).split() == ["2", "0"]

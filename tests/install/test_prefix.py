@@ -46,6 +46,14 @@ def test_python_gives_the_answer_of_c(prefix, answer_from_c, tmp_path):
     assert read_answer(tmp_path) == answer_from_c
 
 
+def test_cpp_links_mpi_through_pkg_config_alone(prefix, tmp_path):
+    source = tmp_path / "with_mpi.cpp"
+    source.write_text("#include <mfss/mpi.h>\nint main() { return *mfss_version() != '1'; }\n")
+    options = prefix.flags("--cflags", "--libs", module="mfss-mpi")
+    prefix.run("c++", source, *options, cwd=tmp_path)
+    prefix.run(tmp_path / "a.out", cwd=tmp_path)
+
+
 def cantilever_probability():
     """A product of powers of log-normal variables is log-normal."""
     mean, variance = math.log(4 * 3**3 / 0.1), 0.0

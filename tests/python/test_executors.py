@@ -16,7 +16,7 @@ from concurrent.futures.process import BrokenProcessPool
 
 import mfss
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, KilledWorker, LocalCluster
 from small_problems import (
     QUICK,
     Counted,
@@ -120,6 +120,21 @@ def test_a_sample_that_kills_its_worker_is_found_and_fails():
     for run in result.runs:
         assert run.failed == (run.inputs[0] > 3.2)
         assert run.reason == ("the worker process died" if run.failed else "")
+
+
+def test_a_task_that_dask_gives_up_on_is_a_failed_run():
+    class GivingUp(ThreadPoolExecutor):
+        def submit(self, work, solver, sample):
+            if sample.inputs[0] <= 3.2:
+                return super().submit(work, solver, sample)
+            future = Future()
+            future.set_exception(KilledWorker("solve", None, 3))
+            return future
+
+    with GivingUp(1) as pool:
+        result = mfss.Estimator(static_problem(), **QUICK).run(pool)
+    died = [run.reason == "the worker process died" for run in result.runs]
+    assert any(died) and died == [run.inputs[0] > 3.2 for run in result.runs]
 
 
 def test_a_pool_that_cannot_start_blames_no_sample():

@@ -1,10 +1,13 @@
 /* Every refusal of a study file names its cause, and leaves the file as it was. */
 #include "support/check.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <libgen.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -151,16 +154,24 @@ static void a_flipped_bit_never_changes_the_answer(void **state) {
 }
 
 /* In a child that gives up root, which may write anywhere. */
-static bool user_is_refused(const char *file) {
+static bool holds_for_a_user(bool (*check)(const char *), const char *file) {
     pid_t child = fork();
     if (child == 0) {
-        mfss_estimator *estimator = toy_estimator(&plain, MFSS_METHOD_GUIDED, file);
-        bool ready = geteuid() != 0 || setuid(NOBODY) == 0;
-        bool refused = try_opening(estimator) != MFSS_OK && strstr(mfss_last_error(), "read-only");
-        _exit(!(ready && refused));
+        _exit(!((geteuid() != 0 || setuid(NOBODY) == 0) && check(file)));
     }
     int ending;
     return waitpid(child, &ending, 0) == child && ending == 0;
+}
+
+static bool is_refused(const char *file) {
+    return try_opening(toy_estimator(&plain, MFSS_METHOD_GUIDED, file)) != MFSS_OK &&
+           strstr(mfss_last_error(), "read-only");
+}
+
+static bool is_read(const char *file) {
+    mfss_result *result;
+    return mfss_read_study(file, &result) == MFSS_OK &&
+           mfss_result_count(result, MFSS_COUNT_SOLVER_RUNS) > 0;
 }
 
 static void a_file_in_use_is_refused(void **state) {
@@ -187,16 +198,18 @@ static void a_file_in_use_is_refused(void **state) {
     assert_true(toy_same_bits(toy_finish(first), toy_plain_answer(MFSS_METHOD_GUIDED)));
 }
 
-static void a_read_only_file_or_folder_is_refused_before_any_run(void **state) {
+static void a_read_only_file_or_folder_is_read_but_never_run_on(void **state) {
     (void)state;
     char copy[sizeof path];
     const char *folder = dirname(memcpy(copy, path, sizeof path));
     assert_int_equal(chmod(folder, 0777) || chmod(path, 0444), 0);
-    bool file_refused = user_is_refused(path);
+    bool file_refused = holds_for_a_user(is_refused, path);
     assert_int_equal(chmod(folder, 0555) || chmod(path, 0666), 0);
-    bool folder_refused = user_is_refused(path);
-    bool new_refused = user_is_refused(scratch_path("new"));
-    assert_int_equal(chmod(folder, 0700), 0);
+    bool folder_refused = holds_for_a_user(is_refused, path);
+    bool new_refused = holds_for_a_user(is_refused, scratch_path("new"));
+    bool was_read = chmod(path, 0444) == 0 && holds_for_a_user(is_read, path);
+    assert_int_equal(chmod(folder, 0700) || chmod(path, 0666), 0);
+    assert_true(was_read);
     assert_true(file_refused);
     assert_true(folder_refused);
     assert_true(new_refused);
@@ -260,14 +273,40 @@ static void a_repeated_tell_stores_what_a_full_disk_could_not(void **state) {
 
 #define ON_A_SOUND_FILE(test) cmocka_unit_test_setup(test, restore_sound_file)
 
+static bool has_no_locks;
+
+/* It takes the C library's place for this program, and answers as NFS does with no lock daemon. */
+int fcntl(int file, int command,
+          ...) { // NOLINT(readability-inconsistent-declaration-parameter-name)
+    va_list rest;
+    va_start(rest, command);
+    void *argument = va_arg(rest, void *);
+    va_end(rest);
+    if (has_no_locks && command == F_OFD_SETLK) {
+        errno = ENOLCK;
+        return -1;
+    }
+    return (int)syscall(SYS_fcntl, file, command, argument);
+}
+
+static void a_file_system_without_locks_is_named(void **state) {
+    (void)state;
+    has_no_locks = true;
+    mfss_status status = try_opening(usual());
+    has_no_locks = false;
+    assert_refused(status, MFSS_ERROR_IO, "must support locks");
+    assert_file_holds(&sound);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         ON_A_SOUND_FILE(another_study_is_refused),
         ON_A_SOUND_FILE(altered_tables_are_refused),
         ON_A_SOUND_FILE(truncated_and_foreign_files_are_refused),
         ON_A_SOUND_FILE(a_flipped_bit_never_changes_the_answer),
+        ON_A_SOUND_FILE(a_file_system_without_locks_is_named),
         ON_A_SOUND_FILE(a_file_in_use_is_refused),
-        ON_A_SOUND_FILE(a_read_only_file_or_folder_is_refused_before_any_run),
+        ON_A_SOUND_FILE(a_read_only_file_or_folder_is_read_but_never_run_on),
         ON_A_SOUND_FILE(a_full_disk_loses_no_stored_run),
         ON_A_SOUND_FILE(a_repeated_tell_stores_what_a_full_disk_could_not),
     };

@@ -182,11 +182,32 @@ static void the_other_methods_still_need_a_variable(void **state) {
     mfss_estimator_destroy(estimator);
 }
 
+static void the_pilot_probes_both_ends_of_an_input_that_the_variable_ignores(void **state) {
+    (void)state;
+    mfss_estimator *estimator = estimator_of(linear_problem(&half_seen), 2, 96, 20000);
+    size_t pilot[48], count;
+    double least = 0, most = 0;
+    assert_ok(mfss_estimator_ask(estimator, &count));
+    assert_in_range(count, 1, 48);
+    assert_ok(mfss_estimator_pending(estimator, pilot, count));
+    for (size_t n = 0; n < count; n++) {
+        mfss_sample *sample;
+        assert_ok(mfss_estimator_sample(estimator, pilot[n], &sample));
+        least = fmin(least, mfss_sample_inputs(sample)[1]),
+        most = fmax(most, mfss_sample_inputs(sample)[1]);
+        mfss_sample_destroy(sample);
+    }
+    /* Random runs would reach both ends in one study of a thousand. */
+    assert_true(least < -3 && most > 3);
+    mfss_estimator_destroy(estimator);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_kind_of_response_needs_no_variable),
         cmocka_unit_test(the_estimate_is_unbiased_and_its_intervals_hold),
         cmocka_unit_test(it_resumes_to_the_same_bits_on_any_workers),
+        cmocka_unit_test(the_pilot_probes_both_ends_of_an_input_that_the_variable_ignores),
         cmocka_unit_test(a_poor_variable_is_made_up_for),
         cmocka_unit_test(a_good_variable_is_kept_but_goes_deeper_unasked),
         cmocka_unit_test(the_callers_choices_keep_even_a_poor_variable),

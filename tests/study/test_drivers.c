@@ -114,6 +114,7 @@ static toy_answer ask_and_tell(mfss_method method, const char *path) {
 
 static void shuffled_tells_change_no_bit(void **state) {
     (void)state;
+    skip_if_checking_threads();
     for (mfss_method method = MFSS_METHOD_GUIDED; method <= MFSS_METHOD_MFSS; method++) {
         toy_answer expected = toy_plain_answer(method);
         assert_true(toy_same_bits(ask_and_tell(method, NULL), expected));
@@ -123,6 +124,7 @@ static void shuffled_tells_change_no_bit(void **state) {
 
 static void unknown_and_repeated_tells_are_refused(void **state) {
     (void)state;
+    skip_if_checking_threads();
     toy plain = {0};
     mfss_estimator *estimator = toy_estimator(&plain, MFSS_METHOD_GUIDED, NULL);
     mf_random random = mf_random_start(3, MF_STREAM_WAVE, 0);
@@ -148,6 +150,7 @@ static void unknown_and_repeated_tells_are_refused(void **state) {
 
 static void phase_one_can_be_told_in_pieces(void **state) {
     (void)state;
+    skip_if_checking_threads();
     toy plain = {0};
     const char *path = scratch_path("pieces");
     for (size_t piece = 0; piece < 2; piece++) {

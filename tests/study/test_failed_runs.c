@@ -63,6 +63,7 @@ static void failed_runs_are_stored_and_do_not_depend_on_workers(void **state) {
 
 static void the_study_can_stop_at_a_failed_run(void **state) {
     (void)state;
+    skip_if_checking_threads();
     size_t bad_tries = 9;
     toy flaky = {.on_solve = fail_at_first, .user = &bad_tries};
     mfss_estimator *estimator = toy_estimator(&flaky, MFSS_METHOD_GUIDED, NULL);
@@ -98,6 +99,7 @@ static void a_broken_solver_stops_early_and_leaves_no_trace(void **state) {
 /* A job array's failures keep coming after the study has called the solver broken. */
 static void a_whole_broken_batch_is_run_again(void **state) {
     (void)state;
+    skip_if_checking_threads();
     toy plain = {0};
     mfss_estimator *estimator = toy_estimator(&plain, MFSS_METHOD_GUIDED, NULL);
     size_t indices[TOY_BUDGET], count, again;
@@ -148,16 +150,11 @@ static int cancel_often(void *user, mfss_event event, size_t done, size_t total,
     return 1;
 }
 
-#if defined(__SANITIZE_THREAD__)
-enum { CANCELLED_STUDIES = 1 }; /* all four would take minutes */
-#else
-enum { CANCELLED_STUDIES = 4 };
-#endif
-
 static void cancels_in_every_phase_lose_nothing(void **state) {
     (void)state;
+    skip_if_checking_threads();
     const mfss_method methods[] = {MFSS_METHOD_GUIDED, MFSS_METHOD_MFSS};
-    for (size_t n = 0; n < CANCELLED_STUDIES; n++) {
+    for (size_t n = 0; n < 4; n++) {
         const char *path = n < 2 ? NULL : scratch_path("cancelled");
         toy_counter counter = {0};
         toy counted = {.on_solve = toy_count, .user = &counter};

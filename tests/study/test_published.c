@@ -158,6 +158,8 @@ static void a_kernel_that_the_pairs_miss_keeps_a_sound_weight(void **state) {
     }
     assert_unbiased(&seen);
     assert_roughly_covers(&seen, 0.95);
+    print_message("stated %.3f, real %.3f\n",
+                  sqrt(seen.stated_variance / seen.studies) / seen.truth, relative_error(&seen));
     /* Far more than half, by 3.5 standard errors. */
     assert_true((double)near > 0.5 * (double)seeds + 1.75 * sqrt((double)seeds));
 }
@@ -182,12 +184,26 @@ static void exhausted_strata_give_the_plain_estimate(void **state) {
     mfss_result_destroy(stratified), mfss_result_destroy(plain);
 }
 
+static void one_fold_trains_once_and_assumes_the_correlation(void **state) {
+    (void)state;
+    linear_case own;
+    mfss_estimator *estimator = mfss_with_roomy_strata(&own);
+    assert_ok(mfss_estimator_set_training_target(estimator, 1, 0.6, 0.03));
+    mfss_result *result = finish_study(estimator);
+    assert_int_equal(mfss_result_count(result, MFSS_COUNT_TRAINING_RUNS), 132);
+    assert_int_equal(mfss_result_count(result, MFSS_COUNT_TRAINING_ROUNDS), 0);
+    assert_near((double)mfss_result_count(result, MFSS_COUNT_LOW_FIDELITY_RUNS),
+                108 * 10 * 0.6 / 0.8, 2);
+    mfss_result_destroy(result);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_method_is_unbiased_and_knows_its_variance),
         cmocka_unit_test(the_variable_can_be_the_control_variate),
         cmocka_unit_test(mfss_follows_the_published_formulas),
         cmocka_unit_test(the_convergence_index_stops_at_the_first_small_change),
+        cmocka_unit_test(one_fold_trains_once_and_assumes_the_correlation),
         cmocka_unit_test(a_perfect_correlation_is_capped_by_the_strata),
         cmocka_unit_test(a_kernel_that_the_pairs_miss_keeps_a_sound_weight),
         cmocka_unit_test(exhausted_strata_give_the_plain_estimate)};

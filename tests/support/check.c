@@ -76,6 +76,12 @@ const char *scratch_path(const char *name) {
     return path;
 }
 
+void skip_if_checking_threads(void) {
+#if defined(__SANITIZE_THREAD__)
+    skip();
+#endif
+}
+
 void skip_if_sanitized(void) {
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) || defined(MF_TESTS_ARE_SLOW)
     skip();

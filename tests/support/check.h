@@ -29,6 +29,8 @@ void check_allocation_failures(mfss_status (*work)(void *context), void *context
 /* For a test that repeats, over many seeds, what others run too: it gives a sanitizer or an
    emulator nothing new, and would take it minutes. */
 void skip_if_sanitized(void);
+/* For a test that starts no thread, and so has nothing to show ThreadSanitizer. */
+void skip_if_checking_threads(void);
 
 /* A path in this program's own scratch folder, valid until the next call. No file is there. */
 const char *scratch_path(const char *name);

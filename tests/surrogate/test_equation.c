@@ -4,6 +4,7 @@
 #include "core/random.h"
 #include "support/check.h"
 #include "support/problems.h"
+#include "surrogate/equation/polish.h"
 #include "surrogate/surrogate.h"
 
 enum { STEPS = 600, MOST_CHANNELS = 15, TRAINING = 24, UNSEEN = 9 };
@@ -143,9 +144,56 @@ static void the_bank_grows_for_many_modes_and_is_saved_whole(void **state) {
     check_saved_copy(surrogate, "accelerations");
 }
 
+/* The runs are the equation's own, so its true weights are known. */
+static void polishing_mends_weights_that_simulate_badly(void **state) {
+    (void)state;
+    enum { RUNS = 20, LENGTH = 150 };
+    mf_arena arena = {0};
+    mf_reduction shape = {.rows = LENGTH, .inputs = 1, .load.rank = 1, .response.rank = 1};
+    mf_sequences runs;
+    size_t order[RUNS];
+    assert_ok(mf_take_sequences(&shape, RUNS, &arena, &runs));
+    mf_random random = mf_random_start(5, MF_STREAM_INPUTS, 0);
+    for (size_t i = 0; i < (size_t)RUNS * LENGTH; i++) {
+        runs.x[i / LENGTH][i % LENGTH] = (float)mf_random_normal(&random);
+        runs.lengths[i / LENGTH] = LENGTH, order[i / LENGTH] = i / LENGTH;
+    }
+    mf_equation *truth = mf_equation_take(&shape, &arena);
+    const float weights[] = {-0.05F, 0.03F, -0.04F, -0.05F};
+    const uint32_t terms[] = {1, 2, mf_add_node(truth, (mf_node){.operation = MF_RATE, .a = 1}),
+                              mf_add_node(truth, (mf_node){MF_SPRING, 1, .constants = {0.3F}})};
+    for (size_t k = 0; k < 4; k++) {
+        mf_add_term(truth, terms[k]);
+        truth->weights[k][0] = weights[k];
+    }
+    truth->bounds[0] = 100;
+    assert_ok(mf_equation_predict(truth, &runs));
+    mf_steps steps = {.stride = 1, .leak = 1};
+    assert_ok(mf_convoys_take(&runs, order, RUNS, &arena, &steps.convoys));
+    float reaches[2];
+    for (size_t n = 0; n < 2; n++) {
+        mf_equation *own = mf_arena_copy(&arena, truth, 1, sizeof *own);
+        own->weights[0][0] *= 1.1F, own->weights[2][0] *= 1.3F;
+        own->nodes[1].constants[MF_REACH_OF] *= 0.85F;
+        mf_random same = random;
+        double error = INFINITY;
+        steps.threads = 1 + 2 * n;
+        for (int step = 0; step < 6; step++) {
+            assert_ok(mf_polish_equation(own, &(mf_polish){&steps, steps.convoys, &same}, &error));
+        }
+        for (size_t k = 0; k < 4; k++) {
+            assert_near(own->weights[k][0] / weights[k], 1, 0.01);
+        }
+        assert_near(reaches[n] = own->nodes[1].constants[MF_REACH_OF], 0.3, 0.003);
+    }
+    assert_near(reaches[0], reaches[1], 0);
+    mf_arena_free(&arena);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(by_default_it_learns_structures_that_degrade_and_roll),
+        cmocka_unit_test(polishing_mends_weights_that_simulate_badly),
         cmocka_unit_test(it_starts_from_a_stated_state),
         cmocka_unit_test(threads_and_saving_change_no_bit_of_an_equation),
         cmocka_unit_test(the_bank_grows_for_many_modes_and_is_saved_whole)};
