@@ -1,4 +1,4 @@
-"""OpenTURNS' subset simulation, on the same solvers as the library's own studies."""
+"""OpenTURNS' subset simulation and kriging, on the same solvers as the library's own studies."""
 
 import json
 
@@ -10,17 +10,40 @@ from scipy.special import ndtr
 from studies import open_problem, results_folder
 
 
+def lognormal(mean: float, deviation: float) -> ot.Distribution:
+    return ot.LogNormalMuSigma(mean, deviation).getDistribution()
+
+
+PULSE = [(1, 0.05), (1, 0.1), (0.1, 0.01), (0.5, 0.05), (1, 0.2), (1, 0.2)]
+# Of the problems whose inputs are not standard normals.
+INPUTS = {
+    "pulse": [ot.Normal(*moments) for moments in PULSE],
+    "rp8": [lognormal(120, 12)] * 4 + [lognormal(50, 10), lognormal(40, 8)],
+    "rp14": [
+        ot.Uniform(70, 80),
+        ot.Normal(39, 0.1),
+        ot.GumbelMuSigma(1500, 350).getDistribution(),
+        ot.Normal(400, 0.1),
+        ot.Normal(250000, 35000),
+    ],
+    "rp54": [ot.Exponential(1)] * 20,
+}
+# Active learning ends when every sample is this many deviations from the threshold.
+SURE, MOST_RUNS, FIRST_RUNS, POPULATION = 2, 240, 12, 100_000
+
+
 class Case:
     """A known case, as a function of standard normal variables."""
 
     def __init__(self, name: str, limit: int) -> None:
         self.native = Native()
         self.problem, self.threshold = open_problem(name, limit)
-        self.limit = limit
+        # A static problem fails below 0, so its quantity is negated.
+        self.limit, self.sign = limit, 1 if self.threshold else -1
         self.width = self.native.problem_input_count(self.problem)
         self.quantities = np.empty(self.native.problem_limit_count(self.problem))
         self.response = np.empty(0)
-        self.is_tower = name in ("mild", "severe")
+        self.name = name
         self.runs = 0
 
     def solve(self, inputs: NDArray[np.float64]) -> float:
@@ -36,10 +59,17 @@ class Case:
         return float(self.quantities[self.limit])
 
     def __call__(self, normals: ot.Sample) -> list[list[float]]:
-        # The tower has uniform phases, and the small oscillators white noise.
-        standard = np.array(normals)
-        inputs = 2 * np.pi * ndtr(standard) if self.is_tower else 3 * standard
-        return [[self.solve(row)] for row in inputs]
+        inputs = np.array(normals)
+        if self.name in INPUTS:
+            to_inputs = ot.JointDistribution(
+                INPUTS[self.name]
+            ).getInverseIsoProbabilisticTransformation()
+            inputs = np.array(to_inputs(normals))
+        elif self.name in ("mild", "severe"):
+            inputs = 2 * np.pi * ndtr(inputs)
+        elif self.name in ("duffing", "elastoplastic"):
+            inputs *= 3
+        return [[self.sign * self.solve(row)] for row in inputs]
 
 
 def subset_simulation(name: str, limit: int, per_level: int, seed: int) -> tuple[float, int]:
@@ -56,5 +86,51 @@ def subset_simulation(name: str, limit: int, per_level: int, seed: int) -> tuple
         algorithm.setMaximumOuterSampling(per_level)
         algorithm.run()
         kept.write_text(json.dumps([algorithm.getResult().getProbabilityEstimate(), case.runs]))
+    probability, runs = json.loads(kept.read_text())
+    return probability, runs
+
+
+def active_kriging(name: str, seed: int) -> tuple[float, int]:
+    """Echard, Gayton and Lemaire's AK-MCS with OpenTURNS' Gaussian process: the next run is the
+    sample whose side of the threshold is least sure. The probability and the solver runs."""
+    kept = results_folder() / f"{name}_kriging_{seed}"
+    if not kept.exists():
+        case = Case(name, 0)
+        ot.RandomGenerator.SetSeed(seed)
+        population = ot.Normal(case.width).getSample(POPULATION)
+        known = ot.LHSExperiment(
+            ot.JointDistribution([ot.Uniform(-4, 4)] * case.width), FIRST_RUNS
+        ).generate()
+        values, solved = ot.Sample(case(known)), []
+        covariance, may_end = ot.MaternModel([3.0] * case.width, 2.5), False
+        while True:
+            basis = ot.ConstantBasisFactory(case.width).build()
+            fitter = ot.GaussianProcessFitter(known, values, covariance, basis)
+            fitter.setOptimizationBounds(ot.Interval([0.5] * case.width, [50.0] * case.width))
+            fitter.run()
+            regression = ot.GaussianProcessRegression(fitter.getResult())
+            regression.run()
+            result = regression.getResult()
+            # Predictions are costly, so most steps look only at those that were nearest before.
+            is_whole = len(solved) % 8 == 0 or may_end
+            if is_whole:
+                margins = np.array(result.getMetaModel()(population))[:, 0] - case.threshold
+                near = np.argsort(np.abs(margins))[: POPULATION // 50]
+            near = np.setdiff1d(near, solved)
+            candidates = population.select(near.tolist())
+            margins[near] = np.ravel(result.getMetaModel()(candidates)) - case.threshold
+            variances = ot.GaussianProcessConditionalCovariance(
+                result
+            ).getConditionalMarginalVariance(candidates)
+            sureness = np.abs(margins[near]) / np.sqrt(np.maximum(np.ravel(variances), 1e-300))
+            may_end = sureness.min() > SURE or case.runs >= MOST_RUNS
+            if may_end and is_whole:
+                break
+            if may_end:
+                continue
+            solved.append(int(near[sureness.argmin()]))
+            known.add(population[solved[-1]])
+            values.add(case(population.select(solved[-1:])))
+        kept.write_text(json.dumps([np.mean(margins > 0), case.runs]))
     probability, runs = json.loads(kept.read_text())
     return probability, runs

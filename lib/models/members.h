@@ -52,9 +52,8 @@ static inline bool mf_owns_records(const mf_models *models, size_t m) {
     return models->members[m].unfitted.family->digest && models->members[m].record_owner == m;
 }
 
-/* Whether a model may train on the run, and whether one keeps a record of it. */
+/* Whether a model may train on the run. */
 bool mf_trains_on(const mf_models *models, const mf_evidence *evidence, size_t run);
-bool mf_keeps_records_of(const mf_models *models, const mf_evidence *evidence, size_t run);
 /* Fills in the parameters, and the baseline unless it is NULL, of an input that has its sample. */
 mfss_status mf_complete_input(mf_model_input *input, double *parameters, double *baseline);
 mfss_status mf_variable_of(const mfss_problem *problem, const mf_model_context *context,

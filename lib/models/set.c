@@ -165,7 +165,7 @@ bool mf_trains_on(const mf_models *models, const mf_evidence *evidence, size_t r
                                   : evidence->runs[run].role != MF_RUN_COUNTS;
 }
 
-bool mf_keeps_records_of(const mf_models *models, const mf_evidence *evidence, size_t run) {
+static bool keeps_records_of(const mf_models *models, const mf_evidence *evidence, size_t run) {
     return keeps_records(models) && mf_trains_on(models, evidence, run);
 }
 
@@ -249,9 +249,8 @@ mfss_status mf_models_digest(const mf_models *models, const mf_evidence *evidenc
                              mf_run_records *records) {
     *records = (mf_run_records){.steps = steps};
     mf_model_input input = {.sample = *sample, .variable = evidence->runs[run].variable};
-    return mf_keeps_records_of(models, evidence, run)
-               ? digest(models, input, response, steps, records)
-               : MFSS_OK;
+    return keeps_records_of(models, evidence, run) ? digest(models, input, response, steps, records)
+                                                   : MFSS_OK;
 }
 
 mfss_status mf_models_add_earlier(mf_models *models, const mfss_sample *sample,
@@ -286,7 +285,7 @@ size_t mf_models_earlier_runs(const mf_models *models) {
 
 void mf_models_keep(mf_models *models, const mf_evidence *evidence, size_t run,
                     const mf_run_records *records) {
-    if (mf_keeps_records_of(models, evidence, run)) {
+    if (keeps_records_of(models, evidence, run)) {
         models->runs[run] = (mf_kept_run){.records = *records, .kept = true};
     }
 }

@@ -87,7 +87,7 @@ static mfss_status define_elastoplastic(mfss_problem *problem) {
     return define_small(problem, &yields, ELASTOPLASTIC_LIMIT);
 }
 
-/* ---- Xian and Wang's oscillator with a nonlinear viscous damper, and their probability. ---- */
+/* ---- Xian and Wang's oscillator with a nonlinear viscous damper. ---- */
 
 enum { HARMONICS = 500, FFT_LENGTH = 4096, LOAD_STEPS = 1537, RESPONSE_STEPS = 769 };
 static const double FREQUENCY_STEP = 25 * M_PI / HARMONICS, LOAD_DT = 40.0 / FFT_LENGTH;
@@ -223,6 +223,6 @@ static mfss_status define_frame(mfss_problem *problem) {
 const known_problem OSCILLATORS[] = {
     {"duffing", 9.686e-4, 0, define_duffing, DUFFING_LIMIT},
     {"elastoplastic", 1.030e-3, 0, define_elastoplastic, ELASTOPLASTIC_LIMIT},
-    {"damped", 3.0e-7, 1e-7, define_damped, DAMPED_LIMIT},
+    {"damped", 3.044e-7, 1e-7, define_damped, DAMPED_LIMIT},
     {"bouc-wen", 1.36e-3, 0, define_frame, FRAME_LIMIT},
     {0}};

@@ -6,13 +6,16 @@
 #include "study/planners/schedule.h"
 #include "study/planners/tuning.h"
 
-/* Later waves count for more, so their pools are larger. */
-static double pool_emphasis(const mf_options *options, size_t used, size_t draws) {
-    double span = fmin((double)options->budget, MF_USUAL_BUDGET);
-    return (double)used < span
-               ? fmax((double)(2 * used + draws) / fmax(span, (double)(used + draws)),
-                      MF_LEAST_POOL_EMPHASIS)
-               : 1;
+/* Later waves count for more, so their pools are larger. With runs from earlier work the models
+   are good from the start, and a short study needs the pools of a usual one. */
+static double pool_emphasis(const mf_parts *parts, size_t used, size_t draws) {
+    double span = fmin((double)parts->options->budget, MF_USUAL_BUDGET);
+    size_t earlier = mf_models_earlier_runs(parts->models);
+    if (earlier) {
+        return fmin(span + (double)earlier, MF_USUAL_BUDGET) / span;
+    }
+    double place = (double)(2 * used + draws) / fmax(span, (double)(used + draws));
+    return (double)used < span ? fmax(place, MF_LEAST_POOL_EMPHASIS) : 1;
 }
 
 /* Every wave has a fresh pool, so the pools' errors average out as the waves do. */
@@ -26,7 +29,7 @@ static size_t pool_size(const mf_parts *parts, const mf_neyman *neyman, size_t d
     each = fmin(each, MF_MOST_MEMBERS_A_RUN);
     if (mf_models_learn(parts->models)) {
         each = fmin(MF_GAIN_BY_LEARNING * each, MF_MOST_MEMBERS_A_RUN) *
-               pool_emphasis(parts->options, used, draws);
+               pool_emphasis(parts, used, draws);
     }
     each = fmax(each * MF_USUAL_BUDGET / fmax(MF_USUAL_BUDGET, (double)(used + draws)),
                 MF_FEWEST_MEMBERS_IN_A_LONG_STUDY);
