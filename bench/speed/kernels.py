@@ -50,7 +50,7 @@ def equation() -> Pair:
 
     def ours() -> Array:
         call("run_equation", SAMPLES // LANES, STEPS, weights, grouped, ours_q)
-        return ours_q[0]
+        return np.asarray(ours_q[0])
 
     def peer() -> Array:
         signals, work = np.zeros((26, SAMPLES), np.float32), np.zeros((6, SAMPLES), np.float32)
@@ -91,7 +91,7 @@ def oscillators() -> Pair:
     def ours() -> Array:
         assert constants.ctypes.data == arrays[-1]  # which keeps it alive
         call("run_oscillators", SAMPLES // LANES, STEPS, arrays, grouped, ours_y)
-        return ours_y[0]
+        return np.asarray(ours_y[0])
 
     def peer() -> Array:
         row = np.zeros((26, SAMPLES), np.float32)
@@ -105,8 +105,8 @@ def oscillators() -> Pair:
             for j in range(12):
                 force = forces[j] - coupling[j, :j] @ slides[:j]
                 np.subtract(force, force.clip(-reach, reach), out=slides[j])
-            forces = forces[12:] - coupling[12:] @ slides
-            np.subtract(forces, forces.clip(-reach, reach), out=stops)
+            felt = forces[12:] - coupling[12:] @ slides
+            np.subtract(felt, felt.clip(-reach, reach), out=stops)
             slips += slides
             d -= drive[2:14].T @ slides
             np.matmul(read.T, row, out=y[t])

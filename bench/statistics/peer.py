@@ -101,7 +101,8 @@ def active_kriging(name: str, seed: int) -> tuple[float, int]:
         known = ot.LHSExperiment(
             ot.JointDistribution([ot.Uniform(-4, 4)] * case.width), FIRST_RUNS
         ).generate()
-        values, solved = ot.Sample(case(known)), []
+        values = ot.Sample(case(known))
+        solved: list[int] = []
         covariance, may_end = ot.MaternModel([3.0] * case.width, 2.5), False
         while True:
             basis = ot.ConstantBasisFactory(case.width).build()

@@ -2,7 +2,6 @@
 #include "estimate/estimate.h"
 
 #include <float.h>
-#include <string.h>
 
 #include "core/normal.h"
 
@@ -46,32 +45,6 @@ static mfss_status forecast_pools(mf_view *view, mf_aim aim) {
         view->refitted_forecasts[w] = forecast_pool(view, wave, &view->refitted[w]);
     }
     return MFSS_OK;
-}
-
-/* The tallies' low-fidelity samples are calibrated as one pool. */
-static mfss_status forecast_tallies(mf_view *view, mf_aim aim) {
-    const mf_evidence *evidence = view->evidence;
-    size_t strata = evidence->population.count, starts[MF_MAX_STRATA + 1] = {0},
-           limits = evidence->limits;
-    for (size_t k = 0; k < strata; k++) {
-        starts[k + 1] = starts[k] + view->tallies[k].count;
-    }
-    mf_wave *pool;
-    MF_TRY(mf_wave_create(evidence, (mf_wave_plan){.pool = starts[strata], .models = 1}, &pool));
-    memcpy(pool->starts, starts, (strata + 1) * sizeof *starts);
-    for (size_t k = 0; k < strata; k++) {
-        memcpy(pool->predicted + starts[k] * limits, view->tallies[k].predicted,
-               view->tallies[k].count * limits * sizeof(double));
-    }
-    mfss_status status =
-        mf_calibrate(evidence, pool, view->limit, aim, NULL, &view->cheap_calibration);
-    const mf_forecast *forecasts =
-        status == MFSS_OK ? forecast_pool(view, pool, &view->cheap_calibration) : NULL;
-    for (size_t k = 0; forecasts && k < strata; k++) {
-        view->cheap_forecasts[k] = forecasts + starts[k];
-    }
-    mf_wave_destroy(pool);
-    return status;
 }
 
 /* Each tally up to its first pending run; true if every stratum has a run. */
@@ -124,9 +97,6 @@ mfss_status mf_view_open(const mf_evidence *evidence, size_t limit, mf_aim aim, 
         view->tallies = MF_TAKE(&view->arena, mf_tally, evidence->population.count);
         ready =
             view->tallies && ((evidence->tallies && cut_tallies(view)) || tally_first_runs(view));
-        MF_TRY(ready && evidence->has_control && view->tallies->predicted
-                   ? forecast_tallies(view, aim)
-                   : MFSS_OK);
     }
     if (view->arena.failed) {
         return MFSS_ERROR_MEMORY;
@@ -220,7 +190,7 @@ void mf_view_interval(const mf_view *view, const mf_estimate *estimate, double c
         double deviation = fmax(sqrt(estimate->variance), 4 * DBL_EPSILON * estimate->probability);
         spread_interval(rare, deviation, -mf_normal_quantile(tail), ends);
     }
-    if (seen < 0.5 && !(rare > 0 && view->cheap_forecasts[0])) {
+    if (seen < 0.5 && !(rare > 0 && view->evidence->has_control)) {
         /* No run that counts fell on the rare side; -log(tail) of them might have been expected. */
         double unseen = view->waves ? mf_guided_unseen(view, -log(tail), likely)
                                     : mf_stratified_unseen(view, -log(tail));

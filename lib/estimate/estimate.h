@@ -40,9 +40,6 @@ typedef struct mf_view {
     mf_calibration *refitted; /* [wave], from all runs, so only variances may use it */
     mf_forecast **refitted_forecasts;
     mf_tally *tallies; /* if there are no waves: cut down to the finished runs */
-    /* With a control variate: what all runs say of each stratum's low-fidelity samples. */
-    const mf_forecast *cheap_forecasts[MF_MAX_STRATA];
-    mf_calibration cheap_calibration;
 } mf_view;
 
 /* Fits each wave's calibrations again, to all runs, which every view would otherwise do. */

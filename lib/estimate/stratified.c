@@ -2,6 +2,10 @@
        mean(h) + a (mean of the low-fidelity h over all its runs - its mean over the solver's),
    with one stratum for plain sampling, and a = 0 without a control variate. */
 #include "estimate/estimate.h"
+#include "estimate/tuning.h"
+
+/* Enough for a deviation to within a sixth, and few enough to lie near a level in the tail. */
+enum { NEAREST_PAIRS = 20 };
 
 double mf_optimal_ratio(double correlation, double cost_ratio) {
     double explained = correlation * correlation;
@@ -49,21 +53,54 @@ static double unseen_variance(const mf_moments *cheap, double paired, mf_questio
                                   : 0;
 }
 
+/* The solver's severity less the model's, over the honest pairs predicted nearest the level. */
+static mf_moments errors_near(const mf_view *view, double level) {
+    const mf_evidence *evidence = view->evidence;
+    struct {
+        double distance, error;
+    } nearest[NEAREST_PAIRS + 1];
+    size_t count = 0;
+    for (size_t r = 0; r < evidence->run_count; r++) {
+        double predicted = mf_predicted(evidence, r, 0, view->limit);
+        double error = evidence->severity[r * evidence->limits + view->limit] - predicted;
+        if (fabs(error) < 1e100) {
+            size_t at = count;
+            for (; at > 0 && nearest[at - 1].distance > fabs(predicted - level); at--) {
+                nearest[at] = nearest[at - 1];
+            }
+            nearest[at].distance = fabs(predicted - level), nearest[at].error = error;
+            count += count < NEAREST_PAIRS;
+        }
+    }
+    mf_moments errors = {0};
+    for (size_t n = 0; n < count; n++) {
+        mf_moments_add(&errors, nearest[n].error, 0);
+    }
+    return errors;
+}
+
 /* The variances of h, and of h less `weight` times the low-fidelity h. */
 typedef struct spreads {
     double whole, residual;
 } spreads;
 
 /* A dozen runs seldom include a sample that the model gets wrong, or even one that fails. The
-   calibration gives each low-fidelity sample's expected h and its variance, and so counts them all.
- */
-static spreads implied_spreads(const mf_view *view, size_t k, const mf_tally *tally,
-                               mf_question question, double weight) {
-    mf_target target = mf_target_for(&view->cheap_calibration, question.level, question.bandwidth);
+   model's errors give each low-fidelity sample's expected h and its variance, so all count. */
+static spreads implied_spreads(const mf_view *view, const mf_tally *tally, mf_question question,
+                               mf_moments errors, double weight) {
+    double scale = MF_LOGISTIC_SCALE_PER_DEVIATION;
+    double spread = fmax(scale * sqrt(errors.scatter[0] / fmax(errors.count - 1, 1)), 1e-150);
+    mf_target target = {.cut = question.level - errors.mean[0],
+                        .blur = scale * question.bandwidth * fabs(question.level),
+                        .lower_ratio = 1,
+                        .thinning = MF_TAIL_THINNING,
+                        .widest = INFINITY};
     mf_moments means = {0};
     double within = 0, variance;
     for (size_t j = 0; j < tally->count; j++) {
-        double expected = mf_chance(view->cheap_forecasts[k][j], target, &variance);
+        double expected = mf_chance(
+            (mf_forecast){tally->predicted[j * view->evidence->limits + view->limit], spread},
+            target, &variance);
         mf_moments_add(&means, expected,
                        expected - weight * cheap_consequence(view, tally, j, question));
         within += variance;
@@ -73,7 +110,7 @@ static spreads implied_spreads(const mf_view *view, size_t k, const mf_tally *ta
 }
 
 static void add_stratum(const mf_view *view, size_t k, mf_tally tally, mf_question question,
-                        mf_estimate *estimate, double *rate) {
+                        mf_moments errors, mf_estimate *estimate, double *rate) {
     const mf_evidence *evidence = view->evidence;
     const mf_stratum *stratum = &evidence->population.strata[k];
     bool controlled =
@@ -102,7 +139,7 @@ static void add_stratum(const mf_view *view, size_t k, mf_tally tally, mf_questi
     *rate = exceeding / solved;
     double value = *rate + weight * (cheap.mean[0] - pairs.mean[1]);
     spreads implied =
-        controlled ? implied_spreads(view, k, &tally, question, weight) : (spreads){0};
+        controlled ? implied_spreads(view, &tally, question, errors, weight) : (spreads){0};
     double residual =
         fmax(scatter + weight * (weight * pairs.scatter[2] - 2 * pairs.scatter[1]) / freedom,
              implied.residual);
@@ -125,11 +162,12 @@ void mf_stratified_estimate(const mf_view *view, mf_question question, mf_estima
     const mf_evidence *evidence = view->evidence;
     double part = 1 - (double)question.steps_back / (double)mf_stratified_steps(view);
     size_t left_out = 0;
+    mf_moments errors = evidence->has_control ? errors_near(view, question.level) : (mf_moments){0};
     for (size_t k = 0; k < evidence->population.count; k++) {
         mf_tally tally = earlier(view->tallies[k], part);
         left_out += view->tallies[k].solved - tally.solved;
         rates[k] = 0;
-        add_stratum(view, k, tally, question, estimate, &rates[k]);
+        add_stratum(view, k, tally, question, errors, estimate, &rates[k]);
         estimate->raw += estimate->parts[k];
         *fallback += evidence->population.strata[k].probability * rates[k];
     }

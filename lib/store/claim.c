@@ -42,6 +42,21 @@ static mfss_status in_use(const char *path) {
                    path);
 }
 
+/* A killed study's child holds the claim until it first runs, which on a busy node is not at once.
+ */
+static bool lock_patiently(int file) {
+    enum { TRIES = 100, PAUSE_IN_MICROSECONDS = 10000 };
+    struct flock byte = {
+        .l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = CLAIMED_BYTE, .l_len = 1};
+    for (int tried = 1; fcntl(file, F_OFD_SETLK, &byte) != 0; tried++) {
+        if (tried == TRIES || (errno != EAGAIN && errno != EACCES)) {
+            return false;
+        }
+        usleep(PAUSE_IN_MICROSECONDS);
+    }
+    return true;
+}
+
 /* A claim of this process is found without opening the file, as closing it again would drop the
    locks that SQLite holds in the middle of that study's commit. */
 static mfss_status take(const char *path, mf_claim *claim) {
@@ -51,13 +66,11 @@ static mfss_status take(const char *path, mf_claim *claim) {
         }
     }
     struct stat found;
-    struct flock byte = {
-        .l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = CLAIMED_BYTE, .l_len = 1};
     int file = open(path, O_RDWR | O_CLOEXEC);
     if (file < 0) {
         return mf_fail(MFSS_ERROR_IO, "cannot use the study file %s: %m", path);
     }
-    if (fstat(file, &found) != 0 || fcntl(file, F_OFD_SETLK, &byte) != 0) {
+    if (fstat(file, &found) != 0 || !lock_patiently(file)) {
         mfss_status status =
             errno == EAGAIN || errno == EACCES
                 ? in_use(path)

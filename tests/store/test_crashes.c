@@ -66,7 +66,7 @@ static void run_study(const char *path) {
 }
 
 static void poll_study(const char *path) {
-    for (; !book->has_ended; usleep(3000)) {
+    for (pid_t parent = getppid(); !book->has_ended && getppid() == parent; usleep(3000)) {
         mfss_result *result;
         size_t acknowledged = book->acknowledged;
         if (mfss_read_study(path, &result) == MFSS_OK) {

@@ -158,8 +158,8 @@ static void a_kernel_that_the_pairs_miss_keeps_a_sound_weight(void **state) {
     }
     assert_unbiased(&seen);
     assert_roughly_covers(&seen, 0.95);
-    print_message("stated %.3f, real %.3f\n",
-                  sqrt(seen.stated_variance / seen.studies) / seen.truth, relative_error(&seen));
+    /* Much of the real variance lies in studies rarer than one in sixty. */
+    assert_true(sqrt(seen.stated_variance / seen.squares) < 3);
     /* Far more than half, by 3.5 standard errors. */
     assert_true((double)near > 0.5 * (double)seeds + 1.75 * sqrt((double)seeds));
 }
