@@ -11,7 +11,11 @@
 #include "kernels/vector.h"
 
 /* Wider vectors than RUNS would be part empty; narrower ones take the runs in turns. */
-enum { WIDTH = MF_LANES < RUNS ? MF_LANES : RUNS };
+#if MF_LANES < RUNS
+enum { WIDTH = MF_LANES };
+#else
+enum { WIDTH = RUNS };
+#endif
 typedef float lanes __attribute__((vector_size(4 * WIDTH)));
 typedef int32_t mask __attribute__((vector_size(4 * WIDTH)));
 
