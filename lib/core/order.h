@@ -6,6 +6,16 @@
 
 /* Least first. */
 void mf_sort(double *values, size_t count);
+
+typedef struct mf_ranked {
+    double key;
+    size_t index;
+} mf_ranked;
+
+/* By key, and equal keys by index. */
+void mf_rank_least_first(mf_ranked *each, size_t count);
+void mf_rank_most_first(mf_ranked *each, size_t count);
+
 /* How many of the sorted values are less than this one. */
 size_t mf_count_below(const double *sorted, size_t count, double value);
 

@@ -1,15 +1,8 @@
 #include "estimate/design.h"
 
-#include <stdlib.h>
-
+#include "core/order.h"
 #include "estimate/estimate.h"
-
 #include "estimate/tuning.h"
-
-typedef struct mf_ranked {
-    double key;
-    uint32_t member;
-} mf_ranked;
 
 /* What the model expects of every member, and of every stratum, at one target. */
 typedef struct expectation {
@@ -208,13 +201,6 @@ static void set_priorities(const mf_design *design) {
     }
 }
 
-static int by_key(const void *a, const void *b) {
-    const mf_ranked *left = a, *right = b;
-    return left->key != right->key
-               ? (left->key < right->key ? -1 : 1)
-               : (left->member > right->member) - (left->member < right->member);
-}
-
 mfss_status mf_design_open(const mf_evidence *evidence, mf_wave *wave, const mf_aim *aims,
                            mf_design *design) {
     size_t pool = wave->plan.pool;
@@ -229,9 +215,9 @@ mfss_status mf_design_open(const mf_evidence *evidence, mf_wave *wave, const mf_
     MF_TRY(visit_targets(evidence, wave, wave->calibrations, aims, add_member_variances, design));
     set_priorities(design);
     for (size_t j = 0; j < pool; j++) {
-        design->order[j].member = (uint32_t)j;
+        design->order[j].index = j;
     }
-    qsort(design->order, pool, sizeof(mf_ranked), by_key);
+    mf_rank_least_first(design->order, pool);
     return MFSS_OK;
 }
 
@@ -286,7 +272,7 @@ void mf_design_draw(const mf_design *design, double uniform) {
     size_t count = 0;
     double reached = 0;
     for (size_t n = 0; n < wave->plan.pool && count < wave->plan.drawn; n++) {
-        uint32_t member = design->order[n].member;
+        uint32_t member = (uint32_t)design->order[n].index;
         reached += wave->inclusion[member];
         if (wave->inclusion[member] > 0 && reached > (double)count + uniform) {
             drawn[count++].member = member;

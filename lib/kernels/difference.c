@@ -93,14 +93,14 @@ MF_INLINE mf_floats spring(const float *constants, mf_floats move, float *memory
 MF_INLINE mf_floats pinching(const float *constants, mf_floats a, mf_floats move, float *memory) {
     mf_floats force = get(memory, FIRST), reach = get(memory, REACH), side = sign_of(move);
     mf_floats furthest = greater(choose(move > 0, get(memory, SECOND), get(memory, THIRD)), reach);
-    mf_floats ahead = put(memory, SECOND, greater(get(memory, SECOND), a));
-    mf_floats behind = put(memory, THIRD, greater(get(memory, THIRD), -a));
+    mf_floats highest = put(memory, SECOND, greater(get(memory, SECOND), a));
+    mf_floats deepest = put(memory, THIRD, greater(get(memory, THIRD), -a));
     mf_floats strength = reach, softness = mf_splat(1);
     if (constants[MF_WEAKENING] != 0 || constants[MF_SOFTENING] != 0) {
         mf_floats beyond = greater(furthest, side * a) * get(memory, PER_REACH) - 1;
         strength /= 1 + constants[MF_WEAKENING] * beyond * beyond;
         softness += constants[MF_SOFTENING] *
-                    (greater(greater(ahead, behind), reach) * get(memory, PER_REACH) - 1);
+                    (greater(greater(highest, deepest), reach) * get(memory, PER_REACH) - 1);
     }
     mf_floats unloading = lesser(magnitude(move), greater(-side * force * softness, mf_splat(0)));
     mf_floats loading = magnitude(move) - unloading, from = side * force + unloading / softness;

@@ -1,4 +1,5 @@
-/* The oscillators' simulation, for a file that defines RUNS: how many go through together. */
+/* The oscillators' simulation, for a file that defines RUNS: how many go through together. That of
+   training keeps a tape of every step. */
 #ifndef MF_KERNELS_OSCILLATOR_STEPS_H
 #define MF_KERNELS_OSCILLATOR_STEPS_H
 
@@ -181,7 +182,7 @@ MF_INLINE void simulate_lanes(mf_bank_size bank, const mf_oscillator_job *job, s
         }
         move_elements(bank, job, constants, row, slips);
         find_loads(bank, job, row);
-        float *next = job->taped || t % 2 == 0 ? row + width : row - width;
+        float *next = RUNS == MF_RUNS || t % 2 == 0 ? row + width : row - width;
         advance(bank, constants, row, row + terms * RUNS, next);
 
         float *y = job->y + t * job->outputs * RUNS + lane;

@@ -103,7 +103,7 @@ static mfss_status fit_equation(fitting *job, const mf_progress *progress, mf_fi
     size_t epochs = surrogate->settings.epochs;
     mf_equation_training training = {
         .rounds = (size_t)ceil(epochs ? fmin((double)epochs / 2, rounds) : rounds),
-        .persists = !epochs && surrogate->settings.effort >= 1,
+        .persists = !epochs && !surrogate->is_rough && surrogate->settings.effort >= 1,
         .seed = job->seed,
         .threads = job->threads,
         .progress = *progress};
@@ -228,8 +228,8 @@ mfss_status mf_surrogate_fit(mfss_surrogate *surrogate, const mf_record *const *
 mfss_status mf_surrogate_fit_roughly(mfss_surrogate *surrogate, const mf_record *const *records,
                                      size_t count, size_t threads, const mf_progress *progress) {
     double effort = surrogate->settings.effort;
-    surrogate->settings.effort *= MF_ROUGH_EFFORT;
+    surrogate->settings.effort *= MF_ROUGH_EFFORT, surrogate->is_rough = true;
     mfss_status status = mf_surrogate_fit(surrogate, records, count, threads, progress);
-    surrogate->settings.effort = effort;
+    surrogate->settings.effort = effort, surrogate->is_rough = false;
     return status;
 }

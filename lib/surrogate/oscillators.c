@@ -73,17 +73,13 @@ void mf_limit_oscillator(double *frequency, double *damping) {
     *frequency = fmin(*frequency, sqrt(3.9 - 2 * *damping));
 }
 
-static void interleave(size_t runs, size_t steps, size_t width, const float *run, size_t padded,
-                       float *place) {
+void mf_interleave(size_t runs, size_t steps, size_t width, const float *run, size_t padded,
+                   float *place) {
     for (size_t i = 0; i < width; i++) {
         for (size_t t = 0; t < steps; t++) {
             place[(t * padded + i) * runs] = run[t * width + i];
         }
     }
-}
-
-void mf_interleave(size_t steps, size_t width, const float *run, size_t padded, float *place) {
-    interleave(MF_RUNS, steps, width, run, padded, place);
 }
 
 static size_t runs_abreast(bool taped) {
@@ -286,7 +282,8 @@ mfss_status mf_oscillators_predict(const mf_oscillators *members, size_t member_
     for (size_t at = 0; at < sequences->count && status == MFSS_OK; at += MF_PREDICTED_RUNS) {
         size_t runs = mf_min(MF_PREDICTED_RUNS, sequences->count - at);
         for (size_t run = 0; run < runs; run++) {
-            interleave(MF_PREDICTED_RUNS, steps, inputs, sequences->x[at + run], inputs, x + run);
+            mf_interleave(MF_PREDICTED_RUNS, steps, inputs, sequences->x[at + run], inputs,
+                          x + run);
         }
         memset(means, 0, at ? length * sizeof *means : 0);
         for (size_t member = 0; member < member_count; member++) {

@@ -42,7 +42,8 @@ static inline size_t mf_padded_outputs(size_t outputs) {
 }
 
 /* Writes one run, [steps][width], into its place among interleaved rows of `padded` values. */
-void mf_interleave(size_t steps, size_t width, const float *run, size_t padded, float *place);
+void mf_interleave(size_t runs, size_t steps, size_t width, const float *run, size_t padded,
+                   float *place);
 
 /* What one thread needs to run models of one shape: taped for training, or else to predict. */
 typedef struct mf_simulator {

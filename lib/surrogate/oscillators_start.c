@@ -267,8 +267,8 @@ static mfss_status fit_outputs(mf_oscillators *model, const search *s, mf_arena 
     MF_TRY(mf_simulator_take(model, data->steps, true, scratch, &simulator));
     size_t runs = mf_min(data->count, MF_RUNS);
     for (size_t run = 0; run < runs; run++) {
-        mf_interleave(data->steps, data->inputs, data->x[run * data->count / runs], data->inputs,
-                      x + run);
+        mf_interleave(MF_RUNS, data->steps, data->inputs, data->x[run * data->count / runs],
+                      data->inputs, x + run);
     }
     mf_simulate(model, x, &simulator);
     for (size_t run = 0; run < runs; run++) {

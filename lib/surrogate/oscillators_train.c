@@ -52,9 +52,10 @@ static mf_group *take_groups(const mf_sequences *data, size_t count, mf_arena *a
         for (size_t run = g; run < data->count; run += count) {
             size_t place = group->count++;
             mf_emphasise_peaks(data, run, emphasis);
-            mf_interleave(steps, data->inputs, data->x[run], data->inputs, group->x + place);
-            mf_interleave(steps, data->outputs, data->y[run], outputs, group->y + place);
-            mf_interleave(steps, 1, emphasis, 1, group->emphasis + place);
+            mf_interleave(MF_RUNS, steps, data->inputs, data->x[run], data->inputs,
+                          group->x + place);
+            mf_interleave(MF_RUNS, steps, data->outputs, data->y[run], outputs, group->y + place);
+            mf_interleave(MF_RUNS, steps, 1, emphasis, 1, group->emphasis + place);
         }
     }
     return groups;

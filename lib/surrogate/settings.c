@@ -136,8 +136,7 @@ mfss_status mfss_surrogate_set_load_map(mfss_surrogate *surrogate, const size_t 
 mfss_status mfss_surrogate_set_extra_inputs(mfss_surrogate *surrogate, size_t parameters,
                                             int baseline) {
     MF_REQUIRE(surrogate);
-    MF_TRY(
-        mf_check_count("the surrogate's parameters", parameters, 0, MF_MAX_SURROGATE_PARAMETERS));
+    MF_TRY(mf_check_count("the surrogate's parameters", parameters, 0, MF_MAX_PARAMETERS));
     if (surrogate->record_count) {
         return mf_fail(MFSS_ERROR_STATE, "extra inputs must be set before the first run is added");
     }

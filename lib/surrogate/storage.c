@@ -178,8 +178,7 @@ static void get_outline(mf_reader *reader, mf_arena *arena, mfss_surrogate *outl
     outline->response = get_shape(reader);
     get_settings(reader, &outline->settings);
     outline->seed = mf_get_u64(reader);
-    outline->parameters =
-        mf_get_count(reader, "number of parameters", 0, MF_MAX_SURROGATE_PARAMETERS);
+    outline->parameters = mf_get_count(reader, "number of parameters", 0, MF_MAX_PARAMETERS);
     outline->baseline = mf_get_count(reader, "baseline", 0, 1);
     outline->probe_count = mf_get_count(reader, "number of probes", 0, MF_MAX_CHANNELS);
     outline->probes =

@@ -3,13 +3,14 @@
 #define MF_SURROGATE_SURROGATE_H
 
 #include "gru/network.h"
+#include "problem/problem.h"
 #include "surrogate/compact.h"
 #include "surrogate/equation/equation.h"
 #include "surrogate/oscillators.h"
 #include "surrogate/reduction.h"
 #include "surrogate/study_interface.h"
 
-enum { MF_MAX_SURROGATE_PARAMETERS = 256, MF_MAX_MODES = 256, MF_MAX_EPOCHS = 10000000 };
+enum { MF_MAX_MODES = 256, MF_MAX_EPOCHS = 10000000 };
 enum { MF_USUAL_MODES = 8 };
 #define MF_USUAL_ENERGY (1 - 1e-5)
 
@@ -57,6 +58,7 @@ struct mfss_surrogate {
     size_t threads;
     size_t parameters;
     bool baseline;
+    bool is_rough; /* during a rough fit */
     size_t probe_count;
     double *probes;
     size_t *load_map; /* NULL, or a response channel for each load channel */

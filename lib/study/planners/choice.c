@@ -91,13 +91,13 @@ static size_t best_model(const trial *own, double *least) {
 /* The part of plain sampling's variance that the best allocation to its strata leaves, for the
    samples that a model thinks worst. It is 1 for a variable that says nothing. */
 static double variance_left(const mf_screening *seen, size_t model, size_t limit,
-                            mf_screened *order) {
+                            mf_ranked *order) {
     const mf_strata *strata = mf_strata_in(seen->parts);
     double shares[MF_MAX_STRATA] = {0}, root = 0;
     size_t worst = mf_max(seen->count / MF_SAMPLES_A_WORST_ONE, 1);
     mf_screening_order(seen, model, limit, order);
     for (size_t j = 0; j < worst; j++) {
-        shares[mf_stratum_of(&strata->population, strata->values[order[j].member])]++;
+        shares[mf_stratum_of(&strata->population, strata->values[order[j].index])]++;
     }
     for (size_t k = 0; k < strata->population.count; k++) {
         root += sqrt(strata->population.strata[k].probability * shares[k] / (double)worst);
@@ -114,7 +114,7 @@ static mfss_status find_weakness(const mf_parts *parts, size_t model, bool *is_w
     mf_screening seen;
     size_t count = mf_min(mf_plain_count(mf_strata_in(parts)), MF_SAMPLES_IN_A_TRIAL);
     mfss_status status = mf_screen_plainly(parts, 1U << model, count, &seen);
-    mf_screened *order = MF_TAKE(&seen.arena, mf_screened, count);
+    mf_ranked *order = MF_TAKE(&seen.arena, mf_ranked, count);
     status = status == MFSS_OK && !order ? MFSS_ERROR_MEMORY : status;
     for (size_t i = 0; status == MFSS_OK && i < parts->evidence->limits; i++) {
         double threshold = mf_aim_of(&parts->problem->limits[i]).threshold;

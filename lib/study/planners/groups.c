@@ -1,10 +1,9 @@
 /* What a group of inputs decides. Bins cannot show that, so a model does: samples that it thinks
    fail keep the group's inputs and draw all others anew, and it says how many still fail. */
-#include <stdlib.h>
 #include <string.h>
 
+#include "core/order.h"
 #include "core/random.h"
-
 #include "study/planners/planners.h"
 #include "study/planners/schedule.h"
 #include "study/planners/tuning.h"
@@ -20,44 +19,33 @@ typedef struct job {
     atomic_size_t failing_again;
 } job;
 
-typedef struct member {
-    double prediction, weight;
-    uint32_t sample;
-} member;
-
-static int worst_first(const void *a, const void *b) {
-    const member *left = a, *right = b;
-    return left->prediction != right->prediction
-               ? (left->prediction < right->prediction ? 1 : -1)
-               : (left->sample > right->sample) - (left->sample < right->sample);
-}
-
 /* The model's failures are its worst samples of the last pool, as many as the estimate says. */
 static mfss_status find_failures(job *work, double probability, mf_arena *arena) {
     const mf_evidence *evidence = work->parts->evidence;
     const mf_wave *wave = evidence->waves[evidence->wave_count - 1];
     uint32_t *samples = MF_TAKE(arena, uint32_t, wave->plan.pool);
-    member *members = MF_TAKE(arena, member, wave->plan.pool);
+    mf_ranked *order = MF_TAKE(arena, mf_ranked, wave->plan.pool);
     if (arena->failed) {
         return MFSS_ERROR_MEMORY;
     }
     mf_pool_samples(mf_strata_in(work->parts), work->parts->options->seed, evidence->wave_count,
                     wave->starts, samples);
     for (size_t j = 0; j < wave->plan.pool; j++) {
-        members[j] =
-            (member){mf_score(mf_member_scores(evidence, wave, work->limit, j),
-                              MF_MODEL_SCORES + work->model, 0),
-                     mf_member_weight(&evidence->population, wave, mf_stratum_of_member(wave, j)),
-                     samples[j]};
+        mf_scores scores = mf_member_scores(evidence, wave, work->limit, j);
+        order[j] = (mf_ranked){mf_score(scores, MF_MODEL_SCORES + work->model, 0), j};
     }
-    qsort(members, wave->plan.pool, sizeof *members, worst_first);
+    mf_rank_most_first(order, wave->plan.pool);
     double passed = 0;
     for (size_t n = 0, j = 0; n < MF_REDRAWN_SAMPLES; n++) {
-        while (j + 1 < wave->plan.pool &&
-               passed + members[j].weight < probability * ((double)n + 0.5) / MF_REDRAWN_SAMPLES) {
-            passed += members[j++].weight;
+        for (; j + 1 < wave->plan.pool; j++) {
+            size_t stratum = mf_stratum_of_member(wave, order[j].index);
+            double weight = mf_member_weight(&evidence->population, wave, stratum);
+            if (passed + weight >= probability * ((double)n + 0.5) / MF_REDRAWN_SAMPLES) {
+                break;
+            }
+            passed += weight;
         }
-        work->failing[n] = members[j].sample, work->level = members[j].prediction;
+        work->failing[n] = samples[order[j].index], work->level = order[j].key;
     }
     return MFSS_OK;
 }

@@ -92,12 +92,12 @@ static bool is_taken(const mf_parts *parts, const picks *own, const double *inpu
 
 /* The first member that is not a run yet, from where the weights, in this order, add up to
    `sum`. */
-static mfss_status pick_at(const mf_screening *seen, const mf_screened *order,
-                           const double *weights, double sum, picks *own) {
+static mfss_status pick_at(const mf_screening *seen, const mf_ranked *order, const double *weights,
+                           double sum, picks *own) {
     const mf_parts *parts = seen->parts;
     double *inputs = own->inputs + own->count * parts->problem->input_count;
     for (size_t j = 0; j < seen->count; j++) {
-        uint32_t member = order[j].member;
+        size_t member = order[j].index;
         if ((sum -= weights[member]) > 0 || weights[member] == 0) {
             continue;
         }
@@ -113,7 +113,7 @@ static mfss_status pick_at(const mf_screening *seen, const mf_screened *order,
 }
 
 /* Each model picks for each limit in turn, from a little beyond it to well short of it. */
-static mfss_status pick_severe_runs(const mf_screening *seen, mf_screened *order, size_t count,
+static mfss_status pick_severe_runs(const mf_screening *seen, mf_ranked *order, size_t count,
                                     picks *own) {
     const mf_evidence *evidence = seen->parts->evidence;
 
@@ -133,7 +133,7 @@ static mfss_status pick_severe_runs(const mf_screening *seen, mf_screened *order
 /* `doubt` is the share of a limit's failures that are in doubt. As much of a round goes there. */
 static mfss_status pick_round(mf_screening *seen, size_t count, picks *own, double *doubt) {
     double *doubts;
-    mf_screened *order = MF_TAKE(&own->arena, mf_screened, seen->count);
+    mf_ranked *order = MF_TAKE(&own->arena, mf_ranked, seen->count);
     MF_TRY(take_picks(seen->parts, count, own));
     MF_TRY(mf_screening_doubts(seen, &doubts));
     double sum = 0;

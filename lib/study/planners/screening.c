@@ -1,7 +1,5 @@
 #include "study/planners/screening.h"
 
-#include <stdlib.h>
-
 #include "core/order.h"
 #include "core/random.h"
 #include "study/planners/tuning.h"
@@ -228,20 +226,13 @@ mfss_status mf_screening_doubts(mf_screening *screening, double **doubts) {
     return MFSS_OK;
 }
 
-static int worst_first(const void *a, const void *b) {
-    const mf_screened *left = a, *right = b;
-    return left->prediction != right->prediction
-               ? (left->prediction < right->prediction ? 1 : -1)
-               : (left->member < right->member) - (left->member > right->member);
-}
-
 void mf_screening_order(const mf_screening *screening, size_t model, size_t limit,
-                        mf_screened *order) {
+                        mf_ranked *order) {
     const double *predicted = screening->predicted + model * screening->parts->evidence->limits;
     for (size_t j = 0; j < screening->count; j++) {
-        order[j] = (mf_screened){predicted[j * row_of(screening) + limit], (uint32_t)j};
+        order[j] = (mf_ranked){predicted[j * row_of(screening) + limit], j};
     }
-    qsort(order, screening->count, sizeof *order, worst_first);
+    mf_rank_most_first(order, screening->count);
 }
 
 mfss_status mf_screening_inputs(const mf_screening *screening, size_t member, double *inputs) {

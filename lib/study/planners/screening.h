@@ -3,6 +3,7 @@
 #ifndef MF_STUDY_PLANNERS_SCREENING_H
 #define MF_STUDY_PLANNERS_SCREENING_H
 
+#include "core/order.h"
 #include "study/planners/parts.h"
 
 typedef struct mf_screening {
@@ -33,12 +34,8 @@ double mf_screening_chance(const mf_screening *screening, size_t model, size_t l
 mfss_status mf_screening_doubts(mf_screening *screening, double **doubts);
 
 /* The members in falling order of one prediction, in `order`, which has room for them. */
-typedef struct mf_screened {
-    double prediction;
-    uint32_t member;
-} mf_screened;
 void mf_screening_order(const mf_screening *screening, size_t model, size_t limit,
-                        mf_screened *order);
+                        mf_ranked *order);
 
 mfss_status mf_screening_inputs(const mf_screening *screening, size_t member, double *inputs);
 

@@ -1,8 +1,8 @@
 /* Rounds of proposing terms, keeping the best, and refining their constants. Least squares judges
    one step at a time, so whole simulations judge each round. */
 #include <math.h>
-#include <stdlib.h>
 
+#include "core/order.h"
 #include "surrogate/algebra.h"
 #include "surrogate/equation/candidates.h"
 #include "surrogate/equation/polish.h"
@@ -20,36 +20,25 @@ typedef struct search {
     size_t fixed;
 } search;
 
-typedef struct ranked_run {
-    double size;
-    size_t run;
-} ranked_run;
-
-static int by_size(const void *a, const void *b) {
-    const ranked_run *left = a, *right = b;
-    return left->size != right->size ? (left->size < right->size ? 1 : -1)
-                                     : (left->run > right->run) - (left->run < right->run);
-}
-
 /* Sets the bounds, and lists the runs from the largest down. */
 static mfss_status measure_runs(search *own, size_t *order) {
     const mf_sequences *data = own->sequences;
-    ranked_run *ranks = MF_TAKE(&own->arena, ranked_run, data->count);
+    mf_ranked *ranks = MF_TAKE(&own->arena, mf_ranked, data->count);
     if (!ranks) {
         return MFSS_ERROR_MEMORY;
     }
     float *bounds = own->best->bounds;
     for (size_t r = 0; r < data->count; r++) {
-        ranks[r].run = r;
+        ranks[r].index = r;
         for (size_t i = 0; i < data->lengths[r] * data->outputs; i++) {
             float size = fabsf(data->y[r][i]), bound = MF_BOUND_IN_PEAKS * size;
-            ranks[r].size = size > ranks[r].size ? size : ranks[r].size;
+            ranks[r].key = size > ranks[r].key ? size : ranks[r].key;
             bounds[i % data->outputs] = fmaxf(bounds[i % data->outputs], bound);
         }
     }
-    qsort(ranks, data->count, sizeof *ranks, by_size);
+    mf_rank_most_first(ranks, data->count);
     for (size_t r = 0; r < data->count; r++) {
-        order[r] = ranks[r].run;
+        order[r] = ranks[r].index;
     }
     return MFSS_OK;
 }
