@@ -6,6 +6,8 @@ import numpy as np
 import openturns as ot
 from native import Native
 from numpy.typing import NDArray
+from scipy.linalg import cho_factor, cho_solve
+from scipy.spatial.distance import cdist
 from scipy.special import ndtr
 from studies import open_problem, results_folder
 
@@ -45,6 +47,9 @@ class Case:
         self.response = np.empty(0)
         self.name = name
         self.runs = 0
+        if name in INPUTS:
+            joint = ot.JointDistribution(INPUTS[name])
+            self.to_inputs = joint.getInverseIsoProbabilisticTransformation()
 
     def solve(self, inputs: NDArray[np.float64]) -> float:
         sample = self.native.new("sample_create", self.problem, inputs, self.width, 0, 0, 0, 0)
@@ -61,10 +66,7 @@ class Case:
     def __call__(self, normals: ot.Sample) -> list[list[float]]:
         inputs = np.array(normals)
         if self.name in INPUTS:
-            to_inputs = ot.JointDistribution(
-                INPUTS[self.name]
-            ).getInverseIsoProbabilisticTransformation()
-            inputs = np.array(to_inputs(normals))
+            inputs = np.array(self.to_inputs(normals))
         elif self.name in ("mild", "severe"):
             inputs = 2 * np.pi * ndtr(inputs)
         elif self.name in ("duffing", "elastoplastic"):
@@ -90,6 +92,25 @@ def subset_simulation(name: str, limit: int, per_level: int, seed: int) -> tuple
     return probability, runs
 
 
+def predict(
+    model: ot.CovarianceModel, known: ot.Sample, values: ot.Sample, points: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Ordinary kriging's mean and deviation. OpenTURNS' own take minutes for a population."""
+    scales, runs = np.array(model.getScale()), np.array(known)
+
+    def matern(others: NDArray[np.float64]) -> NDArray[np.float64]:
+        apart = np.sqrt(5) * cdist(runs / scales, others / scales)
+        return (1 + apart + apart**2 / 3) * np.exp(-apart)
+
+    factor = cho_factor(matern(runs) + 1e-10 * np.eye(len(runs)))
+    cross, by_one = matern(points), cho_solve(factor, np.ones(len(runs)))
+    weights = cho_solve(factor, cross)
+    left = 1 - weights.sum(axis=0)
+    variances = 1 - np.sum(weights * cross, axis=0) + left**2 / by_one.sum()
+    means = (np.ravel(values) @ weights) + left * (by_one @ np.ravel(values)) / by_one.sum()
+    return means, model.getAmplitude()[0] * np.sqrt(np.maximum(variances, 1e-300))
+
+
 def active_kriging(name: str, seed: int) -> tuple[float, int]:
     """Echard, Gayton and Lemaire's AK-MCS with OpenTURNS' Gaussian process: the next run is the
     sample whose side of the threshold is least sure. The probability and the solver runs."""
@@ -97,7 +118,7 @@ def active_kriging(name: str, seed: int) -> tuple[float, int]:
     if not kept.exists():
         case = Case(name, 0)
         ot.RandomGenerator.SetSeed(seed)
-        population = ot.Normal(case.width).getSample(POPULATION)
+        population = np.array(ot.Normal(case.width).getSample(POPULATION))
         known = ot.LHSExperiment(
             ot.JointDistribution([ot.Uniform(-4, 4)] * case.width), FIRST_RUNS
         ).generate()
@@ -109,21 +130,15 @@ def active_kriging(name: str, seed: int) -> tuple[float, int]:
             fitter = ot.GaussianProcessFitter(known, values, covariance, basis)
             fitter.setOptimizationBounds(ot.Interval([0.5] * case.width, [50.0] * case.width))
             fitter.run()
-            regression = ot.GaussianProcessRegression(fitter.getResult())
-            regression.run()
-            result = regression.getResult()
-            # Predictions are costly, so most steps look only at those that were nearest before.
+            model = fitter.getResult().getCovarianceModel()
+            # Predictions are costly, so most steps look only at those that were least sure before.
             is_whole = len(solved) % 8 == 0 or may_end
             if is_whole:
-                margins = np.array(result.getMetaModel()(population))[:, 0] - case.threshold
-                near = np.argsort(np.abs(margins))[: POPULATION // 50]
+                margins, deviations = predict(model, known, values - case.threshold, population)
+                near = np.argsort(np.abs(margins) / deviations)[: POPULATION // 50]
             near = np.setdiff1d(near, solved)
-            candidates = population.select(near.tolist())
-            margins[near] = np.ravel(result.getMetaModel()(candidates)) - case.threshold
-            variances = ot.GaussianProcessConditionalCovariance(
-                result
-            ).getConditionalMarginalVariance(candidates)
-            sureness = np.abs(margins[near]) / np.sqrt(np.maximum(np.ravel(variances), 1e-300))
+            means, deviations = predict(model, known, values - case.threshold, population[near])
+            sureness = np.abs(means) / deviations
             may_end = sureness.min() > SURE or case.runs >= MOST_RUNS
             if may_end and is_whole:
                 break
@@ -131,7 +146,7 @@ def active_kriging(name: str, seed: int) -> tuple[float, int]:
                 continue
             solved.append(int(near[sureness.argmin()]))
             known.add(population[solved[-1]])
-            values.add(case(population.select(solved[-1:])))
+            values.add(case(population[solved[-1:]]))
         kept.write_text(json.dumps([np.mean(margins > 0), case.runs]))
     probability, runs = json.loads(kept.read_text())
     return probability, runs

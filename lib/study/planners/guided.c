@@ -18,6 +18,12 @@ static double pool_emphasis(const mf_parts *parts, size_t used, size_t draws) {
     return (double)used < span ? fmax(place, MF_LEAST_POOL_EMPHASIS) : 1;
 }
 
+static double members_for_learning(const mf_parts *parts, double each) {
+    double values = (double)mf_max(mf_shape_length(parts->problem->load_shape), 1);
+    double affordable = parts->options->lineup.effort * MF_LOAD_VALUES_A_RUN / values;
+    return fmax(each, fmin(MF_GAIN_BY_LEARNING * each, fmin(affordable, MF_MOST_MEMBERS_A_RUN)));
+}
+
 /* Every wave has a fresh pool, so the pools' errors average out as the waves do. */
 static size_t pool_size(const mf_parts *parts, const mf_neyman *neyman, size_t draws) {
     size_t used = parts->evidence->run_count;
@@ -28,8 +34,7 @@ static size_t pool_size(const mf_parts *parts, const mf_neyman *neyman, size_t d
     }
     each = fmin(each, MF_MOST_MEMBERS_A_RUN);
     if (mf_models_learn(parts->models)) {
-        each = fmin(MF_GAIN_BY_LEARNING * each, MF_MOST_MEMBERS_A_RUN) *
-               pool_emphasis(parts, used, draws);
+        each = members_for_learning(parts, each) * pool_emphasis(parts, used, draws);
     }
     each = fmax(each * MF_USUAL_BUDGET / fmax(MF_USUAL_BUDGET, (double)(used + draws)),
                 MF_FEWEST_MEMBERS_IN_A_LONG_STUDY);

@@ -60,12 +60,37 @@ static void spread_input(double *normals, size_t stride, size_t count, mf_random
     }
 }
 
+/* Of several such columns, the one that crowds the runs least: a way of failing can hide in a
+   corner with no run. `squares` has their squared distances along the columns so far. */
+static void spread_evenly(double *normals, size_t stride, size_t count, double *squares,
+                          mf_random *random) {
+    double column[MF_MOST_SCOUTS], least = INFINITY;
+    for (int n = 0; n < MF_COLUMNS_TRIED; n++) {
+        spread_input(column, 1, count, random);
+        double crowding = 0;
+        for (size_t a = 0; a < count; a++) {
+            for (size_t b = 0; b < a; b++) {
+                double gap = column[a] - column[b];
+                crowding += 1 / (squares[a * count + b] + gap * gap);
+            }
+        }
+        for (size_t a = 0; crowding < least && a < count; a++) {
+            normals[a * stride] = column[a];
+        }
+        least = fmin(least, crowding);
+    }
+    for (size_t at = 0; at < count * count; at++) {
+        squares[at] += pow(normals[at / count * stride] - normals[at % count * stride], 2);
+    }
+}
+
 static mfss_status pick_first_runs(const mf_parts *parts, picks *own) {
     const mfss_problem *problem = parts->problem;
     uint32_t scalars[MF_MAX_SCALARS];
     size_t scalar_count = mf_scalar_inputs(problem, scalars), width = problem->input_count;
     size_t count = mf_max(round_size(parts->options), MF_FIRST_SCOUTS + scalar_count);
     count = mf_max(mf_min(count, most_runs(parts) / 2), 2);
+    double *squares = MF_TAKE(&own->arena, double, (count * count));
     MF_TRY(take_picks(parts, count, own));
     for (; own->count < count; own->count++) {
         own->samples[own->count] = next_picked_sample(parts, own);
@@ -73,7 +98,7 @@ static mfss_status pick_first_runs(const mf_parts *parts, picks *own) {
     mf_draw_normals(problem, parts->options->seed, own->samples[0], count, own->inputs);
     mf_random random = mf_random_start(parts->options->seed, MF_STREAM_SCOUTS, 0);
     for (size_t k = 0; k < scalar_count; k++) {
-        spread_input(own->inputs + scalars[k], width, count, &random);
+        spread_evenly(own->inputs + scalars[k], width, count, squares, &random);
     }
     return mf_inputs_from_normals(problem, own->inputs, count);
 }
@@ -142,7 +167,7 @@ static mfss_status pick_round(mf_screening *seen, size_t count, picks *own, doub
     }
     *doubt = sum / (double)seen->parts->evidence->limits;
     size_t doubtful =
-        (size_t)(fmin(*doubt / MF_LEAST_DOUBT, 1) * MF_MOST_DOUBTFUL_PICKS * (double)count);
+        (size_t)(fmin(*doubt / MF_GREAT_DOUBT, 1) * MF_MOST_DOUBTFUL_PICKS * (double)count);
     mf_screening_order(seen, (size_t)__builtin_ctz(seen->ranking.models), 0, order);
     for (size_t n = 0; n < doubtful; n++) {
         MF_TRY(pick_at(seen, order, doubts, sum * ((double)n + 0.5) / (double)doubtful, own));

@@ -44,6 +44,9 @@ static const double MF_GAIN_BY_LEARNING = 4, MF_LEAST_POOL_EMPHASIS = 0.5;
    that a long study's pools do not grow with it (`bench/run scaling`). */
 static const double MF_FEWEST_MEMBERS_A_RUN = 100, MF_MOST_MEMBERS_A_RUN = 600;
 static const double MF_USUAL_BUDGET = 240, MF_FEWEST_MEMBERS_IN_A_LONG_STUDY = 8;
+/* A model's time goes with the length of the load. So pools grow for its learning only until their
+   loads have this many values for each run, times the effort. */
+static const double MF_LOAD_VALUES_A_RUN = 6e6;
 
 /* A model with less than this share of the models' weight is losing: its errors are about three
    times the leader's. Models whose slopes add up to the second figure leave errors of a tenth of a
@@ -65,8 +68,9 @@ static const double MF_MOST_LOW_FIDELITY_RUNS = 1e6;
 enum {
     /* The first runs are this many more than the scalar inputs. A round is this part of the
        budget. */
-    MF_FIRST_SCOUTS = 10,
+    MF_FIRST_SCOUTS = 16,
     MF_BUDGETS_A_ROUND = 16,
+    MF_COLUMNS_TRIED = 100, /* for each input of the first runs */
     /* Rounds go on, within these bounds, until each limit has this many runs beyond it. */
     MF_LEAST_ROUNDS = 2,
     MF_MOST_ROUNDS = 4,
@@ -94,9 +98,9 @@ enum {
 /* In deviations. An end that is nearer is one that the variable follows. */
 static const double MF_LEAST_PROBED_REACH = 2.5;
 static const double MF_MOST_SCOUTING_SHARE = 0.4;
-/* Rounds also go on while this share of the failures is in doubt. Up to the second share of a round
-   goes to those. */
-static const double MF_LEAST_DOUBT = 0.25, MF_MOST_DOUBTFUL_PICKS = 0.75;
+/* Rounds also go on while the first share of the failures is in doubt. At the second, the third
+   share of a round goes to those. */
+static const double MF_LEAST_DOUBT = 0.08, MF_GREAT_DOUBT = 0.25, MF_MOST_DOUBTFUL_PICKS = 0.75;
 /* The first runs' scalars have this many times their usual deviation, and stay within the
    second. */
 static const double MF_FIRST_SPREAD = 1.7, MF_FURTHEST_SPREAD = 3.5;
