@@ -1,4 +1,4 @@
-# Shared by tests/run, examples/run, bench/run and .ci/run, which source it.
+# Sourced by the scripts that install, build, test or lint.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${MFSS_BUILD:-$root/build}

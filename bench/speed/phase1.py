@@ -1,6 +1,6 @@
 """The tower's stratification variable, random phases included, against batched NumPy and SciPy.
 
-Both synthesise only the three modal loads, in single precision, and seek the peak every 1/16 s.
+Both synthesise only the three modal loads, in single precision, and seek the peak every 1/32 s.
 The peer draws with NumPy's fastest generator, and libmfss also sorts its values into strata.
 """
 
@@ -17,7 +17,7 @@ from scipy import fft, linalg, signal
 
 Array = NDArray[Any]
 
-FLOORS, STEPS, DT, LINES, LOAD_MODES, MODES, SUBSTEPS = 37, 1201, 0.5, 599, 5, 3, 8
+FLOORS, STEPS, DT, LINES, LOAD_MODES, MODES, SUBSTEPS = 37, 1201, 0.5, 599, 5, 3, 16
 SAMPLES = 4096
 HEIGHTS = 6 + 4.0 * np.arange(FLOORS)
 FREQUENCIES = np.arange(1, LINES + 1) / 600

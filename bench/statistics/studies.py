@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 BUILD = Path(os.environ["MFSS_BUILD"])
 TRIALS = BUILD / "bench" / "statistics" / "trials"
+CASES = TRIALS.with_name("libknown_cases.so")
 CORES = len(os.sched_getaffinity(0))
 
 
@@ -48,7 +49,7 @@ class Errors:
 
 def open_problem(name: str, limit: int = 0) -> tuple[int, float]:
     """The address of a known case's mfss_problem, and a limit's threshold."""
-    cases = ctypes.CDLL(str(BUILD / "bench" / "statistics" / "libknown_cases.so"))
+    cases = ctypes.CDLL(str(CASES))
     cases.open_problem.restype = ctypes.c_void_p
     threshold = ctypes.c_double()
     address = cases.open_problem(name.encode(), ctypes.c_size_t(limit), ctypes.byref(threshold))
@@ -62,7 +63,7 @@ def seeds_asked() -> dict[str, int]:
 
 def results_folder() -> Path:
     """Where finished studies are kept, so that a benchmark can be resumed. One for each build."""
-    binaries = TRIALS.read_bytes() + Path(os.environ["MFSS_LIBRARY"]).read_bytes()
+    binaries = b"".join(map(Path.read_bytes, [TRIALS, CASES, Path(os.environ["MFSS_LIBRARY"])]))
     folder = BUILD / "bench-results" / hashlib.sha256(binaries).hexdigest()[:12]
     folder.mkdir(parents=True, exist_ok=True)
     return folder

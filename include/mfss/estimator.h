@@ -50,8 +50,8 @@ MFSS_API mfss_status mfss_estimator_set_low_fidelity(mfss_estimator *estimator,
 MFSS_API mfss_status mfss_estimator_set_surrogate(mfss_estimator *estimator,
                                                   const mfss_surrogate *settings);
 
-/* Multiplies the effort of training, from 0.1 to 1000. Default 1: a few seconds a fit. A solver
-   that takes hours is worth 10 or more. */
+/* Multiplies the effort of training the default surrogate, from 0.1 to 1000. Default 1: a few
+   seconds a fit. A solver that takes hours is worth 10 or more. */
 MFSS_API mfss_status mfss_estimator_set_effort(mfss_estimator *estimator, double effort);
 
 /* Plain samples of the stratification variable. Default 500,000; with no variable, the study
@@ -91,8 +91,8 @@ MFSS_API mfss_status mfss_estimator_set_cost_ratio(mfss_estimator *estimator, do
 
 /* Keeps the study in an SQLite file: each finished run is committed before it is used, and a study
    that finds its file resumes. Settings of this group that were not set are then the file's, except
-   for the model tag. The file is opened when the study begins. Until the estimator is destroyed it
-   can be read, but no other study can open it.
+   for the model tag and the kept channels. The file is opened when the study begins. Until the
+   estimator is destroyed it can be read, but no other study can open it.
 
    Limits may be added after those that the file knows. They are answered from the kept responses,
    and a larger budget aims at them too. MFSS and MFMC refuse that. */

@@ -16,8 +16,9 @@ MFSS_API mfss_status mfss_record_create(size_t channels, size_t steps, double dt
                                         const double *values, mfss_record **record);
 
 /* From a PEER AT2 file, or a plain table with a row for each step. A table's columns of text are
-   passed over, and its evenly rising column is the time. `dt` is 0 unless the file has no time; if
-   it has, the two must agree. Values stay in the file's own unit. */
+   passed over, and its evenly rising column is the time: in seconds, unless its heading says ms,
+   min or h. `dt` is 0 unless the file has no time; if it has, the two must agree. Values stay in
+   the file's own unit. */
 MFSS_API mfss_status mfss_record_read(const char *path, double dt, mfss_record **record);
 
 MFSS_API void mfss_record_destroy(mfss_record *record);

@@ -66,7 +66,8 @@ MFSS_API mfss_status mfss_result_factor(const mfss_result *result, size_t factor
 /* The first-order Sobol index: the share of the variance of the failure's indicator that knowing
    this factor would remove. For a rare failure all are small, so compare them with one another. A
    single input's rests on the solver's runs. A group's rests on the best cheap model, once the
-   study has ended, and its interval leaves out that model's error. NaN where there is none. */
+   study has ended, and its interval leaves out that model's error. NaN where there is none. A study
+   has at most 64 factors, and indices for its first 50 limits. */
 MFSS_API mfss_status mfss_result_sensitivity(const mfss_result *result, size_t limit, size_t factor,
                                              double confidence, double *index, double *low,
                                              double *high);

@@ -46,8 +46,8 @@ typedef enum mfss_surrogate_form {
 } mfss_surrogate_form;
 MFSS_API mfss_status mfss_surrogate_set_form(mfss_surrogate *surrogate, mfss_surrogate_form form);
 
-/* Resets the form, the modes, the level, the linear path, the network, its training and the
-   epochs. */
+/* Resets the form, the modes, the level, the linear path, the network, its training, the effort and
+ * the epochs. */
 MFSS_API mfss_status mfss_surrogate_set_preset(mfss_surrogate *surrogate,
                                                mfss_surrogate_preset preset);
 /* The response keeps the fewest modes that hold this share of its energy, but no more than
@@ -81,7 +81,8 @@ MFSS_API mfss_status mfss_surrogate_extra_inputs(const mfss_surrogate *surrogate
 /* Passes over the runs in each training, for the linear path and for the GRU. Default 0: an effort
    that grows with the number and the size of the runs. */
 MFSS_API mfss_status mfss_surrogate_set_epochs(mfss_surrogate *surrogate, size_t epochs);
-/* Multiplies the default effort of a training, from 0.1 to 1000. Default 1. */
+/* Multiplies the default effort of a training, from 0.1 to 1000. Default 1. The published preset
+ * keeps its 1,000 epochs. */
 MFSS_API mfss_status mfss_surrogate_set_effort(mfss_surrogate *surrogate, double effort);
 /* For the GRU, as in mfss/gru.h. Default 0.01, 0 and 0. The rate falls to a hundredth during
    training, except in the published preset. */

@@ -142,3 +142,9 @@ mfss_status mf_check_shape(const char *name, mf_shape shape) {
     mf_format(label, sizeof label, "the %s's dt", name);
     return shape.steps == 1 && shape.dt == 0 ? MFSS_OK : mf_check_positive(label, shape.dt);
 }
+
+mfss_status mf_check_result(const double *values, size_t count, const char *message) {
+    return mf_first_non_finite(values, count) == count
+               ? MFSS_OK
+               : mf_fail(MFSS_ERROR_NUMERICAL, "%s", message);
+}

@@ -72,5 +72,7 @@ static inline bool mf_same_shape(mf_shape one, mf_shape other) {
 static inline size_t mf_shape_length(mf_shape shape) {
     return shape.channels * shape.steps;
 }
+/* For values that the library worked out, so that the fault is numerical. */
+mfss_status mf_check_result(const double *values, size_t count, const char *message);
 
 #endif

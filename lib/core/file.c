@@ -1,7 +1,5 @@
 #include "core/file.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
@@ -11,7 +9,7 @@
 #include "core/blas.h"
 #include "core/text.h"
 
-enum { FORMAT_VERSION = 2, HEADER_BYTES = 40 };
+enum { FORMAT_VERSION = 2 };
 static const char MAGIC[8] = {'\x89', 'M', 'F', 'S', 'S', '\r', '\n', '\x1a'};
 
 typedef struct file_header {
@@ -24,7 +22,9 @@ static mfss_status io_failure(const char *action, const char *path) {
 }
 
 static bool write_all(const char *path, const mf_writer *contents, bool durable) {
-    FILE *file = fopen(path, "wbe");
+    /* Opened anew, a file that the output goes to would lose what it holds. */
+    FILE *file =
+        strcmp(path, "/dev/stdout") == 0 ? fdopen(dup(STDOUT_FILENO), "wb") : fopen(path, "wbe");
     if (!file) {
         return false;
     }
@@ -69,21 +69,10 @@ mfss_status mf_save_object(const char *path, const char *kind, mf_encoder encode
     return status;
 }
 
-static void decode_header(const unsigned char bytes[HEADER_BYTES], file_header *header) {
-    mf_reader reader = {bytes, HEADER_BYTES, MFSS_OK};
-    mf_get(&reader, header->magic, sizeof header->magic, 1);
-    mf_get(&reader, header->kind, sizeof header->kind, 1);
-    header->version = mf_get_u64(&reader);
-    header->size = mf_get_u64(&reader);
-    header->checksum = mf_get_u64(&reader);
-}
-
 static mfss_status read_header(FILE *file, const char *path, const char *kind,
                                file_header *header) {
     struct stat info;
-    unsigned char bytes[HEADER_BYTES] = {0};
-    size_t got = fread(bytes, 1, sizeof bytes, file);
-    decode_header(bytes, header);
+    size_t got = fread(header, 1, sizeof *header, file);
     if (ferror(file) || fstat(fileno(file), &info) != 0) {
         return io_failure("read", path);
     }
@@ -95,7 +84,7 @@ static mfss_status read_header(FILE *file, const char *path, const char *kind,
                        "%s has the newer format %zu; this release reads up to %d", path,
                        (size_t)header->version, FORMAT_VERSION);
     }
-    if (got < HEADER_BYTES || header->size != (uint64_t)info.st_size - HEADER_BYTES) {
+    if (got < sizeof *header || header->size != (uint64_t)info.st_size - sizeof *header) {
         return mf_fail(MFSS_ERROR_FORMAT, "%s is truncated or corrupt: its length is wrong", path);
     }
     char padded[sizeof header->kind] = {0};

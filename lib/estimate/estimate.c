@@ -136,7 +136,10 @@ static void weigh_finished_runs(const mf_view *view, mf_question question, mf_es
     const mf_evidence *evidence = view->evidence;
     for (size_t r = 0; r < estimate->runs; r++) {
         if (evidence->runs[r].state != MF_RUN_PENDING) {
-            const mf_stratum *stratum = &evidence->population.strata[evidence->runs[r].stratum];
+            /* A scout need not be in Phase I, so it stands for the least that a sample can. */
+            size_t k = evidence->runs[r].role == MF_RUN_SCOUTS ? evidence->population.count - 1
+                                                               : evidence->runs[r].stratum;
+            const mf_stratum *stratum = &evidence->population.strata[k];
             double weight = stratum->probability / (double)stratum->samples;
             double consequence = mf_consequence(evidence, view->limit, r, question);
             known[0] += weight * consequence;

@@ -60,7 +60,8 @@ typedef struct mf_wave_plan {
     size_t budget, runs_after;
     mfss_stop_reason ends; /* why it was to be the last */
     double share;          /* of the estimate, fixed before the draws */
-    double rescale; /* what it multiplied all earlier shares by; 1 unless it extends the study */
+    double rescale; /* what it multiplied all earlier shares by; 1 unless it extends the study, or a
+                       target COV cut them */
 } mf_wave_plan;
 
 /* One wave of the guided estimator: a fresh stratified pool, and draws from it. */
@@ -159,5 +160,19 @@ static inline double mf_member_weight(const mf_population *population, const mf_
 void mf_tallies_destroy(mf_tally *tallies, size_t strata);
 void mf_tallies_encode(const mf_evidence *evidence, mf_writer *writer);
 mfss_status mf_tallies_decode(mf_evidence *evidence, mf_reader *reader);
+
+/* NULL if there is none. */
+static inline const mf_wave *mf_last_wave(const mf_evidence *evidence) {
+    return evidence->wave_count ? evidence->waves[evidence->wave_count - 1] : NULL;
+}
+
+/* The runs before the first that counts. */
+static inline size_t mf_uncounted_runs(const mf_evidence *evidence) {
+    size_t count = 0;
+    while (count < evidence->run_count && evidence->runs[count].role != MF_RUN_COUNTS) {
+        count++;
+    }
+    return count;
+}
 
 #endif

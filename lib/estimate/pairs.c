@@ -37,10 +37,7 @@ static bool has_scores(const gathering *from, size_t run) {
    gives its first runs, which span the strata, and its latest. */
 static void choose_runs(gathering *from) {
     const mf_evidence *evidence = from->evidence;
-    size_t pilot = 0, wave = 0;
-    while (pilot < evidence->run_count && evidence->runs[pilot].role != MF_RUN_COUNTS) {
-        pilot++;
-    }
+    size_t pilot = mf_uncounted_runs(evidence), wave = 0;
     double trained = MF_SHARE_IN_A_FOLD * (double)pilot;
     for (size_t r = 0, end = pilot; r < evidence->run_count; r++) {
         for (; r >= end && wave < evidence->wave_count; wave++) {
@@ -149,7 +146,7 @@ bool mf_mild_run_was_severe(const mf_evidence *evidence, size_t limit, double th
         }
     }
     /* Only the pilot's: later runs were picked for being severe. */
-    for (size_t r = 0; r < evidence->run_count && evidence->runs[r].role != MF_RUN_COUNTS; r++) {
+    for (size_t r = 0, pilot = mf_uncounted_runs(evidence); r < pilot; r++) {
         if (evidence->runs[r].stratum >= top && evidence->runs[r].state != MF_RUN_PENDING) {
             compared++;
             milder += severity_of(evidence, r, limit) < worst;

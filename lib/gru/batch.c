@@ -50,8 +50,7 @@ static double squared_error(const mf_examples *examples, size_t sequence, size_t
                             const float *outputs, float *gradient) {
     const float *targets = examples->targets[sequence];
     const float *step_weights = examples->step_weights ? examples->step_weights[sequence] : NULL;
-    double scale = (examples->sequence_weights ? examples->sequence_weights[sequence] : 1.0) /
-                   (double)(examples->steps * channels);
+    double scale = 1 / (double)(examples->steps * channels);
     double total = 0;
     for (size_t step = 0; step < examples->steps; step++) {
         double weight = step_weights ? scale * step_weights[step] : scale;
@@ -70,9 +69,7 @@ static double sequence_loss(const mf_examples *examples, size_t sequence, mf_tap
                             size_t row) {
     const float *outputs = tape->outputs + row * tape->output_stride;
     float *gradient = tape->output_gradients + row * tape->output_stride;
-    return examples->loss
-               ? examples->loss(examples->loss_context, sequence, outputs, gradient)
-               : squared_error(examples, sequence, tape->packed->shape.outputs, outputs, gradient);
+    return squared_error(examples, sequence, tape->packed->shape.outputs, outputs, gradient);
 }
 
 /* A tile that is not full repeats its last sequence, with no gradient. */

@@ -44,22 +44,15 @@ mfss_status mf_network_predict_doubles(const mf_network *network, size_t threads
 mfss_status mf_network_narrow(const char *name, const double *values, size_t first, size_t count,
                               float *narrowed);
 
-/* Returns the loss of one sequence and writes its derivative by each output, both [step][output].
-   The derivatives start at zero. It is called from several threads at once, with denormals flushed
-   to zero. */
-typedef double (*mf_sequence_loss)(void *context, size_t sequence, const float *outputs,
-                                   float *gradient);
-
-/* A batch's loss is the mean over its sequences. Unless `loss` is set, that of a sequence is
-   sequence_weight * mean over steps and outputs of step_weight * (output - target)^2. */
+/* A batch's loss is the mean over its sequences. That of a sequence is the mean over steps and
+ * outputs of step_weight * (output - target)^2. */
 typedef struct mf_examples {
     size_t count, steps;
     const float *const *inputs, *const *targets;
-    const float *sequence_weights;    /* [sequence]; NULL for ones */
     const float *const *step_weights; /* [sequence][step]; NULL for ones */
-    mf_sequence_loss loss;            /* if set, the targets and both weights are unused */
-    void *loss_context;
 } mf_examples;
+
+enum { MF_MAX_EPOCHS = 10000000 };
 
 /* The setters in mfss/gru.h describe these. */
 typedef struct mf_training {

@@ -3,8 +3,6 @@
 
 #include "gru/network.h"
 
-enum { MAX_EPOCHS = 10000000 };
-
 mf_training mf_training_defaults(void) {
     return (mf_training){.epochs = 100,
                          .batch_size = 8,
@@ -31,7 +29,7 @@ static mfss_status check_size(const char *name, double value) {
 }
 
 mfss_status mf_training_check(const mf_training *training) {
-    MF_TRY(mf_check_count("the number of epochs", training->epochs, 1, MAX_EPOCHS));
+    MF_TRY(mf_check_count("the number of epochs", training->epochs, 1, MF_MAX_EPOCHS));
     MF_TRY(mf_check_count("the batch size", training->batch_size, 1, MF_MAX_VALUES));
     MF_TRY(mf_check_positive("the first learning rate", training->first_rate));
     MF_TRY(check_size("the last learning rate", training->last_rate));

@@ -5,49 +5,16 @@
 
 #include "kernels/vector.h"
 
-#if MF_LANES == 16 && defined(__AVX512F__) || MF_LANES == 8
-#include <immintrin.h>
-#endif
-
 /* A node's memory: its input one step ago, its reach and one over it, and what its operation
    keeps. */
 enum { BEFORE, REACH, PER_REACH, FIRST, SECOND, THIRD };
-
-MF_INLINE mf_floats choose(mf_ints mask, mf_floats yes, mf_floats no) {
-    return (mf_floats)((mask & (mf_ints)yes) | (~mask & (mf_ints)no));
-}
-
-/* Both give `b` if either is NaN. */
-MF_INLINE mf_floats lesser(mf_floats a, mf_floats b) {
-#if MF_LANES == 16 && defined(__AVX512F__)
-    return _mm512_min_ps(a, b);
-#elif MF_LANES == 8
-    return _mm256_min_ps(a, b);
-#else
-    return choose(a < b, a, b);
-#endif
-}
-
-MF_INLINE mf_floats greater(mf_floats a, mf_floats b) {
-#if MF_LANES == 16 && defined(__AVX512F__)
-    return _mm512_max_ps(a, b);
-#elif MF_LANES == 8
-    return _mm256_max_ps(a, b);
-#else
-    return choose(a > b, a, b);
-#endif
-}
-
-MF_INLINE mf_floats magnitude(mf_floats a) {
-    return (mf_floats)((mf_ints)a & INT32_MAX);
-}
 
 MF_INLINE mf_floats sign_of(mf_floats a) {
     return (mf_floats)(((mf_ints)a & INT32_MIN) | (mf_ints)mf_splat(1));
 }
 
 MF_INLINE mf_floats clip(mf_floats a, mf_floats bound) {
-    return greater(lesser(a, bound), -bound);
+    return mf_greater(mf_lesser(a, bound), -bound);
 }
 
 /* Row `row` of an array whose rows hold all runs, from a pointer into its first row. */
@@ -74,16 +41,17 @@ MF_INLINE mf_floats spring(const float *constants, mf_floats move, float *memory
     mf_floats next = side * (force + elastic);
     if (constants[MF_SHAPE] != 0) {
         /* It unloads elastically, and bends only once its force has the move's sign. */
-        mf_floats unloading = lesser(magnitude(elastic), greater(-side * force, mf_splat(0)));
-        mf_floats loading = magnitude(elastic) - unloading, from = side * force + unloading;
+        mf_floats unloading =
+            mf_lesser(mf_magnitude(elastic), mf_greater(-side * force, mf_splat(0)));
+        mf_floats loading = mf_magnitude(elastic) - unloading, from = side * force + unloading;
         mf_floats bend = constants[MF_SHAPE] * weakness;
         next = from + loading * (1 - bend * from) / (1 + 0.5F * bend * loading);
     }
-    next = side * lesser(next, strength);
+    next = side * mf_lesser(next, strength);
     if (degrades) {
         mf_floats work =
             0.5F * (force + next) * get(memory, PER_REACH) * (move * get(memory, PER_REACH));
-        put(memory, SECOND, greater(get(memory, SECOND) + work, mf_splat(0)));
+        put(memory, SECOND, mf_greater(get(memory, SECOND) + work, mf_splat(0)));
     }
     return put(memory, FIRST, next);
 }
@@ -92,32 +60,73 @@ MF_INLINE mf_floats spring(const float *constants, mf_floats move, float *memory
    Ibarra's its strength may then fall. */
 MF_INLINE mf_floats pinching(const float *constants, mf_floats a, mf_floats move, float *memory) {
     mf_floats force = get(memory, FIRST), reach = get(memory, REACH), side = sign_of(move);
-    mf_floats furthest = greater(choose(move > 0, get(memory, SECOND), get(memory, THIRD)), reach);
-    mf_floats highest = put(memory, SECOND, greater(get(memory, SECOND), a));
-    mf_floats deepest = put(memory, THIRD, greater(get(memory, THIRD), -a));
+    mf_floats furthest =
+        mf_greater(mf_choose(move > 0, get(memory, SECOND), get(memory, THIRD)), reach);
+    mf_floats highest = put(memory, SECOND, mf_greater(get(memory, SECOND), a));
+    mf_floats deepest = put(memory, THIRD, mf_greater(get(memory, THIRD), -a));
     mf_floats strength = reach, softness = mf_splat(1);
     if (constants[MF_WEAKENING] != 0 || constants[MF_SOFTENING] != 0) {
-        mf_floats beyond = greater(furthest, side * a) * get(memory, PER_REACH) - 1;
+        mf_floats beyond = mf_greater(furthest, side * a) * get(memory, PER_REACH) - 1;
         strength /= 1 + constants[MF_WEAKENING] * beyond * beyond;
         softness += constants[MF_SOFTENING] *
-                    (greater(greater(highest, deepest), reach) * get(memory, PER_REACH) - 1);
+                    (mf_greater(mf_greater(highest, deepest), reach) * get(memory, PER_REACH) - 1);
     }
-    mf_floats unloading = lesser(magnitude(move), greater(-side * force * softness, mf_splat(0)));
-    mf_floats loading = magnitude(move) - unloading, from = side * force + unloading / softness;
-    mf_floats way = greater(furthest - side * a + loading, magnitude(strength - from) * softness);
+    mf_floats unloading =
+        mf_lesser(mf_magnitude(move), mf_greater(-side * force * softness, mf_splat(0)));
+    mf_floats loading = mf_magnitude(move) - unloading, from = side * force + unloading / softness;
+    mf_floats way =
+        mf_greater(furthest - side * a + loading, mf_magnitude(strength - from) * softness);
     mf_floats slope = (strength - from) / (way + 1e-6F * reach);
     /* A shape of 1 bends the path to the furthest point into a slack start and a steep end. */
-    mf_floats slack = lesser(greater(way / furthest, mf_splat(0)), mf_splat(1));
+    mf_floats slack = mf_lesser(mf_greater(way / furthest, mf_splat(0)), mf_splat(1));
     mf_floats next = from + loading * slope * (1 - constants[MF_SHAPE] * slack);
-    return put(memory, FIRST, side * lesser(next, strength));
+    return put(memory, FIRST, side * mf_lesser(next, strength));
 }
 
 MF_INLINE mf_floats recentring(const float *constants, mf_floats a, mf_floats move, float *memory) {
     mf_floats side = sign_of(a), reach = get(memory, REACH);
-    mf_floats most = lesser(magnitude(a), reach),
-              least = lesser(most, (1 - constants[MF_SHAPE]) * reach);
+    mf_floats most = mf_lesser(mf_magnitude(a), reach),
+              least = mf_lesser(most, (1 - constants[MF_SHAPE]) * reach);
     return put(memory, FIRST,
-               side * greater(lesser(side * (get(memory, FIRST) + move), most), least));
+               side * mf_greater(mf_lesser(side * (get(memory, FIRST) + move), most), least));
+}
+
+/* As of braces that take only tension, or a pile that pushes its soil away. */
+MF_INLINE mf_floats slackening(const float *constants, mf_floats a, float *memory) {
+    mf_floats reach = get(memory, REACH), least = constants[MF_SHAPE] * reach;
+    mf_floats above =
+        put(memory, FIRST, mf_greater(get(memory, FIRST), mf_greater(a - reach, least)));
+    mf_floats below =
+        put(memory, SECOND, mf_lesser(get(memory, SECOND), mf_lesser(a + reach, -least)));
+    return a - mf_greater(mf_lesser(a, above), below);
+}
+
+/* As of masonry infill, or a connection that breaks. A shape of a half leaves about half the
+   strength at twice the reach. */
+MF_INLINE mf_floats cracking(const float *constants, mf_floats a, mf_floats force, float *memory) {
+    mf_floats furthest = put(memory, FIRST, mf_greater(get(memory, FIRST), mf_magnitude(a)));
+    mf_floats beyond = mf_greater(furthest * get(memory, PER_REACH) - 1, mf_splat(0));
+    mf_floats loss = constants[MF_SHAPE] / (1.01F - constants[MF_SHAPE]) * beyond;
+    return force / ((1 + beyond) * (1 + loss * loss));
+}
+
+/* After Baber and Noori: cracks that must close before it bears again. Its force is kept as a share
+   of the reach. */
+MF_INLINE mf_floats slipping(const float *constants, mf_floats move, float *memory) {
+    enum { PARTS = 4 };
+    mf_floats work = get(memory, SECOND), side = sign_of(move), before = side * get(memory, FIRST);
+    mf_floats weaker = 1 + constants[MF_WEAKENING] * work, worn = constants[MF_SOFTENING] * work;
+    mf_floats depth = 0.9F * worn / (1 + worn), way = mf_magnitude(move) * get(memory, PER_REACH);
+    mf_floats part = way / (PARTS * weaker * weaker), force = before, strength = 1 / weaker;
+    float per_width = 1 / (0.1F + constants[MF_SHAPE]);
+    for (int n = 0; n < PARTS; n++) {
+        mf_floats off = (force - 0.1F) * per_width, away = 1 + 0.25F * off * off;
+        away *= away;
+        mf_floats step = part * (1 - depth / (away * away));
+        force = mf_lesser(force + step * (1 - weaker * mf_greater(force, mf_splat(0))), strength);
+    }
+    put(memory, SECOND, mf_greater(work + 0.5F * (before + force) * way, mf_splat(0)));
+    return put(memory, FIRST, side * force) * get(memory, REACH);
 }
 
 MF_INLINE mf_floats resonator(const float *constants, mf_floats a, float *memory) {
@@ -160,9 +169,9 @@ MF_INLINE mf_floats operate(const mf_difference_job *job, const mf_node *node, c
     case MF_PRODUCT:
         return a * get(signals, node->b);
     case MF_DRAG:
-        return a * magnitude(get(signals, node->b));
+        return a * mf_magnitude(get(signals, node->b));
     case MF_PEAK:
-        return put(memory, FIRST, greater(get(memory, FIRST), magnitude(a)));
+        return put(memory, FIRST, mf_greater(get(memory, FIRST), mf_magnitude(a)));
     case MF_SUM:
         return a + constants[MF_SHAPE] * get(signals, node->b);
     case MF_RELAXING:
@@ -176,16 +185,23 @@ MF_INLINE mf_floats operate(const mf_difference_job *job, const mf_node *node, c
         return a - clip(a, get(memory, REACH));
     case MF_CONTACT:
         a = ahead(constants, a, memory, first);
-        return greater(constants[MF_SHAPE] * a - get(memory, REACH), mf_splat(0));
+        return mf_greater(constants[MF_SHAPE] * a - get(memory, REACH), mf_splat(0));
     case MF_FRICTION:
         a = ahead(constants, a, memory, first);
-        return a / (magnitude(a) + get(memory, REACH));
+        return a / (mf_magnitude(a) + get(memory, REACH));
+    case MF_SLACKENING:
+        return slackening(constants, ahead(constants, a, memory, first), memory);
+    case MF_CRACKING:
+        a = ahead(constants, a, memory, first);
+        return cracking(constants, a, node->b ? get(signals, node->b) : a, memory);
     case MF_SPRING:
+    case MF_SLIPPING:
     case MF_RECENTRING:
         before = get(memory, THIRD);
         a = put(memory, THIRD, ahead(constants, a, memory, first));
-        return node->operation == MF_SPRING ? spring(constants, a - before, memory)
-                                            : recentring(constants, a, a - before, memory);
+        return node->operation == MF_SPRING     ? spring(constants, a - before, memory)
+               : node->operation == MF_SLIPPING ? slipping(constants, a - before, memory)
+                                                : recentring(constants, a, a - before, memory);
     default:
         before = recall(a, memory, first);
         return pinching(constants, a, first ? a : a - before, memory);

@@ -15,8 +15,9 @@
 
 enum { MF_ABREAST = 16, MF_MAX_COORDINATES = 16 };
 
-/* A node reads the signals a and b. From MF_SCALED on it has a reach r, and after that it reads a
-   as it will be `lead` steps on. Saved surrogates depend on these values. */
+/* A node reads the signals a and b. From MF_SCALED on it has a reach r, and after that, but for
+   MF_PINCHING, it reads a as it will be `lead` steps on. Saved surrogates depend on these values.
+ */
 typedef enum mf_operation {
     MF_SENSOR,     /* row a of the sensors, times q */
     MF_LAG,        /* a, one step ago */
@@ -34,6 +35,9 @@ typedef enum mf_operation {
     MF_SPRING,     /* it follows a, and yields at r: sharply for a shape of 0, smoothly for 1 */
     MF_PINCHING,   /* it yields at r, and reloads towards its furthest point */
     MF_RECENTRING, /* a flag-shaped loop: it yields at r, and on its way back at (1 - shape) r */
+    MF_SLACKENING, /* a gap, at first shape r, that each side widens by yielding at r */
+    MF_CRACKING,   /* b, or with none a, weakened once a has passed r; a shape of 1 is brittle */
+    MF_SLIPPING,   /* a smooth spring that work makes slack within about shape r of no force */
     MF_OPERATIONS
 } mf_operation;
 

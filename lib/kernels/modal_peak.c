@@ -183,19 +183,6 @@ static void synthesise(const mf_peak_plan *plan, const double *const *rows, phas
 
 /* ---- Modal loads to the peak. ---- */
 
-MF_INLINE mf_floats magnitude(mf_floats x) {
-    return (mf_floats)((mf_ints)x & INT32_MAX);
-}
-
-MF_INLINE mf_floats larger(mf_floats a, mf_floats b) {
-#if MF_LANES == 8 && defined(__AVX2__)
-    return _mm256_max_ps(a, b);
-#else
-    mf_ints first = a > b;
-    return (mf_floats)(((mf_ints)a & first) | ((mf_ints)b & ~first));
-#endif
-}
-
 MF_INLINE bool any_lane(mf_ints mask) {
 #if MF_LANES == 8 && defined(__AVX2__)
     return _mm256_movemask_ps((mf_floats)mask) != 0;
@@ -226,7 +213,7 @@ static mf_floats peak_within(const mf_peak_plan *plan, const mode_state *before)
             total += weigh(start->displacement, weights, start->displacement - start->load,
                            start->velocity, after[mode].load - start->load);
         }
-        peak = larger(peak, magnitude(total));
+        peak = mf_greater(peak, mf_magnitude(total));
     }
     return peak;
 }
@@ -250,10 +237,10 @@ MF_INLINE mf_floats advance(const mf_peak_plan *plan, size_t step, const mf_floa
         after[mode].velocity = weigh(velocity, weights->velocity, offset, velocity, rise);
         after[mode].load = load;
         total += displacement;
-        *bulge += weigh((mf_floats){0}, weights->bulge, magnitude(offset), magnitude(velocity),
-                        magnitude(rise));
+        *bulge += weigh((mf_floats){0}, weights->bulge, mf_magnitude(offset),
+                        mf_magnitude(velocity), mf_magnitude(rise));
     }
-    return magnitude(total);
+    return mf_magnitude(total);
 }
 
 /* Takes whole steps for a stretch, and then visits only those whose bound beats the peak so far. */
@@ -270,8 +257,8 @@ static mf_floats filter(const mf_peak_plan *shared_plan, const mf_floats *loads,
         for (size_t i = 0; i < count; i++) {
             mf_floats bulge,
                 end = advance(&plan, first + i, loads, states + i * plan.modes, &bulge);
-            bounds[i] = larger(start, end) + bulge;
-            peak = larger(peak, end);
+            bounds[i] = mf_greater(start, end) + bulge;
+            peak = mf_greater(peak, end);
             start = end;
         }
         for (size_t i = 0; i < count; i++) {
@@ -279,7 +266,7 @@ static mf_floats filter(const mf_peak_plan *shared_plan, const mf_floats *loads,
                 /* Held to the bound, so that rounding cannot make a visit on behalf of another lane
                    change this one. */
                 mf_floats within = peak_within(&plan, states + i * plan.modes);
-                peak = larger(peak, -larger(-within, -bounds[i]));
+                peak = mf_greater(peak, -mf_greater(-within, -bounds[i]));
             }
         }
         memcpy(states, states + count * plan.modes, plan.modes * sizeof *states);

@@ -8,6 +8,10 @@
 
 #include "core/cpu.h"
 
+#if MF_LANES == 16 && defined(__AVX512F__) || MF_LANES == 8
+#include <immintrin.h>
+#endif
+
 #define MF_DOUBLE_LANES (MF_LANES / 2)
 #define MF_INLINE static inline __attribute__((always_inline))
 
@@ -37,6 +41,35 @@ MF_INLINE void mf_store_floats(float *target, mf_floats vector) {
 
 MF_INLINE mf_floats mf_splat(float value) {
     return value - (mf_floats){0};
+}
+
+MF_INLINE mf_floats mf_choose(mf_ints mask, mf_floats yes, mf_floats no) {
+    return (mf_floats)((mask & (mf_ints)yes) | (~mask & (mf_ints)no));
+}
+
+/* Both give `b` if either is NaN. */
+MF_INLINE mf_floats mf_lesser(mf_floats a, mf_floats b) {
+#if MF_LANES == 16 && defined(__AVX512F__)
+    return _mm512_min_ps(a, b);
+#elif MF_LANES == 8
+    return _mm256_min_ps(a, b);
+#else
+    return mf_choose(a < b, a, b);
+#endif
+}
+
+MF_INLINE mf_floats mf_greater(mf_floats a, mf_floats b) {
+#if MF_LANES == 16 && defined(__AVX512F__)
+    return _mm512_max_ps(a, b);
+#elif MF_LANES == 8
+    return _mm256_max_ps(a, b);
+#else
+    return mf_choose(a > b, a, b);
+#endif
+}
+
+MF_INLINE mf_floats mf_magnitude(mf_floats a) {
+    return (mf_floats)((mf_ints)a & INT32_MAX);
 }
 
 MF_INLINE mf_doubles mf_load_doubles(const double *source) {

@@ -50,8 +50,7 @@ mfss_status mfss_modal_create(size_t modes, size_t load_channels, size_t respons
 
 void mfss_modal_destroy(mfss_modal *modal) {
     if (modal) {
-        mf_arena arena = modal->arena; /* the handle itself lives in it */
-        mf_arena_free(&arena);
+        mf_arena_free(&modal->arena);
     }
 }
 

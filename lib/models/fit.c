@@ -147,6 +147,10 @@ mfss_status mf_models_restore(mf_models *models, const mf_model_context *context
 }
 
 void mf_models_skip_fit(mf_models *models, size_t m, const mf_evidence *evidence) {
+    /* A resumed study could not make the last fit again. */
+    if (!models->members[m].unfitted.family->encode) {
+        replace_fit(&models->members[m], NULL, evidence->run_count);
+    }
     models->members[m].fitted_runs = evidence->run_count;
     models->members[m].fit_failed = true;
     models->members[m].must_refit = false;
@@ -200,7 +204,8 @@ static mfss_status fit_fold(void *context, size_t fold, size_t worker) {
     mfss_status status = fit_copy(member, member->folds[fold], &set, &job->fitted[fold]);
     set.count = gather(job, fold, true, runs);
     job->correlations[fold] = NAN;
-    if (status == MFSS_OK && set.count >= LEAST_HELD_OUT && member->unfitted.family->correlate) {
+    if (status == MFSS_OK && !set.is_rough && set.count >= LEAST_HELD_OUT &&
+        member->unfitted.family->correlate) {
         status =
             member->unfitted.family->correlate(job->fitted[fold], &set, &job->correlations[fold]);
     }
@@ -276,13 +281,29 @@ static void adopt_folds(mf_member *member, const fitting *job) {
     member->fits++;
 }
 
+/* A model that does not learn has seen no run. */
+static mfss_status predict_runs(const mf_models *models, size_t m, const mf_model_context *context,
+                                mf_validation *validation) {
+    fitting job = {.models = models,
+                   .m = m,
+                   .context = context,
+                   .run_count = context->evidence->run_count,
+                   .folds = 1,
+                   .fitted = {models->members[m].unfitted.state}};
+    double *predicted = mf_alloc(job.run_count * context->evidence->limits, sizeof *predicted);
+    mfss_status status = predicted ? predict_fold(&job, 0, predicted) : MFSS_ERROR_MEMORY;
+    mf_free(status == MFSS_OK ? NULL : predicted);
+    validation->predicted = status == MFSS_OK ? predicted : NULL;
+    return status;
+}
+
 mfss_status mf_models_validate(mf_models *models, size_t m, const mf_model_context *context,
                                size_t folds, mf_validation *validation) {
     mf_member *member = &models->members[m];
     const mf_family *family = member->unfitted.family;
     *validation = (mf_validation){.correlation = NAN, .cov = NAN};
     if (!family->fit) {
-        return MFSS_OK;
+        return models->keeps_learning ? predict_runs(models, m, context, validation) : MFSS_OK;
     }
     fitting job = {.models = models,
                    .m = m,

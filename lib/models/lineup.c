@@ -189,14 +189,12 @@ bool mf_lineup_is_variable_alone(const mf_lineup *lineup) {
     return lineup->kind == MFSS_LOW_FIDELITY_VARIABLE;
 }
 
-bool mf_lineup_parse_kind(const char *text, mf_lineup *lineup) {
+void mf_lineup_parse_kind(const char *text, mf_lineup *lineup) {
     for (size_t kind = 1; kind < sizeof KINDS / sizeof *KINDS; kind++) {
         if (strcmp(text, KINDS[kind]) == 0) {
             lineup->kind = (int)kind;
-            return true;
         }
     }
-    return false;
 }
 
 const char *mf_lineup_name_in_format_1(const mf_notes *settings) {

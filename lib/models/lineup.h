@@ -32,8 +32,8 @@ void mf_lineup_parse_families(const char *text, mf_lineup *lineup);
 void mf_lineup_parse_kriging(const char *text, mf_lineup *lineup);
 /* Whether the caller asked for the stratification variable and no model. */
 bool mf_lineup_is_variable_alone(const mf_lineup *lineup);
-/* Sets the kind from its description; false if it is none. */
-bool mf_lineup_parse_kind(const char *text, mf_lineup *lineup);
+/* Sets the kind from its description, if that is one. */
+void mf_lineup_parse_kind(const char *text, mf_lineup *lineup);
 
 /* The one model of a study of format 1 with these settings, or NULL if it had none. */
 const char *mf_lineup_name_in_format_1(const mf_notes *settings);

@@ -3,8 +3,6 @@
    A batch passes three stages, of which the first and last call the caller's code. If that may
    run on all threads, each thread takes a batch through all three; if not, a few batches at a time
    go through stage by stage, and only the middle one uses every thread. */
-#include <string.h>
-
 #include "models/members.h"
 
 static const size_t MOST_SCRATCH_BYTES = (size_t)512 << 20;

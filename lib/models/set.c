@@ -194,7 +194,7 @@ mfss_status mf_complete_input(mf_model_input *input, double *parameters, double 
 mfss_status mf_variable_of(const mfss_problem *problem, const mf_model_context *context,
                            uint32_t sample, double *variable) {
     if (context->strata) {
-        *variable = context->strata->values[sample];
+        *variable = mf_strata_value(context->strata, sample);
         return MFSS_OK;
     }
     return mf_plain_values(problem, context->seed, sample, 1, (mf_concurrency){1, 1}, variable);

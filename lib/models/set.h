@@ -87,7 +87,7 @@ size_t mf_models_next_due(const mf_models *models, const mf_evidence *evidence);
 size_t mf_models_validated_runs(const mf_models *models, size_t m);
 
 typedef struct mf_validation {
-    double *predicted; /* [runs][limits], from mf_alloc; NULL if the model learns nothing */
+    double *predicted; /* [runs][limits], from mf_alloc; may be NULL if the model learns nothing */
     size_t modes;
     bool has_correlation; /* by the family's own measure, over the folds */
     double correlation, cov;
@@ -100,8 +100,8 @@ mfss_status mf_models_validate(mf_models *models, size_t m, const mf_model_conte
 mfss_status mf_models_fit(mf_models *models, size_t m, const mf_model_context *context);
 /* Makes again, as they were, the fits that a resumed study could not store. */
 mfss_status mf_models_restore(mf_models *models, const mf_model_context *context);
-/* After a fit or its folds gave MFSS_ERROR_NUMERICAL: the last fit stands until there are more
-   runs. */
+/* After a fit or its folds gave MFSS_ERROR_NUMERICAL: the last fit, if it is stored, stands until
+   there are more runs. */
 void mf_models_skip_fit(mf_models *models, size_t m, const mf_evidence *evidence);
 
 /* ---- Predictions. ---- */

@@ -128,10 +128,6 @@ static void destroy(void *state) {
     mfss_surrogate_destroy(state);
 }
 
-static size_t batch_size(const void *state) {
-    return mf_surrogate_batch_size(state);
-}
-
 static void encode(const void *state, mf_writer *writer) {
     mf_surrogate_encode(state, writer);
 }
@@ -150,9 +146,9 @@ static size_t modes(const void *state) {
 
 #define FAMILY(form)                                                                               \
     {                                                                                              \
-        .name = (form), .destroy = destroy, .predict = predict, .batch_size = batch_size,          \
-        .respond = respond, .copy = copy, .fit = fit, .encode = encode, .decode = decode,          \
-        .digest = digest, .destroy_record = destroy_record, .encode_record = encode_record,        \
+        .name = (form), .destroy = destroy, .predict = predict, .respond = respond, .copy = copy,  \
+        .fit = fit, .encode = encode, .decode = decode, .digest = digest,                          \
+        .destroy_record = destroy_record, .encode_record = encode_record,                          \
         .decode_record = decode_record, .modes = modes, .correlate = correlate                     \
     }
 

@@ -1,4 +1,5 @@
 /* Rank 0 hands pending runs to groups as they become free, and tells the study what comes back. */
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "protocol.h"
@@ -71,7 +72,10 @@ static mfss_status tell(const dispatcher *self, const mf_job *job, const mf_outc
                                                   outcome->filled)
                    : mfss_estimator_tell(self->estimator, job->index, self->response, job->length);
     }
-    return mfss_estimator_tell_failure_reason(self->estimator, job->index, outcome->message);
+    int named = 0; /* the study names the sample itself */
+    sscanf(outcome->message, "sample %*u: %n", &named);
+    return mfss_estimator_tell_failure_reason(self->estimator, job->index,
+                                              outcome->message + named);
 }
 
 /* Takes in the next run that ends. False if its group has gone straight on to a retry. */

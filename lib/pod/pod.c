@@ -111,9 +111,7 @@ mfss_status mfss_pod_basis(const mfss_pod *pod, double *basis, size_t length) {
 }
 
 static mfss_status check_product(const double *values, size_t count) {
-    return mf_first_non_finite(values, count) == count
-               ? MFSS_OK
-               : mf_fail(MFSS_ERROR_NUMERICAL, "the product with the POD's basis overflows");
+    return mf_check_result(values, count, "the product with the POD's basis overflows");
 }
 
 mfss_status mfss_pod_project(const mfss_pod *pod, size_t count, const double *snapshots,

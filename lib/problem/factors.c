@@ -1,7 +1,6 @@
 #include "problem/factors.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "core/text.h"
 

@@ -213,6 +213,7 @@ mfss_status mfss_sample_solve(const mfss_sample *sample, double *response, size_
     memset(response, 0, length * sizeof *response);
     /* A callback may solve the sample that it was given, which has no room for a collapse. */
     mfss_sample own = *sample;
+    own.output_length = length;
     own.collapse = sample->collapse ? sample->collapse : &(size_t){0};
     *own.collapse = MF_STANDS;
     char reason[MF_REASON_SIZE] = "";

@@ -146,7 +146,7 @@ size_t mf_steps_before_runaway(const mfss_problem *problem, const double *respon
 static mfss_status read_collapsed(const mfss_sample *sample, const double *response,
                                   double *severities) {
     mf_shape shape = sample->problem->response_shape;
-    size_t steps = *sample->collapse;
+    size_t steps = mf_min(*sample->collapse, shape.steps);
     double *held = mf_duplicate(response, mf_shape_length(shape), sizeof *held);
     if (!held) {
         return MFSS_ERROR_MEMORY;

@@ -119,7 +119,7 @@ static mfss_status take_row(const mf_row *row, const layout *found, mf_block *bl
     for (size_t c = 0, n = 0; n < found->count || c < row->count; c++) {
         if (n < found->count && found->columns[n] == c) {
             MF_TRY(mf_number_at(row, c, &block->columns[n++].values[block->rows]));
-        } else if (c > found->columns[found->count - 1] && row->cells[c].is_number) {
+        } else if (mf_cell_at(row, c).is_number) {
             return mf_fail(MFSS_ERROR_FORMAT,
                            "line %zu has a number in column %zu, where most lines have none",
                            row->line, c + 1);

@@ -163,15 +163,24 @@ static double years_named(const char *heading) {
     return mf_mentions(heading, "annual|yearly|aep.|ape.");
 }
 
+/* "84%" and "5 % damping" name no unit. */
+static bool is_in_percent(const char *heading) {
+    for (bool after_digit = false; *heading && (*heading != '%' || after_digit); heading++) {
+        after_digit = *heading == ' ' ? after_digit : *heading >= '0' && *heading <= '9';
+    }
+    return *heading;
+}
+
 static mfss_status choose_columns(const mf_block *block, const char *site, size_t chosen[2]) {
     size_t count = 0, matching = 0, named = 0;
+    bool values_lead = false;
     for (size_t c = 0; c < block->count; c++) {
         const mf_column *column = &block->columns[c];
         bool is_counter = block->count > 2 && c == 0 &&
                           mf_counts_rows(column->values, block->rows) &&
                           (!*column->heading || mf_mentions(column->heading, "index|no.|row|i."));
         if (!is_counter && !named && !kind_named(column->heading)) {
-            chosen[0] = c, named = 1;
+            chosen[0] = c, named = 1, values_lead = count > 0;
         } else if (!is_counter) {
             if (!*site || is_numbered(site, count) || strcmp(site, column->heading) == 0) {
                 chosen[1] = c, matching++;
@@ -183,6 +192,10 @@ static mfss_status choose_columns(const mf_block *block, const char *site, size_
         return mf_fail(
             MFSS_ERROR_FORMAT,
             "it needs a column of intensities, and one of rates, probabilities or return periods");
+    }
+    /* Where the values come first, each later column is an intensity. */
+    if (matching == 1 && values_lead && !kind_named(block->columns[chosen[1]].heading)) {
+        return mf_fail(MFSS_ERROR_FORMAT, "it has several columns of intensities; keep one");
     }
     return matching == 1 ? MFSS_OK : refuse_site(site, count, matching);
 }
@@ -196,9 +209,8 @@ static mfss_status read_points(const mf_table *table, const char *site, mf_arena
     mf_column intensities = block.columns[chosen[0]], values = block.columns[chosen[1]];
     *own = (curve){block.rows, intensities.values, values.values, kind_named(values.heading), 0};
     own->years = own->kind == MFSS_HAZARD_PROBABILITIES ? years_named(values.heading) : 0;
-    for (size_t r = 0;
-         own->kind == MFSS_HAZARD_PROBABILITIES && strchr(values.heading, '%') && r < block.rows;
-         r++) {
+    bool is_scaled = own->kind != MFSS_HAZARD_RETURN_PERIODS && is_in_percent(values.heading);
+    for (size_t r = 0; is_scaled && r < block.rows; r++) {
         own->values[r] /= 100;
     }
     /* Rates and then intensities, in that order, would pass for a curve from its rare end. */

@@ -80,11 +80,42 @@ static bool may_be_decimal_commas(const mf_table *table, const mf_block *block) 
     return are_whole;
 }
 
+/* With no time to check them by, rows that are too many or too few would shift the record. */
+static mfss_status check_untimed_rows(const mf_table *table, const mf_block *block) {
+    bool is_numbering = block->count > 1;
+    for (size_t c = 0; c < block->count; c++) {
+        is_numbering &= !*block->columns[c].heading && block->columns[c].values[0] == (double)c;
+    }
+    if (is_numbering) {
+        return mf_fail(MFSS_ERROR_FORMAT, "line %zu may be headings or values; name the columns",
+                       block->lines[0]);
+    }
+    size_t spacing = 0;
+    for (const mf_row *row = table->rows; row->line < block->lines[block->rows - 1]; row++) {
+        size_t gap = row->line < block->lines[0] ? spacing : row[1].line - row->line;
+        if (spacing && gap != spacing) {
+            size_t empty = gap > spacing ? row->line + spacing : block->lines[0] + gap;
+            return mf_fail(MFSS_ERROR_FORMAT,
+                           "line %zu is empty, and may be a missing step; fill it in or delete it",
+                           empty);
+        }
+        spacing = gap;
+    }
+    return MFSS_OK;
+}
+
+static double seconds_in(const char *heading) {
+    return mf_mentions(heading, "ms.|msec.|millis")    ? 1e-3
+           : mf_mentions(heading, "min.|mins.|minute") ? 60
+           : mf_mentions(heading, "h.|hr.|hrs.|hour")  ? 3600
+                                                       : 1;
+}
+
 static mfss_status find_step(const mf_table *table, const mf_block *block, size_t time,
                              double *dt) {
     if (time < block->count) {
         char text[32];
-        double unit = mf_mentions(block->columns[time].heading, "ms.|msec.|millis") ? 1e-3 : 1;
+        double unit = seconds_in(block->columns[time].heading);
         /* Twelve digits leave out the noise of the subtraction. */
         mf_format(text, sizeof text, "%.12g", unit * step_of(block, time));
         mf_scan(text, "%lf", dt);
@@ -95,7 +126,7 @@ static mfss_status find_step(const mf_table *table, const mf_block *block, size_
                                           "write decimal points, or head the columns");
     }
     size_t uneven = first_uneven(block, 0);
-    return *dt > 0 ? MFSS_OK
+    return *dt > 0 ? check_untimed_rows(table, block)
                    : mf_fail(MFSS_ERROR_FORMAT,
                              "no column is a time that rises in even steps (the first stops at "
                              "line %zu); mend it, or give dt if there is none",

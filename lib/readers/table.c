@@ -3,10 +3,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "core/bytes.h"
 #include "core/text.h"
 
-enum { LONGEST_NUMBER = 400, LINES_LOOKED_AT = 200 };
+enum { LONGEST_NUMBER = 400, LINES_LOOKED_AT = 200, LONGEST_TITLE = 12 };
 
 static const char BLANKS[] = " \t", DIGITS[] = "0123456789";
 
@@ -142,8 +141,8 @@ static char *cut_cell(char **line, char delimiter) {
 
 static mfss_status check_one_decimal_mark(const mf_table *table) {
     const mf_cell *with[2] = {NULL, NULL};
-    for (const mf_row *row = table->rows + table->count / 2; row < table->rows + table->count;
-         row++) {
+    size_t title = mf_min(table->count / 2, LONGEST_TITLE);
+    for (const mf_row *row = table->rows + title; row < table->rows + table->count; row++) {
         for (const mf_cell *cell = row->cells; !row->is_comment && cell < row->cells + row->count;
              cell++) {
             with[0] = cell->is_number && strchr(cell->text, '.') ? cell : with[0];

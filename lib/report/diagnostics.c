@@ -240,7 +240,7 @@ void mf_put_failures(mf_writer *out, const mf_summary *summary) {
                 failures > MOST_LISTED ? "the first of them" : "each");
     for (size_t r = 0, listed = 0; r < summary->run_count && listed < MOST_LISTED; r++) {
         if (summary->runs[r].failed) {
-            mf_put_text(out, "<li>");
+            mf_put_text(out, "<li>Sample %zu: ", summary->runs[r].index);
             mf_put_markup(out, *summary->runs[r].reason ? summary->runs[r].reason
                                                         : "No reason was kept.");
             mf_put_text(out, "</li>\n");

@@ -45,8 +45,14 @@ void mf_put_rates(mf_writer *out, const mf_summary *summary) {
         mf_put_text(out, "<td><b>%s</b><small>%s to %s</small></td>",
                     mf_say_about(risk->period.value).text, mf_say_about(risk->period.low).text,
                     mf_say_about(risk->period.high).text);
-        put_interval_cell(out, risk->probability, 3);
-        put_interval_cell(out, risk->index, 3);
+        if (risk->rate.value > 0) {
+            put_interval_cell(out, risk->probability, 3);
+            put_interval_cell(out, risk->index, 3);
+        } else {
+            mf_put_text(out, "<td><b>below %s</b></td><td><b>above %s</b></td>",
+                        mf_say_number(risk->probability.high, 2).text,
+                        mf_say_number(risk->index.low, 3).text);
+        }
         mf_put_verdict(out, summary, i);
     }
     mf_end_table(out);

@@ -9,7 +9,7 @@
 
 #define MF_KEPT_RESPONSE "kept response"
 
-/* `channels` rise, and are NULL for all. `load` may be NULL. */
+/* `channels` rise. `load` may be NULL. */
 typedef struct mf_keeping {
     size_t sample, steps, count;
     const size_t *channels;

@@ -29,7 +29,7 @@ static double weight_of(const mfss_result *result, size_t limit, size_t model) {
     if (!evidence->wave_count) {
         return NAN;
     }
-    const mf_calibration *last = &evidence->waves[evidence->wave_count - 1]->refitted[limit];
+    const mf_calibration *last = &mf_last_wave(evidence)->refitted[limit];
     double weights[MF_MAX_MODELS], total = mf_model_weights(last, weights);
     return weights[model] / (total + fabs(last->slopes[MF_VARIABLE_SCORE]));
 }

@@ -143,8 +143,7 @@ static void warn_of_limit(mfss_result *result, size_t limit) {
                     "Phase-I samples, or set a rarer top stratum.",
                     answer->name);
     }
-    if (evidence->wave_count &&
-        evidence->waves[evidence->wave_count - 1]->calibrations[limit].lender) {
+    if (evidence->wave_count && mf_last_wave(evidence)->calibrations[limit].lender) {
         mf_note_add(warnings, "added",
                     "\"%s\" was added after the runs were drawn. Its estimate is unbiased but less "
                     "sure; a larger budget would aim at it.",

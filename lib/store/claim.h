@@ -12,7 +12,7 @@
 
 /* Start from {0}. It must not move while it is held. */
 typedef struct mf_claim {
-    pid_t owner; /* 0 if it is not held */
+    pid_t owner; /* 0 until it is taken */
     int file;
     dev_t device;
     ino_t inode;

@@ -8,7 +8,7 @@
 #include "core/text.h"
 #include "store/database.h"
 
-/* All that a result needs but the waves, which are large and never change. */
+/* All that a result needs but the waves, which are large, and change only with the limits. */
 static const char COPY_STATE[] =
     "CREATE TABLE main.identity AS SELECT name, value FROM file.identity ORDER BY rowid;"
     "CREATE TABLE main.runs AS SELECT * FROM file.runs;"

@@ -24,10 +24,7 @@ void mf_strata_encode(const mf_strata *strata, bool with_plain_values, mf_writer
         mf_put_double(writer, strata->population.strata[k].high);
     }
     mf_put(writer, strata->values + skipped, strata->sample_count - skipped, sizeof(double));
-    for (size_t n = 0; n < strata->sample_count - plain; n++) {
-        mf_put(writer, (uint32_t[]){strata->moves[n].from, strata->moves[n].state}, 2,
-               sizeof(uint32_t));
-    }
+    mf_put(writer, strata->moves, strata->sample_count - plain, sizeof(mf_move));
 }
 
 static void get_levels(mf_reader *reader, mf_strata *strata) {
@@ -100,10 +97,7 @@ static mfss_status decode(mf_reader *reader, const double *plain_values, size_t 
         memcpy(strata->values, plain_values, plain_count * sizeof(double));
     }
     mf_get(reader, strata->values + plain_count, count - plain_count, sizeof(double));
-    for (mf_move *move = strata->moves; move < strata->moves + moves; move++) {
-        mf_get(reader, &move->from, 1, sizeof move->from);
-        mf_get(reader, &move->state, 1, sizeof move->state);
-    }
+    mf_get(reader, strata->moves, moves, sizeof(mf_move));
     mf_expect(reader, mf_first_non_finite(strata->values, count) == count, "value");
     mf_expect(reader, chains_are_sound(strata), "chain");
     MF_TRY(mf_reader_finish(reader));

@@ -145,6 +145,18 @@ void mf_fitted_destroy(mf_fitted *fitted) {
     }
 }
 
+/* An equation keeps its first scales, which shut out a parameter that was constant then. */
+static bool can_go_on_from(const mf_fitted *earlier, mf_runs runs, bool as_equation) {
+    bool can = earlier && (earlier->equation != NULL) == as_equation;
+    for (size_t p = 0; can && as_equation && p < earlier->reduction.parameters; p++) {
+        double centre = earlier->reduction.centres[p];
+        for (size_t r = 0; earlier->reduction.spreads[p] == 0 && r < runs.count; r++) {
+            can &= fabs(runs.records[r]->parameters[p] - centre) <= 1e-8 * fabs(centre);
+        }
+    }
+    return can;
+}
+
 /* Leaves the fit in `fitted` even if it fails. */
 static mfss_status fit_form(const mfss_surrogate *surrogate, mf_runs runs, bool as_equation,
                             size_t threads, stage part, mf_fitted **fitted) {
@@ -153,8 +165,7 @@ static mfss_status fit_form(const mfss_surrogate *surrogate, mf_runs runs, bool 
         return MFSS_ERROR_MEMORY;
     }
     fitting job = {.surrogate = surrogate,
-                   .earlier =
-                       earlier && (earlier->equation != NULL) == as_equation ? earlier : NULL,
+                   .earlier = can_go_on_from(earlier, runs, as_equation) ? earlier : NULL,
                    .threads = threads};
     mfss_status status = fit(&job, runs, as_equation, &(mf_progress){report_stage, &part}, *fitted);
     mf_arena_free(&job.scratch);

@@ -4,8 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "surrogate/algebra.h"
-
 mfss_status mf_oscillators_take(const mf_reduction *reduction, size_t oscillators, mf_arena *arena,
                                 mf_oscillators *model) {
     mf_bank_size bank = mf_bank_of(oscillators);
@@ -269,8 +267,7 @@ static void add_outputs(const mf_oscillator_job *job, const float *means, size_t
     }
 }
 
-mfss_status mf_oscillators_predict(const mf_oscillators *members, size_t member_count,
-                                   const mf_sequences *sequences) {
+mfss_status mf_oscillators_predict(const mf_oscillators *members, const mf_sequences *sequences) {
     size_t steps = sequences->steps;
     size_t inputs = sequences->inputs;
     mf_arena scratch = {0};
@@ -286,9 +283,9 @@ mfss_status mf_oscillators_predict(const mf_oscillators *members, size_t member_
                           x + run);
         }
         memset(means, 0, at ? length * sizeof *means : 0);
-        for (size_t member = 0; member < member_count; member++) {
+        for (size_t member = 0; member < MF_MEMBERS; member++) {
             mf_simulate(members + member, x, &simulator);
-            add_share(length, 1 / (float)member_count, simulator.job.y, means);
+            add_share(length, 1 / (float)MF_MEMBERS, simulator.job.y, means);
         }
         add_outputs(&simulator.job, means, runs, sequences->outputs, sequences->y + at);
     }

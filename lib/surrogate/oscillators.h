@@ -62,8 +62,7 @@ void mf_oscillators_gradient(const mf_oscillators *model, const mf_group *group,
                              mf_simulator *simulator, double *gradient);
 
 /* Adds the members' mean to the sequences' outputs. */
-mfss_status mf_oscillators_predict(const mf_oscillators *members, size_t member_count,
-                                   const mf_sequences *sequences);
+mfss_status mf_oscillators_predict(const mf_oscillators *members, const mf_sequences *sequences);
 
 /* Takes every member from the arena, with as many oscillators as the sequences show, and gives it
    first weights by least squares. */

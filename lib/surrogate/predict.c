@@ -11,13 +11,7 @@ mfss_status mf_check_trained(const mfss_surrogate *surrogate) {
                              : mf_fail(MFSS_ERROR_STATE, "the surrogate has not been trained");
 }
 
-static mfss_status check_prediction(const double *values, size_t count) {
-    return mf_first_non_finite(values, count) == count
-               ? MFSS_OK
-               : mf_fail(MFSS_ERROR_NUMERICAL, "the surrogate's prediction is not finite");
-}
-
-mfss_status mf_fitted_predict(const mf_fitted *fitted, const mf_sequences *sequences) {
+static mfss_status predict_outputs(const mf_fitted *fitted, const mf_sequences *sequences) {
     if (fitted->equation) {
         return mf_equation_predict(fitted->equation, sequences);
     }
@@ -25,7 +19,7 @@ mfss_status mf_fitted_predict(const mf_fitted *fitted, const mf_sequences *seque
         memset(sequences->y[run], 0, sequences->steps * sequences->outputs * sizeof(float));
     }
     if (fitted->member_count) {
-        MF_TRY(mf_oscillators_predict(fitted->members, fitted->member_count, sequences));
+        MF_TRY(mf_oscillators_predict(fitted->members, sequences));
     }
     return fitted->network ? mf_remainder_predict(fitted, sequences) : MFSS_OK;
 }
@@ -35,7 +29,7 @@ static mfss_status predict_reduced(const mfss_surrogate *surrogate, const mf_sti
     const mf_reduction *reduction = &surrogate->fitted->reduction;
     MF_TRY(mf_take_sequences(reduction, count, scratch, sequences));
     MF_TRY(mf_reduce_stimuli(surrogate, reduction, stimuli, count, sequences));
-    return mf_fitted_predict(surrogate->fitted, sequences);
+    return predict_outputs(surrogate->fitted, sequences);
 }
 
 /* Reduced outputs at every step, times `lift`, [modes][count]. */
@@ -81,7 +75,7 @@ mfss_status mf_surrogate_response(const mfss_surrogate *surrogate, mf_stimulus s
     for (size_t i = 0; !surrogate->baseline && basis->offset && i < length; i++) {
         response[i] += basis->offset[i % basis->channels];
     }
-    return check_prediction(response, length);
+    return mf_check_result(response, length, "the surrogate's prediction is not finite");
 }
 
 /* The extremes of one combination of the outputs, whose weights are `stride` apart. Each output is
@@ -171,17 +165,10 @@ static mfss_status batch_extremes(const mfss_surrogate *surrogate, const mf_stim
     return MFSS_OK;
 }
 
-size_t mf_surrogate_batch_size(const mfss_surrogate *surrogate) {
-    const mf_fitted *fitted = surrogate->fitted;
-    return fitted && fitted->equation  ? MF_ABREAST
-           : surrogate->settings.units ? MF_NETWORK_GROUP
-                                       : MF_PREDICTED_RUNS;
-}
-
 mfss_status mf_surrogate_extremes(const mfss_surrogate *surrogate, const mf_stimulus *stimuli,
                                   size_t count, mf_extremes *extremes) {
     MF_TRY(mf_check_trained(surrogate));
-    size_t batch = mf_surrogate_batch_size(surrogate);
+    size_t batch = MF_ABREAST;
     for (size_t first = 0; first < count && surrogate->probe_count; first += batch) {
         mf_arena scratch = {0};
         mfss_status status =
@@ -255,7 +242,7 @@ static mfss_status weighted_correlation(const mfss_surrogate *surrogate, mf_runs
     MF_TRY(mf_reduce_runs(surrogate, reduction, runs, 1, &sequences));
     MF_TRY(modal_peaks(surrogate, runs, &sequences, scratch, known));
 
-    MF_TRY(mf_fitted_predict(surrogate->fitted, &sequences));
+    MF_TRY(predict_outputs(surrogate->fitted, &sequences));
     MF_TRY(modal_peaks(surrogate, runs, &sequences, scratch, predicted));
     double sum = 0;
     double weights = 0;
@@ -304,7 +291,7 @@ static mfss_status peak_error(const mfss_surrogate *surrogate, const mf_fitted *
     MF_TRY(mf_reduce_runs(surrogate, &fitted->reduction, runs, threads, &known));
     mf_sequences predicted = known;
     predicted.y = mf_take_arrays(runs.count, known.steps * known.outputs, scratch);
-    MF_TRY(predicted.y ? mf_fitted_predict(fitted, &predicted) : MFSS_ERROR_MEMORY);
+    MF_TRY(predicted.y ? predict_outputs(fitted, &predicted) : MFSS_ERROR_MEMORY);
     mf_multiply_transposed(basis->rank, basis->channels, surrogate->probe_count, basis->lift,
                            surrogate->probes, lift);
     size_t judged = mf_min(count, MF_MOST_PEAKS_JUDGED);

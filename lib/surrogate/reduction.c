@@ -3,7 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "pod/modes.h"
 #include "pod/stored_arrays.h"
 #include "surrogate/surrogate.h"
 #include "surrogate/tuning.h"
@@ -238,9 +237,10 @@ mfss_status mf_reduce_runs(const mfss_surrogate *surrogate, const mf_reduction *
 }
 
 /* Divides each of a basis's coordinates by its average peak or, if `alike`, by the first one's.
-   They start at column `first` of the `width` in each of the runs' `arrays`. */
+   They start at column `first` of the `width` in each of the runs' `arrays`. An average peak below
+   `least` is no measure, and counts as 1. */
 static void scale_by_peaks(mf_basis *basis, bool alike, const mf_sequences *sequences,
-                           float *const *arrays, size_t width, size_t first) {
+                           float *const *arrays, size_t width, size_t first, double least) {
     size_t length = sequences->steps * width;
     double size = 1;
     for (size_t m = 0; m < basis->rank; m++) {
@@ -253,7 +253,7 @@ static void scale_by_peaks(mf_basis *basis, bool alike, const mf_sequences *sequ
             sum += peak;
         }
         if (m == 0 || !alike) {
-            size = sum > 1e-20 ? sum / (double)sequences->count : 1;
+            size = sum > least * (double)sequences->count ? sum / (double)sequences->count : 1;
         }
         mf_basis_rescale(basis, m, size);
         for (size_t run = 0; run < sequences->count; run++) {
@@ -377,11 +377,12 @@ mfss_status mf_reduction_fit(const mfss_surrogate *surrogate, mf_runs runs, bool
     MF_TRY(mf_reduce_runs(surrogate, reduction, runs, threads, sequences));
     /* One scale for all of a basis's modes keeps the minor ones minor: as inputs they are then slow
        to be overfitted, and as outputs their squared error is that of the response itself. */
-    scale_by_peaks(&reduction->load, !published, sequences, sequences->x, inputs, 0);
+    scale_by_peaks(&reduction->load, !published, sequences, sequences->x, inputs, 0, 1e-20);
     scale_by_peaks(&reduction->baseline, !published, sequences, sequences->x, inputs,
-                   reduction->load.rank);
-    scale_by_peaks(&reduction->response, !published, sequences, sequences->y, sequences->outputs,
-                   0);
+                   reduction->load.rank, 1e-20);
+    /* An equation's first coordinate may be a channel that hardly moves. */
+    scale_by_peaks(&reduction->response, !published, sequences, sequences->y, sequences->outputs, 0,
+                   for_equation ? 1e-4 : 1e-20);
     return restore_baseline(reduction, scratch, sequences);
 }
 

@@ -138,7 +138,7 @@ static mfss_status make_examples(const mf_sequences *data, bool emphasised, mf_a
         if (!predicted.y) {
             return MFSS_ERROR_MEMORY;
         }
-        MF_TRY(mf_oscillators_predict(fitted->members, MF_MEMBERS, &predicted));
+        MF_TRY(mf_oscillators_predict(fitted->members, &predicted));
         fitted->network_scale = leave_remainder(data, predicted.y);
     }
     examples->inputs = network_inputs(fitted, &predicted, scratch);

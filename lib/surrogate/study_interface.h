@@ -65,8 +65,6 @@ typedef struct mf_extremes {
     double least, most, last;
 } mf_extremes;
 
-/* The batch that predicts fastest. */
-size_t mf_surrogate_batch_size(const mfss_surrogate *surrogate);
 /* Each probe's extremes over time, [count][probe_count], on the calling thread. */
 mfss_status mf_surrogate_extremes(const mfss_surrogate *surrogate, const mf_stimulus *stimuli,
                                   size_t count, mf_extremes *extremes);

@@ -10,7 +10,7 @@
 #include "surrogate/reduction.h"
 #include "surrogate/study_interface.h"
 
-enum { MF_MAX_MODES = 256, MF_MAX_EPOCHS = 10000000 };
+enum { MF_MAX_MODES = 256 };
 enum { MF_USUAL_MODES = 8 };
 #define MF_USUAL_ENERGY (1 - 1e-5)
 
@@ -72,8 +72,6 @@ mfss_status mf_check_surrogate_settings(const mf_surrogate_settings *settings);
 /* That the parameters and the baseline are there if the surrogate takes them, and not otherwise. */
 mfss_status mf_check_stimulus(const mfss_surrogate *surrogate, mf_stimulus stimulus);
 mfss_status mf_check_trained(const mfss_surrogate *surrogate);
-/* Writes the outputs of sequences that have their inputs. */
-mfss_status mf_fitted_predict(const mf_fitted *fitted, const mf_sequences *sequences);
 /* How far a fit's predictions of the runs' peaks are off: the probes' if there are any, and else
    the channels'. */
 mfss_status mf_peak_error(const mfss_surrogate *surrogate, const mf_fitted *fitted, mf_runs runs,

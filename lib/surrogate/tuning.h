@@ -74,7 +74,7 @@ static const double MF_EARLY_RISE = 10, MF_LAST_RISE = 1.2;
 static const double MF_MEAN_MEMORY = 0.9, MF_SQUARE_MEMORY = 0.99;
 enum { MF_RISING_UPDATES = 50, MF_UPDATES_BETWEEN_AXES = 40 };
 
-/* ---- The difference equation. `bench/run surrogate structures` set these. ---- */
+/* ---- The difference equation. `bench/run structures` set these. ---- */
 
 /* Rounds of the search: from nothing, and from an earlier fit. */
 enum { MF_COLD_ROUNDS = 5 };

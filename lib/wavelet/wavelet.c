@@ -44,10 +44,7 @@ mfss_status mfss_wavelet_rows(const mfss_wavelet *wavelet, size_t steps, size_t 
 }
 
 static mfss_status check_overflow(const double *values, size_t count) {
-    if (mf_first_non_finite(values, count) < count) {
-        return mf_fail(MFSS_ERROR_NUMERICAL, "the wavelet transform overflows: scale the values");
-    }
-    return MFSS_OK;
+    return mf_check_result(values, count, "the wavelet transform overflows: scale the values");
 }
 
 static mfss_status forward(const mfss_wavelet *wavelet, size_t steps, size_t channels, size_t level,

@@ -28,12 +28,13 @@ static struct {
 
 static const char PATH[] = "input";
 static const char RUNS_QUERY[] =
-    "SELECT sample, stratum, attempts, state, training, severities, predicted FROM runs";
+    "SELECT sample, stratum, attempts, state, training, severities, predicted, details FROM runs";
 
-/* A run of the two limits' studies. */
+enum { BLOBS = 3, BLOB_ROOM = 320 };
+
 typedef struct run_row {
-    uint32_t whole[5], unused;
-    double severity[2], predicted[2];
+    uint32_t whole[5], sizes[BLOBS];
+    unsigned char blobs[BLOBS][BLOB_ROOM];
 } run_row;
 
 static bool is_study(size_t file) {
@@ -48,8 +49,11 @@ static void list_runs(mf_store *store, mf_writer *bytes) {
         for (int column = 0; column < 5; column++) {
             row.whole[column] = (uint32_t)sqlite3_column_int64(select, column);
         }
-        memcpy(row.severity, sqlite3_column_blob(select, 5), sizeof row.severity);
-        memcpy(row.predicted, sqlite3_column_blob(select, 6), sizeof row.predicted);
+        for (int n = 0; n < BLOBS; n++) {
+            const void *blob = sqlite3_column_blob(select, 5 + n);
+            row.sizes[n] = (uint32_t)mf_min((size_t)sqlite3_column_bytes(select, 5 + n), BLOB_ROOM);
+            memcpy(row.blobs[n], blob ? blob : "", row.sizes[n]);
+        }
         mf_put(bytes, &row, 1, sizeof row);
     }
     sqlite3_finalize(select);
@@ -94,19 +98,23 @@ int LLVMFuzzerInitialize(int *count, char ***arguments) {
     return 0;
 }
 
+static mf_reader blob_of(const run_row *row, int n) {
+    return (mf_reader){row->blobs[n], mf_min(row->sizes[n], BLOB_ROOM), MFSS_OK};
+}
+
 static mfss_status replace_runs(mf_store *store, const mf_writer *bytes) {
     for (size_t r = 0; r < bytes->size / sizeof(run_row); r++) {
         run_row row;
         memcpy(&row, bytes->data + r * sizeof row, sizeof row);
-        mf_run_row stored = {
-            r,
-            row.whole[0],
-            row.whole[1],
-            row.whole[2],
-            row.whole[3],
-            row.whole[4],
-            .severities = {(const unsigned char *)row.severity, sizeof row.severity, MFSS_OK},
-            .predicted = {(const unsigned char *)row.predicted, sizeof row.predicted, MFSS_OK}};
+        mf_run_row stored = {r,
+                             row.whole[0],
+                             row.whole[1],
+                             row.whole[2],
+                             row.whole[3],
+                             row.whole[4],
+                             .severities = blob_of(&row, 0),
+                             .predicted = blob_of(&row, 1),
+                             .details = blob_of(&row, 2)};
         MF_TRY(mf_store_put_run(store, &stored));
     }
     return MFSS_OK;
@@ -129,8 +137,8 @@ static void copy_bytes(const void *bytes, mf_writer *writer) {
 
 /* The planners and the reports rely on what was loaded, too. */
 static void resume(size_t file) {
-    if (file == RISK_SAMPLE) {
-        finish_risk_study(PATH);
+    if (file >= RISK_SAMPLE) {
+        (file == RISK_SAMPLE ? finish_risk_study : extend_busy_study)(PATH);
         return;
     }
     toy plain = {0};
@@ -223,7 +231,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         must(mf_save_object(PATH, parts[number].kind, copy_bytes, &bytes));
     }
     mf_writer_free(&bytes);
-    if (is_study(file) && file != RISK_SAMPLE) {
+    if (is_study(file) && file < RISK_SAMPLE) {
         mfss_result *result;
         mfss_read_study(PATH, &result);
         mfss_result_destroy(result);

@@ -65,7 +65,6 @@ static double plain_loss(const gru_case *test) {
         for (size_t k = 0; k < length; k++) {
             double error = outputs[k] - test->targets[i][k];
             total += error * error *
-                     (examples->sequence_weights ? examples->sequence_weights[i] : 1) *
                      (examples->step_weights ? examples->step_weights[i][k / channels] : 1);
         }
     }
@@ -167,10 +166,9 @@ static void gradients_equal_finite_differences(void **state) {
     }
 }
 
-static void sequences_and_steps_can_be_weighted(void **state) {
+static void steps_can_be_weighted(void **state) {
     (void)state;
     gru_case test = open_case((mf_network_shape){2, 4, 1, 3}, 5, 40);
-    test.examples.sequence_weights = (const float[]){2, 0, 0.5F, 1, 3};
     test.examples.step_weights = (const float *const *)random_sequences(&test, 5, 40);
     check_gradient(&test, plain_loss, 1, 1e-4F, 5e-7);
 }
@@ -187,29 +185,6 @@ static void gradients_pass_through_dropout(void **state) {
     (void)state;
     check_dropout_gradient(5, 40);
     check_dropout_gradient(TALL_BATCH, 20);
-}
-
-/* The last step's first output, times a factor for the sequence. */
-static double last_value(void *context, size_t sequence, const float *outputs, float *gradient) {
-    const gru_case *test = context;
-    size_t at = (test->examples.steps - 1) * test->network->shape.outputs;
-    gradient[at] = (float)(sequence + 1) / 8;
-    return (double)gradient[at] * outputs[at];
-}
-
-static void the_caller_can_supply_the_loss(void **state) {
-    (void)state;
-    gru_case test = open_case((mf_network_shape){2, 4, 1, 2}, 6, 9);
-    test.examples.targets = NULL;
-    test.examples.loss = last_value;
-    test.examples.loss_context = &test;
-    predict_case(&test);
-    double expected = 0;
-    for (size_t i = 0; i < 6; i++) {
-        expected += test.outputs[i][16] * (double)(i + 1) / 8 / 6;
-    }
-    assert_near(library_loss(&test), expected, 1e-12);
-    check_gradient(&test, library_loss, 1, 1e-2F, 5e-5);
 }
 
 /* The output is linear in what is dropped, so its mean over many masks is that without dropout. */
@@ -255,9 +230,8 @@ int main(void) {
         cmocka_unit_test(outputs_follow_the_equations),
         cmocka_unit_test(a_prediction_depends_on_neither_batch_nor_threads),
         cmocka_unit_test(gradients_equal_finite_differences),
-        cmocka_unit_test(sequences_and_steps_can_be_weighted),
+        cmocka_unit_test(steps_can_be_weighted),
         cmocka_unit_test(gradients_pass_through_dropout),
-        cmocka_unit_test(the_caller_can_supply_the_loss),
         cmocka_unit_test(dropout_keeps_the_mean),
         cmocka_unit_test(the_long_memory_start_spreads_time_scales),
     };

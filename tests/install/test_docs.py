@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from outside import COMPILERS, ROOT
+from outside import ROOT
 
 SUFFIXES = {"c": ".c", "cpp": ".cpp", "fortran": ".f90", "python": ".py"}
 OTHER_SPELLINGS = {"c++", "cxx", "f90", "py", "python3"}
@@ -21,15 +21,6 @@ def blocks():
                 yield pytest.param(language, code, id=f"{page.name}:{line}")
 
 
-def build_with_mpi(prefix, language, source):
-    options = prefix.flags("--cflags", "--libs", module="mfss-mpi")
-    compiler, modules = {"c": "mpicc", "cpp": "mpicxx", "fortran": "mpifort"}[language], []
-    if language == "fortran":
-        [module] = prefix.flags("--variable=fortran_module")
-        modules = [module, module.replace("mfss.f90", "mfss_mpi.f90")]
-    prefix.run(compiler, COMPILERS[language][1], *modules, source, *options, cwd=source.parent)
-
-
 @pytest.mark.parametrize(("language", "code"), list(blocks()))
 def test_block(prefix, tmp_path, language, code):
     assert language in SUFFIXES, f"mark the block as one of {', '.join(SUFFIXES)}"
@@ -37,7 +28,5 @@ def test_block(prefix, tmp_path, language, code):
     source.write_text(code, encoding="utf-8")
     if language == "python":
         prefix.run_python(source, cwd=tmp_path)
-    elif re.search(r"#include <(mfss/)?mpi\.h>|use mfss_mpi", code):
-        build_with_mpi(prefix, language, source)
     else:
         prefix.run(prefix.build(language, source, tmp_path), cwd=tmp_path)

@@ -86,4 +86,4 @@ def test_wheel_from_a_git_url(clone, tmp_path):
     pip("install", "--no-compile", wheel, python=python, cwd=tmp_path)
     [library] = run(python, "-c", STUDY, cwd=tmp_path).split()
     assert library.startswith(str(tmp_path / "venv"))
-    assert "done" in run(python.with_name("mfss"), "status", "sum.mfss", cwd=tmp_path)
+    assert "60 done" in run(python.with_name("mfss"), "status", "sum.mfss", cwd=tmp_path)

@@ -9,7 +9,7 @@ enum {
     STEPS = 300,
     COORDINATES = 9,
     INPUT = 1 + COORDINATES,
-    NODES = 15,
+    NODES = 19,
     SIGNALS = INPUT + 1 + NODES
 };
 static const float REACH = 0.4F;
@@ -22,7 +22,9 @@ static double clip(double value, double bound) {
 }
 
 typedef struct laws {
-    double before, peak, relaxed, plastic, smooth, degraded, work, flag, takeda, furthest[2];
+    double before, peak, relaxed, plastic, smooth, degraded, work, flag, takeda, furthest[2],
+        set[2];
+    double slipping, dissipated;
 } laws;
 
 /* Bouc and Wen's law in many small steps. */
@@ -53,6 +55,36 @@ static void reload(laws *own, double a) {
     own->takeda = side * fmin(force + slope * (end - at), REACH);
 }
 
+/* Two ties, one for each side, which take only tension and are left longer when they yield. */
+static double pull_ties(laws *own, double a) {
+    double force = 0;
+    for (int i = 0; i < 2; i++) {
+        double side = 2 * i - 1, stretch = side * a - 0.25 * REACH - own->set[i];
+        own->set[i] += fmax(stretch - REACH, 0);
+        force += side * fmin(fmax(stretch, 0), REACH);
+    }
+    return force;
+}
+
+/* On the line from the origin to the furthest point of a falling envelope. */
+static double cracked_stiffness(double peak) {
+    double furthest = fmax(peak, REACH);
+    return REACH / furthest / (1 + pow(0.5 / 0.51 * (furthest / REACH - 1), 2));
+}
+
+/* Baber and Noori's form of the law, in many small steps. */
+static double slip(laws *own, double move) {
+    double weaker = 1 + 0.01 * own->dissipated, depth = 0.9 - 0.9 / (1 + 0.2 * own->dissipated);
+    for (int n = 0; n < 200; n++) {
+        double along = copysign(1, move) * own->slipping;
+        double pinching = 1 - depth * pow(1 + pow((along - 0.1) / 0.6, 2) / 4, -4);
+        own->slipping += move / 200 * pinching * (1 - weaker * fmax(along, 0)) / (weaker * weaker);
+        own->slipping = clip(own->slipping, 1 / weaker);
+        own->dissipated = fmax(own->dissipated + own->slipping * move / 200, 0);
+    }
+    return own->slipping;
+}
+
 static void follow(laws *own, double a, double expected[NODES]) {
     double move = a - own->before, old = own->degraded;
     own->peak = fmax(own->peak, fabs(a)), own->relaxed = a + (1 - REACH) * own->relaxed;
@@ -76,6 +108,10 @@ static void follow(laws *own, double a, double expected[NODES]) {
                                   a * REACH,
                                   own->flag,
                                   own->takeda,
+                                  pull_ties(own, a),
+                                  a * cracked_stiffness(own->peak),
+                                  move * cracked_stiffness(own->peak),
+                                  REACH * slip(own, move / REACH),
                                   own->smooth};
     for (int n = 0; n < NODES; n++) {
         expected[n] = values[n];
@@ -99,6 +135,10 @@ static void check_nodes(void) {
                                   {MF_SCALED, INPUT, .constants = {REACH}},
                                   {MF_RECENTRING, INPUT, .constants = {REACH, 0, 0.6F}},
                                   {MF_PINCHING, INPUT, .constants = {REACH, 0, 0, 0, 0.2F}},
+                                  {MF_SLACKENING, INPUT, .constants = {REACH, 0, 0.25F}},
+                                  {MF_CRACKING, INPUT, .constants = {REACH, 0, 0.5F}},
+                                  {MF_CRACKING, INPUT, RATE, .constants = {REACH, 0, 0.5F}},
+                                  {MF_SLIPPING, INPUT, .constants = {REACH, 0, 0.5F, 0.01F, 0.2F}},
                                   {MF_SPRING, INPUT, .constants = {REACH, 0, 1}}};
     mf_difference_job job = {.coordinates = COORDINATES,
                              .inputs = 1,
@@ -113,8 +153,11 @@ static void check_nodes(void) {
         for (size_t run = 0; run < MF_ABREAST; run++) {
             follow(&each[run], x[t][run], expected);
             for (size_t n = 0; n < NODES; n++) {
-                /* The trapezoidal rule's error, and otherwise rounding. */
-                assert_near(signals[INPUT + 1 + n][run], expected[n], n == NODES - 1 ? 3e-3 : 2e-5);
+                /* The last two have their coarse steps' error, and the others rounding. */
+                assert_near(signals[INPUT + 1 + n][run], expected[n],
+                            n == NODES - 1   ? 3e-3
+                            : n == NODES - 2 ? 1e-2
+                                             : 2e-5);
             }
         }
     }

@@ -63,7 +63,8 @@ static void ranks_share_the_work_and_change_no_bit(mfss_mpi *mpi) {
         CHECK(sum_over_ranks(counters[0].calls) == expected.runs);
         CHECK((counters[0].calls > 0) == (rank > 0 || size == 1));
         size_t values = sum_over_ranks(counters[1].calls);
-        CHECK(values == 0 || (values == TOY_SAMPLES && counters[1].calls > values / size / 2));
+        CHECK(method == MFSS_METHOD_MONTE_CARLO || method == MFSS_METHOD_MFMC ||
+              (values == TOY_SAMPLES && counters[1].calls > values / size / 2));
     }
 }
 

@@ -103,8 +103,41 @@ static void bad_limits_and_shapes_are_refused(void **state) {
     mfss_problem_destroy(problem);
 }
 
+static int fill_output(void *user, const mfss_sample *sample, double *response) {
+    (void)user;
+    for (size_t n = 0; n < mfss_sample_output_length(sample); n++) {
+        response[n] = 7;
+    }
+    return 0;
+}
+
+static int solve_again(void *user, const mfss_sample *sample, double *quantity) {
+    (void)user;
+    double response[3];
+    mfss_status status = mfss_sample_solve(sample, response, 3);
+    *quantity = response[2];
+    return (int)status;
+}
+
+static void a_callback_can_solve_its_own_sample(void **state) {
+    (void)state;
+    mfss_problem *problem;
+    mfss_sample *sample;
+    double quantity;
+    assert_ok(mfss_problem_create(&problem));
+    assert_ok(mfss_problem_add_normal_inputs(problem, 1, 0, 1));
+    assert_ok(mfss_problem_set_high_fidelity(problem, 1, 3, 1, fill_output, NULL));
+    assert_ok(mfss_problem_add_custom_limit(problem, "own", solve_again, NULL, 1));
+    assert_ok(mfss_sample_create(problem, (double[]){2}, 1, 5, 0, 0, 0, &sample));
+    assert_ok(mfss_sample_quantities(sample, (double[3]){0}, 3, &quantity, 1));
+    assert_near(quantity, 7, 0);
+    mfss_sample_destroy(sample);
+    mfss_problem_destroy(problem);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(every_kind_of_limit_takes_its_quantity),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(a_callback_can_solve_its_own_sample),
+                                       cmocka_unit_test(every_kind_of_limit_takes_its_quantity),
                                        cmocka_unit_test(bad_limits_and_shapes_are_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -91,3 +91,42 @@ def test_a_file_that_cannot_say_what_it_holds_must_be_told(write):
     assert mfss.Hazard.read(write(USGS), site="Bay", kind="rates").rate(0.4) == pytest.approx(0.004)
     plain = write("Speed (m/s);Return period (years)\n30,5;10\n40;1000\n")
     assert mfss.Hazard.read(plain).rate(30.5) == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    ("heading", "scale"),
+    [("Annual frequency (5% damping)", 1), ("annual rate 84%", 1), ("Annual frequency (%)", 0.01)],
+)
+def test_only_a_percent_sign_that_is_a_unit_scales_a_hazard(write, heading, scale):
+    hazard = mfss.Hazard.read(write(f"Sa,{heading}\n0.1,0.2\n0.5,0.01\n"))
+    assert hazard.rate(0.1) == pytest.approx(0.2 * scale)
+
+
+def test_intensities_are_not_taken_for_return_periods(write):
+    path = write("Return period,PGA,Sa\n100,0.1,2\n475,0.2,4\n2475,0.4,8\n")
+    with pytest.raises(mfss.FormatError, match="intensities"):
+        mfss.Hazard.read(path, site="Sa", kind="return_periods")
+
+
+@pytest.mark.parametrize(("unit", "seconds"), [("ms", 1e-3), ("min", 60), ("h", 3600)])
+def test_times_become_seconds(write, unit, seconds):
+    record = mfss.read_record(write(PLAIN.replace("(s)", f"({unit})")))
+    assert record.dt == pytest.approx(0.02 * seconds)
+
+
+DECAYING = [[f"{0.01 * n:.2f}", "1,234" if n == 14 else str(900 - n * n % 7)] for n in range(40)]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (table(DECAYING, "\t"), "thousands"),
+        (table([[t, a * (n < 2), b] for n, (t, a, b) in enumerate(ROWS)]), "column 2"),
+        (table([["0", "1"], *(row[1:] for row in ROWS)]), "headings"),
+        (table([row[1:] if n != 4 else ["", ""] for n, row in enumerate(ROWS)]), "line 5"),
+    ],
+    ids=["thousands", "a short column", "numbered headings", "a missing step"],
+)
+def test_a_record_that_would_be_misread_is_refused(write, text, cause):
+    with pytest.raises(mfss.FormatError, match=cause):
+        mfss.read_record(write(text), dt=0.01 if cause == "thousands" else 0.02)

@@ -73,6 +73,7 @@ def test_a_running_study_is_read_from_another_process(tmp_path):
     assert seen[1].counts["pending_runs"] > 0
     assert math.isnan(seen[1][0].probability)
     assert "no estimate yet" in repr(seen[1])
+    assert seen[1]._repr_html_() is None
 
 
 def test_reasons_reach_the_file_the_table_and_the_report(tmp_path):
@@ -103,9 +104,9 @@ def test_the_command_has_the_usual_manners(tmp_path):
 def test_a_version_1_file_is_read_and_left_alone(tmp_path, name):
     path = Path(shutil.copy(VERSION_1 / name, tmp_path))
     result = mfss.read_study(path)
-    assert len(result.runs) > 10
+    assert len(result.runs) == {"guided.study": 30, "mfss.study": 36}[name]
     assert len(result) == 2
-    assert "done" in command("status", path)
+    assert f"{len(result.runs)} done" in command("status", path)
     assert path.read_bytes() == (VERSION_1 / name).read_bytes()
 
 
@@ -159,3 +160,11 @@ def test_earlier_runs_only_train(dynamic):
     for run in result.runs:
         peak = abs(0.8 * softened(problem.sample(run.inputs))[:, 0]).max()
         assert run.high_fidelity[0] == pytest.approx(peak)
+
+
+def test_the_commands_output_can_be_appended_to_a_file(tmp_path):
+    path, log = shutil.copy(VERSION_1 / "guided.study", tmp_path), tmp_path / "log"
+    log.write_text("earlier\n")
+    with log.open("a") as output:
+        subprocess.run([COMMAND, "runs", path], stdout=output, check=True)
+    assert log.read_text() == "earlier\n" + command("runs", path)

@@ -6,6 +6,8 @@
 #include "core/bytes.h"
 #include "support/check.h"
 
+#include "store/contents.h"
+
 enum { STEPS = 16, BUDGET = 80 };
 
 typedef mfss_status (*file_writer)(const mfss_result *result, const char *path);
@@ -71,14 +73,7 @@ static mfss_result *run_study(mfss_method method, size_t limits) {
 static size_t count_in(file_writer write, const mfss_result *result, const char *words) {
     const char *path = scratch_path("written");
     assert_ok(write(result, path));
-    FILE *file = fopen(path, "rb");
-    assert_non_null(file);
-    mf_writer text = {0};
-    char block[4096];
-    for (size_t size; (size = fread(block, 1, sizeof block, file)) > 0;) {
-        mf_put(&text, block, size, 1);
-    }
-    fclose(file);
+    mf_writer text = read_contents(path);
     mf_put(&text, "", 1, 1);
     size_t count = 0;
     for (const char *at = (const char *)text.data; (at = strstr(at, words)); at++) {

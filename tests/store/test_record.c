@@ -69,8 +69,10 @@ static void earlier_runs_spare_no_solver_call(void **state) {
     toy counted = {.on_solve = toy_count, .user = &counter};
     mfss_estimator *estimator = toy_estimator(&counted, MFSS_METHOD_GUIDED, NULL);
     assert_ok(mfss_estimator_add_earlier_study(estimator, path));
-    assert_int_equal(toy_finish(estimator).runs, TOY_BUDGET);
+    toy_answer answer = toy_finish(estimator);
+    assert_int_equal(answer.runs, TOY_BUDGET);
     assert_int_equal(counter.calls, TOY_BUDGET);
+    assert_false(toy_same_bits(answer, toy_plain_answer(MFSS_METHOD_GUIDED)));
 }
 
 static int delete_the_file(void *user, const mfss_sample *sample) {

@@ -202,6 +202,30 @@ static void the_pilot_probes_both_ends_of_an_input_that_the_variable_ignores(voi
     mfss_estimator_destroy(estimator);
 }
 
+static int nearly_right(void *user, const mfss_sample *sample, double *response) {
+    *response = linear_response(user, sample) + 0.05 * mfss_sample_inputs(sample)[2];
+    return 0;
+}
+
+static int exactly(void *user, const mfss_sample *sample, double *response) {
+    *response = linear_response(user, sample);
+    return 0;
+}
+
+static void a_model_that_does_not_learn_can_sort_phase_one_for_a_rare_event(void **state) {
+    (void)state;
+    linear_case own = {.correlation = 0.8};
+    mfss_problem *problem;
+    assert_ok(mfss_problem_create(&problem));
+    assert_ok(mfss_problem_add_normal_inputs(problem, 3, 0, 1));
+    assert_ok(mfss_problem_set_high_fidelity(problem, 1, 1, 0, exactly, &own));
+    assert_ok(mfss_problem_add_above_limit(problem, "response", 0, 5));
+    assert_ok(mfss_problem_set_low_fidelity(problem, nearly_right, &own));
+    mfss_estimator *estimator = estimator_of(problem, 1, 100, 20000);
+    assert_ok(mfss_estimator_set_low_fidelity(estimator, MFSS_LOW_FIDELITY_CALLER));
+    assert_answers(finish_study(estimator), normal_tail(5), 0.3);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_kind_of_response_needs_no_variable),
@@ -209,6 +233,7 @@ int main(void) {
         cmocka_unit_test(it_resumes_to_the_same_bits_on_any_workers),
         cmocka_unit_test(the_pilot_probes_both_ends_of_an_input_that_the_variable_ignores),
         cmocka_unit_test(a_poor_variable_is_made_up_for),
+        cmocka_unit_test(a_model_that_does_not_learn_can_sort_phase_one_for_a_rare_event),
         cmocka_unit_test(a_good_variable_is_kept_but_goes_deeper_unasked),
         cmocka_unit_test(the_callers_choices_keep_even_a_poor_variable),
         cmocka_unit_test(the_other_methods_still_need_a_variable),

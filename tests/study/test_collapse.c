@@ -130,6 +130,11 @@ static void a_history_of_the_wrong_length_is_named(void **state) {
         assert_refused(mfss_sample_solve(sample, response, TOY_LENGTH),
                        overlong ? MFSS_ERROR_ARGUMENT : MFSS_ERROR_SOLVER,
                        overlong ? "32 steps" : "mfss_sample_set_collapsed");
+        if (overlong) {
+            double quantities[2];
+            memset(response, 0, sizeof response);
+            assert_ok(mfss_sample_quantities(sample, response, TOY_LENGTH, quantities, 2));
+        }
         mfss_sample_destroy(sample);
         mfss_problem_destroy(problem);
     }

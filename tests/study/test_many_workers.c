@@ -79,6 +79,7 @@ static void runs_that_end_together_give_the_same_bits(void **state) {
     int before = openmp_threads();
     toy_answer together = run_with((toy){.on_solve = wait_for_the_others}, workers);
     print_message("%zu runs ended together; OpenMP has %d threads\n", most_together, before);
+    assert_true(most_together > workers / 2);
     assert_true(toy_same_bits(together, run_with((toy){0}, 1)));
     assert_int_equal(openmp_threads(), before);
 }

@@ -71,6 +71,7 @@ static mfss_result *study(uint64_t seed) {
     assert_ok(mfss_surrogate_set_effort(quick, 0.1));
     mfss_estimator *estimator =
         linear_estimator(&(linear_case){.budget = 74, .phase_one = 8000}, problem, seed);
+    assert_ok(mfss_estimator_set_low_fidelity(estimator, MFSS_LOW_FIDELITY_SURROGATE));
     assert_ok(mfss_estimator_set_surrogate(estimator, quick));
     assert_ok(mfss_estimator_set_wave_size(estimator, 18));
     assert_ok(mfss_estimator_set_pool_size(estimator, 600));
@@ -85,7 +86,9 @@ static void the_estimate_is_unbiased_and_its_interval_holds(void **state) {
     scatter seen = {.truth = brute_force()};
     print_message("the probability is %g\n", seen.truth);
     for (uint64_t seed = 0; seed < COVERAGE_STUDIES; seed++) {
-        add_study(&seen, study(seed), 0.95);
+        mfss_result *result = study(seed);
+        assert_true(mfss_result_count(result, MFSS_COUNT_LOW_FIDELITY_RUNS) > 0);
+        add_study(&seen, result, 0.95);
     }
     assert_unbiased(&seen);
     assert_covers(&seen, 0.95);

@@ -144,8 +144,9 @@ static scatter with_surrogate(spring own) {
     assert_ok(mfss_problem_set_stratification_variable(problem, mistuned, NULL));
     assert_ok(mfss_problem_set_high_fidelity(problem, 1, STEPS, DT, solve, &own));
     assert_ok(mfss_problem_add_above_limit(problem, "reach", 0, REACH + own.mean_load / 9));
-    add_study(&seen, finish_study(linear_estimator(&(linear_case){.phase_one = 20000}, problem, 0)),
-              0.95);
+    mfss_estimator *estimator = linear_estimator(&(linear_case){.phase_one = 20000}, problem, 0);
+    assert_ok(mfss_estimator_set_low_fidelity(estimator, MFSS_LOW_FIDELITY_SURROGATE));
+    add_study(&seen, finish_study(estimator), 0.95);
     return seen;
 }
 

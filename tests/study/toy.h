@@ -1,6 +1,6 @@
 /* A whole study in a few hundredths of a second: a hardening oscillator under white noise, with
-   subset simulation and a small surrogate. It uses the public headers alone. The version-1
-   fixtures are studies of it, so its problem and settings must never change. */
+   subset simulation and a small surrogate. It uses the public headers alone. The fixtures are
+   studies of it, so its problem and settings must never change. */
 #ifndef MFSS_TESTS_STUDY_TOY_H
 #define MFSS_TESTS_STUDY_TOY_H
 
@@ -28,8 +28,7 @@ typedef struct toy {
     int (*on_solve)(void *user, const mfss_sample *sample);
     int (*on_variable)(void *user, const mfss_sample *sample);
     void *user;
-    double threshold; /* 0 for the usual one */
-    double gain;      /* added to the load's 1 */
+    double gain; /* added to the load's 1 */
 } toy;
 
 /* Displacement and velocity; returns the peak displacement. */
@@ -65,7 +64,7 @@ static inline int toy_solve(void *user, const mfss_sample *sample, double *respo
     return own->on_solve ? own->on_solve(own->user, sample) : 0;
 }
 
-/* The steps before the displacement first passes the usual threshold. */
+/* The steps before the displacement first passes the threshold. */
 static inline size_t toy_steps_standing(const mfss_sample *sample, double *response) {
     size_t steps = 0;
     toy_move(mfss_sample_load(sample), 12, response);
@@ -90,8 +89,7 @@ static inline mfss_problem *toy_problem(toy *own) {
     must(mfss_problem_set_load(problem, 1, TOY_STEPS, TOY_DT, toy_load, own));
     must(mfss_problem_set_stratification_variable(problem, toy_variable, own));
     must(mfss_problem_set_high_fidelity(problem, 2, TOY_STEPS, TOY_DT, toy_solve, own));
-    must(mfss_problem_add_peak_limit(problem, "sway", 0,
-                                     own->threshold > 0 ? own->threshold : TOY_THRESHOLD));
+    must(mfss_problem_add_peak_limit(problem, "sway", 0, TOY_THRESHOLD));
     must(mfss_problem_add_peak_limit(problem, "speed", 1, 0.9));
     return problem;
 }

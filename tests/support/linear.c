@@ -102,7 +102,10 @@ void assert_unbiased(const scatter *seen) {
     print_message("error %.3f, stated %.3f, bias %+.3f, covered %.0f of %.0f\n",
                   relative_error(seen), sqrt(seen->stated_variance / seen->studies) / seen->truth,
                   seen->sum / seen->studies / seen->truth, seen->covered, seen->studies);
-    assert_near(seen->sum / seen->studies, 0, 3.5 * sqrt(seen->squares) / seen->studies);
+    /* Student's quantile for a normal one of 3.5, to first order. */
+    double mean = seen->sum / seen->studies, freedom = seen->studies - 1;
+    double deviation = sqrt((seen->squares - seen->sum * mean) / freedom);
+    assert_near(mean, 0, (3.5 + 11.6 / freedom) * deviation / sqrt(seen->studies));
 }
 
 void assert_roughly_covers(const scatter *seen, double confidence) {

@@ -50,6 +50,21 @@ static void let_go(const char *name, size_t index, run *made) {
     }
 }
 
+/* The same behind a channel of rounding noise, as from a fixed support. */
+static void behind_a_support(const char *name, size_t index, run *made) {
+    let_go(name, index, made);
+    made->channels = 2;
+    for (size_t t = STEPS; t-- > 0;) {
+        made->response[2 * t + 1] = made->response[t];
+        made->response[2 * t] = 1e-19 * made->load[t];
+    }
+}
+
+/* The first runs all start from one angle. */
+static void let_go_alike_at_first(const char *name, size_t index, run *made) {
+    let_go(name, index < TRAINING ? 0 : index, made);
+}
+
 static const double *parameter_of(const run *own) {
     return isnan(own->parameter) ? NULL : &own->parameter;
 }
@@ -190,11 +205,29 @@ static void polishing_mends_weights_that_simulate_badly(void **state) {
     mf_arena_free(&arena);
 }
 
+static void a_still_channel_or_a_parameter_that_varies_late_does_no_harm(void **state) {
+    (void)state;
+    mfss_surrogate *surrogate = train(behind_a_support, "", MFSS_FORM_EQUATION, 0.5, 1);
+    assert_near(peak_error(surrogate, behind_a_support, ""), 0, 0.03);
+    mfss_surrogate_destroy(surrogate);
+    static run each;
+    surrogate = train(let_go_alike_at_first, "", MFSS_FORM_EQUATION, 0.5, 1);
+    for (size_t index = 100; index < 100 + TRAINING; index++) {
+        let_go("", index, &each);
+        assert_ok(
+            mfss_surrogate_add_run(surrogate, each.load, &each.parameter, NULL, each.response));
+    }
+    assert_ok(mfss_surrogate_train(surrogate));
+    assert_near(peak_error(surrogate, let_go, ""), 0, 0.03);
+    mfss_surrogate_destroy(surrogate);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(by_default_it_learns_structures_that_degrade_and_roll),
         cmocka_unit_test(polishing_mends_weights_that_simulate_badly),
         cmocka_unit_test(it_starts_from_a_stated_state),
+        cmocka_unit_test(a_still_channel_or_a_parameter_that_varies_late_does_no_harm),
         cmocka_unit_test(threads_and_saving_change_no_bit_of_an_equation),
         cmocka_unit_test(the_bank_grows_for_many_modes_and_is_saved_whole)};
     return cmocka_run_group_tests(tests, NULL, NULL);

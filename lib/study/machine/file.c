@@ -37,8 +37,7 @@ static mfss_status get_status(mf_reader *reader, void *context) {
 static mfss_status load_status(mf_study *study, mf_options *stopping) {
     const mf_evidence *evidence = &study->evidence;
     const mf_options *options = study->parts.options;
-    const mf_wave_plan *last =
-        evidence->wave_count ? &evidence->waves[evidence->wave_count - 1]->plan : NULL;
+    const mf_wave_plan *last = evidence->wave_count ? &mf_last_wave(evidence)->plan : NULL;
     mf_options own = *options;
     stored_status stored = {last                ? last->ends
                             : evidence->tallies ? MFSS_STOP_BUDGET

@@ -63,10 +63,7 @@ mfss_status mf_designs_add_limits(mf_designs *designs, size_t before, const size
                                   const mf_aim *aims) {
     const mf_evidence *evidence = designs->evidence;
     mf_evidence earlier = *evidence;
-    for (earlier.run_count = 0; earlier.run_count < evidence->run_count &&
-                                evidence->runs[earlier.run_count].role != MF_RUN_COUNTS;) {
-        earlier.run_count++;
-    }
+    earlier.run_count = mf_uncounted_runs(evidence);
     designs->saved_waves = 0;
     for (earlier.wave_count = 0; earlier.wave_count < evidence->wave_count; earlier.wave_count++) {
         mf_wave *wave = evidence->waves[earlier.wave_count];

@@ -8,7 +8,7 @@
 /* Start from {0}. */
 typedef struct mf_stage {
     size_t spanning_draws; /* taken for pilot and training runs */
-    size_t first_runs;     /* the runs of the first batch */
+    size_t first_runs;     /* the first batch's runs, or all the scouts */
     bool training_ended, training_fell_short, ratio_was_capped;
     size_t low_fidelity_runs;
     mf_round *rounds; /* of the published scheme's training */

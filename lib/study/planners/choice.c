@@ -245,6 +245,15 @@ static mfss_status choose(trial *own, mf_screening *seen, mf_step *step) {
 }
 
 mfss_status mf_choose_variable(const mf_parts *parts, mf_step *step) {
+    /* Folds have predicted the scouts for the models that learn. The others predicted a pilot, if
+       there was one, before it was solved. */
+    for (size_t m = 0; m < mf_models_count(parts->models); m++) {
+        const mf_family *family = mf_models_fitted(parts->models, m).family;
+        mf_validation unused;
+        bool has_no_pairs = isnan(parts->evidence->predicted[m * parts->evidence->limits]);
+        MF_TRY(family && !family->fit && has_no_pairs ? mf_validate_model(parts, m, 1, &unused)
+                                                      : MFSS_OK);
+    }
     trial own;
     mf_screening seen = {0};
     mfss_status status = open_trial(parts, &own);

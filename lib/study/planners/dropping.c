@@ -19,7 +19,7 @@ static unsigned needed_models(const mf_calibration *calibrations, size_t limits,
 
 mfss_status mf_drop_losing_models(const mf_parts *parts) {
     const mf_evidence *evidence = parts->evidence;
-    const mf_wave *last = evidence->wave_count ? evidence->waves[evidence->wave_count - 1] : NULL;
+    const mf_wave *last = mf_last_wave(evidence);
     unsigned used = last ? last->plan.models : 0;
     if (!(used & (used - 1))) {
         return MFSS_OK;

@@ -22,7 +22,7 @@ typedef struct job {
 /* The model's failures are its worst samples of the last pool, as many as the estimate says. */
 static mfss_status find_failures(job *work, double probability, mf_arena *arena) {
     const mf_evidence *evidence = work->parts->evidence;
-    const mf_wave *wave = evidence->waves[evidence->wave_count - 1];
+    const mf_wave *wave = mf_last_wave(evidence);
     uint32_t *samples = MF_TAKE(arena, uint32_t, wave->plan.pool);
     mf_ranked *order = MF_TAKE(arena, mf_ranked, wave->plan.pool);
     if (arena->failed) {
@@ -94,8 +94,7 @@ static mfss_status redraw_for_limit(const mf_parts *parts, size_t limit, mf_redr
     mf_estimate estimate;
     MF_TRY(mf_estimate_limit(parts, limit, &estimate));
     job work = {.parts = parts, .limit = limit, .model = mf_leading_model(parts->evidence, limit)};
-    unsigned usable = mf_models_ready(parts->models) &
-                      parts->evidence->waves[parts->evidence->wave_count - 1]->plan.models;
+    unsigned usable = mf_models_ready(parts->models) & mf_last_wave(parts->evidence)->plan.models;
     if (!(estimate.probability > 0 && estimate.probability < 1 && usable >> work.model & 1)) {
         return MFSS_OK;
     }

@@ -56,7 +56,7 @@ typedef struct draft {
 static mfss_status weigh_strata(const mf_parts *parts, const mf_aim *aims, draft *next,
                                 mf_neyman *neyman) {
     const mf_evidence *evidence = parts->evidence;
-    const mf_wave *last = evidence->wave_count ? evidence->waves[evidence->wave_count - 1] : NULL;
+    const mf_wave *last = mf_last_wave(evidence);
     if (!last) {
         return mf_neyman_from_variable(parts, neyman);
     }

@@ -1,5 +1,5 @@
 /* A wave's share is fixed before it is drawn, and the last takes what is left, so the sum is
-   unbiased even though the study stops on what it sees. */
+   unbiased. Only a target COV lowers earlier shares on what it sees. */
 #include "study/planners/schedule.h"
 
 #include "study/planners/planners.h"
@@ -61,8 +61,7 @@ mfss_status mf_estimate_limit(const mf_parts *parts, size_t i, mf_estimate *esti
 mfss_status mf_guided_stop_reason(const mf_parts *parts, mfss_stop_reason *reason) {
     const mf_evidence *evidence = parts->evidence;
     const mf_options *options = parts->options;
-    const mf_wave_plan *last =
-        evidence->wave_count ? &evidence->waves[evidence->wave_count - 1]->plan : NULL;
+    const mf_wave_plan *last = evidence->wave_count ? &mf_last_wave(evidence)->plan : NULL;
     bool on_target = last && last->ends && options->target_cov > 0;
     for (size_t i = 0; on_target && i < evidence->limits; i++) {
         mf_estimate estimate;
@@ -138,8 +137,7 @@ mfss_status mf_schedule_wave(const mf_parts *parts, const mf_design *design) {
     const mf_evidence *evidence = parts->evidence;
     const mf_options *options = parts->options;
     mf_wave_plan *plan = &design->wave->plan;
-    const mf_wave_plan *last =
-        evidence->wave_count ? &evidence->waves[evidence->wave_count - 1]->plan : NULL;
+    const mf_wave_plan *last = evidence->wave_count ? &mf_last_wave(evidence)->plan : NULL;
     size_t used = evidence->run_count, horizon = options->budget, room = plan->drawn;
     double spent = last && last->ends ? 1 : mf_shares_spent(evidence, evidence->wave_count);
     double kept = spent;

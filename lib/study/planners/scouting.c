@@ -32,7 +32,6 @@ static size_t round_size(const mf_options *options) {
 static mfss_status take_picks(const mf_parts *parts, size_t room, picks *own) {
     own->samples = MF_TAKE(&own->arena, uint32_t, room);
     own->inputs = MF_TAKE(&own->arena, double, (room * parts->problem->input_count));
-
     return own->arena.failed ? MFSS_ERROR_MEMORY : mf_reserve_runs(parts, room, true);
 }
 
@@ -51,12 +50,12 @@ static uint32_t next_picked_sample(const mf_parts *parts, const picks *own) {
 
 /* One column of a Latin hypercube that is wider than the input itself, so that it brushes the
    tails. */
-static void spread_input(double *normals, size_t stride, size_t count, mf_random *random) {
+static void spread_input(double *normals, size_t count, mf_random *random) {
     for (size_t n = 0; n < count; n++) {
         size_t other = mf_random_below(random, n + 1);
-        normals[n * stride] = normals[other * stride];
+        normals[n] = normals[other];
         double normal = MF_FIRST_SPREAD * mf_normal_quantile(((double)n + 0.5) / (double)count);
-        normals[other * stride] = fmin(fmax(normal, -MF_FURTHEST_SPREAD), MF_FURTHEST_SPREAD);
+        normals[other] = fmin(fmax(normal, -MF_FURTHEST_SPREAD), MF_FURTHEST_SPREAD);
     }
 }
 
@@ -66,7 +65,7 @@ static void spread_evenly(double *normals, size_t stride, size_t count, double *
                           mf_random *random) {
     double column[MF_MOST_SCOUTS], least = INFINITY;
     for (int n = 0; n < MF_COLUMNS_TRIED; n++) {
-        spread_input(column, 1, count, random);
+        spread_input(column, count, random);
         double crowding = 0;
         for (size_t a = 0; a < count; a++) {
             for (size_t b = 0; b < a; b++) {
@@ -141,7 +140,6 @@ static mfss_status pick_at(const mf_screening *seen, const mf_ranked *order, con
 static mfss_status pick_severe_runs(const mf_screening *seen, mf_ranked *order, size_t count,
                                     picks *own) {
     const mf_evidence *evidence = seen->parts->evidence;
-
     for (size_t n = 0, at = evidence->run_count; n < count; at++) {
         size_t m = at % evidence->models, i = at / evidence->models % evidence->limits;
         if (seen->ranking.models >> m & 1) {
@@ -238,7 +236,6 @@ mfss_status mf_plan_scouting(const mf_parts *parts, mf_step *step) {
     }
     /* The last fits come after their folds, which judge them. */
     size_t count = next_round_size(parts), due = mf_models_next_due(parts->models, evidence);
-
     if (due < mf_models_count(parts->models)) {
         bool needs_folds =
             count == 0 && mf_models_validated_runs(parts->models, due) < evidence->run_count;

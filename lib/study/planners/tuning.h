@@ -1,5 +1,5 @@
-/* The planners' tuning constants. None of them can bias an estimate, and coverage depends only on
-   those that say so. Unless a reason is given, `bench/run savings` set them. */
+/* The planners' tuning constants. Only those of a target COV can bias an estimate, and coverage
+   depends only on those that say so. Unless a reason is given, `bench/run savings` set them. */
 #ifndef MF_STUDY_PLANNERS_TUNING_H
 #define MF_STUDY_PLANNERS_TUNING_H
 

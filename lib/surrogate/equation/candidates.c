@@ -144,12 +144,13 @@ static uint32_t any_spring(const proposer *own, site at) {
                        with_parameters(own->equation, node, below(own, MF_MAX_NODES)));
 }
 
-/* What acts on a displacement: yielding, pinching, re-centring, gaps, and smooth stiffness. */
+/* What acts on a displacement: yielding, pinching, re-centring, slack, cracks, gaps, and smooth
+ * stiffness. */
 static void add_stiffness(const proposer *own, site at) {
     mf_equation *equation = own->equation;
     double peak = peak_of(own, at.value), reach = peak * uniform(own, 0.05, 0.95);
     uint32_t e = at.value;
-    switch (below(own, 12)) {
+    switch (below(own, 14)) {
     case 0:
         add_with_lag(own, shaped(equation, MF_PINCHING, e, peak * log_uniform(own, 0.04, 0.7),
                                  0.7 * (double)below(own, 2)));
@@ -157,6 +158,17 @@ static void add_stiffness(const proposer *own, site at) {
     case 1:
         add_with_lag(own, shaped(equation, MF_RECENTRING, e, peak * log_uniform(own, 0.04, 0.7),
                                  uniform(own, 0.2, 1)));
+        break;
+    case 8:
+        e = below(own, 4) ? e
+                          : shaped(equation, MF_CONTACT, e, reach * uniform(own, 0.01, 0.5),
+                                   either_sign(own));
+        add_with_lag(own,
+                     shaped(equation, MF_SLACKENING, e, peak * log_uniform(own, 0.04, 0.7), 0));
+        break;
+    case 9:
+        add_with_lag(own, shaped(equation, MF_CRACKING, e, peak * log_uniform(own, 0.04, 0.8),
+                                 uniform(own, 0.1, 0.95)));
         break;
     case 7:
         e = shaped(equation, MF_GAP, e, reach * uniform(own, 0.1, 0.7), 0);
@@ -239,7 +251,6 @@ static void add_ordinary(const proposer *own) {
     size_t kind = below(own, 11);
     if (kind < 7) {
         add_stiffness(own, at);
-
     } else {
         (kind < 9 ? add_damping : kind < 10 ? add_loading : add_memory)(own, at);
     }
@@ -263,7 +274,6 @@ static uint32_t vary_element(const proposer *own, mf_node node) {
     size_t kind = below(own, equation->inputs > equation->loads + MF_GAINS ? 8 : 6),
            g = below(own, MF_GAINS);
     if (kind >= 6) {
-
         node.parameters[g] = any_parameter(own);
         node.constants[MF_FIRST_GAIN + g] = (float)(either_sign(own) * uniform(own, 0.2, 1.2));
     } else if (kind < 2 && node.operation == MF_SPRING) {
@@ -274,7 +284,9 @@ static uint32_t vary_element(const proposer *own, mf_node node) {
         node.constants[MF_SOFTENING] = (float)log_uniform(own, 0.03, 0.4);
     } else if (kind == 2) {
         site at = own->sites[below(own, own->site_count)];
-        uint32_t other = below(own, 4) ? at.value : below(own, 2) ? at.rate : any_load(own);
+        /* Signal 0 is a constant, which makes the element stronger one way. */
+        uint32_t others[] = {at.rate, any_load(own), 0, 0};
+        uint32_t other = below(own, 3) ? at.value : others[below(own, 4)];
         node.a = sum(equation, node.a,
                      either_sign(own) * log_uniform(own, 0.05, 1) * peak_of(own, node.a) /
                          peak_of(own, other),
@@ -290,20 +302,28 @@ static uint32_t vary_element(const proposer *own, mf_node node) {
 /* An element of the wrong kind often finds the right reach first, as a gap does where a spring
    yields. And the storeys of a structure tend to follow one law. */
 static uint32_t transplant_element(const proposer *own, mf_node node) {
-    static const mf_operation kinds[] = {MF_SPRING, MF_SPRING, MF_GAP, MF_PINCHING, MF_RECENTRING};
+    static const mf_operation kinds[] = {MF_SPRING,     MF_SPRING,     MF_GAP,      MF_PINCHING,
+                                         MF_RECENTRING, MF_SLACKENING, MF_CRACKING, MF_SLIPPING};
     if (below(own, 2)) {
         uint32_t other = own->sites[below(own, own->site_count)].value;
         node.constants[MF_REACH_OF] *=
             (float)(peak_of(own, other) / peak_of(own, node.a) * log_uniform(own, 0.6, 2.5));
-        node.a = other;
+        node.a = other, node.b = 0;
     } else {
-        node.operation = kinds[below(own, 5)];
-        node.constants[MF_SHAPE] =
-            node.operation == MF_RECENTRING || (node.operation != MF_GAP && below(own, 4) == 0)
-                ? 0.6F
-                : 0;
+        node.b = 0;
+        node.operation = kinds[below(own, sizeof kinds / sizeof *kinds)];
+        node.constants[MF_SHAPE] = node.operation == MF_RECENTRING ||
+                                           node.operation == MF_CRACKING ||
+                                           (node.operation != MF_GAP && below(own, 4) == 0)
+                                       ? 0.6F
+                                       : 0;
         node.constants[MF_LEAD] = node.operation == MF_PINCHING ? 0 : 0.3F;
         node.constants[MF_WEAKENING] = node.constants[MF_SOFTENING] = 0;
+        if (node.operation == MF_SLIPPING) {
+            node.constants[MF_SHAPE] = (float)uniform(own, 0.1, 0.6);
+            node.constants[MF_WEAKENING] = (float)log_uniform(own, 1e-3, 0.03);
+            node.constants[MF_SOFTENING] = (float)log_uniform(own, 0.03, 2);
+        }
     }
     return mf_add_node(own->equation, node);
 }
@@ -333,6 +353,15 @@ static uint32_t any_modifier(const proposer *own, uint32_t element) {
     }
 }
 
+/* The element's force, lost once it has been far enough. */
+static uint32_t break_element(const proposer *own, uint32_t element) {
+    uint32_t value = mf_node_of(own->equation, element)->a;
+    mf_node node = {.operation = MF_CRACKING, .a = value, .b = element};
+    node.constants[MF_REACH_OF] = (float)(peak_of(own, value) * log_uniform(own, 0.1, 0.8));
+    node.constants[MF_SHAPE] = (float)uniform(own, 0.5, 1);
+    return mf_add_node(own->equation, with_parameters(own->equation, node, element));
+}
+
 static void add_variation(const proposer *own) {
     mf_equation *equation = own->equation;
     uint32_t term = equation->terms[own->fixed + below(own, own->chosen - own->fixed)];
@@ -341,6 +370,8 @@ static void add_variation(const proposer *own) {
     size_t kind = below(own, 10);
     if (node && node->operation >= MF_GAP && below(own, 4) == 0) {
         add_with_lag(own, transplant_element(own, *node));
+    } else if (node && node->operation >= MF_SPRING && below(own, 8) == 0) {
+        add_with_lag(own, break_element(own, element));
     } else if (kind < 5 && node && node->operation >= MF_GAP) {
         uint32_t varied = vary_element(own, *node);
         for (size_t k = own->fixed; k < own->chosen; k++) {

@@ -58,7 +58,7 @@ static mfss_status find_directions(polishing *own) {
 }
 
 /* A random choice of them, if there are too many. */
-static mfss_status list_unknowns(polishing *own, size_t most, mf_random *random) {
+static mfss_status list_unknowns(polishing *own, mf_random *random) {
     const mf_equation *equation = own->equation;
     size_t weights = equation->term_count * equation->coordinates, count = 0;
     size_t room = weights + equation->node_count * MF_NODE_CONSTANTS;
@@ -76,7 +76,7 @@ static mfss_status list_unknowns(polishing *own, size_t most, mf_random *random)
             own->unknowns[place] = next;
         }
     }
-    own->count = mf_min(count, most);
+    own->count = mf_min(count, MF_MOST_POLISHED);
     return MFSS_OK;
 }
 
@@ -206,7 +206,7 @@ static mfss_status polish(polishing *own, const mf_polish *plan, mf_equation *eq
     float *products;
     MF_TRY(mf_gram_take(equation, plan->steps, &own->arena, &own->gram));
     MF_TRY(find_directions(own));
-    MF_TRY(list_unknowns(own, MF_MOST_POLISHED, plan->random));
+    MF_TRY(list_unknowns(own, plan->random));
     MF_TRY(linearise(own, plan->steps->threads, &products));
     double *room = MF_TAKE(&own->arena, double, (own->count * (own->count + 1)));
     mf_equation *trial = MF_TAKE(&own->arena, mf_equation, 1);

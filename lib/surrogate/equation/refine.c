@@ -162,9 +162,10 @@ static mfss_status take_step(mf_equation *equation, const mf_steps *steps, mf_ar
     return MFSS_OK;
 }
 
-mfss_status mf_refine_constants(mf_equation *equation, const mf_steps *steps, size_t attempts) {
+mfss_status mf_refine_constants(mf_equation *equation, const mf_steps *steps) {
     double change = -INFINITY;
-    for (size_t n = 0; n < attempts && change < -MF_SETTLED * (double)equation->coordinates; n++) {
+    for (size_t n = 0; n < MF_REFINEMENTS && change < -MF_SETTLED * (double)equation->coordinates;
+         n++) {
         mf_arena arena = {0};
         mfss_status status = take_step(equation, steps, &arena, &change);
         mf_arena_free(&arena);

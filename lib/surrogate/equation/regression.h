@@ -14,6 +14,6 @@ mfss_status mf_fit_weights(mf_equation *equation, const mf_gram *gram, size_t co
 
 /* Moves the constants inside the nodes by Gauss-Newton steps, the weights being refitted for
    each. */
-mfss_status mf_refine_constants(mf_equation *equation, const mf_steps *steps, size_t attempts);
+mfss_status mf_refine_constants(mf_equation *equation, const mf_steps *steps);
 
 #endif

@@ -97,7 +97,7 @@ static mfss_status fit_start(search *own) {
     return MFSS_OK;
 }
 
-/* Fits the present terms to all runs, with the ridge that simulates best. */
+/* Fits the present terms to the largest runs, with the ridge that simulates best. */
 static mfss_status judge(search *own) {
     mf_arena arena = {0};
     mf_gram gram;
@@ -138,7 +138,7 @@ static mfss_status search_round(search *own, mf_random *random) {
     }
     mf_arena_free(&arena);
     MF_TRY(status);
-    return mf_refine_constants(equation, &own->few, MF_REFINEMENTS);
+    return mf_refine_constants(equation, &own->few);
 }
 
 /* From the earlier fit's terms, or else from a linear equation. */
@@ -150,7 +150,7 @@ static mfss_status start(search *own) {
     if (own->best->term_count >= own->fixed) {
         *equation = *own->best;
     } else if (equation->inputs > equation->loads) {
-        MF_TRY(mf_refine_constants(equation, &own->few, MF_REFINEMENTS));
+        MF_TRY(mf_refine_constants(equation, &own->few));
     }
     return judge(own);
 }

@@ -75,7 +75,7 @@ class Estimator(Handle):
         progress           False      True for a bar, or a function of a Progress
         method             "guided"   or "monte_carlo", "mfmc", "gss", "gss_equal", "mfss"
         low_fidelity       "auto"     or "variable", "surrogate", "caller", "corrected"
-        surrogate          automatic  a Surrogate whose settings, or weights, to start from
+        surrogate          automatic  a Surrogate whose settings to use
         phase_one_samples  500,000    of the stratification variable; automatic if it is learned
         rarest_stratum     1e-3       lowered if a limit proves rarer
         strata             automatic  their number, placed by `bounds_rule`, or else `bounds`
@@ -109,7 +109,11 @@ class Estimator(Handle):
         self.configure(**settings)
 
     def configure(self, **settings: Unpack[EstimatorSettings]) -> None:
-        """Changes settings. Once the study has begun, only those from `budget` on may change."""
+        """Changes settings. Once the study has begun, only a few may change.
+
+        They are the budgets, target_cov, convergence_index, workers, threads, failure_policy,
+        retries and progress.
+        """
         self._configure(settings, EstimatorSettings.__annotations__)
 
     def _apply(self, name: str, settings: Mapping[str, Any]) -> None:
@@ -167,7 +171,7 @@ class Estimator(Handle):
             if as_count("in_flight", most) == 0:
                 raise ArgumentError("in_flight is 0; it must be at least 1")
             Dispatcher(self, self._solver, executor, most).run()
-            return self.result()
+            return Result._adopt(self._drive("run"))  # it has ended; this announces the warnings
 
     def add_earlier_run(
         self,

@@ -34,11 +34,17 @@ def one_value_a_row(pointer: Any) -> tuple[int, ...]:
     return (lib.mfss_sample_count(pointer),)
 
 
+def values_a_row(pointer: Any) -> tuple[int, ...]:
+    rows = lib.mfss_sample_count(pointer)
+    return rows, lib.mfss_sample_output_length(pointer) // rows
+
+
 def model_body(function: Model, output: str, shape_of: ShapeOf) -> Callable[[Any, Any], None]:
     check_callable(function, output)
+    batch = shape_of in (one_value_a_row, values_a_row)
 
     def body(pointer: Any, values: Any) -> None:
-        returned = call_user(function, read_sample(pointer, batch=shape_of is one_value_a_row))
+        returned = call_user(function, read_sample(pointer, batch=batch))
         shape = shape_of(pointer)
         view(values, shape)[...] = as_array(output, returned, shape)
 

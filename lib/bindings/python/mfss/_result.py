@@ -93,11 +93,14 @@ class Result(Handle):
     def __repr__(self) -> str:
         return "\n".join([*map(repr, self), *(f"warning: {text}" for text in self.warnings)])
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
         """The report in a notebook, framed so that its styles stay its own."""
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "report.html")
-            self.write_report(path)
+            try:
+                self.write_report(path)
+            except StateError:  # there is no estimate yet
+                return None
             page = html.escape(path.read_text(encoding="utf-8"))
         return f'<iframe sandbox style="width:100%;height:48em;border:0" srcdoc="{page}"></iframe>'
 
@@ -173,10 +176,12 @@ class Result(Handle):
     @property
     def factors(self) -> list[Factor]:
         """The named inputs and groups, and the unnamed scalar inputs."""
-        rows = (self._call("factor", factor) for factor in self._each("factors"))
-        return [
-            Factor(name, unit, slice(first, first + count)) for name, unit, first, count in rows
-        ]
+        factors: dict[str, Factor] = {}
+        for factor in self._each("factors"):
+            name, unit, first, count = self._call("factor", factor)
+            name = f"{name} (input {first})" if name in factors else name
+            factors[name] = Factor(name, unit, slice(first, first + count))
+        return list(factors.values())
 
     @property
     def seconds_left(self) -> float:

@@ -23,7 +23,7 @@ class Sample:
     load: Array | None = None
     """(load steps, load channels); None if this function is not given one."""
     response: Array | None = None
-    """(response steps, response channels); None except for a custom limit."""
+    """(response steps, response channels); None except for a custom limit or a model's fit."""
     load_dt: float = 0.0
     response_dt: float = 0.0
     index: int = 0

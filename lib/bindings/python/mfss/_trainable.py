@@ -7,10 +7,10 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, as_array
+from ._arrays import Array
 from ._callbacks import call_user
 from ._library import ffi, lib
-from ._models import Model, check_callable
+from ._models import Model, check_callable, model_body, values_a_row
 from ._sample import Sample, read_sample, view
 
 
@@ -28,16 +28,7 @@ class TrainableModel(Protocol):
 
 
 def predict_body(predict: Model, name: str) -> Callable[[Any, Any], None]:
-    output = f"the prediction of model {name!r}"
-    check_callable(predict, output)
-
-    def body(pointer: Any, values: Any) -> None:
-        rows = lib.mfss_sample_count(pointer)
-        shape = rows, lib.mfss_sample_output_length(pointer) // rows
-        returned = call_user(predict, read_sample(pointer, batch=True))
-        view(values, shape)[...] = as_array(output, returned, shape)
-
-    return body
+    return model_body(predict, f"the prediction of model {name!r}", values_a_row)
 
 
 class Lessons:
