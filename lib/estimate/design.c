@@ -54,7 +54,6 @@ static void visit_limit(const mf_population *population, const mf_wave *wave,
                         const mf_calibration *calibration, mf_aim aim, expectation *seen,
                         expectation_reader read, void *context) {
     mf_target target = mf_target_for(calibration, aim.threshold, aim.bandwidth);
-
     seen->gross_spread = 0;
     for (size_t s = 0; s < MF_MAX_SCORES; s++) {
         seen->gross_spread += MF_GROSS_SPREAD * fabs(calibration->slopes[s]);
@@ -156,10 +155,26 @@ mfss_status mf_find_neyman(const mf_evidence *evidence, const mf_wave *wave,
     return status;
 }
 
+/* The variable may know of a way of failing that the models have not met. So the strata that it
+   alone would call failures are always at some risk. */
+static void add_priorities(const mf_design *design, const expectation *seen) {
+    const mf_population *population = &design->evidence->population;
+    double above = 0;
+    for (size_t k = population->count; k-- > 0;) {
+        above += population->strata[k].probability;
+        double nearness = fmin(MF_SUSPECTED_PROBABILITIES * seen->probability / above, 1);
+        double least = seen->probability < 0.5 ? MF_SUSPICION * pow(nearness, 4) : 0;
+        for (size_t j = design->wave->starts[k]; j < design->wave->starts[k + 1]; j++) {
+            design->priority[j] +=
+                seen->importance * (seen->variances[j] + fmax(risk_of(seen, j), least));
+        }
+    }
+}
+
 static void add_member_variances(void *context, const expectation *seen, bool is_threshold) {
     const mf_design *design = context;
+    add_priorities(design, seen);
     for (size_t j = 0; j < design->wave->plan.pool; j++) {
-        design->priority[j] += seen->importance * (seen->variances[j] + risk_of(seen, j));
         design->order[j].key += seen->weight * seen->chances[j];
         if (is_threshold) {
             design->variances[j * design->evidence->limits + seen->limit] = seen->variances[j];

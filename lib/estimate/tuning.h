@@ -11,6 +11,8 @@ static const double MF_TAIL_THINNING = 0.08;
 /* However good a model has been, the draws allow for this share of gross errors, such as a blow-up.
    The second figure is their logistic scale, in deviations of the scores. */
 static const double MF_GROSS_ERRORS = 0.1, MF_GROSS_SPREAD = 0.12;
+/* The least chance of such an error in the top strata, down to so many times the probability. */
+static const double MF_SUSPICION = 0.02, MF_SUSPECTED_PROBABILITIES = 1.5;
 /* The shares that go evenly to all strata, whatever the models say. They bound every weight. */
 static const double MF_EVEN_SHARE_OF_DRAWS = 0.08;
 static const double MF_EVEN_SHARE_OF_POOL = 0.1;
