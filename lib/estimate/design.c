@@ -216,6 +216,21 @@ static void set_priorities(const mf_design *design) {
     }
 }
 
+/* While a threshold's place is vague, mild members outweigh those near it by their numbers, the
+   more so the rarer it is. Runs among them alone would leave it as vague. */
+static void keep_near_the_threshold(const mf_design *design) {
+    double share = 0, members = 0;
+    for (size_t j = 0; j < design->wave->plan.pool; j++) {
+        bool is_near = design->order[j].key > MF_CHANCE_WHEN_NEAR && design->priority[j] > 0;
+        share += is_near ? design->priority[j] : 0, members += is_near;
+    }
+    for (size_t j = 0; share < MF_LEAST_SHARE_NEAR && j < design->wave->plan.pool; j++) {
+        if (design->order[j].key > MF_CHANCE_WHEN_NEAR && design->priority[j] > 0) {
+            design->priority[j] += (MF_LEAST_SHARE_NEAR - share) / members;
+        }
+    }
+}
+
 mfss_status mf_design_open(const mf_evidence *evidence, mf_wave *wave, const mf_aim *aims,
                            mf_design *design) {
     size_t pool = wave->plan.pool;
@@ -229,6 +244,7 @@ mfss_status mf_design_open(const mf_evidence *evidence, mf_wave *wave, const mf_
     }
     MF_TRY(visit_targets(evidence, wave, wave->calibrations, aims, add_member_variances, design));
     set_priorities(design);
+    keep_near_the_threshold(design);
     for (size_t j = 0; j < pool; j++) {
         design->order[j].index = j;
     }

@@ -75,6 +75,9 @@ static const double MF_RUNS_UNSEEN = 0.5;
    pool would then take so few there that one failure could double the estimate. So a stratum's
    share of a pool is at least this part of the next one's. */
 static const double MF_LEAST_OF_THE_STRATUM_ABOVE = 0.65;
+/* Members with over the first chance of failing get at least about the second share of the draws.
+ */
+static const double MF_CHANCE_WHEN_NEAR = 0.1, MF_LEAST_SHARE_NEAR = 0.15;
 /* A limit that fewer Phase-I samples reach cannot be pinned down, and must not take all runs. */
 static const double MF_LEAST_SAMPLES_BEYOND = 30;
 /* The levels aimed at along a curve's range. Together they weigh this much, where the threshold has

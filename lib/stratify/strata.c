@@ -2,6 +2,7 @@
 #include "stratify/strata.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "core/random.h"
 
@@ -102,6 +103,42 @@ static void weigh_families(mf_strata *strata, const uint8_t *stratum_of_sample, 
     }
 }
 
+/* An input that the variable ignores changes only by the moves' noise, and so slowly that chains of
+   one family, and of later levels, still resemble each other. This is the variance of such an
+   input's mean over a level's stratum: the sum of the squared shares that each state's noise has in
+   it. */
+static double variance_of_ignored_input(const mf_strata *strata, size_t l, double *shares) {
+    size_t k = strata->population.count - strata->level_count + l, plain = mf_plain_count(strata);
+    memset(shares, 0, strata->sample_count * sizeof *shares);
+    for (size_t n = strata->starts[k]; n < strata->starts[k + 1]; n++) {
+        shares[strata->members[n]] += 1 / (double)strata->population.strata[k].samples;
+    }
+    double sum = 0;
+    for (const mf_level *level = strata->levels + l; level > strata->levels; level--) {
+        double stride = level->stride, kept = sqrt(1 - stride * stride);
+        for (size_t j = level_end(level); j-- > level->first;) {
+            sum += stride * stride * shares[j] * shares[j];
+            shares[strata->moves[j - plain].from] += kept * shares[j];
+        }
+    }
+    for (size_t j = 0; j < plain; j++) {
+        sum += shares[j] * shares[j];
+    }
+    return sum;
+}
+
+static mfss_status discount_relatives(mf_strata *strata, mf_arena *scratch) {
+    double *shares = MF_TAKE(scratch, double, strata->level_count > 1 ? strata->sample_count : 0);
+    mf_stratum *each = strata->population.strata + strata->population.count - strata->level_count;
+    for (size_t l = 1; !scratch->failed && l < strata->level_count; l++) {
+        /* At most 2 / pi of a failure's variance is linear in such an input. */
+        double of_chains = 1 / each[l].independent_samples;
+        double excess = fmax(variance_of_ignored_input(strata, l, shares) - of_chains, 0);
+        each[l].independent_samples = 1 / (of_chains + M_2_PI * excess);
+    }
+    return scratch->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
+}
+
 /* Cov(p_k, p_l) = sum over families of their weights in k and l, less p_k p_l / plain samples. */
 static mfss_status find_covariance(mf_strata *strata, const uint8_t *stratum_of_sample,
                                    mf_arena *scratch) {
@@ -138,7 +175,8 @@ static mfss_status sort_samples(mf_strata *strata, mf_arena *scratch) {
     }
     count_members(strata, stratum_of_sample);
     MF_TRY(list_members(strata, stratum_of_sample));
-    return find_covariance(strata, stratum_of_sample, scratch);
+    MF_TRY(find_covariance(strata, stratum_of_sample, scratch));
+    return discount_relatives(strata, scratch);
 }
 
 mfss_status mf_strata_index(mf_strata *strata, const double *bounds, size_t bound_count) {

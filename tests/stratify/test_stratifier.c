@@ -200,6 +200,32 @@ static void subset_simulation_finds_the_tail_and_its_own_variance(void **state) 
     }
 }
 
+/* The variable is x0, so half of any stratum has x1 > 0. */
+static void a_stratum_is_worth_its_independent_samples(void **state) {
+    (void)state;
+    enum { SEEDS = 60, LOOKED_AT = 1000 };
+    linear_case own = {0};
+    mfss_problem *problem = linear_problem(&own);
+    double squares = 0, stated = 0, normals[3];
+    for (uint64_t seed = 0; seed < SEEDS; seed++) {
+        mf_strata *strata = by_subsets(problem, seed);
+        size_t top = strata->population.count - 1;
+        uint32_t samples[LOOKED_AT];
+        mf_strata_draw(strata, top, seed, 0, LOOKED_AT, samples);
+        double error = -0.5;
+        for (size_t n = 0; n < LOOKED_AT; n++) {
+            assert_ok(mf_sample_normals(strata, problem, seed, samples[n], normals));
+            error += normals[1] > 0 ? 1.0 / LOOKED_AT : 0;
+        }
+        squares += error * error;
+        stated += 0.25 / strata->population.strata[top].independent_samples + 0.25 / LOOKED_AT;
+        mf_strata_destroy(strata);
+    }
+    print_message("stated over real: %.2f\n", sqrt(stated / squares));
+    assert_near(log(sqrt(stated / squares)), 0, 3.5 / sqrt(2 * SEEDS));
+    mfss_problem_destroy(problem);
+}
+
 static void bad_values_and_calls_are_refused(void **state) {
     (void)state;
     mfss_stratifier *stratifier;
@@ -250,6 +276,7 @@ int main(void) {
         cmocka_unit_test(more_samples_leave_the_earlier_ones_unchanged),
         cmocka_unit_test(a_chains_sample_is_replayed_exactly_after_a_save),
         cmocka_unit_test(subset_simulation_finds_the_tail_and_its_own_variance),
+        cmocka_unit_test(a_stratum_is_worth_its_independent_samples),
         cmocka_unit_test(bad_values_and_calls_are_refused),
         cmocka_unit_test(failed_allocations_are_reported)};
     return cmocka_run_group_tests(tests, NULL, NULL);

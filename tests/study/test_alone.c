@@ -226,6 +226,40 @@ static void a_model_that_does_not_learn_can_sort_phase_one_for_a_rare_event(void
     assert_answers(finish_study(estimator), normal_tail(5), 0.3);
 }
 
+/* With these seeds the pilot leaves the threshold's place vague, or the models miss a branch. */
+static void unlucky_pilots_leave_no_outlier(void **state) {
+    (void)state;
+    skip_if_sanitized();
+    const struct {
+        const char *name;
+        uint64_t seed;
+    } cases[] = {{"rare-exponential", 76},
+                 {"rare-exponential", 149},
+                 {"four-branch", 101},
+                 {"four-branch", 102}};
+    given_variable = CAREFUL_VARIABLE;
+    for (size_t n = 0; n < sizeof cases / sizeof *cases; n++) {
+        const known_problem *known = known_problem_named(cases[n].name);
+        mfss_problem *problem;
+        mfss_estimator *estimator;
+        assert_ok(mfss_problem_create(&problem));
+        assert_ok(known->define(problem));
+        assert_ok(mfss_estimator_create(problem, &estimator));
+        mfss_problem_destroy(problem);
+        assert_ok(mfss_estimator_set_seed(estimator, cases[n].seed));
+        assert_ok(mfss_estimator_set_phase_one_samples(estimator, 100000));
+        if (known->rarest_stratum) {
+            assert_ok(mfss_estimator_set_rarest_stratum(estimator, known->rarest_stratum));
+        }
+        mfss_result *result = finish_study(estimator);
+        double deviation = sqrt(figure_of(result, MFSS_FIGURE_VARIANCE));
+        assert_true(deviation < 0.35 * known->probability);
+        assert_near(figure_of(result, MFSS_FIGURE_RAW_PROBABILITY), known->probability,
+                    3.5 * deviation);
+        mfss_result_destroy(result);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_kind_of_response_needs_no_variable),
@@ -236,6 +270,7 @@ int main(void) {
         cmocka_unit_test(a_model_that_does_not_learn_can_sort_phase_one_for_a_rare_event),
         cmocka_unit_test(a_good_variable_is_kept_but_goes_deeper_unasked),
         cmocka_unit_test(the_callers_choices_keep_even_a_poor_variable),
+        cmocka_unit_test(unlucky_pilots_leave_no_outlier),
         cmocka_unit_test(the_other_methods_still_need_a_variable),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
