@@ -58,6 +58,9 @@ known_case open_case(const char *name) {
     if (given_variable == NO_VARIABLE) {
         own.rarest_stratum = 0, own.phase_one = 0;
     }
+    if (strcmp(name + length, ":given") == 0) {
+        own.models = MFSS_LOW_FIDELITY_VARIABLE;
+    }
     return name[length] == '@' ? restrict_to_pool(own, name + length + 1) : own;
 }
 

@@ -13,10 +13,11 @@ typedef struct known_case {
     size_t channels[MOST_LIMITS]; /* of the limits, where they are peaks of one */
     double rarest_stratum;        /* this and the next are 0 to leave the default */
     size_t phase_one;
+    mfss_low_fidelity models;
 } known_case;
 
 /* These end the program on a failure. NAME@FILE is the pool of pool.h, NAME:alone has no
-   stratification variable, and NAME:crude a poor one. */
+   stratification variable, NAME:crude a poor one, and NAME:given none of the library's models. */
 known_case open_case(const char *name);
 _Noreturn void give_up(void);
 

@@ -12,6 +12,7 @@ from studies import ERROR_COLUMNS, error_cells, print_head, print_row, study
 STATIC = ["four-branch", "axial-beam", "rp8", "rp14", "rp22", "rp54", "rp107", "rare-exponential"]
 TRANSFORMS = ["smooth", "logarithm", "exponential", "runaway", "floor", "states", "flag", "jump"]
 SERIES = ["series-one", "series-both", "series-both-and-noise"]
+SERIES += [f"{name}:given" for name in SERIES]
 
 
 def beside_stratified(problems: list[str], seeds: int, phase_one: int) -> None:

@@ -5,8 +5,8 @@ import sys
 from studies import ERROR_COLUMNS, error_cells, print_head, print_row, study
 
 TUNED = ["degrading", "collapse", "pounding", "roll", "windspeed", "accelerations"]
-UNTUNED = ["mooring", "timber", "vehicle"]
-BUDGET, SEEDS, UNTUNED_SEEDS = 240, 20, 6
+OTHERS = ["mooring", "timber", "vehicle"]
+BUDGET, SEEDS, OTHERS_SEEDS = 240, 20, 6
 STRATIFIED_PHASE_ONE, MANY_RUNS = 100_000, 10_000
 
 
@@ -21,8 +21,8 @@ def main() -> None:
     head = "Stratified: holds", "RMS error", "Median stated COV", "Runs for the same error"
     print_head("Structure", *ERROR_COLUMNS, *head)
     held = studies = 0.0
-    for name in sys.argv[1:] or TUNED + UNTUNED:
-        (guided,) = study(name, "guided", BUDGET, SEEDS if name in TUNED else UNTUNED_SEEDS)
+    for name in sys.argv[1:] or TUNED + OTHERS:
+        (guided,) = study(name, "guided", BUDGET, SEEDS if name in TUNED else OTHERS_SEEDS)
         (plain,) = study(name, "gss-equal", BUDGET, SEEDS, phase_one=STRATIFIED_PHASE_ONE)
         beside = f"{plain.coverage:.0%}", f"{plain.rms:.2f}", f"{plain.median_cov:.2f}"
         print_row(

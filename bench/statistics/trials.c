@@ -25,6 +25,7 @@ static void study(const trial *own, uint64_t seed) {
     check(mfss_estimator_create(own->known.problem, &estimator) ||
           mfss_estimator_set_seed(estimator, seed) || mfss_estimator_set_threads(estimator, 1) ||
           mfss_estimator_set_method(estimator, own->method) ||
+          mfss_estimator_set_low_fidelity(estimator, own->known.models) ||
           mfss_estimator_set_budget(estimator, own->budget) ||
           mfss_estimator_set_target_cov(estimator, own->target_cov) ||
           (own->known.phase_one &&

@@ -203,6 +203,7 @@ static void subset_simulation_finds_the_tail_and_its_own_variance(void **state) 
 /* The variable is x0, so half of any stratum has x1 > 0. */
 static void a_stratum_is_worth_its_independent_samples(void **state) {
     (void)state;
+    skip_if_sanitized();
     enum { SEEDS = 60, LOOKED_AT = 1000 };
     linear_case own = {0};
     mfss_problem *problem = linear_problem(&own);

@@ -1,4 +1,4 @@
-/* Structures of other kinds, on which nothing was tuned. The probabilities are from
+/* Structures of other kinds, on which no constant was tuned. The probabilities are from
    `bench/run references`, by brute force on 600,000 samples each (COV 4%). */
 #include "structure.h"
 
