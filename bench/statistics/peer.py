@@ -100,7 +100,7 @@ def predict(
 
     def matern(others: NDArray[np.float64]) -> NDArray[np.float64]:
         apart = np.sqrt(5) * cdist(runs / scales, others / scales)
-        return (1 + apart + apart**2 / 3) * np.exp(-apart)
+        return np.asarray((1 + apart + apart**2 / 3) * np.exp(-apart))
 
     factor = cho_factor(matern(runs) + 1e-10 * np.eye(len(runs)))
     cross, by_one = matern(points), cho_solve(factor, np.ones(len(runs)))
