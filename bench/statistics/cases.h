@@ -4,7 +4,7 @@
 
 #include "tower.h"
 
-enum { MOST_LIMITS = 4 };
+enum { MOST_LIMITS = 4, BOUNDS = 9 };
 
 typedef struct known_case {
     mfss_problem *problem;
@@ -14,6 +14,7 @@ typedef struct known_case {
     double rarest_stratum;        /* this and the next are 0 to leave the default */
     size_t phase_one;
     mfss_low_fidelity models;
+    const double *bounds; /* NULL, or BOUNDS of them */
 } known_case;
 
 /* These end the program on a failure. NAME@FILE is the pool of pool.h, NAME:alone has no

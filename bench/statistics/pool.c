@@ -1,5 +1,6 @@
 #include "pool.h"
 
+#include <math.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -80,6 +81,18 @@ static void read_pool(const char *path, double truth[MOST_LIMITS]) {
     }
 }
 
+/* Near the default ones. Given bounds keep a study from sorting Phase I anew by a model. */
+static const double *geometric_bounds(const mfss_problem *problem) {
+    enum { SAMPLES = 100000 };
+    static double values[SAMPLES], bounds[BOUNDS];
+    check(mfss_problem_stratification_values(problem, 0, 0, values, SAMPLES));
+    qsort(values, SAMPLES, sizeof *values, descending);
+    for (int k = 0; k < BOUNDS; k++) {
+        bounds[k] = values[(size_t)(SAMPLES * pow(1e-3, (k + 1.0) / BOUNDS))];
+    }
+    return bounds;
+}
+
 known_case restrict_to_pool(known_case whole, const char *path) {
     known_case own = whole;
     pool.whole = whole.problem;
@@ -98,7 +111,8 @@ known_case restrict_to_pool(known_case whole, const char *path) {
     for (size_t i = 0; i < mfss_problem_limit_count(whole.problem); i++) {
         check(mfss_problem_add_peak_limit(own.problem, "peak", own.channels[i], own.thresholds[i]));
     }
-    /* Phase I is only a look-up, so it can be made to add next to no error. */
-    own.phase_one = 10000000;
+    /* Phase I is only a look-up, so it can be made to add little error. */
+    own.phase_one = 4000000;
+    own.bounds = geometric_bounds(own.problem);
     return own;
 }

@@ -10,4 +10,8 @@ static const uint64_t POOL_SEED = 20250801; /* no study uses it */
 /* Takes over the case, whose limits are peaks of single channels. One pool for each process. */
 known_case restrict_to_pool(known_case whole, const char *path);
 
+static inline int descending(const void *a, const void *b) {
+    return (*(const double *)a < *(const double *)b) - (*(const double *)a > *(const double *)b);
+}
+
 #endif

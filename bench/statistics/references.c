@@ -14,10 +14,6 @@
 
 enum { PILOT = 20000, BLOCK = 1000 };
 
-static int descending(const void *a, const void *b) {
-    return (*(const double *)a < *(const double *)b) - (*(const double *)a > *(const double *)b);
-}
-
 static void solve(const known_case *own, size_t index, double *inputs, double *quantities) {
     static double *response;
     size_t count = mfss_problem_input_count(own->problem);
@@ -50,7 +46,7 @@ int main(int count, char **arguments) {
     double top = values[PILOT / 50], middle = values[PILOT / 7];
     double sums[MOST_LIMITS] = {0}, squares[MOST_LIMITS] = {0}, quantities[MOST_LIMITS];
     for (size_t index = 0; index < samples; index++) {
-        if (every > 1 && index % BLOCK == 0) {
+        if ((every > 1 || pool) && index % BLOCK == 0) {
             check(mfss_problem_stratification_values(own.problem, POOL_SEED, index, values, BLOCK));
         }
         double value = values[index % BLOCK];

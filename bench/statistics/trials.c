@@ -28,6 +28,7 @@ static void study(const trial *own, uint64_t seed) {
           mfss_estimator_set_low_fidelity(estimator, own->known.models) ||
           mfss_estimator_set_budget(estimator, own->budget) ||
           mfss_estimator_set_target_cov(estimator, own->target_cov) ||
+          (own->known.bounds && mfss_estimator_set_bounds(estimator, own->known.bounds, BOUNDS)) ||
           (own->known.phase_one &&
            mfss_estimator_set_phase_one_samples(estimator, own->known.phase_one)) ||
           (own->known.rarest_stratum &&
