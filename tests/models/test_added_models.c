@@ -21,8 +21,12 @@ static void two_models_beat_one_and_noise_costs_little(void **state) {
         for (uint64_t seed = 0; seed < 8; seed++) {
             add_study(&seen[n], series_study(SERIES[n].name, seed), 0.95);
         }
-        assert_unbiased(&seen[n]);
+        assert_roughly_covers(&seen[n], 0.95);
     }
+    /* With one model, rare studies that hit the other branch make the mean. Eight cannot show it.
+     */
+    assert_unbiased(&seen[1]);
+    assert_unbiased(&seen[2]);
     assert_true(seen[1].stated_variance < seen[0].stated_variance / 2);
     assert_true(seen[2].stated_variance < 1.5 * seen[1].stated_variance);
 }

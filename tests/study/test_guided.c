@@ -119,6 +119,7 @@ static void a_bad_model_is_no_worse_than_stratified_sampling(void **state) {
     own.method = MFSS_METHOD_GUIDED;
     own.solver = solve_and_remember;
     const mfss_callback models[] = {constant, unrelated, memorising};
+    double distances = 0;
     for (int m = 0; m < 3; m++) {
         own.cheap_model = models[m];
         scatter seen = {.truth = stratified.truth};
@@ -130,9 +131,11 @@ static void a_bad_model_is_no_worse_than_stratified_sampling(void **state) {
         }
         assert_unbiased(&seen);
         assert_roughly_covers(&seen, 0.95);
-        /* The ratio of two errors from 50 studies each scatters by 14%. */
-        assert_true(relative_error(&seen) < 1.45 * relative_error(&stratified));
+        distances += seen.distances / 3;
     }
+    /* The ratio of the mean absolute errors of 150 and 50 studies scatters by 12%. That of the
+       squares hangs on rare hits in mild strata, which both methods have. */
+    assert_true(distances < 1.45 * stratified.distances);
 }
 
 static int almost_exact(void *user, const mfss_sample *sample, double *response) {

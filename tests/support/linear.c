@@ -89,6 +89,7 @@ void add_study(scatter *seen, mfss_result *result, double confidence) {
     seen->studies++;
     seen->sum += error;
     seen->squares += error * error;
+    seen->distances += fabs(error);
     seen->stated_variance += figure_of(result, MFSS_FIGURE_VARIANCE);
     seen->covered += low <= seen->truth && seen->truth <= high;
     mfss_result_destroy(result);

@@ -28,7 +28,7 @@ int has_warning(const mfss_result *result, const char *words);
 
 /* What many seeds made of one truth. */
 typedef struct scatter {
-    double truth, studies, sum, squares, stated_variance, covered;
+    double truth, studies, sum, squares, distances, stated_variance, covered;
 } scatter;
 
 /* Adds a result's first limit, and destroys the result. */
