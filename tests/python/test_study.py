@@ -112,8 +112,10 @@ def test_failed_runs_follow_the_policy():
 def test_own_cheap_model_is_used():
     problem = static_problem()
     problem.set_low_fidelity(lambda sample: 0.9 * unit_normal(sample))
-    run = mfss.Estimator(problem, pool_size=500, **QUICK).run().runs[-1]
+    run = mfss.Estimator(problem, low_fidelity="caller", pool_size=500, **QUICK).run().runs[-1]
     assert run.low_fidelity == pytest.approx(0.9 * run.high_fidelity)
+    beside_kriging = mfss.Estimator(problem, pool_size=500, **QUICK).run()
+    assert beside_kriging[0].models["caller"].correlation == pytest.approx(1, abs=0.01)
 
 
 def test_estimator_keeps_its_own_copy_of_the_problem():
