@@ -15,16 +15,17 @@ ops = importlib.import_module("openseespy.opensees")  # it has no type stubs
 
 STEPS, DT, SEEDS, REFERENCE_RUNS = 400, 0.02, 10, 6000
 STIFFNESS, YIELD, COLLAPSE = (220.0, 160.0), 0.02, 0.2
+TIME = DT * np.arange(STEPS)
+SOIL = np.exp(-6 * TIME[:40]) * np.cos(12 * TIME[:40])
+ENVELOPE = np.minimum(TIME / 1.5, 1) * np.exp(-0.7 * np.maximum(TIME - 5, 0))
 Method = Literal["guided", "gss", "gss_equal"]
 
 
 def ground(sample: mfss.Sample) -> NDArray[np.float64]:
     """Filtered noise under an envelope, times a lognormal intensity."""
-    time = DT * np.arange(STEPS)
-    soil = np.exp(-6 * time[:40]) * np.cos(12 * time[:40])
-    envelope = np.minimum(time / 1.5, 1) * np.exp(-0.7 * np.maximum(time - 5, 0))
-    noise = np.convolve(sample.inputs[1:], soil)[:STEPS]
-    return np.asarray(0.2 * np.exp(0.45 * sample.inputs[0]) * envelope * noise)
+    inputs = sample.inputs
+    noise = np.convolve(inputs[1:], SOIL)[:STEPS]
+    return np.asarray(0.2 * np.exp(0.45 * inputs[0]) * ENVELOPE * noise)
 
 
 def build(sample: mfss.Sample) -> None:

@@ -216,16 +216,19 @@ static void set_priorities(const mf_design *design) {
     }
 }
 
+static bool is_near(const mf_design *design, size_t member) {
+    return design->order[member].key > MF_CHANCE_WHEN_NEAR && design->priority[member] > 0;
+}
+
 /* While a threshold's place is vague, mild members outweigh those near it by their numbers, the
    more so the rarer it is. Runs among them alone would leave it as vague. */
 static void keep_near_the_threshold(const mf_design *design) {
     double share = 0, members = 0;
     for (size_t j = 0; j < design->wave->plan.pool; j++) {
-        bool is_near = design->order[j].key > MF_CHANCE_WHEN_NEAR && design->priority[j] > 0;
-        share += is_near ? design->priority[j] : 0, members += is_near;
+        share += is_near(design, j) ? design->priority[j] : 0, members += is_near(design, j);
     }
     for (size_t j = 0; share < MF_LEAST_SHARE_NEAR && j < design->wave->plan.pool; j++) {
-        if (design->order[j].key > MF_CHANCE_WHEN_NEAR && design->priority[j] > 0) {
+        if (is_near(design, j)) {
             design->priority[j] += (MF_LEAST_SHARE_NEAR - share) / members;
         }
     }

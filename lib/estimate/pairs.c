@@ -1,4 +1,5 @@
 /* From the evidence to a calibration's pairs: which runs, which scores, and on what scale. */
+#include "core/order.h"
 #include "estimate/calibration.h"
 #include "estimate/estimate.h"
 #include "estimate/tuning.h"
@@ -10,6 +11,7 @@ typedef struct gathering {
     size_t count;
     uint32_t *runs;
     mf_pair *pairs;
+    double *scratch; /* two for each pair */
 } gathering;
 
 static double severity_of(const mf_evidence *evidence, size_t run, size_t limit) {
@@ -172,6 +174,31 @@ static bool rises_at_low_end(const gathering *from, double threshold) {
     return mf_has_response(&evidence->runs[probe]) && (own > threshold || 2 * milder > compared);
 }
 
+/* A fit that blew up put mild runs above nearly all the more severe ones. Its wave drew many such
+   runs, and they would hide how good the model's other fits are. */
+static void drop_blow_ups(gathering *from, size_t feature) {
+    mf_pair *pairs = from->pairs;
+    double *outranked = from->scratch, *sorted = from->scratch + from->count;
+    size_t compared = 0, kept = 0;
+    for (size_t j = 0; j < from->count; j++) {
+        size_t below = 0, above = 0;
+        for (size_t k = 0; k < from->count; k++) {
+            bool is_worse = pairs[k].severity > pairs[j].severity;
+            below += is_worse & (pairs[k].x[feature] < pairs[j].x[feature]);
+            above += is_worse & (pairs[k].x[feature] > pairs[j].x[feature]);
+        }
+        sorted[compared] = (double)below, compared += below + above > 0;
+        outranked[j] = below > MF_OUTRANKED_BY_A_BLOW_UP * above ? (double)below : 0;
+    }
+    mf_sort(sorted, compared);
+    double most = compared ? MF_OUTRANKED_BY_A_BLOW_UP * (sorted[compared / 2] + 1) : 0;
+    for (size_t j = 0; j < from->count; j++) {
+        pairs[kept] = pairs[j];
+        kept += pairs[j].is_pilot || pairs[j].age == 1 || outranked[j] <= most;
+    }
+    from->count = kept;
+}
+
 static mfss_status fit(gathering *from, mf_aim aim, mf_calibration *calibration) {
     mf_ordinal model = {0};
     size_t scores[MF_MAX_SCORES], used = 0;
@@ -191,6 +218,9 @@ static mfss_status fit(gathering *from, mf_aim aim, mf_calibration *calibration)
     for (size_t j = 0; j < from->count; j++) {
         from->pairs[j].is_pilot = from->evidence->runs[from->runs[j]].role != MF_RUN_COUNTS;
         from->pairs[j].x[used] = fmax(-from->pairs[j].x[MF_VARIABLE_SCORE], 0);
+    }
+    for (size_t f = 1; from->wave->plan.trained_runs && f < used; f++) {
+        drop_blow_ups(from, f);
     }
     if (from->count == 0) {
         /* No run has these models' scores, so an ordinary sample stands in. */
@@ -214,7 +244,8 @@ mfss_status mf_calibrate(const mf_evidence *evidence, const mf_wave *wave, size_
                       .limit = limit,
                       .scored = lender ? lender - 1 : limit,
                       .runs = MF_TAKE(&arena, uint32_t, room),
-                      .pairs = MF_TAKE(&arena, mf_pair, room)};
+                      .pairs = MF_TAKE(&arena, mf_pair, room),
+                      .scratch = MF_TAKE(&arena, double, 2 * room)};
 
     mfss_status status = MFSS_ERROR_MEMORY;
     if (!arena.failed) {

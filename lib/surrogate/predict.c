@@ -168,11 +168,10 @@ static mfss_status batch_extremes(const mfss_surrogate *surrogate, const mf_stim
 mfss_status mf_surrogate_extremes(const mfss_surrogate *surrogate, const mf_stimulus *stimuli,
                                   size_t count, mf_extremes *extremes) {
     MF_TRY(mf_check_trained(surrogate));
-    size_t batch = MF_ABREAST;
-    for (size_t first = 0; first < count && surrogate->probe_count; first += batch) {
+    for (size_t first = 0; first < count && surrogate->probe_count; first += MF_ABREAST) {
         mf_arena scratch = {0};
         mfss_status status =
-            batch_extremes(surrogate, stimuli + first, mf_min(batch, count - first), &scratch,
+            batch_extremes(surrogate, stimuli + first, mf_min(MF_ABREAST, count - first), &scratch,
                            extremes + first * surrogate->probe_count);
         mf_arena_free(&scratch);
         MF_TRY(status);

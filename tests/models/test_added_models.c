@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdbool.h>
 
+#include "result/result.h"
 #include "support/linear.h"
 #include "support/problems.h"
 
@@ -51,7 +52,7 @@ static void the_result_says_how_good_each_model_is(void **state) {
 /* Least squares on the first two inputs. It answers at once for a run that it was told of. */
 typedef struct learner {
     double sums[5], slopes[2], told_inputs[120], told_quantities[120];
-    size_t told, fits;
+    size_t told, fits, wild_at; /* the runs of one fit that blows up */
     bool only_remembers, blows_up, refuses;
 } learner;
 
@@ -96,6 +97,7 @@ static int predict(void *user, const mfss_sample *batch, double *quantities) {
                 own->told_inputs[n] == x[2] ? own->told_quantities[n] : quantities[row];
         }
         quantities[row] = own->blows_up && x[2] > 3 ? wild[row % 3] : quantities[row];
+        quantities[row] = own->told == own->wild_at && x[2] > 1.5 ? 50 : quantities[row];
     }
     return 0;
 }
@@ -123,6 +125,19 @@ static void a_trainable_model_cuts_the_error_even_if_it_blows_up(void **state) {
         assert_true(with[wild].covered == 6 &&
                     with[wild].stated_variance < without.stated_variance / 3);
     }
+}
+
+static void one_fit_that_blows_up_is_not_held_against_the_next(void **state) {
+    (void)state;
+    mfss_result *sound = finish_study(with_learner(&(learner){0}, 1));
+    size_t runs = sound->evidence.waves[1]->plan.trained_runs;
+    mfss_result *wild = finish_study(with_learner(&(learner){.wild_at = runs}, 1));
+    const mf_calibration *next = wild->evidence.waves[2]->calibrations;
+    double weights[MF_MAX_MODELS];
+    /* The plane is exact, so its errors are within a tenth of a deviation on both sides. */
+    assert_true(mf_model_weights(next, weights) > 18 * next->spread * fmax(next->lower_ratio, 1));
+    mfss_result_destroy(sound);
+    mfss_result_destroy(wild);
 }
 
 static void a_model_earns_nothing_by_remembering_its_runs(void **state) {
@@ -190,6 +205,7 @@ int main(void) {
         cmocka_unit_test(two_models_beat_one_and_noise_costs_little),
         cmocka_unit_test(the_result_says_how_good_each_model_is),
         cmocka_unit_test(a_trainable_model_cuts_the_error_even_if_it_blows_up),
+        cmocka_unit_test(one_fit_that_blows_up_is_not_held_against_the_next),
         cmocka_unit_test(a_model_earns_nothing_by_remembering_its_runs),
         cmocka_unit_test(a_fresh_model_is_taught_again_on_resuming),
         cmocka_unit_test(a_callback_can_stop_the_study_and_bad_models_are_refused)};

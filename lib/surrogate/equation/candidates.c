@@ -304,13 +304,13 @@ static uint32_t vary_element(const proposer *own, mf_node node) {
 static uint32_t transplant_element(const proposer *own, mf_node node) {
     static const mf_operation kinds[] = {MF_SPRING,     MF_SPRING,     MF_GAP,      MF_PINCHING,
                                          MF_RECENTRING, MF_SLACKENING, MF_CRACKING, MF_SLIPPING};
+    node.b = 0;
     if (below(own, 2)) {
         uint32_t other = own->sites[below(own, own->site_count)].value;
         node.constants[MF_REACH_OF] *=
             (float)(peak_of(own, other) / peak_of(own, node.a) * log_uniform(own, 0.6, 2.5));
-        node.a = other, node.b = 0;
+        node.a = other;
     } else {
-        node.b = 0;
         node.operation = kinds[below(own, sizeof kinds / sizeof *kinds)];
         node.constants[MF_SHAPE] = node.operation == MF_RECENTRING ||
                                            node.operation == MF_CRACKING ||
