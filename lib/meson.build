@@ -27,10 +27,17 @@ if host_machine.cpu_family() == 'x86_64'
                 'avx512': ['-DMF_LANES=16'] + avx512_flags}
 endif
 
+# In unrolled loops these checks cost several times the rest. Accesses are still checked by ASan.
+kernel_args = ['-ffp-contract=fast']
+if get_option('b_sanitize') != 'none'
+  kernel_args += cc.get_supported_arguments('-fno-sanitize-address-use-after-scope',
+    '-fno-sanitize=null,alignment,object-size,pointer-overflow,thread')
+endif
+
 objects = []
 foreach isa, flags : isa_flags
   objects += static_library('kernels_' + isa, isa_sources,
-    c_args: ['-DMF_ISA_SUFFIX=' + isa, '-ffp-contract=fast', flags],
+    c_args: ['-DMF_ISA_SUFFIX=' + isa, kernel_args, flags],
     include_directories: lib_include, dependencies: lib_deps,
     gnu_symbol_visibility: 'hidden', pic: true).extract_all_objects(recursive: false)
 endforeach

@@ -29,7 +29,7 @@ void check_near(double value, double expected, double tolerance, const char *fil
 static atomic_long allocations_before_failure = -1;
 
 /* The linker's --wrap fixes these two names. */
-/* NOLINTBEGIN(bugprone-reserved-identifier) */
+/* NOLINTBEGIN(clang-diagnostic-reserved-identifier) */
 int __real_posix_memalign(void **memory, size_t alignment, size_t size);
 int __wrap_posix_memalign(void **memory, size_t alignment, size_t size) {
     if (atomic_fetch_sub(&allocations_before_failure, 1) == 0) {
@@ -37,7 +37,7 @@ int __wrap_posix_memalign(void **memory, size_t alignment, size_t size) {
     }
     return __real_posix_memalign(memory, alignment, size);
 }
-/* NOLINTEND(bugprone-reserved-identifier) */
+/* NOLINTEND(clang-diagnostic-reserved-identifier) */
 
 void check_allocation_failures(mfss_status (*work)(void *context), void *context, long stride) {
     for (long spared = 0;; spared += stride) {
