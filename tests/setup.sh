@@ -66,7 +66,7 @@ need_python() {
     done
     ((${#missing[@]})) || return 0
     echo "Installing with pip, in $venv: ${missing[*]}" >&2
-    quietly in_turn pip install "${missing[@]}"
+    quietly in_turn pip install --no-compile "${missing[@]}"
     printf '%s\n' "${missing[@]}" >>"$venv/.installed"
 }
 

@@ -7,4 +7,4 @@ plugin = shared_module('plugin', 'plugin.c', include_directories: test_include,
   dependencies: [mfss_dep, libm])
 test('test_unloading', executable('test_unloading', 'test_unloading.c',
     dependencies: [dependency('dl'), threads]),
-  args: plugin, env: test_env, suite: 'guest', timeout: 300)
+  args: plugin, env: test_env, suite: ['guest', 'slow'], timeout: 300)

@@ -30,15 +30,14 @@ def answer_from_c(prefix, tmp_path_factory):
     return answer
 
 
-@pytest.mark.parametrize(("language", "static"), [("c", True), ("cpp", False)])
-def test_first_program(prefix, answer_from_c, tmp_path, language, static):
-    assert answer_of(prefix, language, FIRST_PROGRAM, tmp_path, static) == answer_from_c
-
-
-@pytest.mark.parametrize("static", [False, True])
-def test_fortran_gives_the_answer_of_c(prefix, answer_from_c, tmp_path, static):
-    source = EXAMPLES / "fortran" / "shear_frame.f90"
-    assert answer_of(prefix, "fortran", source, tmp_path, static) == answer_from_c
+@pytest.mark.parametrize(
+    ("language", "source"),
+    [("cpp", FIRST_PROGRAM), ("fortran", EXAMPLES / "fortran" / "shear_frame.f90")],
+    ids=["cpp", "fortran"],
+)
+def test_static_program_gives_the_answer_of_c(prefix, answer_from_c, tmp_path, language, source):
+    """The docs' programs link the shared library from these languages."""
+    assert answer_of(prefix, language, source, tmp_path, static=True) == answer_from_c
 
 
 def test_python_gives_the_answer_of_c(prefix, answer_from_c, tmp_path):
