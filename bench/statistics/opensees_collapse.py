@@ -13,12 +13,13 @@ from studies import CORES, ERROR_COLUMNS, Errors, error_cells, print_head, print
 
 ops = importlib.import_module("openseespy.opensees")  # it has no type stubs
 
-STEPS, DT, SEEDS, REFERENCE_RUNS = 400, 0.02, 10, 6000
+STEPS, DT, SEEDS = 400, 0.02, 6
+REFERENCE_RUNS, REFERENCE_SHIFT = 12_000, 2.7
 STIFFNESS, YIELD, COLLAPSE = (220.0, 160.0), 0.02, 0.2
 TIME = DT * np.arange(STEPS)
 SOIL = np.exp(-6 * TIME[:40]) * np.cos(12 * TIME[:40])
 ENVELOPE = np.minimum(TIME / 1.5, 1) * np.exp(-0.7 * np.maximum(TIME - 5, 0))
-Method = Literal["guided", "gss", "gss_equal"]
+Method = Literal["guided", "gss_equal"]
 
 
 def ground(sample: mfss.Sample) -> NDArray[np.float64]:
@@ -68,6 +69,18 @@ def solve(sample: mfss.Sample) -> NDArray[np.float64]:
     return drifts
 
 
+def weighted_collapse(seed: int) -> float:
+    """One run of importance sampling, with the intensity raised."""
+    inputs = np.random.default_rng(seed).normal(size=1 + STEPS)
+    inputs[0] += REFERENCE_SHIFT
+    load = ground(mfss.Sample(inputs=inputs))[:, None]
+    try:
+        solve(mfss.Sample(inputs=inputs, load=load, load_dt=DT))
+    except mfss.Collapsed:
+        return float(np.exp(REFERENCE_SHIFT * (REFERENCE_SHIFT / 2 - inputs[0])))
+    return 0
+
+
 def study(method: Method, budget: int, seed: int) -> list[float]:
     """A row as `trials` prints it, with no truth."""
     problem = mfss.Problem()
@@ -83,9 +96,9 @@ def study(method: Method, budget: int, seed: int) -> list[float]:
 
 def main() -> None:
     with ProcessPoolExecutor(CORES) as pool:
-        halves = np.array(list(pool.map(partial(study, "gss", REFERENCE_RUNS), [101, 102])))
-        truth, cov = halves[:, 3].mean(), np.hypot(*halves[:, 5]) / 2
-        print(f"reference {truth:.3e}, COV {cov:.3f}, from {2 * REFERENCE_RUNS} stratified runs")
+        weights = np.array(list(pool.map(weighted_collapse, range(REFERENCE_RUNS), chunksize=100)))
+        truth, error = weights.mean(), weights.std() / np.sqrt(REFERENCE_RUNS)
+        print(f"reference {truth:.3e}, COV {error / truth:.3f}, by importance sampling")
         print_head("Method", *ERROR_COLUMNS)
         methods: list[Method] = ["guided", "gss_equal"]
         for method in methods:

@@ -51,7 +51,8 @@ MFSS_API mfss_status mfss_estimator_set_surrogate(mfss_estimator *estimator,
                                                   const mfss_surrogate *settings);
 
 /* Multiplies the effort of training the default surrogate, from 0.1 to 1000. Default 1: a few
-   seconds a fit. A solver that takes hours is worth 10 or more. */
+   seconds a fit. It also allows up to four times as many predictions, where those limit the error.
+   A solver that takes hours is worth 10 or more. */
 MFSS_API mfss_status mfss_estimator_set_effort(mfss_estimator *estimator, double effort);
 
 /* Plain samples of the stratification variable. Default 500,000; with no variable, the study

@@ -140,6 +140,21 @@ static void one_fit_that_blows_up_is_not_held_against_the_next(void **state) {
     mfss_result_destroy(wild);
 }
 
+static void effort_buys_larger_pools_for_an_exact_model(void **state) {
+    (void)state;
+    double predictions[2];
+    for (int n = 0; n < 2; n++) {
+        learner own = {0};
+        mfss_estimator *estimator = with_learner(&own, 1);
+        assert_ok(mfss_estimator_set_phase_one_samples(estimator, 300000));
+        assert_ok(mfss_estimator_set_effort(estimator, 1 + n));
+        mfss_result *result = finish_study(estimator);
+        predictions[n] = (double)mfss_result_count(result, MFSS_COUNT_LOW_FIDELITY_RUNS);
+        mfss_result_destroy(result);
+    }
+    assert_true(predictions[1] > 1.3 * predictions[0] && predictions[1] <= 2 * predictions[0]);
+}
+
 static void a_model_earns_nothing_by_remembering_its_runs(void **state) {
     (void)state;
     mfss_result *result = finish_study(with_learner(&(learner){.only_remembers = true}, 1));
@@ -206,6 +221,7 @@ int main(void) {
         cmocka_unit_test(the_result_says_how_good_each_model_is),
         cmocka_unit_test(a_trainable_model_cuts_the_error_even_if_it_blows_up),
         cmocka_unit_test(one_fit_that_blows_up_is_not_held_against_the_next),
+        cmocka_unit_test(effort_buys_larger_pools_for_an_exact_model),
         cmocka_unit_test(a_model_earns_nothing_by_remembering_its_runs),
         cmocka_unit_test(a_fresh_model_is_taught_again_on_resuming),
         cmocka_unit_test(a_callback_can_stop_the_study_and_bad_models_are_refused)};

@@ -18,10 +18,15 @@ static double pool_emphasis(const mf_parts *parts, size_t used, size_t draws) {
     return (double)used < span ? fmax(place, MF_LEAST_POOL_EMPHASIS) : 1;
 }
 
+static double most_members(const mf_parts *parts) {
+    return MF_MOST_MEMBERS_A_RUN *
+           fmin(fmax(parts->options->lineup.effort, 1), MF_MOST_EFFORT_ON_POOLS);
+}
+
 static double members_for_learning(const mf_parts *parts, double each) {
     double values = (double)mf_max(mf_shape_length(parts->problem->load_shape), 1);
     double affordable = parts->options->lineup.effort * MF_LOAD_VALUES_A_RUN / values;
-    return fmax(each, fmin(MF_GAIN_BY_LEARNING * each, fmin(affordable, MF_MOST_MEMBERS_A_RUN)));
+    return fmax(each, fmin(MF_GAIN_BY_LEARNING * each, fmin(affordable, most_members(parts))));
 }
 
 /* Every wave has a fresh pool, so the pools' errors average out as the waves do. */
@@ -32,7 +37,7 @@ static size_t pool_size(const mf_parts *parts, const mf_neyman *neyman, size_t d
         /* The gain is not known yet, and a weak variable leaves few failures in a small pool. */
         each = fmax(each, neyman->variance * MF_FAILURES_IN_A_FIRST_POOL / (double)draws);
     }
-    each = fmin(each, MF_MOST_MEMBERS_A_RUN);
+    each = fmin(each, most_members(parts));
     if (mf_models_learn(parts->models)) {
         each = members_for_learning(parts, each) * pool_emphasis(parts, used, draws);
     }

@@ -44,6 +44,9 @@ static const double MF_GAIN_BY_LEARNING = 4, MF_LEAST_POOL_EMPHASIS = 0.5;
    that a long study's pools do not grow with it (`bench/run scaling`). */
 static const double MF_FEWEST_MEMBERS_A_RUN = 100, MF_MOST_MEMBERS_A_RUN = 600;
 static const double MF_USUAL_BUDGET = 240, MF_FEWEST_MEMBERS_IN_A_LONG_STUDY = 8;
+/* With a very good model the pools are most of the error, so effort raises that bound, up to this
+   factor. The pools are stored, which limits it. */
+static const double MF_MOST_EFFORT_ON_POOLS = 4;
 /* A model's time goes with the length of the load. So pools grow for its learning only until their
    loads have this many values for each run, times the effort. */
 static const double MF_LOAD_VALUES_A_RUN = 6e6;

@@ -69,7 +69,7 @@ class Estimator(Handle):
         workers            1          solver calls at once
         threads            all        for the library's own work
         wave_size          automatic  runs between two fits
-        effort             1          more trains the cheap models for longer
+        effort             1          more trains and runs the cheap models for longer
         failure_policy     "exceeds"  what a failed run counts as; or "stops"
         retries            0          of a failed run
         progress           False      True for a bar, or a function of a Progress
