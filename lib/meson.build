@@ -27,7 +27,8 @@ if host_machine.cpu_family() == 'x86_64'
                 'avx512': ['-DMF_LANES=16'] + avx512_flags}
 endif
 
-# In unrolled loops these checks cost several times the rest. Accesses are still checked by ASan.
+# In unrolled loops these checks cost several times the rest. ASan still checks every access;
+# ThreadSanitizer sees a kernel's buffers only where its callers touch them.
 kernel_args = ['-ffp-contract=fast']
 if get_option('b_sanitize') != 'none'
   kernel_args += cc.get_supported_arguments('-fno-sanitize-address-use-after-scope',

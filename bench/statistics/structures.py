@@ -2,19 +2,18 @@
 
 import sys
 
-from studies import ERROR_COLUMNS, error_cells, print_head, print_row, study
+from studies import ERROR_COLUMNS, Errors, error_cells, print_head, print_row, study
 
 TUNED = ["degrading", "collapse", "pounding", "roll", "windspeed", "accelerations"]
 OTHERS = ["mooring", "timber", "vehicle"]
-BUDGET, SEEDS, OTHERS_SEEDS = 240, 20, 6
-STRATIFIED_PHASE_ONE, MANY_RUNS = 100_000, 10_000
+BUDGET, SEEDS, OTHERS_SEEDS = 240, 20, 4
+STRATIFIED_PHASE_ONE = 100_000
 
 
-def stratified_runs_for(name: str, error: float) -> float:
-    """At 240 runs its error rests on rare hits, which few seeds show. Long studies do show them."""
-    (long,) = study(name, "gss-equal", MANY_RUNS, 2, phase_one=STRATIFIED_PHASE_ONE)
-    variance = long.median_cov**2 - 1 / (STRATIFIED_PHASE_ONE * long.truth)
-    return float(f"{MANY_RUNS * variance / error**2:.1g}")
+def stratified_runs_for(plain: Errors, guided: Errors) -> float:
+    """With no error from Phase I. Few seeds may show less error than the guided study states."""
+    variance = plain.rms**2 - 1 / (STRATIFIED_PHASE_ONE * plain.truth)
+    return float(f"{BUDGET * variance / max(guided.rms, guided.median_cov) ** 2:.1g}")
 
 
 def main() -> None:
@@ -25,9 +24,7 @@ def main() -> None:
         (guided,) = study(name, "guided", BUDGET, SEEDS if name in TUNED else OTHERS_SEEDS)
         (plain,) = study(name, "gss-equal", BUDGET, SEEDS, phase_one=STRATIFIED_PHASE_ONE)
         beside = f"{plain.coverage:.0%}", f"{plain.rms:.2f}", f"{plain.median_cov:.2f}"
-        print_row(
-            name, *error_cells(guided), *beside, f"{stratified_runs_for(name, guided.rms):,.0f}"
-        )
+        print_row(name, *error_cells(guided), *beside, f"{stratified_runs_for(plain, guided):,.0f}")
         held += guided.coverage * guided.seeds
         studies += guided.seeds
     print(f"\n{held:.0f} of {studies:.0f} intervals held.")

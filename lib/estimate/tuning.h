@@ -45,8 +45,8 @@ enum { MF_MOST_PAIRS = 2000, MF_PAIRS_FOR_AN_ENVELOPE = 200 };
 static const double MF_SHARE_IN_A_FOLD = 0.75;
 /* A model joins the envelope if that leaves no more than this share of the discordant pairs. */
 static const double MF_ENVELOPE_GAIN = 0.7;
-/* A blow-up outranks this many times more of the runs that are worse than it leaves above it, and
-   as many times more than the median run does. */
+/* Of the runs that were really worse than it, a blow-up's score is above this many times more than
+   it is below, and above this many times more than the median run's is. */
 enum { MF_OUTRANKED_BY_A_BLOW_UP = 10 };
 /* A pair's weight falls as this power of its models' age. */
 static const double MF_AGE_DISCOUNT = 1.5;
