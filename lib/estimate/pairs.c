@@ -174,6 +174,10 @@ static bool rises_at_low_end(const gathering *from, double threshold) {
     return mf_has_response(&evidence->runs[probe]) && (own > threshold || 2 * milder > compared);
 }
 
+static bool is_from_another_fit(const mf_pair *pair) {
+    return !pair->is_pilot && pair->age != 1;
+}
+
 /* A fit that blew up put mild runs above nearly all the more severe ones. Its wave drew many such
    runs, and they would hide how good the model's other fits are. */
 static void drop_blow_ups(gathering *from, size_t feature) {
@@ -194,7 +198,7 @@ static void drop_blow_ups(gathering *from, size_t feature) {
     double most = compared ? MF_OUTRANKED_BY_A_BLOW_UP * (sorted[compared / 2] + 1) : 0;
     for (size_t j = 0; j < from->count; j++) {
         pairs[kept] = pairs[j];
-        kept += pairs[j].is_pilot || pairs[j].age == 1 || outranked[j] <= most;
+        kept += !is_from_another_fit(&pairs[j]) || outranked[j] <= most;
     }
     from->count = kept;
 }
@@ -215,11 +219,13 @@ static mfss_status fit(gathering *from, mf_aim aim, mf_calibration *calibration)
                           mf_score(scores_of(from, j), scores[f], calibration->envelope));
         }
     }
+    bool may_drop = false;
     for (size_t j = 0; j < from->count; j++) {
         from->pairs[j].is_pilot = from->evidence->runs[from->runs[j]].role != MF_RUN_COUNTS;
         from->pairs[j].x[used] = fmax(-from->pairs[j].x[MF_VARIABLE_SCORE], 0);
+        may_drop |= is_from_another_fit(&from->pairs[j]);
     }
-    for (size_t f = 1; from->wave->plan.trained_runs && f < used; f++) {
+    for (size_t f = 1; may_drop && f < used; f++) {
         drop_blow_ups(from, f);
     }
     if (from->count == 0) {
