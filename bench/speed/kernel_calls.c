@@ -43,7 +43,11 @@ void run_oscillators(size_t groups, size_t steps, const mf_oscillator_arrays *we
 void run_kriging(size_t blocks, size_t points, size_t width, double *known, double *weights,
                  const double *x, double *values) {
     static double scratch[MOST_POINTS * MF_KRIGING_BLOCK];
-    mf_posterior posterior = {{4, 1, 0.5}, points, width, NULL, NULL, NULL};
+    double norms[MOST_POINTS] = {0};
+    for (size_t n = 0; n < points * width; n++) {
+        norms[n / width] += known[n] * known[n];
+    }
+    mf_posterior posterior = {{4, 1, 0.5}, points, width, NULL, norms, NULL, NULL};
     posterior.x = known, posterior.weights = weights;
     for (size_t n = 0; n < blocks * MF_KRIGING_BLOCK; n += MF_KRIGING_BLOCK) {
         MF_ACTIVE_KERNELS(mf_kriging_kernel)

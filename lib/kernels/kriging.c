@@ -24,13 +24,9 @@ MF_INLINE void find_covariances(const mf_posterior *posterior, const double *x,
                                 const mf_doubles norms[ABREAST], double *covariances) {
     mf_covariance own = posterior->covariance;
     for (size_t p = 0; p < posterior->points; p++, covariances += MF_KRIGING_BLOCK) {
-        const double *point = posterior->x + p * posterior->width;
-        double norm = 0;
-        for (size_t k = 0; k < posterior->width; k++) {
-            norm += point[k] * point[k];
-        }
+        double norm = posterior->norms[p];
         mf_doubles products[ABREAST];
-        combine_rows(point, posterior->width, x, products);
+        combine_rows(posterior->x + p * posterior->width, posterior->width, x, products);
         for (size_t v = 0; v < ABREAST; v++) {
             mf_doubles root = 1 / (1 + 0.25 * (norms[v] + norm - 2 * products[v]));
             mf_store_doubles(covariances + v * MF_DOUBLE_LANES,

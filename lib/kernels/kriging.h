@@ -24,6 +24,7 @@ typedef struct mf_posterior {
     mf_covariance covariance;
     size_t points, width;
     double *x;        /* [points][width] */
+    double *norms;    /* each point's x.x */
     double *weights;  /* [points] */
     double *whitener; /* the inverse of the covariance's lower Cholesky factor, [points][points] */
 } mf_posterior;

@@ -40,6 +40,7 @@ static void scale_features(fit *work) {
     int count = (int)work->count;
     cblas_dsyrk(CblasRowMajor, CblasLower, CblasNoTrans, count, (int)width, 1, work->now.x,
                 (int)width, 0, work->products, count);
+    cblas_dcopy(count, work->products, count + 1, work->now.norms, 1);
     work->now.points = work->count;
     work->now.covariance =
         (mf_covariance){MF_LEVEL_VARIANCE, exp(2 * work->logs[TREND]), exp(2 * work->logs[SIGNAL])};
@@ -225,6 +226,7 @@ mfss_status mf_posterior_fit(const double *features, size_t width, const mf_targ
                 .gradient = MF_TAKE(&scratch, double, LENGTHS + width),
                 .now = {.width = width,
                         .x = MF_TAKE(arena, double, (all * width)),
+                        .norms = MF_TAKE(arena, double, all),
                         .weights = MF_TAKE(arena, double, all),
                         .whitener = MF_TAKE(arena, double, (all * all))},
                 .products = MF_TAKE(&scratch, double, (all * all)),

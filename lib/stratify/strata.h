@@ -129,6 +129,9 @@ mfss_status mf_place_bounds(const mf_strata_settings *settings, const double *va
                             double *bounds, size_t *bound_count);
 /* How many chains a level has, for this many plain samples. */
 size_t mf_subset_chains(size_t plain_count);
+/* The probability of the whole level just short of `rarest`, if a further level would go only a
+   little deeper, or else `rarest`. `first` is the first level's. */
+double mf_without_a_thin_level(double first, double rarest);
 /* Adds levels above level 0's cut until the top one has the probability `rarest`. */
 mfss_status mf_subset_simulate(mf_strata *strata, const mfss_problem *problem, double rarest,
                                size_t chains, mf_concurrency concurrency,

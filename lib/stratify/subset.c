@@ -6,12 +6,17 @@
 
 #include "stratify/strata.h"
 
-enum { CHAIN_LENGTH = 10, MOST_CHAINS = 5000 };
+enum { CHAIN_LENGTH = 10, MOST_CHAINS = 5000, LEAST_GAIN_OF_A_LEVEL = 3 };
 static const double TARGET_ACCEPTANCE = 0.4;
 
 size_t mf_subset_chains(size_t plain_count) {
     size_t chains = mf_min(mf_max(plain_count / 100, 500), MOST_CHAINS);
     return mf_max(mf_min(chains, plain_count / CHAIN_LENGTH), 1);
+}
+
+double mf_without_a_thin_level(double first, double rarest) {
+    double whole = first / pow(CHAIN_LENGTH, floor(log(first / rarest) / log(CHAIN_LENGTH)));
+    return whole < LEAST_GAIN_OF_A_LEVEL * rarest ? whole : rarest;
 }
 
 /* Turns `noise` into the proposal. */

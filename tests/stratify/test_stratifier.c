@@ -268,8 +268,19 @@ static void failed_allocations_are_reported(void **state) {
     mfss_problem_destroy(problem);
 }
 
+static void only_a_thin_last_level_is_left_out(void **state) {
+    (void)state;
+    const double asked_and_given[][2] = {
+        {5e-3, 5e-3}, {2e-3, 5e-3}, {1e-3, 1e-3}, {3e-7, 5e-7}, {1e-10, 1e-10}};
+    for (size_t n = 0; n < 5; n++) {
+        assert_near(mf_without_a_thin_level(0.05, asked_and_given[n][0]) / asked_and_given[n][1], 1,
+                    1e-12);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(only_a_thin_last_level_is_left_out),
         cmocka_unit_test(each_rule_places_its_bounds),
         cmocka_unit_test(draws_give_each_sample_of_a_stratum_once),
         cmocka_unit_test(the_first_two_draws_are_uniform),

@@ -201,6 +201,10 @@ static void size_phase_one(const mf_screening *seen, size_t model, mf_sorting *s
     sorting->samples = free & MF_CHOOSES_SAMPLES && !had_variable ? chosen_samples(parts)
                                                                   : options->phase_one_samples;
     sorting->chains = had_variable ? 0 : sorting->samples / MF_LEARNED_SAMPLES_A_CHAIN;
+    if (!had_variable && !has_no_load(parts)) {
+        /* With a load, each level takes a good part of the study's time. */
+        rarest = mf_without_a_thin_level(1.0 / MF_LEARNED_SAMPLES_A_CHAIN, rarest);
+    }
     bool is_in_reach = had_variable && rarest * (double)sorting->samples > MF_FAILURES_IN_REACH;
     sorting->rarest = free & MF_CHOOSES_RAREST && !is_in_reach ? rarest : options->strata.rarest;
 }
