@@ -13,7 +13,7 @@ from studies import CORES, ERROR_COLUMNS, Errors, error_cells, print_head, print
 
 ops = importlib.import_module("openseespy.opensees")  # it has no type stubs
 
-STEPS, DT, SEEDS = 400, 0.02, 6
+STEPS, DT, BUDGET, SEEDS = 400, 0.02, 240, 6
 REFERENCE_RUNS, REFERENCE_SHIFT = 12_000, 2.7
 STIFFNESS, YIELD, COLLAPSE = (220.0, 160.0), 0.02, 0.2
 TIME = DT * np.arange(STEPS)
@@ -81,7 +81,7 @@ def weighted_collapse(seed: int) -> float:
     return 0
 
 
-def study(method: Method, budget: int, seed: int) -> list[float]:
+def study(method: Method, seed: int) -> list[float]:
     """A row as `trials` prints it, with no truth."""
     problem = mfss.Problem()
     problem.add_normal_inputs(1 + STEPS)
@@ -89,9 +89,9 @@ def study(method: Method, budget: int, seed: int) -> list[float]:
     problem.set_stratification_variable(lambda batch: batch.inputs[:, 0], vectorized=True)
     problem.set_high_fidelity(solve, channels=2, steps=STEPS, dt=DT)
     problem.add_collapse_limit()
-    (limit,) = mfss.Estimator(problem, method=method, budget=budget, seed=seed, threads=1).run()
+    (limit,) = mfss.Estimator(problem, method=method, budget=BUDGET, seed=seed, threads=1).run()
     raw = limit.figures["raw_probability"]
-    return [seed, 0, np.nan, limit.probability, raw, limit.cov, *limit.interval(), budget, 0]
+    return [seed, 0, np.nan, limit.probability, raw, limit.cov, *limit.interval(), BUDGET, 0]
 
 
 def main() -> None:
@@ -102,7 +102,7 @@ def main() -> None:
         print_head("Method", *ERROR_COLUMNS)
         methods: list[Method] = ["guided", "gss_equal"]
         for method in methods:
-            rows = np.array(list(pool.map(partial(study, method, 240), range(1, SEEDS + 1))))
+            rows = np.array(list(pool.map(partial(study, method), range(1, SEEDS + 1))))
             rows[:, 2] = truth
             print_row(method, *error_cells(Errors.of(rows)))
 
