@@ -216,7 +216,8 @@ static mfss_status fit(mf_strata *strata, mf_strata_settings settings, const mfs
     MF_TRY(mf_place_bounds(&settings, strata->values, strata->sample_count, bounds, &bound_count));
     if (needs_chains) {
         strata->levels[0].cut = bounds[bound_count - 1];
-        MF_TRY(mf_subset_simulate(strata, problem, rarest, chains, concurrency, progress));
+        settings.rarest = rarest, settings.chains = chains;
+        MF_TRY(mf_subset_simulate(strata, problem, &settings, concurrency, progress));
     }
     return mf_strata_index(strata, bounds, bound_count);
 }

@@ -21,9 +21,10 @@ typedef struct mf_strata_settings {
     size_t count;
     mfss_bounds_rule rule;
     double rarest;
-    size_t
-        chains; /* of subset simulation, which then goes on from wherever they start; 0 as usual */
-    bool has_bounds; /* if so, there are count - 1 and the rule is not used */
+    /* Of subset simulation, which then goes on from wherever they start; 0 as usual. */
+    size_t chains;
+    bool skips_thin_level; /* a last one that would go only a little deeper */
+    bool has_bounds;       /* if so, there are count - 1 and the rule is not used */
     double bounds[MF_MAX_PLAIN_STRATA];
 } mf_strata_settings;
 
@@ -129,12 +130,9 @@ mfss_status mf_place_bounds(const mf_strata_settings *settings, const double *va
                             double *bounds, size_t *bound_count);
 /* How many chains a level has, for this many plain samples. */
 size_t mf_subset_chains(size_t plain_count);
-/* The probability of the whole level just short of `rarest`, if a further level would go only a
-   little deeper, or else `rarest`. `first` is the first level's. */
-double mf_without_a_thin_level(double first, double rarest);
-/* Adds levels above level 0's cut until the top one has the probability `rarest`. */
-mfss_status mf_subset_simulate(mf_strata *strata, const mfss_problem *problem, double rarest,
-                               size_t chains, mf_concurrency concurrency,
+/* Adds levels above level 0's cut until the top one has the probability `settings->rarest`. */
+mfss_status mf_subset_simulate(mf_strata *strata, const mfss_problem *problem,
+                               const mf_strata_settings *settings, mf_concurrency concurrency,
                                const mf_progress *progress);
 /* Sorts the samples into strata, given the bounds up to level 0's cut. */
 mfss_status mf_strata_index(mf_strata *strata, const double *bounds, size_t bound_count);

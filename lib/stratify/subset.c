@@ -6,17 +6,14 @@
 
 #include "stratify/strata.h"
 
-enum { CHAIN_LENGTH = 10, MOST_CHAINS = 5000, LEAST_GAIN_OF_A_LEVEL = 3 };
+enum { CHAIN_LENGTH = 10, MOST_CHAINS = 5000 };
 static const double TARGET_ACCEPTANCE = 0.4;
+/* No level is added to go less deep than the first factor. One short of the second is thin. */
+static const double LEAST_DESCENT = 1.2, THIN_DESCENT = 3;
 
 size_t mf_subset_chains(size_t plain_count) {
     size_t chains = mf_min(mf_max(plain_count / 100, 500), MOST_CHAINS);
     return mf_max(mf_min(chains, plain_count / CHAIN_LENGTH), 1);
-}
-
-double mf_without_a_thin_level(double first, double rarest) {
-    double whole = first / pow(CHAIN_LENGTH, floor(log(first / rarest) / log(CHAIN_LENGTH)));
-    return whole < LEAST_GAIN_OF_A_LEVEL * rarest ? whole : rarest;
 }
 
 /* Turns `noise` into the proposal. */
@@ -188,16 +185,18 @@ static double acceptance(const mf_strata *strata, const mf_level *level) {
     return (double)accepted / (double)(strata->sample_count - level->first);
 }
 
-static mfss_status climb(level_job *job, double rarest, size_t threads, mf_arena *arena) {
+static mfss_status climb(level_job *job, const mf_strata_settings *settings, size_t threads,
+                         mf_arena *arena) {
     mf_strata *strata = job->strata;
-    double reached = 1, stride = 0.55;
+    double rarest = settings->rarest, reached = 1, stride = 0.55;
+    double deep_enough = rarest * (settings->skips_thin_level ? THIN_DESCENT : LEAST_DESCENT);
     for (;;) {
         const mf_level *below = &strata->levels[strata->level_count - 1];
         size_t below_count = strata->sample_count - below->first;
         MF_TRY(add_level(job, stride, threads, arena));
         mf_level *level = &strata->levels[strata->level_count - 1];
         reached *= (double)level->chains / (double)below_count;
-        if (reached < 1.2 * rarest || strata->level_count == MF_MAX_LEVELS) {
+        if (reached < deep_enough || strata->level_count == MF_MAX_LEVELS) {
             return MFSS_OK;
         }
         size_t count = level->chains * level->length;
@@ -218,15 +217,15 @@ static mfss_status climb(level_job *job, double rarest, size_t threads, mf_arena
     }
 }
 
-mfss_status mf_subset_simulate(mf_strata *strata, const mfss_problem *problem, double rarest,
-                               size_t chains, mf_concurrency concurrency,
+mfss_status mf_subset_simulate(mf_strata *strata, const mfss_problem *problem,
+                               const mf_strata_settings *settings, mf_concurrency concurrency,
                                const mf_progress *progress) {
     size_t threads = mf_variable_threads(problem, concurrency);
     mf_arena arena = {0};
     level_job job = {.strata = strata,
                      .problem = problem,
                      .progress = progress,
-                     .usual_chains = chains,
+                     .usual_chains = settings->chains,
                      .walkers = MF_TAKE(&arena, walker, threads)};
     for (size_t t = 0; job.walkers && t < threads; t++) {
         mf_variable_batch batch = mf_variable_batch_take(problem, &arena);
@@ -235,7 +234,7 @@ mfss_status mf_subset_simulate(mf_strata *strata, const mfss_problem *problem, d
             (walker){batch, MF_TAKE(&arena, double, length), MF_TAKE(&arena, double, length)};
     }
     mfss_status status =
-        !job.walkers || arena.failed ? MFSS_ERROR_MEMORY : climb(&job, rarest, threads, &arena);
+        !job.walkers || arena.failed ? MFSS_ERROR_MEMORY : climb(&job, settings, threads, &arena);
     mf_arena_free(&arena);
     return status;
 }

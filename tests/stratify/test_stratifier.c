@@ -164,9 +164,11 @@ static double capped(double variable) {
     return fmin(floor(4 * variable) / 4, 4);
 }
 
-static mf_strata *by_subsets(const mfss_problem *problem, uint64_t seed) {
+static const mf_strata_settings DEEP = {.count = 4, .rarest = 1e-7};
+
+static mf_strata *by_subsets(const mfss_problem *problem, uint64_t seed,
+                             mf_strata_settings settings) {
     enum { PLAIN = 20000 };
-    mf_strata_settings settings = {.count = 4, .rarest = 1e-7};
     mf_concurrency alone = {1, 1};
     double *values = mf_alloc(PLAIN, sizeof *values);
     mf_strata *strata;
@@ -182,7 +184,7 @@ static void subset_simulation_finds_the_tail_and_its_own_variance(void **state) 
         mfss_problem *problem = linear_problem(&own);
         scatter seen = {.truth = 1};
         for (uint64_t seed = 0; seed < 60; seed++) {
-            mf_strata *strata = by_subsets(problem, seed);
+            mf_strata *strata = by_subsets(problem, seed, DEEP);
             size_t count = strata->population.count;
             const mf_stratum *top = &strata->population.strata[count - 1];
             double truth = normal_tail(top->low + (ties ? 0.25 : 0));
@@ -209,7 +211,7 @@ static void a_stratum_is_worth_its_independent_samples(void **state) {
     mfss_problem *problem = linear_problem(&own);
     double squares = 0, stated = 0, normals[3];
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
-        mf_strata *strata = by_subsets(problem, seed);
+        mf_strata *strata = by_subsets(problem, seed, DEEP);
         size_t top = strata->population.count - 1;
         uint32_t samples[LOOKED_AT];
         mf_strata_draw(strata, top, seed, 0, LOOKED_AT, samples);
@@ -270,12 +272,20 @@ static void failed_allocations_are_reported(void **state) {
 
 static void only_a_thin_last_level_is_left_out(void **state) {
     (void)state;
-    const double asked_and_given[][2] = {
-        {5e-3, 5e-3}, {2e-3, 5e-3}, {1e-3, 1e-3}, {3e-7, 5e-7}, {1e-10, 1e-10}};
-    for (size_t n = 0; n < 5; n++) {
-        assert_near(mf_without_a_thin_level(0.05, asked_and_given[n][0]) / asked_and_given[n][1], 1,
-                    1e-12);
+    const double asked_and_given[][2] = {{5e-3, 5e-3}, {2e-3, 5e-3}, {1e-3, 1e-3}, {3e-7, 5e-7}};
+    linear_case own = {0};
+    mfss_problem *problem = linear_problem(&own);
+    for (size_t n = 0; n < 4; n++) {
+        mf_strata *strata = by_subsets(problem, 1,
+                                       (mf_strata_settings){.count = 4,
+                                                            .rarest = asked_and_given[n][0],
+                                                            .chains = 1000,
+                                                            .skips_thin_level = true});
+        double top = strata->population.strata[strata->population.count - 1].probability;
+        assert_near(top / asked_and_given[n][1], 1, 0.02);
+        mf_strata_destroy(strata);
     }
+    mfss_problem_destroy(problem);
 }
 
 int main(void) {

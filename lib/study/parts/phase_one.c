@@ -143,9 +143,11 @@ static mf_strata_settings settings_of(const mf_phase_one *phase) {
     mf_strata_settings settings = mf_strata_settings_of(phase->options);
     if (phase->sorting.state == MF_VARIABLE_CHOSEN) {
         settings.rarest = phase->sorting.rarest, settings.chains = phase->sorting.chains;
-        if (settings.chains && mf_left_to_study(phase->options) & MF_CHOOSES_STRATA) {
-            settings.count = STRATA_UNDER_CHAINS;
-        }
+        unsigned free = settings.chains ? mf_left_to_study(phase->options) : 0;
+        settings.count = free & MF_CHOOSES_STRATA ? STRATA_UNDER_CHAINS : settings.count;
+        /* With a load, each level takes a good part of the study's time. */
+        settings.skips_thin_level =
+            free & MF_CHOOSES_RAREST && phase->problem->load_shape.steps > 1;
     }
     return settings;
 }

@@ -86,6 +86,16 @@ static size_t best_model(const trial *own, double *least) {
     return best;
 }
 
+mfss_status mf_least_discord(const mf_parts *parts, double *discord) {
+    trial own;
+    mfss_status status = open_trial(parts, &own);
+    if (status == MFSS_OK) {
+        best_model(&own, discord);
+    }
+    mf_arena_free(&own.arena);
+    return status;
+}
+
 /* ---- The trial of the caller's variable. ---- */
 
 /* The part of plain sampling's variance that the best allocation to its strata leaves, for the
@@ -201,10 +211,6 @@ static void size_phase_one(const mf_screening *seen, size_t model, mf_sorting *s
     sorting->samples = free & MF_CHOOSES_SAMPLES && !had_variable ? chosen_samples(parts)
                                                                   : options->phase_one_samples;
     sorting->chains = had_variable ? 0 : sorting->samples / MF_LEARNED_SAMPLES_A_CHAIN;
-    if (!had_variable && !has_no_load(parts)) {
-        /* With a load, each level takes a good part of the study's time. */
-        rarest = mf_without_a_thin_level(1.0 / MF_LEARNED_SAMPLES_A_CHAIN, rarest);
-    }
     bool is_in_reach = had_variable && rarest * (double)sorting->samples > MF_FAILURES_IN_REACH;
     sorting->rarest = free & MF_CHOOSES_RAREST && !is_in_reach ? rarest : options->strata.rarest;
 }
