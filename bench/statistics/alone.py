@@ -40,11 +40,12 @@ def main() -> None:
     usual = dict.fromkeys(STATIC, 200) | dict.fromkeys(DYNAMIC, 20) | {"subset": 40, "kriging": 10}
     asked = seeds_asked() or usual
     peers = {peer: asked.pop(peer) for peer in ("subset", "kriging") if peer in asked}
-    print_head("Problem", *ERROR_COLUMNS)
+    print_head("Problem", *ERROR_COLUMNS, "Over the careful error")
     for name, seeds in asked.items():
         case = name if ":" in name else f"{name}:alone"
         (errors,) = study(case, "guided", BUDGETS.get(name, 240), seeds)
-        print_row(name, *error_cells(errors))
+        careful = study(name, "guided", 240, seeds)[0].rms if name in TUNED else None
+        print_row(name, *error_cells(errors), f"{errors.rms / careful:.2f}" if careful else "")
     for peer, seeds in peers.items():
         print_peer(peer, seeds)
 

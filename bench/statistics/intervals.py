@@ -1,6 +1,6 @@
 """`bench/run coverage [PART...]`: whether the guided estimator's error bars hold.
 
-The parts are static, transforms, series, dynamic and targets.
+The parts are static, transforms, series, dynamic, targets and published.
 """
 
 import sys
@@ -30,6 +30,14 @@ def targets() -> None:
         print_row(problem, target, *error_cells(errors))
 
 
+def published() -> None:
+    print_head("Problem", "Studies", "95% interval holds", "RMS error", "Stated standard error")
+    for problem, seeds in [("elastoplastic", 10), ("mild", 8)]:
+        for errors in study(problem, "mfss", 240, seeds):
+            figures = f"{errors.coverage:.0%}", f"{errors.rms:.2f}", f"{errors.stated_error:.2f}"
+            print_row(problem, seeds, *figures)
+
+
 if __name__ == "__main__":
     PARTS: dict[str, Callable[[], None]] = {
         "static": partial(beside_stratified, STATIC, 200, 100_000),
@@ -37,6 +45,7 @@ if __name__ == "__main__":
         "series": partial(beside_stratified, SERIES, 200, 100_000),
         "dynamic": partial(beside_stratified, ["duffing", "elastoplastic"], 200, 0),
         "targets": targets,
+        "published": published,
     }
     for part in sys.argv[1:] or PARTS:
         PARTS[part]()

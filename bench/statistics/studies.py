@@ -29,6 +29,7 @@ class Errors:
     bias: float
     bias_error: float
     median_cov: float
+    stated_error: float
     coverage: float
 
     @classmethod
@@ -43,6 +44,7 @@ class Errors:
             bias=np.mean(raw / truth - 1),
             bias_error=np.std(raw / truth, ddof=1) / np.sqrt(len(rows)),
             median_cov=float(np.median(cov[seen])),
+            stated_error=np.sqrt(np.mean((cov * probability / truth)[seen] ** 2)),
             coverage=np.mean((low <= truth) & (truth <= high)),
         )
 
