@@ -173,8 +173,9 @@ MFSS_API mfss_status mfss_result_run_load(const mfss_result *result, size_t run,
 MFSS_API mfss_status mfss_result_run_collapse(const mfss_result *result, size_t run, int *collapsed,
                                               size_t *steps);
 /* A run's quantity for each limit, NaN if it failed and infinite if its collapse decides; and the
-   low-fidelity model's from before it had seen the run, NaN if there is none. Either array may be
-   NULL. */
+   low-fidelity model's from before it had seen the run, NaN if there is none. Only on the runs that
+   learn a stratification variable does the surrogate's equation predict afterwards. Either array
+   may be NULL. */
 MFSS_API mfss_status mfss_result_run_quantities(const mfss_result *result, size_t run,
                                                 double *high_fidelity, double *low_fidelity,
                                                 size_t length);

@@ -268,8 +268,13 @@ static mfss_status validate_folds(fitting *job, double *predicted) {
     return MFSS_OK;
 }
 
+static bool is_judged_whole(const mf_member *member) {
+    const mf_family *family = member->unfitted.family;
+    return family->needs_no_folds || (family->outgrows_folds && member->fitted);
+}
+
 static void adopt_folds(mf_member *member, const fitting *job) {
-    if (member->unfitted.family->needs_no_folds) {
+    if (is_judged_whole(member)) {
         replace_fit(member, job->fitted[0], job->run_count);
     } else {
         for (size_t fold = 0; fold < job->folds; fold++) {
@@ -309,13 +314,13 @@ mfss_status mf_models_validate(mf_models *models, size_t m, const mf_model_conte
                    .m = m,
                    .context = context,
                    .run_count = context->evidence->run_count,
-                   .folds = family->needs_no_folds ? 1 : folds};
+                   .folds = is_judged_whole(member) ? 1 : folds};
     double *predicted = mf_alloc(job.run_count * context->evidence->limits, sizeof *predicted);
     mfss_status status = !predicted ? MFSS_ERROR_MEMORY
-                         : family->needs_no_folds
+                         : is_judged_whole(member)
                              ? fit_whole(models, m, context, job.run_count, job.fitted)
                              : validate_folds(&job, predicted);
-    if (status == MFSS_OK && family->needs_no_folds) {
+    if (status == MFSS_OK && is_judged_whole(member)) {
         status = predict_fold(&job, 0, predicted);
     }
     mf_free(job.runs);

@@ -64,6 +64,9 @@ typedef struct mf_family {
     mfss_status (*fit)(void *state, const mf_training_set *training);
     /* It has too few weights to overfit, so it is judged on its own runs, with no folds. */
     bool needs_no_folds;
+    /* It has few weights, and each fit goes on with a search. Folds would begin that again, and
+       often miss what it has found, so once it has a fit it is judged on its own runs too. */
+    bool outgrows_folds;
     /* Without these two, a study that resumes fits it again. `like` is the unfitted state. */
     void (*encode)(const void *state, mf_writer *writer);
     mfss_status (*decode)(const void *like, mf_reader *reader, bool fitted, void **state);

@@ -144,15 +144,17 @@ static size_t modes(const void *state) {
     return mf_surrogate_modes(state);
 }
 
-#define FAMILY(form)                                                                               \
+#define FAMILY(form, searches)                                                                     \
     {                                                                                              \
         .name = (form), .destroy = destroy, .predict = predict, .respond = respond, .copy = copy,  \
         .fit = fit, .encode = encode, .decode = decode, .digest = digest,                          \
         .destroy_record = destroy_record, .encode_record = encode_record,                          \
-        .decode_record = decode_record, .modes = modes, .correlate = correlate                     \
+        .decode_record = decode_record, .modes = modes, .correlate = correlate,                    \
+        .outgrows_folds = (searches)                                                               \
     }
 
-static const mf_family OSCILLATORS = FAMILY("oscillators"), EQUATION = FAMILY("equation");
+static const mf_family OSCILLATORS = FAMILY("oscillators", false),
+                       EQUATION = FAMILY("equation", true);
 
 const mfss_surrogate *mf_surrogate_of(mf_cheap_model model) {
     return model.family == &OSCILLATORS || model.family == &EQUATION ? model.state : NULL;

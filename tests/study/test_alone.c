@@ -226,6 +226,29 @@ static void a_model_that_does_not_learn_can_sort_phase_one_for_a_rare_event(void
     assert_answers(finish_study(estimator), normal_tail(5), 0.3);
 }
 
+static int stop_at_the_choice(void *is_equation, mfss_event event, size_t done, size_t total,
+                              const char *text) {
+    (void)done, (void)total;
+    if (event != MFSS_EVENT_NOTE || !strstr(text, "is sorted by")) {
+        return 0;
+    }
+    *(bool *)is_equation = strstr(text, "equation") != NULL;
+    return 1;
+}
+
+/* With this seed, folds miss terms that the equation's fit to all scouts has. */
+static void an_equation_that_has_found_its_terms_sorts_phase_one(void **state) {
+    (void)state;
+    skip_if_sanitized();
+    mfss_estimator *estimator = alone("collapse", 14, 240, 20000);
+    mfss_result *result;
+    bool is_equation = false;
+    assert_ok(mfss_estimator_set_progress(estimator, stop_at_the_choice, &is_equation));
+    assert_int_equal(mfss_estimator_run(estimator, &result), MFSS_ERROR_STOPPED);
+    assert_true(is_equation);
+    mfss_estimator_destroy(estimator);
+}
+
 enum { STEPS = 16 };
 
 static int white_load(void *user, const mfss_sample *sample, double *load) {
@@ -234,31 +257,25 @@ static int white_load(void *user, const mfss_sample *sample, double *load) {
     return 0;
 }
 
-/* Kriging sees a load's peak, but not one step of it. */
-static int peak_or_step(void *is_peak, const mfss_sample *sample, double *response) {
-    const double *load = mfss_sample_load(sample);
-    *response = load[3];
-    for (size_t t = 0; *(bool *)is_peak && t < STEPS; t++) {
-        *response = fmax(*response, fabs(load[t]));
+static int peak_of_load(void *user, const mfss_sample *sample, double *response) {
+    (void)user;
+    *response = 0;
+    for (size_t t = 0; t < STEPS; t++) {
+        *response = fmax(*response, fabs(mfss_sample_load(sample)[t]));
     }
     return 0;
 }
 
-static mfss_estimator *under_a_load(bool *is_peak, double threshold) {
+/* The probability is 2.8e-3, only a little under that of the chains' top tenth. */
+static void with_a_load_a_thin_last_level_is_left_out(void **state) {
+    (void)state;
     mfss_problem *problem;
     assert_ok(mfss_problem_create(&problem));
     assert_ok(mfss_problem_add_normal_inputs(problem, STEPS, 0, 1));
     assert_ok(mfss_problem_set_load(problem, 1, STEPS, 0.1, white_load, NULL));
-    assert_ok(mfss_problem_set_high_fidelity(problem, 1, 1, 0, peak_or_step, is_peak));
-    assert_ok(mfss_problem_add_above_limit(problem, "response", 0, threshold));
-    return estimator_of(problem, 1, 160, 8000);
-}
-
-static void a_good_model_of_a_load_needs_few_scouts_and_no_thin_level(void **state) {
-    (void)state;
-    bool is_peak = true;
-    mfss_result *result = finish_study(under_a_load(&is_peak, 3.75));
-    assert_int_equal(mfss_result_count(result, MFSS_COUNT_TRAINING_RUNS), 16 + 2 * 10);
+    assert_ok(mfss_problem_set_high_fidelity(problem, 1, 1, 0, peak_of_load, NULL));
+    assert_ok(mfss_problem_add_above_limit(problem, "response", 0, 3.75));
+    mfss_result *result = finish_study(estimator_of(problem, 1, 160, 8000));
     size_t top = mfss_result_count(result, MFSS_COUNT_STRATA) - 1;
     double probability;
     assert_ok(mfss_result_stratum(result, top - 1, NULL, NULL, &probability, NULL, NULL));
@@ -266,14 +283,6 @@ static void a_good_model_of_a_load_needs_few_scouts_and_no_thin_level(void **sta
     assert_ok(mfss_result_stratum(result, top, NULL, NULL, &probability, NULL, NULL));
     assert_near(probability, 0.005, 1e-4);
     assert_answers(result, 1 - pow(1 - 2 * normal_tail(3.75), STEPS), 0.25);
-}
-
-static void a_poor_model_of_a_load_gets_more_scouts(void **state) {
-    (void)state;
-    bool is_peak = false;
-    mfss_result *result = finish_study(under_a_load(&is_peak, 1));
-    assert_int_equal(mfss_result_count(result, MFSS_COUNT_TRAINING_RUNS), 160 * 2 / 5);
-    assert_answers(result, normal_tail(1), 0.5);
 }
 
 /* With these seeds the pilot leaves the threshold's place vague, or the models miss a branch. */
@@ -320,8 +329,8 @@ int main(void) {
         cmocka_unit_test(a_model_that_does_not_learn_can_sort_phase_one_for_a_rare_event),
         cmocka_unit_test(a_good_variable_is_kept_but_goes_deeper_unasked),
         cmocka_unit_test(the_callers_choices_keep_even_a_poor_variable),
-        cmocka_unit_test(a_good_model_of_a_load_needs_few_scouts_and_no_thin_level),
-        cmocka_unit_test(a_poor_model_of_a_load_gets_more_scouts),
+        cmocka_unit_test(with_a_load_a_thin_last_level_is_left_out),
+        cmocka_unit_test(an_equation_that_has_found_its_terms_sorts_phase_one),
         cmocka_unit_test(unlucky_pilots_leave_no_outlier),
         cmocka_unit_test(the_other_methods_still_need_a_variable),
     };

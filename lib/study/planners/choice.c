@@ -86,16 +86,6 @@ static size_t best_model(const trial *own, double *least) {
     return best;
 }
 
-mfss_status mf_least_discord(const mf_parts *parts, double *discord) {
-    trial own;
-    mfss_status status = open_trial(parts, &own);
-    if (status == MFSS_OK) {
-        best_model(&own, discord);
-    }
-    mf_arena_free(&own.arena);
-    return status;
-}
-
 /* ---- The trial of the caller's variable. ---- */
 
 /* The part of plain sampling's variance that the best allocation to its strata leaves, for the

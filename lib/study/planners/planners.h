@@ -28,8 +28,6 @@ mfss_status mf_plan_training(const mf_parts *parts, mf_step *step);
 /* After the pilot and its fits: keeps the caller's variable, or begins scouting. */
 mfss_status mf_try_variable(const mf_parts *parts);
 mfss_status mf_choose_variable(const mf_parts *parts, mf_step *step);
-/* The share of the runs' pairs that the best model puts in the wrong order, by its folds. */
-mfss_status mf_least_discord(const mf_parts *parts, double *discord);
 /* For the limit that has fewest. */
 size_t mf_fewest_runs_beyond(const mf_parts *parts);
 /* By what the runs so far say of the last wave's models. Calling it again changes nothing. */

@@ -201,22 +201,6 @@ static size_t next_round_size(const mf_parts *parts) {
     return goes_on && used < most ? mf_min(round_size(parts->options), most - used) : 0;
 }
 
-/* Poor models of the dynamics make a poor variable, which cannot be changed later. More runs often
-   show the equation its terms, and a first wave with such models would be worth little. */
-static mfss_status find_extra_round(const mf_parts *parts, size_t *count) {
-    size_t used = parts->evidence->run_count, most = most_runs(parts);
-    /* Rounds are counted too, as one may find nothing new among a few records. */
-    bool has_room = used + round_size(parts->options) <= most &&
-                    mf_phase_one_sorting(parts->phase_one)->rounds <= MF_MOST_ROUNDS;
-    if (mf_strata_in(parts) || parts->problem->load_shape.steps < 2 || !has_room) {
-        return MFSS_OK;
-    }
-    double discord;
-    MF_TRY(mf_least_discord(parts, &discord));
-    *count = discord > MF_POOR_DISCORD ? mf_min(used, most - used) : 0;
-    return MFSS_OK;
-}
-
 static mfss_status begin(const mf_parts *parts, mf_step *step) {
     picks own = {0};
     mfss_status status = pick_first_runs(parts, &own);
@@ -256,9 +240,6 @@ mfss_status mf_plan_scouting(const mf_parts *parts, mf_step *step) {
         bool needs_folds =
             count == 0 && mf_models_validated_runs(parts->models, due) < evidence->run_count;
         return mf_train_model(parts, due, needs_folds);
-    }
-    if (count == 0 && mf_models_ready(parts->models)) {
-        MF_TRY(find_extra_round(parts, &count));
     }
     return count && mf_models_ready(parts->models) ? scout(parts, count, step)
                                                    : mf_choose_variable(parts, step);

@@ -104,9 +104,6 @@ static const double MF_MOST_SCOUTING_SHARE = 0.4;
 /* Rounds also go on while the first share of the failures is in doubt. At the second, the third
    share of a round goes to those. */
 static const double MF_LEAST_DOUBT = 0.08, MF_GREAT_DOUBT = 0.25, MF_MOST_DOUBTFUL_PICKS = 0.75;
-/* With a load, the scouts are doubled while the best model puts this share of their pairs in the
-   wrong order. An equation that has found its terms has 0.05 or less. */
-static const double MF_POOR_DISCORD = 0.08;
 /* The first runs' scalars have this many times their usual deviation, and stay within the
    second. */
 static const double MF_FIRST_SPREAD = 1.7, MF_FURTHEST_SPREAD = 3.5;
