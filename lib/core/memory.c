@@ -69,7 +69,7 @@ static void prefer_huge_pages(char *memory, size_t bytes) {
     }
 }
 
-void *mf_arena_take(mf_arena *arena, size_t count, size_t size) {
+void *mf_arena_take_raw(mf_arena *arena, size_t count, size_t size) {
     struct mf_arena_block *block = arena->failed ? NULL : allocate(count, size, ALIGNMENT);
     if (!block) {
         arena->failed = true;
@@ -78,7 +78,12 @@ void *mf_arena_take(mf_arena *arena, size_t count, size_t size) {
     prefer_huge_pages((char *)block, count * size);
     block->older = arena->newest;
     arena->newest = block;
-    return memset((char *)block + ALIGNMENT, 0, count * size);
+    return (char *)block + ALIGNMENT;
+}
+
+void *mf_arena_take(mf_arena *arena, size_t count, size_t size) {
+    void *memory = mf_arena_take_raw(arena, count, size);
+    return memory ? memset(memory, 0, count * size) : NULL;
 }
 
 void *mf_arena_copy(mf_arena *arena, const void *source, size_t count, size_t size) {

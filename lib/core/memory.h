@@ -21,12 +21,14 @@ typedef struct mf_arena {
 } mf_arena;
 
 void *mf_arena_take(mf_arena *arena, size_t count, size_t size);
+void *mf_arena_take_raw(mf_arena *arena, size_t count, size_t size);
 void *mf_arena_copy(mf_arena *arena, const void *source, size_t count, size_t size);
 /* A copy of a string; of "" for NULL. */
 char *mf_arena_text(mf_arena *arena, const char *text);
 void mf_arena_free(mf_arena *arena);
 
 #define MF_TAKE(arena, type, count) ((type *)mf_arena_take((arena), (count), sizeof(type)))
+#define MF_TAKE_RAW(arena, type, count) ((type *)mf_arena_take_raw((arena), (count), sizeof(type)))
 
 static inline size_t mf_min(size_t a, size_t b) {
     return a < b ? a : b;

@@ -53,44 +53,52 @@ static void apply_band(const mf_band *band, size_t channels, const double *sourc
     }
 }
 
-enum { VECTORS = 4, TILE = VECTORS * MF_LANES };
+/* Enough sums abreast to hide the latency of a multiply-add. */
+enum { VECTORS = 8, TILE = VECTORS * MF_LANES };
 
-MF_INLINE void widen(float value, float *least, float *most) {
-    *least = value < *least ? value : *least;
-    *most = value > *most ? value : *most;
+MF_INLINE void widen_by_vectors(size_t vectors, const float *series, const float *taps,
+                                size_t tap_count, mf_floats *least, mf_floats *most) {
+    mf_floats sums[VECTORS];
+#pragma GCC unroll 8
+    for (size_t v = 0; v < vectors; v++) {
+        sums[v] = mf_splat(0);
+    }
+    for (size_t k = 0; k < tap_count; k++) {
+#pragma GCC unroll 8
+        for (size_t v = 0; v < vectors; v++) {
+            sums[v] += taps[k] * mf_load_floats(series + k + v * MF_LANES);
+        }
+    }
+#pragma GCC unroll 8
+    for (size_t v = 0; v < vectors; v++) {
+        *least = mf_lesser(sums[v], *least), *most = mf_greater(sums[v], *most);
+    }
+}
+
+MF_INLINE void widen(float least, float most, float range[2]) {
+    range[0] = least < range[0] ? least : range[0];
+    range[1] = most > range[1] ? most : range[1];
 }
 
 static void filtered_range(const float *series, size_t count, const float *taps, size_t tap_count,
                            float range[2]) {
-    float least[MF_LANES];
-    float most[MF_LANES];
-    mf_store_floats(least, mf_splat(range[0]));
-    mf_store_floats(most, mf_splat(range[1]));
+    mf_floats least = mf_splat(range[0]), most = mf_splat(range[1]);
     size_t n = 0;
     for (; n + TILE <= count; n += TILE) {
-        mf_floats sums[VECTORS] = {0};
-        for (size_t k = 0; k < tap_count; k++) {
-            for (size_t v = 0; v < VECTORS; v++) {
-                sums[v] += taps[k] * mf_load_floats(series + n + k + v * MF_LANES);
-            }
-        }
-        for (size_t v = 0; v < VECTORS; v++) {
-#pragma GCC unroll 1
-            for (size_t i = 0; i < MF_LANES; i++) {
-                widen(sums[v][i], least + i, most + i);
-            }
-        }
+        widen_by_vectors(VECTORS, series + n, taps, tap_count, &least, &most);
+    }
+    for (; n + MF_LANES <= count; n += MF_LANES) {
+        widen_by_vectors(1, series + n, taps, tap_count, &least, &most);
     }
     for (; n < count; n++) {
         float sum = 0;
         for (size_t k = 0; k < tap_count; k++) {
             sum += taps[k] * series[n + k];
         }
-        widen(sum, least, most);
+        widen(sum, sum, range);
     }
     for (size_t i = 0; i < MF_LANES; i++) {
-        range[0] = least[i] < range[0] ? least[i] : range[0];
-        range[1] = most[i] > range[1] ? most[i] : range[1];
+        widen(least[i], most[i], range);
     }
 }
 

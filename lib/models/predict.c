@@ -145,7 +145,7 @@ static buffers take_buffers(const job *work, mf_arena *arena) {
     return (buffers){
         .each = MF_TAKE(arena, mf_model_input, work->batch),
         .inputs = MF_TAKE(arena, double, (work->given ? 0 : slots * problem->input_count)),
-        .loads = MF_TAKE(arena, double, (slots * mf_shape_length(problem->load_shape))),
+        .loads = MF_TAKE_RAW(arena, double, (slots * mf_shape_length(problem->load_shape))),
         .parameters = MF_TAKE(arena, double, (slots * problem->parameter_count)),
         .baselines = work->needs & MF_NEEDS_BASELINE ? MF_TAKE(arena, double, responses) : NULL,
         .responses = MF_TAKE(arena, double, (responses * work->responding)),

@@ -126,7 +126,7 @@ typedef struct staging {
 static mfss_status take_staging(const mfss_surrogate *surrogate, const mf_reduction *reduction,
                                 mf_arena *arena, staging *stage) {
     size_t widest = mf_max(reduction->load.rank, reduction->response.rank);
-    stage->load = MF_TAKE(arena, double, (surrogate->load.steps * reduction->load.rank));
+    stage->load = MF_TAKE_RAW(arena, double, (surrogate->load.steps * reduction->load.rank));
     stage->baseline = MF_TAKE(arena, double, (reduction->rows * reduction->baseline.rank));
     stage->gridded = MF_TAKE(arena, double, (reduction->rows * widest));
     return arena->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
