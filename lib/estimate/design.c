@@ -1,5 +1,6 @@
 #include "estimate/design.h"
 
+#include "core/normal.h"
 #include "core/order.h"
 #include "estimate/estimate.h"
 #include "estimate/tuning.h"
@@ -10,7 +11,7 @@ typedef struct expectation {
     mf_forecast *forecasts;
     double *chances, *variances;
     mf_target target;
-    double gross_spread;
+    double gross_spread, narrowing;
     double rates[MF_MAX_STRATA];
     double probability, weight;
     double importance; /* what turns a variance into this target's squared relative error */
@@ -19,16 +20,12 @@ typedef struct expectation {
 typedef void (*expectation_reader)(void *context, const expectation *seen, bool is_threshold);
 
 /* Of a gross error, which no run may have shown yet. Such errors lie on the rarer side of the
-   target, and near it. */
+   target, and reach further than the calibration's do. */
 static double risk_of(const expectation *seen, size_t member) {
-    bool is_common = seen->probability > 0.5;
-    double rare = is_common ? 1 - seen->chances[member] : seen->chances[member], unused;
-    if (rare < 0.5 && seen->gross_spread > seen->forecasts[member].spread) {
-        mf_forecast wider = {seen->forecasts[member].centre, seen->gross_spread};
-        double wide = mf_chance(wider, seen->target, &unused);
-        rare = is_common ? 1 - wide : wide;
-    }
-    return MF_GROSS_ERRORS * (rare < 0.5 ? rare : 0.5);
+    mf_forecast forecast = seen->forecasts[member];
+    double gap = (seen->target.cut - forecast.centre) * (seen->probability > 0.5 ? -1 : 1);
+    double scale = seen->narrowing * (seen->gross_spread + forecast.spread);
+    return MF_GROSS_ERRORS / (1 + exp(fmin(fmax(gap / scale, 0), 200)));
 }
 
 static void look_at(const mf_population *population, const mf_wave *wave, mf_target target,
@@ -44,6 +41,7 @@ static void look_at(const mf_population *population, const mf_wave *wave, mf_tar
     }
     double rare = fmax(fmin(seen->probability, 1 - seen->probability),
                        MF_LEAST_SAMPLES_BEYOND * mf_finest_weight(population));
+    seen->narrowing = fmin(pow(MF_GROSS_RARITY / mf_normal_quantile(fmin(rare, 0.25)), 2), 1);
     seen->target = target;
     seen->weight = weight;
     seen->importance = weight / (rare * rare);

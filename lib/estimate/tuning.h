@@ -8,9 +8,13 @@
 
 /* The thinning of the errors' logistic tails, which makes them near normal. */
 static const double MF_TAIL_THINNING = 0.08;
-/* However good a model has been, the draws allow for this share of gross errors, such as a blow-up.
-   The second figure is their logistic scale, in deviations of the scores. */
-static const double MF_GROSS_ERRORS = 0.1, MF_GROSS_SPREAD = 0.12;
+/* However good a model has been, the draws allow for this share of gross errors, such as a blow-up
+   or a spike. Their law is logistic, with no thinning. Its scale is the model's own plus the second
+   figure, in deviations of the scores. The exact variances of solved pools set these. */
+static const double MF_GROSS_ERRORS = 0.05, MF_GROSS_SPREAD = 0.07;
+/* For events beyond this many deviations that scale shrinks as the square, or mild members would
+   take all draws by their numbers. */
+static const double MF_GROSS_RARITY = 3.1;
 /* The least chance of such an error in the top strata, down to so many times the probability. */
 static const double MF_SUSPICION = 0.02, MF_SUSPECTED_PROBABILITIES = 1.5;
 /* The shares that go evenly to all strata, whatever the models say. They bound every weight. */

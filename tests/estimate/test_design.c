@@ -2,6 +2,7 @@
 #include "estimate/design.h"
 #include "estimate/estimate.h"
 #include "support/check.h"
+#include "support/linear.h"
 
 /* The published case: 11 solver runs and 13 training runs a stratum. */
 static void the_published_figures_follow(void **state) {
@@ -180,6 +181,56 @@ static void a_stratum_in_which_no_member_failed_keeps_a_share_of_the_pool(void *
     mf_wave_destroy(wave);
 }
 
+/* The exact variance of the draws over the least that any design has. The score is a normal
+   variable, and this share of the errors are three times as large as the calibration thinks. */
+static double variance_over_least(double threshold, double gross_share) {
+    enum { STRATA = 40, EACH = 100, POOL = STRATA * EACH, DRAWS = 40 };
+    const double error = 0.25, width = 0.25;
+    mf_stratum strata[STRATA];
+    mf_evidence evidence = {.limits = 1, .models = 1, .population = {STRATA, strata}};
+    mf_wave *wave;
+    assert_ok(mf_wave_create(&evidence, (mf_wave_plan){.pool = POOL, .drawn = DRAWS}, &wave));
+    for (size_t k = 0; k < STRATA; k++) {
+        double low = width * (double)k - 3;
+        strata[k] = (mf_stratum){.probability = normal_tail(low) - normal_tail(low + width),
+                                 .independent_samples = 1e6};
+        wave->starts[k + 1] = (k + 1) * EACH;
+    }
+    for (size_t j = 0; j < POOL; j++) {
+        wave->variable[j] = width * ((double)j + 0.5) / EACH - 3;
+    }
+    mf_calibration *calibration = wave->calibrations;
+    *calibration = (mf_calibration){.normals[0] = {2, {-3, 7}, {-3, 7}},
+                                    .slopes = {1},
+                                    .cuts = {1, {threshold}, {threshold}},
+                                    .spread = MF_LOGISTIC_SCALE_PER_DEVIATION * error,
+                                    .priority = 1,
+                                    .lower_ratio = 1};
+    mf_design design;
+    assert_ok(mf_design_open(&evidence, wave, &(mf_aim){.threshold = threshold}, &design));
+    mf_design_set_draws(&design, DRAWS);
+    double variance = 0, root_of_least = 0, unused;
+    for (size_t j = 0; j < POOL; j++) {
+        double gap = (threshold - wave->variable[j]) / error;
+        double truth = (1 - gross_share) * normal_tail(gap) + gross_share * normal_tail(gap / 3);
+        double chance = mf_chance((mf_forecast){wave->variable[j], calibration->spread},
+                                  mf_target_for(calibration, threshold, 0), &unused);
+        double square = pow(strata[j / EACH].probability / EACH, 2) *
+                        (truth * (1 - truth) + pow(truth - chance, 2));
+        variance += square / wave->inclusion[j], root_of_least += sqrt(square);
+    }
+    mf_design_close(&design);
+    mf_wave_destroy(wave);
+    return variance * DRAWS / (root_of_least * root_of_least);
+}
+
+static void the_draws_allow_for_heavy_tails_but_not_at_any_price(void **state) {
+    (void)state;
+    assert_true(variance_over_least(3.1, 0.03) < 2); /* 15 with a narrow allowance */
+    assert_true(variance_over_least(3.1, 0) < 2);
+    assert_true(variance_over_least(5.2, 0) < 2); /* 13 with the same allowance as at 3.1 */
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_published_figures_follow),
@@ -187,6 +238,7 @@ int main(void) {
         cmocka_unit_test(a_calibration_recovers_known_chances_through_any_transform),
         cmocka_unit_test(a_score_maps_to_the_normal_variable_of_its_rank),
         cmocka_unit_test(a_stratum_in_which_no_member_failed_keeps_a_share_of_the_pool),
+        cmocka_unit_test(the_draws_allow_for_heavy_tails_but_not_at_any_price),
         cmocka_unit_test(systematic_draws_match_their_inclusion_chances)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
