@@ -259,24 +259,33 @@ static void evaluate(const mf_difference_job *job, size_t step, const float *q, 
     }
 }
 
-/* `width` coordinates from `first` on, whose sums stay in registers. */
+/* Two vectors of runs share each weight, where there are two. Their sums fill the registers. */
+enum { VECTORS = MF_LANES < MF_ABREAST ? 2 : 1, WIDEST = VECTORS == 2 ? 6 : 8 };
+
+/* `width` coordinates from `first` on. */
 MF_INLINE void advance(const mf_difference_job *job, size_t lane, size_t first, size_t width,
                        float *next) {
-    mf_floats sums[8] = {{0}};
+    mf_floats sums[WIDEST * VECTORS];
+#pragma GCC unroll 12
+    for (size_t n = 0; n < width * VECTORS; n++) {
+        sums[n] = mf_splat(0);
+    }
     for (size_t k = 0; k < job->term_count; k++) {
-        mf_floats signal = get(job->signals + lane, job->terms[k]);
-#pragma GCC unroll 8
-        for (size_t c = 0; c < width; c++) {
-            sums[c] += job->weights[k * MF_MAX_COORDINATES + first + c] * signal;
+        const float *weights = job->weights + k * MF_MAX_COORDINATES + first;
+#pragma GCC unroll 12
+        for (size_t n = 0; n < width * VECTORS; n++) {
+            sums[n] += weights[n / VECTORS] *
+                       get(job->signals + lane + n % VECTORS * MF_LANES, job->terms[k]);
         }
     }
-    size_t row = job->coordinates * MF_ABREAST;
-#pragma GCC unroll 8
-    for (size_t c = 0; c < width; c++) {
-        if (first + c < job->coordinates) {
-            mf_floats now = get(next + lane - row, first + c);
-            mf_floats rate = now - get(next + lane - 2 * row, first + c) + sums[c];
-            put(next + lane, first + c, clip(now + rate, mf_splat(job->bounds[first + c])));
+    size_t coordinates = job->coordinates, row = coordinates * MF_ABREAST;
+#pragma GCC unroll 12
+    for (size_t n = 0; n < width * VECTORS; n++) {
+        size_t c = first + n / VECTORS;
+        float *own = next + lane + n % VECTORS * MF_LANES;
+        if (c < coordinates) {
+            mf_floats now = get(own - row, c), rate = now - get(own - 2 * row, c) + sums[n];
+            put(own, c, clip(now + rate, mf_splat(job->bounds[c])));
         }
     }
 }
@@ -285,10 +294,10 @@ static void simulate(const mf_difference_job *job, size_t steps, const float *x,
     size_t row = job->coordinates * MF_ABREAST;
     for (size_t t = 0; t + 1 < steps; t++) {
         evaluate(job, t, q + t * row, x + (t + 1) * job->inputs * MF_ABREAST);
-        for (size_t lane = 0; t > 0 && lane < MF_ABREAST; lane += MF_LANES) {
-            for (size_t first = 0; first < job->coordinates; first += 8) {
+        for (size_t lane = 0; t > 0 && lane < MF_ABREAST; lane += (size_t)VECTORS * MF_LANES) {
+            for (size_t first = 0; first < job->coordinates; first += WIDEST) {
                 if (job->coordinates - first > 4) {
-                    advance(job, lane, first, 8, q + (t + 1) * row);
+                    advance(job, lane, first, WIDEST, q + (t + 1) * row);
                 } else {
                     advance(job, lane, first, 4, q + (t + 1) * row);
                 }
