@@ -187,7 +187,8 @@ static double variance_over_least(double threshold, double gross_share) {
     enum { STRATA = 40, EACH = 100, POOL = STRATA * EACH, DRAWS = 40 };
     const double error = 0.25, width = 0.25;
     mf_stratum strata[STRATA];
-    mf_evidence evidence = {.limits = 1, .models = 1, .population = {STRATA, strata}};
+    mf_evidence evidence = {
+        .limits = 1, .models = 1, .population = {.count = STRATA, .strata = strata}};
     mf_wave *wave;
     assert_ok(mf_wave_create(&evidence, (mf_wave_plan){.pool = POOL, .drawn = DRAWS}, &wave));
     for (size_t k = 0; k < STRATA; k++) {
