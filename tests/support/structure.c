@@ -1,8 +1,9 @@
 /* The test structures' loads, and the problem that each one makes. */
 #include "structure.h"
 
-/* ThreadSanitizer cannot bear the choice at load time that this makes. */
-#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
+/* ThreadSanitizer cannot bear the choice at load time that this makes, and Clang 14 cannot link it
+   across files. */
+#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__) && !defined(__clang__)
 #define ON_WIDEST_VECTORS __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define ON_WIDEST_VECTORS
