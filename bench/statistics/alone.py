@@ -1,6 +1,7 @@
 """`bench/run alone [NAME=SEEDS...]`: default studies with no stratification variable.
 
-The names `subset` and `kriging` are the peers, on the static problems.
+The names `subset` and `kriging` are the peers, on the static problems. The tower, `mild`, runs
+only when it is named.
 """
 
 from concurrent.futures import ProcessPoolExecutor
@@ -43,9 +44,11 @@ def main() -> None:
     print_head("Problem", *ERROR_COLUMNS, "Over the careful error")
     for name, seeds in asked.items():
         case = name if ":" in name else f"{name}:alone"
-        (errors,) = study(case, "guided", BUDGETS.get(name, 240), seeds)
-        careful = study(name, "guided", 240, seeds)[0].rms if name in TUNED else None
-        print_row(name, *error_cells(errors), f"{errors.rms / careful:.2f}" if careful else "")
+        limits = study(case, "guided", BUDGETS.get(name, 240), seeds)
+        careful = study(name, "guided", 240, seeds) if name in [*TUNED, "mild"] else None
+        for limit, errors in enumerate(limits):
+            ratio = f"{errors.rms / careful[limit].rms:.2f}" if careful else ""
+            print_row(name if len(limits) == 1 else f"{name} {limit}", *error_cells(errors), ratio)
     for peer, seeds in peers.items():
         print_peer(peer, seeds)
 
