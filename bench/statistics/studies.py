@@ -44,7 +44,7 @@ class Errors:
             bias=np.mean(raw / truth - 1),
             bias_error=np.std(raw / truth, ddof=1) / np.sqrt(len(rows)),
             median_cov=float(np.median(cov[seen])),
-            stated_error=np.sqrt(np.mean((cov * probability / truth)[seen] ** 2)),
+            stated_error=np.sqrt(np.mean((cov[seen] * (probability / truth)[seen]) ** 2)),
             coverage=np.mean((low <= truth) & (truth <= high)),
         )
 
