@@ -31,3 +31,12 @@ def test_opensees_example(prefix, tmp_path, program):
     prefix.run_python(program, "--small", "--processes=2", cwd=tmp_path)
     result = json.loads((tmp_path / "opensees_small.json").read_text())
     assert result["high_fidelity_runs"] == 40
+
+
+@programs("*/opensees/risk.py")
+def test_opensees_risk_example(prefix, tmp_path, program):
+    """With a smaller budget than its own, which would take minutes."""
+    for source in program.parent.iterdir():
+        if source.is_file():
+            (tmp_path / source.name).write_text(source.read_text().replace("=300", "=60"))
+    assert "collapse in 50 years" in prefix.run_python(program.name, cwd=tmp_path)
