@@ -172,12 +172,63 @@ static void phase_one_can_be_told_in_pieces(void **state) {
                               toy_plain_answer(MFSS_METHOD_GUIDED)));
 }
 
+typedef struct asker {
+    const mfss_estimator *estimator;
+    size_t index;
+    mfss_status status;
+} asker;
+
+static void *ask_for_a_sample(void *context) {
+    asker *own = context;
+    mfss_sample *sample;
+    mfss_result *result = NULL;
+    own->status = mfss_estimator_sample(own->estimator, own->index, &sample);
+    if (own->status == MFSS_OK) {
+        own->status = mfss_estimator_result(own->estimator, &result);
+    }
+    mfss_sample_destroy(sample);
+    mfss_result_destroy(result);
+    return NULL;
+}
+
+/* Opening the study calls this, which is slow enough for the other threads to arrive meanwhile. */
+static int call_the_estimator(void *user, const mfss_sample *sample) {
+    (void)sample;
+    mfss_result *result;
+    usleep(300);
+    return mfss_estimator_result(*(mfss_estimator **)user, &result) != MFSS_ERROR_STATE;
+}
+
+static void const_calls_may_open_the_study_file_at_once(void **state) {
+    (void)state;
+    const char *path = scratch_path("shared");
+    toy plain = {0};
+    toy_answer answer = toy_finish(toy_estimator(&plain, MFSS_METHOD_GUIDED, path));
+    mfss_estimator *estimator;
+    toy slow = {.on_variable = call_the_estimator, .user = &estimator};
+    estimator = toy_estimator(&slow, MFSS_METHOD_GUIDED, path);
+    pthread_t threads[MOST_WORKERS];
+    asker askers[MOST_WORKERS];
+    for (size_t t = 0; t < MOST_WORKERS; t++) {
+        askers[t] = (asker){estimator, (size_t)answer.each[t][0], MFSS_ERROR_STATE};
+        assert_int_equal(pthread_create(&threads[t], NULL, ask_for_a_sample, &askers[t]), 0);
+    }
+    for (size_t t = 0; t < MOST_WORKERS; t++) {
+        pthread_join(threads[t], NULL);
+    }
+    for (size_t t = 0; t < MOST_WORKERS; t++) {
+        assert_ok(askers[t].status);
+    }
+    mfss_estimator_destroy(estimator);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(workers_and_threads_change_no_bit),
         cmocka_unit_test(shuffled_tells_change_no_bit),
         cmocka_unit_test(unknown_and_repeated_tells_are_refused),
         cmocka_unit_test(phase_one_can_be_told_in_pieces),
+        cmocka_unit_test(const_calls_may_open_the_study_file_at_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -62,15 +62,26 @@ mfss_status mfss_estimator_ask(mfss_estimator *estimator, size_t *pending) {
 }
 
 /* A study that its file holds has begun, even if this estimator has yet to open it. */
-static mfss_status check_begun(const mfss_estimator *estimator) {
+static mfss_status take_up_stored_study(mfss_estimator *estimator) {
     MF_TRY(mf_check_idle(estimator));
-    if (!estimator->study && estimator->options.path && mf_store_exists(estimator->options.path)) {
-        MF_TRY(mf_estimator_enter((mfss_estimator *)estimator));
-        mf_estimator_leave((mfss_estimator *)estimator, MFSS_OK);
+    if (estimator->study) {
+        return MFSS_OK;
     }
-    return estimator->study
-               ? MFSS_OK
-               : mf_fail(MFSS_ERROR_STATE, "the study has not begun; run it or ask it");
+    if (!estimator->options.path || !mf_store_exists(estimator->options.path)) {
+        return mf_fail(MFSS_ERROR_STATE, "the study has not begun; run it or ask it");
+    }
+    MF_TRY(mf_estimator_enter(estimator));
+    return mf_estimator_leave(estimator, MFSS_OK);
+}
+
+/* The one change that a const call makes to an estimator, and so under its lock. */
+static mfss_status check_begun(const mfss_estimator *estimator) {
+    MF_REQUIRE(estimator);
+    mfss_estimator *shared = (mfss_estimator *)estimator;
+    pthread_mutex_lock(&shared->opening);
+    mfss_status status = take_up_stored_study(shared);
+    pthread_mutex_unlock(&shared->opening);
+    return status;
 }
 
 mfss_status mfss_estimator_result(const mfss_estimator *estimator, mfss_result **result) {

@@ -2,6 +2,8 @@
 #ifndef MF_STUDY_DRIVERS_ESTIMATOR_H
 #define MF_STUDY_DRIVERS_ESTIMATOR_H
 
+#include <pthread.h>
+
 #include "study/machine/study.h"
 
 struct mfss_estimator {
@@ -9,6 +11,10 @@ struct mfss_estimator {
     mf_options options;
     mf_study *study; /* NULL until it begins */
     bool busy;       /* inside a call that may call back */
+    /* Calls that take it as const may come at once, and the first of them opens the study file. It
+       is recursive, so that a callback which calls the estimator then is refused, and does not
+       hang. */
+    pthread_mutex_t opening;
 };
 
 /* That it is not NULL, and not being called from one of its own callbacks. */

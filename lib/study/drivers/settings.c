@@ -17,6 +17,7 @@ mfss_status mfss_estimator_create(const mfss_problem *problem, mfss_estimator **
         mf_free(made);
         return MFSS_ERROR_MEMORY;
     }
+    made->opening = (pthread_mutex_t)PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
     made->options = mf_default_options();
     mf_suit_options_to(problem, &made->options);
     *estimator = made;

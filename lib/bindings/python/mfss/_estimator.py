@@ -208,7 +208,7 @@ class Estimator(Handle):
 
     def surrogate(self) -> Surrogate:
         """A copy of the surrogate as last trained."""
-        return Surrogate._adopt(self._call("surrogate"))
+        return Surrogate._adopt(self._drive("surrogate"))
 
     def ask(self) -> list[int]:
         """Works until solver runs are needed, and returns their samples; none once it has ended."""
