@@ -95,8 +95,8 @@ static void check_repeats(const clockwork *whole, phase killed_in, size_t worker
     assert_in_range(repeated, killed_in == SOLVER,
                     killed_in == SOLVER || killed_in == DISK_WRITE ? workers : 0);
     if (killed_in != PLAIN && killed_in != DISK_WRITE) {
-        /* Opening a file evaluates two samples, to recognise the problem. */
-        assert_int_equal(watch->ticks[PLAIN], whole->ticks[PLAIN] + 2);
+        /* Opening a file evaluates a few samples, to recognise the problem. */
+        assert_in_range(watch->ticks[PLAIN] - whole->ticks[PLAIN], 2, 68);
     }
     if (killed_in == SOLVER || killed_in == TRAINING || killed_in == POOL) {
         assert_int_equal(watch->ticks[SUBSET], whole->ticks[SUBSET]);

@@ -3,7 +3,6 @@
    them on the runs before it alone. That keeps the new estimate unbiased. */
 #include "result/kept.h"
 #include "study/machine/state.h"
-#include "study/parts/signature.h"
 
 static bool reads_channel(const mf_limit *limit, size_t channel) {
     bool reads = false;
@@ -99,10 +98,9 @@ static mfss_status extend(mf_study *older, const mfss_problem *before, const mf_
                           mf_arena *arena) {
     const mf_parts *parts = &study->parts;
     mf_models *models;
-    MF_TRY(mf_signature_check(parts->problem, parts->options, study->store));
     MF_TRY(mf_models_stand_in(before, mf_models_count(parts->models), NULL, &models));
     MF_TRY(mf_study_assemble(older, before, parts->options, models));
-    MF_TRY(mf_study_load(older, NULL));
+    MF_TRY(mf_study_load_checked(older));
     bool is_sorting = mf_phase_one_sorting(older->parts.phase_one)->ranking.models &&
                       !mf_strata_in(&older->parts);
     if (mf_has_control_variate(parts->options) || is_sorting) {

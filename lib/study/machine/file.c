@@ -125,9 +125,31 @@ mfss_status mf_study_describe(const mf_study *study) {
                            study->store);
 }
 
-static mfss_status resume(mf_study *study) {
-    MF_TRY(mf_signature_check(study->parts.problem, study->parts.options, study->store));
+static mf_drawn drawn_by(const mf_parts *parts) {
+    bool is_learned = mf_phase_one_sorting(parts->phase_one)->ranking.models;
+    return (mf_drawn){parts->evidence, mf_strata_in(parts), mf_phase_one_values(parts->phase_one),
+                      is_learned ? 0 : mf_phase_one_held(parts->phase_one)};
+}
+
+mfss_status mf_study_flush_batch(mf_study *study) {
+    const mf_parts *parts = &study->parts;
+    if (!study->store) {
+        return MFSS_OK;
+    }
+    mfss_status status =
+        mf_signature_save_runs(parts->problem, parts->options, drawn_by(parts), study->store);
+    return mf_store_commit(study->store, status == MFSS_OK ? save_parts(study) : status);
+}
+
+mfss_status mf_study_load_checked(mf_study *study) {
+    const mf_parts *parts = &study->parts;
+    MF_TRY(mf_signature_check(parts->problem, parts->options, study->store));
     MF_TRY(mf_study_load(study, NULL));
+    return mf_signature_check_drawn(parts->problem, parts->options, drawn_by(parts), study->store);
+}
+
+static mfss_status resume(mf_study *study) {
+    MF_TRY(mf_study_load_checked(study));
     return mf_study_describe(study);
 }
 

@@ -23,6 +23,10 @@ mfss_status mf_study_assemble(mf_study *study, const mfss_problem *problem,
                               const mf_options *options, mf_models *models);
 /* Loads them. `stopping`, unless it is NULL, is given the file's budget and targets. */
 mfss_status mf_study_load(mf_study *study, mf_options *stopping);
+/* The same, but it refuses the file of another problem. */
+mfss_status mf_study_load_checked(mf_study *study);
+/* As mf_study_flush, after a planner has issued runs. */
+mfss_status mf_study_flush_batch(mf_study *study);
 /* Stores the problem's outline, as part of the transaction. */
 mfss_status mf_study_describe(const mf_study *study);
 /* Brings the file up to a problem that has more limits than it knows, before the study is

@@ -81,7 +81,7 @@ static mfss_status plan(mf_study *study) {
                                                    : mf_plan_published(&study->parts, &step));
     study->stop_reason = step.stop_reason;
     MF_TRY(keep_inputs(&study->parts));
-    MF_TRY(mf_study_flush(study));
+    MF_TRY(mf_study_flush_batch(study));
     size_t done = study->evidence.run_count - mf_study_pending(study);
     return step.note[0] ? mf_announce(options, MFSS_EVENT_NOTE, done, options->budget, step.note)
                         : MFSS_OK;

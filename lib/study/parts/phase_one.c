@@ -91,6 +91,10 @@ size_t mf_phase_one_held(const mf_phase_one *phase) {
     return phase->held;
 }
 
+const double *mf_phase_one_values(const mf_phase_one *phase) {
+    return phase->strata ? phase->strata->values : phase->values;
+}
+
 size_t mf_phase_one_lacking(const mf_phase_one *phase) {
     return phase->wanted - phase->held;
 }
@@ -175,7 +179,7 @@ mfss_status mf_phase_one_stratify(mf_phase_one *phase) {
 }
 
 mfss_status mf_phase_one_save(mf_phase_one *phase, mf_store *store) {
-    const double *values = phase->strata ? phase->strata->values : phase->values;
+    const double *values = mf_phase_one_values(phase);
     mf_writer writer = {0};
     for (size_t first = phase->saved_values / PIECE * PIECE;
          phase->saved_values < phase->held && first < phase->held; first += PIECE) {

@@ -21,6 +21,8 @@ void mf_phase_one_count_round(mf_phase_one *phase, bool in_doubt);
 mfss_status mf_phase_one_restart(mf_phase_one *phase, mf_sorting sorting);
 
 size_t mf_phase_one_held(const mf_phase_one *phase);
+/* Those that it holds. */
+const double *mf_phase_one_values(const mf_phase_one *phase);
 size_t mf_phase_one_lacking(const mf_phase_one *phase);
 /* The next values, computed elsewhere. */
 mfss_status mf_phase_one_add(mf_phase_one *phase, const double *values, size_t count);
