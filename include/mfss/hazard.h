@@ -2,9 +2,9 @@
 
    As an input of a problem it gives the intensity of one event, such as an earthquake or a storm.
    Events are those above the table's first intensity, and come at its first rate. Weaker ones are
-   taken to do no harm. Beyond the last intensity the last falling stretch of the curve goes on; if
-   the table ends in zeros, the rate falls in a straight line to the first of them. A result says
-   how much of each answer rests on those two rules. */
+   taken to do no harm. Beyond the last intensity the curve's last stretch goes on, or its steepest
+   if it has levelled off. If the table ends in zeros, the rate falls in a straight line to the
+   first of them. A result says how much of each answer rests on those rules. */
 #ifndef MFSS_HAZARD_H
 #define MFSS_HAZARD_H
 

@@ -39,8 +39,9 @@ MFSS_API mfss_status mfss_result_rate_curve(const mfss_result *result, size_t li
 
 /* The lognormal fit Phi(ln(intensity / median) / dispersion) to the chance of failing at each
    intensity. It is closest where the failures come from, so that it gives about the same rate.
-   MFSS_ERROR_NUMERICAL if no run failed, or if that chance does not rise with the intensity.
-   mfss_result_slice gives the curve itself. */
+   MFSS_ERROR_NUMERICAL if no run failed, or if that chance does not rise where there are events.
+   The dispersion's interval starts at 0 if the curve may be a step. mfss_result_slice gives the
+   curve itself. */
 MFSS_API mfss_status mfss_result_fragility_median(const mfss_result *result, size_t limit,
                                                   double confidence, double *median, double *low,
                                                   double *high);
@@ -64,10 +65,11 @@ MFSS_API mfss_status mfss_result_factor(const mfss_result *result, size_t factor
                                         const char **unit, size_t *first, size_t *count);
 
 /* The first-order Sobol index: the share of the variance of the failure's indicator that knowing
-   this factor would remove. For a rare failure all are small, so compare them with one another. A
-   single input's rests on the solver's runs. A group's rests on the best cheap model, once the
-   study has ended, and its interval leaves out that model's error. NaN where there is none. A study
-   has at most 64 factors, and indices for its first 50 limits. */
+   this factor would remove, with what it tells of inputs that are correlated with it. For a rare
+   failure all are small, so compare them with one another. A single input's rests on the solver's
+   runs; a discrete one's values may be in any order. A group's rests on the best cheap model, once
+   the study has ended, and its interval leaves out that model's error. NaN where there is none. A
+   study has at most 64 factors, and indices for its first 50 limits. */
 MFSS_API mfss_status mfss_result_sensitivity(const mfss_result *result, size_t limit, size_t factor,
                                              double confidence, double *index, double *low,
                                              double *high);
@@ -81,7 +83,7 @@ MFSS_API mfss_status mfss_result_failure_quantile(const mfss_result *result, siz
    group, or if no run failed. */
 MFSS_API size_t mfss_result_slice_count(const mfss_result *result, size_t limit, size_t factor);
 /* A slice's ends, its share of all samples, and its share of the failures: the input's distribution
-   given failure. */
+   given failure. For a discrete input, the ends are the slice's first and last values. */
 MFSS_API mfss_status mfss_result_slice(const mfss_result *result, size_t limit, size_t factor,
                                        size_t slice, double *start, double *end, double *of_samples,
                                        double *of_failures);

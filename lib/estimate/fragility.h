@@ -4,13 +4,17 @@
 
 #include "estimate/histogram.h"
 
-/* The logarithms of the median and of the dispersion, and their standard errors. */
-enum { MF_MEDIAN, MF_DISPERSION };
 typedef struct mf_fragility {
-    double logs[2], errors[2];
+    double median, dispersion;
+    double median_error, dispersion_error; /* standard errors of their logarithms */
+    double resolution;                     /* a dispersion that the bins cannot tell from 0 */
 } mf_fragility;
 
-/* `edges` are the intensity's. False if no such curve fits. */
-bool mf_fit_fragility(const mf_histogram *histogram, const double *edges, mf_fragility *fragility);
+/* From the intensity's histogram. False if no such curve fits. */
+bool mf_fit_fragility(const mf_histogram *histogram, mf_fragility *fragility);
+
+/* The value, then the ends of an interval of so many standard errors each way. */
+void mf_median_interval(const mf_fragility *fragility, double deviations, double answer[3]);
+void mf_dispersion_interval(const mf_fragility *fragility, double deviations, double answer[3]);
 
 #endif

@@ -1,7 +1,6 @@
 /* The estimators of guided.c and stratified.c, with each term put in its sample's bin. */
 #include "estimate/histogram.h"
 
-#include "core/normal.h"
 #include "estimate/tuning.h"
 
 typedef struct filling {
@@ -27,12 +26,12 @@ static mfss_status add_term(const filling *work, size_t sample, term own) {
     for (size_t f = 0; f < work->factors->count; f++) {
         mf_histogram *into = &work->histograms[f];
         if (into->rates) {
-            double edge = mf_edge_at(work->normals[work->factors->each[f].first]);
-            size_t bin = edge > 0 ? (size_t)fmin(edge, MF_BINS - 1) : 0;
-            into->failing[bin] += own.failing, into->total += own.failing;
+            size_t bin = mf_bin_of(into->bins, work->normals[work->factors->each[f].first]);
+            into->failing[bin] += own.failing;
+            into->total += own.failing;
             into->squares[bin] += own.failing * own.failing;
             into->variance[bin] += own.variance;
-            into->rates[own.stratum * MF_BINS + bin] += own.expected / probability;
+            into->rates[own.stratum * into->bins->count + bin] += own.expected / probability;
         }
     }
     return MFSS_OK;
@@ -136,6 +135,17 @@ static mfss_status fill(filling *work, mf_arena *scratch) {
     return MFSS_OK;
 }
 
+static mf_histogram take_histogram(const mf_population *population, const mf_bins *bins,
+                                   mf_arena *arena) {
+    return (mf_histogram){.population = population,
+                          .bins = bins,
+                          .failing = MF_TAKE(arena, double, bins->count),
+                          .variance = MF_TAKE(arena, double, bins->count),
+                          .squares = MF_TAKE(arena, double, bins->count),
+                          .rates = MF_TAKE(arena, double, (population->count * bins->count)),
+                          .sampling = MF_TAKE(arena, double, population->count)};
+}
+
 mfss_status mf_histograms_of(const mf_view *view, mf_question question, mf_sampler sampler,
                              const mf_factors *factors, mf_arena *arena,
                              mf_histogram **histograms) {
@@ -143,10 +153,8 @@ mfss_status mf_histograms_of(const mf_view *view, mf_question question, mf_sampl
     mf_histogram *made = *histograms = MF_TAKE(arena, mf_histogram, factors->count);
     bool any = false;
     for (size_t f = 0; made && f < factors->count; f++) {
-        if (factors->each[f].edges) {
-            made[f].population = population;
-            made[f].rates = MF_TAKE(arena, double, (population->count * MF_BINS));
-            made[f].sampling = MF_TAKE(arena, double, population->count);
+        if (factors->each[f].count == 1) {
+            made[f] = take_histogram(population, &factors->each[f].bins, arena);
             any = true;
         }
     }
@@ -159,34 +167,26 @@ mfss_status mf_histograms_of(const mf_view *view, mf_question question, mf_sampl
     return status;
 }
 
-double mf_histogram_variance(const mf_histogram *histogram, const double weights[MF_BINS]) {
-    const mf_population *population = histogram->population;
-    double sum = 0, between = 0, means[MF_MAX_STRATA];
-    for (size_t b = 0; b < MF_BINS; b++) {
-        sum += weights[b] * weights[b] * histogram->variance[b];
+void mf_add_bin(mf_bin_sum *sum, size_t bin, double weight) {
+    const mf_histogram *histogram = sum->histogram;
+    sum->from_runs += weight * weight * histogram->variance[bin];
+    for (size_t k = 0; k < histogram->population->count; k++) {
+        double rate = histogram->rates[k * histogram->bins->count + bin];
+        sum->means[k] += rate * weight;
+        sum->squares[k] += rate * weight * weight;
     }
-    for (size_t k = 0; k < population->count; k++) {
-        double squares = means[k] = 0;
-        for (size_t b = 0; b < MF_BINS; b++) {
-            means[k] += histogram->rates[k * MF_BINS + b] * weights[b];
-            squares += histogram->rates[k * MF_BINS + b] * weights[b] * weights[b];
-        }
-        sum += histogram->sampling[k] * fmax(squares - means[k] * means[k], 0);
-    }
-    for (size_t at = 0; population->covariance && at < population->count * population->count;
-         at++) {
-        between += means[at / population->count] * means[at % population->count] *
-                   population->covariance[at];
-    }
-    return sum + fmax(between, 0);
 }
 
-static double chance_above(size_t edge) {
-    return edge == 0 ? 1 : edge == MF_BINS ? 0 : mf_normal_cdf(-mf_edge_normal((double)edge));
-}
-
-double mf_bins_probability(size_t first, size_t end) {
-    /* Each tail keeps its precision on its own side. */
-    return first + end > MF_BINS ? chance_above(first) - chance_above(end)
-                                 : chance_above(MF_BINS - end) - chance_above(MF_BINS - first);
+double mf_bin_sum_variance(const mf_bin_sum *sum) {
+    const mf_population *population = sum->histogram->population;
+    size_t strata = population->count;
+    double within = 0, between = 0;
+    for (size_t k = 0; k < strata; k++) {
+        double variance = sum->squares[k] - sum->means[k] * sum->means[k];
+        within += sum->histogram->sampling[k] * fmax(variance, 0);
+    }
+    for (size_t at = 0; population->covariance && at < strata * strata; at++) {
+        between += sum->means[at / strata] * sum->means[at % strata] * population->covariance[at];
+    }
+    return sum->from_runs + within + fmax(between, 0);
 }

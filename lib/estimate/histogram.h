@@ -8,11 +8,12 @@
 
 typedef struct mf_histogram {
     const mf_population *population;
-    double failing[MF_BINS]; /* the probability of failing and being in the bin */
+    const mf_bins *bins;
+    double *failing; /* the probability of failing and being in each bin */
     double total;
-    double variance[MF_BINS]; /* of that, from the solver's runs */
-    double squares[MF_BINS];  /* the sum of the squares of its terms */
-    /* For the error of the cheap samples: each stratum's chance of the same, [strata][MF_BINS], and
+    double *variance; /* of that, from the solver's runs */
+    double *squares;  /* the sum of the squares of its terms */
+    /* For the error of the cheap samples: each stratum's chance of the same, [strata][bins], and
        what turns a variance inside a stratum into one of the estimate. */
     double *rates, *sampling;
 } mf_histogram;
@@ -24,14 +25,20 @@ typedef struct mf_sampler {
     uint64_t seed;
 } mf_sampler;
 
-/* One for each factor, in the arena; a group's stays empty. They point to the view's population. */
+/* One for each factor, in the arena; a group's stays empty. They point to the view's population
+   and the factors' bins. */
 mfss_status mf_histograms_of(const mf_view *view, mf_question question, mf_sampler sampler,
                              const mf_factors *factors, mf_arena *arena, mf_histogram **histograms);
 
-/* The variance of the sum over bins of weights[bin] failing[bin]. */
-double mf_histogram_variance(const mf_histogram *histogram, const double weights[MF_BINS]);
+/* A weighted sum of the bins' failures, for its variance. Start with only the histogram set. */
+typedef struct mf_bin_sum {
+    const mf_histogram *histogram;
+    double from_runs;
+    double means[MF_MAX_STRATA], squares[MF_MAX_STRATA];
+} mf_bin_sum;
 
-/* The probability that an input lies from edge `first` to edge `end`. */
-double mf_bins_probability(size_t first, size_t end);
+/* At most once for each bin. */
+void mf_add_bin(mf_bin_sum *sum, size_t bin, double weight);
+double mf_bin_sum_variance(const mf_bin_sum *sum);
 
 #endif

@@ -1,11 +1,9 @@
 #include "problem/factors.h"
 
-#include <math.h>
-
 #include "core/text.h"
 
-/* The caller's quantile function is not asked for more than plain sampling would ask of it. */
-static const double FURTHEST_OF_A_CALLBACK = 4.5;
+/* A stored factor's flags. */
+enum { IS_NAMED = 1, HAS_UNEVEN_BINS = 2 };
 
 static mfss_status add(const mfss_problem *problem, mf_label label, mf_factors *factors) {
     if (factors->count == MF_MAX_FACTORS) {
@@ -15,21 +13,18 @@ static mfss_status add(const mfss_problem *problem, mf_label label, mf_factors *
     mf_format(numbered, sizeof numbered, label.count > 1 ? "inputs %zu to %zu" : "input %zu",
               label.first, label.first + label.count - 1);
     mf_factor *own = &factors->each[factors->count++];
-    *own = (mf_factor){mf_arena_text(&factors->arena, label.name ? label.name : numbered),
-                       mf_arena_text(&factors->arena, label.unit),
-                       label.first,
-                       label.count,
-                       label.name != NULL,
-                       label.count == 1 ? MF_TAKE(&factors->arena, double, MF_BINS + 1) : NULL};
-    if (factors->arena.failed || !own->edges) {
-        return factors->arena.failed ? MFSS_ERROR_MEMORY : MFSS_OK;
+    *own = (mf_factor){.name = mf_arena_text(&factors->arena, label.name ? label.name : numbered),
+                       .unit = mf_arena_text(&factors->arena, label.unit),
+                       .first = label.first,
+                       .count = label.count,
+                       .is_named = label.name != NULL};
+    if (factors->arena.failed) {
+        return MFSS_ERROR_MEMORY;
     }
-    const mf_input_group *group = mf_group_of(problem, label.first);
-    double furthest = group->distribution == MF_QUANTILE ? FURTHEST_OF_A_CALLBACK : INFINITY;
-    for (size_t b = 0; b <= MF_BINS; b++) {
-        own->edges[b] = fmin(fmax(mf_edge_normal((double)b), -furthest), furthest);
+    if (label.count > 1) {
+        return MFSS_OK;
     }
-    return mf_values_from_normals(group, own->edges, MF_BINS + 1);
+    return mf_bins_cut(mf_group_of(problem, label.first), &factors->arena, &own->bins);
 }
 
 static bool is_labelled(const mfss_problem *problem, size_t input) {
@@ -101,8 +96,11 @@ void mf_factors_encode(const mf_factors *factors, mf_writer *writer) {
         mf_put_string(writer, own->unit);
         mf_put_u64(writer, own->first);
         mf_put_u64(writer, own->count);
-        mf_put_u64(writer, own->is_named);
-        mf_put_doubles(writer, own->edges, own->edges ? MF_BINS + 1 : 0);
+        bool is_uneven = own->count == 1 && !mf_bins_are_grid(&own->bins);
+        mf_put_u64(writer, own->is_named * IS_NAMED + is_uneven * HAS_UNEVEN_BINS);
+        if (own->count == 1) {
+            mf_bins_encode(&own->bins, writer);
+        }
     }
 }
 
@@ -117,10 +115,11 @@ void mf_factors_decode(mf_reader *reader, size_t input_count, mf_factors *factor
         own->unit = mf_get_string(reader, &factors->arena);
         own->first = mf_get_count(reader, "input", 0, input_count - 1);
         own->count = mf_get_count(reader, "count of inputs", 1, input_count - own->first);
-        own->is_named = mf_get_count(reader, "flag", 0, 1);
-        own->edges = own->count == 1
-                         ? mf_get_array(reader, &factors->arena, MF_BINS + 1, sizeof(double))
-                         : NULL;
+        size_t flags = mf_get_count(reader, "flags", 0, IS_NAMED + HAS_UNEVEN_BINS);
+        own->is_named = flags & IS_NAMED;
+        if (own->count == 1) {
+            mf_bins_decode(reader, !(flags & HAS_UNEVEN_BINS), &factors->arena, &own->bins);
+        }
     }
     mf_expect(reader,
               factors->event_rate == 0 || (factors->rate_beyond_table > 0 &&

@@ -1,27 +1,16 @@
-/* The inputs and groups of inputs that a result ranks. A single input's range is cut into bins of
-   equal width in the normal variable behind it. */
+/* The inputs and groups of inputs that a result ranks. */
 #ifndef MF_PROBLEM_FACTORS_H
 #define MF_PROBLEM_FACTORS_H
 
-#include "core/bytes.h"
-#include "problem/problem.h"
+#include "problem/bins.h"
 
-enum { MF_BINS = 248, MF_BINS_A_DEVIATION = 16, MF_MAX_FACTORS = 64 };
-
-/* Bin b starts at edge b. The outermost reach to infinity all the same. */
-static inline double mf_edge_normal(double edge) {
-    return (edge - MF_BINS / 2.0) / MF_BINS_A_DEVIATION;
-}
-
-static inline double mf_edge_at(double normal) {
-    return normal * MF_BINS_A_DEVIATION + MF_BINS / 2.0;
-}
+enum { MF_MAX_FACTORS = 64 };
 
 typedef struct mf_factor {
     char *name, *unit;
     size_t first, count;
     bool is_named;
-    double *edges; /* a single input's value at each, [MF_BINS + 1] */
+    mf_bins bins; /* of a single input; a group has none */
 } mf_factor;
 
 /* Start from {0}. */

@@ -11,6 +11,17 @@ enum { MOST_POINTS = 1000000, POINTS_OF_A_LAW = 400 };
    first. */
 static const double FIRST_RATE_OF_A_LAW = 3, LAST_RATE_OF_A_LAW = 1e-12;
 
+/* It keeps the rarest intensities finite. */
+static const double LARGEST_INTENSITY = 1e200;
+
+/* A table has levelled off if its last stretch is less than this part as steep as its steepest. */
+static const double LEVELLED_PART = 0.5;
+/* But a stretch this steep, on each kind of axes, leads to no absurd intensity and always goes on.
+ */
+static const double STEEP_ENOUGH[] = {[MFSS_AXES_LOG_LOG] = 2, [MFSS_AXES_SEMI_LOG] = 0.5};
+/* What stands for the steepest stretch of a table that hardly falls anywhere. */
+static const double LEAST_TAIL_SLOPE = 1;
+
 static double rate_of(double value, mfss_hazard_values kind, double years) {
     return kind == MFSS_HAZARD_RATES           ? value
            : kind == MFSS_HAZARD_PROBABILITIES ? -log1p(-value) / years
@@ -54,18 +65,46 @@ static mfss_status check_order(mf_hazard_point before, mf_hazard_point next) {
     return MFSS_OK;
 }
 
-/* A flat end says nothing of how the curve goes on, so it is cut back to the last fall. */
+/* Keeps one of the zeros at the end. */
 static mfss_status trim(mfss_hazard *hazard) {
     const mf_hazard_point *points = hazard->points;
-    while (hazard->count > 1 && points[hazard->count - 1].rate == points[hazard->count - 2].rate) {
+    while (hazard->count > 1 && points[hazard->count - 2].rate == 0) {
         hazard->count--;
     }
-    if (hazard->count < 2) {
+    if (hazard->count < 2 || points[0].rate == points[hazard->count - 1].rate) {
         return mf_fail(MFSS_ERROR_ARGUMENT,
                        "the hazard curve needs two different finite rates, but %s",
                        hazard->count && points[0].rate == 0 ? "all are 0" : "has not");
     }
     return MFSS_OK;
+}
+
+static double width_of(const mfss_hazard *hazard) {
+    return hazard->points[hazard->count - 1].intensity - hazard->points[0].intensity;
+}
+
+/* Along the intensity's axis, with no unit: on semi-log axes, in widths of the table. */
+static double distance(const mfss_hazard *hazard, double from, double to) {
+    return hazard->axes == MFSS_AXES_LOG_LOG ? log(to / from) : (to - from) / width_of(hazard);
+}
+
+static double slope_before(const mfss_hazard *hazard, size_t point) {
+    mf_hazard_point from = hazard->points[point - 1], to = hazard->points[point];
+    return (log(from.rate) - log(to.rate)) / distance(hazard, from.intensity, to.intensity);
+}
+
+/* A level end, such as a floor on the rates, would put the events beyond it at any intensity. */
+static double tail_slope_of(const mfss_hazard *hazard) {
+    size_t last = hazard->count - 1;
+    if (hazard->points[last].rate == 0) {
+        return 0;
+    }
+    double steepest = LEAST_TAIL_SLOPE;
+    for (size_t point = 1; point <= last; point++) {
+        steepest = fmax(steepest, slope_before(hazard, point));
+    }
+    double least = fmin(LEVELLED_PART * steepest, STEEP_ENOUGH[hazard->axes]);
+    return slope_before(hazard, last) < least ? steepest : 0;
 }
 
 mfss_status mfss_hazard_create(size_t count, const double *intensities, const double *values,
@@ -99,6 +138,7 @@ mfss_status mfss_hazard_create(size_t count, const double *intensities, const do
         mf_free(made);
         return status;
     }
+    made->tail_slope = tail_slope_of(made);
     *hazard = made;
     return MFSS_OK;
 }
@@ -139,8 +179,20 @@ double mf_rate_beyond_table(const mfss_hazard *hazard) {
     return last->rate > 0 ? last->rate : last[-1].rate;
 }
 
+static double intensity_in_tail(const mfss_hazard *hazard, double rate) {
+    mf_hazard_point end = hazard->points[hazard->count - 1];
+    double beyond = (log(end.rate) - log(rate)) / hazard->tail_slope;
+    if (hazard->axes == MFSS_AXES_LOG_LOG) {
+        return fmin(end.intensity * exp(beyond), LARGEST_INTENSITY);
+    }
+    return end.intensity + beyond * width_of(hazard);
+}
+
 double mf_intensity_at(const mfss_hazard *hazard, double rate) {
     size_t first = 0, last = hazard->count - 1;
+    if (hazard->tail_slope > 0 && rate <= hazard->points[last].rate) {
+        return intensity_in_tail(hazard, rate);
+    }
     while (last - first > 1) {
         size_t middle = (first + last) / 2;
         *(hazard->points[middle].rate >= rate ? &first : &last) = middle;
@@ -153,7 +205,7 @@ double mf_intensity_at(const mfss_hazard *hazard, double rate) {
     return fmin(hazard->axes == MFSS_AXES_LOG_LOG
                     ? from.intensity * pow(to.intensity / from.intensity, part)
                     : from.intensity + part * (to.intensity - from.intensity),
-                1e200);
+                LARGEST_INTENSITY);
 }
 
 mfss_status mfss_hazard_intensity(const mfss_hazard *hazard, double rate, double *intensity) {
@@ -164,21 +216,33 @@ mfss_status mfss_hazard_intensity(const mfss_hazard *hazard, double rate, double
     return MFSS_OK;
 }
 
+double mf_rate_at(const mfss_hazard *hazard, double intensity) {
+    const mf_hazard_point *to = hazard->points + 1, *end = hazard->points + hazard->count - 1;
+    if (hazard->tail_slope > 0 && intensity > end->intensity) {
+        return end->rate * exp(-hazard->tail_slope * distance(hazard, end->intensity, intensity));
+    }
+    while (to < end && to->intensity < intensity) {
+        to++;
+    }
+    mf_hazard_point from = to[-1];
+    if (intensity == to->intensity) {
+        return to->rate;
+    }
+    if (to->rate == 0) {
+        double part = (intensity - from.intensity) / (to->intensity - from.intensity);
+        return from.rate * fmin(fmax(1 - part, 0), 1);
+    }
+    double part = distance(hazard, from.intensity, intensity) /
+                  distance(hazard, from.intensity, to->intensity);
+    return from.rate * pow(to->rate / from.rate, part);
+}
+
 mfss_status mfss_hazard_rate(const mfss_hazard *hazard, double intensity, double *rate) {
     MF_REQUIRE(hazard);
     MF_REQUIRE(rate);
     bool is_logarithmic = hazard->axes == MFSS_AXES_LOG_LOG;
     MF_TRY((is_logarithmic ? mf_check_positive : mf_check_finite)("intensity", intensity));
-    const mf_hazard_point *to = hazard->points + 1;
-    while (to + 1 < hazard->points + hazard->count && to->intensity < intensity) {
-        to++;
-    }
-    mf_hazard_point from = to[-1];
-    double part = is_logarithmic && to->rate > 0
-                      ? log(intensity / from.intensity) / log(to->intensity / from.intensity)
-                      : (intensity - from.intensity) / (to->intensity - from.intensity);
-    *rate =
-        from.rate * (to->rate > 0 ? pow(to->rate / from.rate, part) : fmin(fmax(1 - part, 0), 1));
+    *rate = mf_rate_at(hazard, intensity);
     return MFSS_OK;
 }
 
@@ -193,7 +257,8 @@ mfss_status mfss_hazard_table(const mfss_hazard *hazard, double *intensities, do
     MF_REQUIRE(rates);
     MF_TRY(mf_check_length("the table", length, hazard->count));
     for (size_t n = 0; n < length; n++) {
-        intensities[n] = hazard->points[n].intensity, rates[n] = hazard->points[n].rate;
+        intensities[n] = hazard->points[n].intensity;
+        rates[n] = hazard->points[n].rate;
     }
     return MFSS_OK;
 }

@@ -13,11 +13,13 @@ typedef struct mf_hazard_point {
     double intensity, rate;
 } mf_hazard_point;
 
-/* Intensities rise and rates never do. Only the last rate may be 0, and it is below the one
-   before. */
+/* Intensities rise and rates never do. Only the last rate may be 0. */
 struct mfss_hazard {
     size_t count;
     size_t axes; /* an mfss_hazard_axes */
+    /* How fast the rate's logarithm falls beyond a table that has levelled off; else 0, and its
+       last stretch goes on. */
+    double tail_slope;
     mf_hazard_point points[];
 };
 
@@ -31,6 +33,8 @@ static inline double mf_event_rate(const mfss_hazard *hazard) {
 
 /* The rate of the events that lie beyond the last positive rate of the table. */
 double mf_rate_beyond_table(const mfss_hazard *hazard);
+/* For an intensity that is positive, on log-log axes. */
+double mf_rate_at(const mfss_hazard *hazard, double intensity);
 /* For a positive rate, up to the events' own. */
 double mf_intensity_at(const mfss_hazard *hazard, double rate);
 

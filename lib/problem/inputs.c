@@ -130,6 +130,7 @@ mfss_status mfss_problem_add_hazard_input(mfss_problem *problem, const mfss_haza
         group.given[2] += (float)hazard->points[n].intensity;
         group.given[3] += hazard->points[n].rate > 0 ? (float)log(hazard->points[n].rate) : 0;
     }
+    group.given[3] += (float)hazard->tail_slope;
     size_t input = problem->input_count;
     MF_TRY(copy ? mf_add_named_inputs(problem, 1, group, "intensity") : MFSS_ERROR_MEMORY);
     problem->hazard = copy, problem->hazard_input = input;

@@ -177,14 +177,18 @@ static void put_factor_row(mf_writer *out, const mf_factor *factor, const mf_fac
                            double largest) {
     mf_put_text(out, "<td><bdi>");
     mf_put_markup(out, factor->name);
-    mf_put_text(out, "</bdi>%s</td>", factor->edges ? "" : "<small>by the cheap model</small>");
+    mf_put_text(out, "</bdi>%s</td>",
+                factor->count == 1 ? "" : "<small>by the cheap model</small>");
     put_interval_cell(out, own->index, 2);
     mf_put_text(out, "<td class='bar'><div style='width:%.1f%%'></div></td>",
                 largest > 0 ? 100 * own->index.value / largest : 0);
     put_range_given_failure(out, own, factor->unit);
-    mf_put_text(out, "<td>%s",
-                mf_say_number(factor->edges ? factor->edges[MF_BINS / 2] : NAN, 3).text);
-    mf_put_unit(out, factor->edges ? factor->unit : "");
+    double median = NAN;
+    if (factor->count == 1) {
+        median = mf_value_at(&factor->bins, mf_position_of(&factor->bins, 0));
+    }
+    mf_put_text(out, "<td>%s", mf_say_number(median, 3).text);
+    mf_put_unit(out, factor->count == 1 ? factor->unit : "");
     mf_put_text(out, "</td>");
 }
 

@@ -91,42 +91,46 @@ mfss_status mfss_result_reliability_index(const mfss_result *result, size_t limi
     return through(index_in, years, result, limit, confidence, (double *[]){index, low, high});
 }
 
-static mfss_status fragility_part(const mfss_result *result, size_t limit, int part,
+static mfss_status fragility_part(const mfss_result *result, size_t limit,
+                                  void (*interval)(const mf_fragility *, double, double[3]),
                                   double confidence, double *const outputs[3]) {
     const mf_histogram *histogram;
-    double deviations;
+    double deviations, answer[3];
     mf_fragility fit;
     MF_TRY(mfss_result_event_rate(result, NULL));
     MF_TRY(mf_failures_along(result, limit, 0, &histogram));
     MF_TRY(mf_deviations_for(confidence, &deviations));
-    if (!mf_fit_fragility(histogram, result->factors.each[0].edges, &fit)) {
+    if (!mf_fit_fragility(histogram, &fit)) {
         return mf_fail(MFSS_ERROR_NUMERICAL,
                        "no lognormal fragility fits \"%s\": its chance of failing does not rise "
-                       "with a positive intensity, or too few runs failed",
+                       "with a positive intensity, or rises where the hazard is flat and has next "
+                       "to no events, or too few runs failed",
                        result->answers[limit].name);
     }
-    MF_OUTPUT(outputs[0], exp(fit.logs[part]));
-    MF_OUTPUT(outputs[1], exp(fit.logs[part] - deviations * fit.errors[part]));
-    MF_OUTPUT(outputs[2], exp(fit.logs[part] + deviations * fit.errors[part]));
+    interval(&fit, deviations, answer);
+    for (int n = 0; n < 3; n++) {
+        MF_OUTPUT(outputs[n], answer[n]);
+    }
     return MFSS_OK;
 }
 
 mfss_status mfss_result_fragility_median(const mfss_result *result, size_t limit, double confidence,
                                          double *median, double *low, double *high) {
-    return fragility_part(result, limit, MF_MEDIAN, confidence, (double *[]){median, low, high});
+    return fragility_part(result, limit, mf_median_interval, confidence,
+                          (double *[]){median, low, high});
 }
 
 mfss_status mfss_result_fragility_dispersion(const mfss_result *result, size_t limit,
                                              double confidence, double *dispersion, double *low,
                                              double *high) {
-    return fragility_part(result, limit, MF_DISPERSION, confidence,
+    return fragility_part(result, limit, mf_dispersion_interval, confidence,
                           (double *[]){dispersion, low, high});
 }
 
 static double share_below(const mf_histogram *histogram, double normal) {
-    double sum = 0, edge = mf_edge_at(normal);
-    for (size_t b = 0; b < MF_BINS; b++) {
-        sum += histogram->failing[b] * fmin(fmax(edge - (double)b, 0), 1);
+    double sum = 0, position = mf_position_of(histogram->bins, normal);
+    for (size_t b = 0; b < histogram->bins->count; b++) {
+        sum += histogram->failing[b] * fmin(fmax(position - (double)b, 0), 1);
     }
     return fmin(fmax(sum / histogram->total, 0), 1);
 }

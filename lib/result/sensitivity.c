@@ -1,10 +1,13 @@
 /* Which inputs matter, and where along them the failures lie. */
+#include <float.h>
+
 #include "core/normal.h"
 #include "result/result.h"
 
-/* The bins that are joined for a Sobol index; the most slices; and the share of the failures that
-   they leave out at each end. */
-enum { BINS_A_STRIP = 2, MOST_SLICES = 16 };
+/* The bins of a continuous input that are joined for its Sobol index. */
+enum { BINS_A_STRIP = 2 };
+enum { MOST_SLICES = 16 };
+/* The share of the failures that the slices leave out at each end. */
 static const double TRACE = 0.002;
 
 mfss_status mfss_result_factor(const mfss_result *result, size_t factor, const char **name,
@@ -28,7 +31,7 @@ mfss_status mf_failures_along(const mfss_result *result, size_t limit, size_t fa
                               const mf_histogram **histogram) {
     MF_TRY(mf_check_limit(result, limit));
     MF_TRY(mf_check_index("factor", factor, result->factors.count));
-    if (!result->factors.each[factor].edges) {
+    if (result->factors.each[factor].count > 1) {
         return mf_fail(MFSS_ERROR_ARGUMENT, "\"%s\" is a group of inputs, and has no single value",
                        result->factors.each[factor].name);
     }
@@ -56,35 +59,54 @@ static double sum_of(const double *values, size_t first, size_t end) {
 }
 
 static double variance_of_bins(const mf_histogram *histogram, size_t first, size_t end) {
-    double weights[MF_BINS];
-    for (size_t b = 0; b < MF_BINS; b++) {
-        weights[b] = b >= first && b < end;
+    mf_bin_sum sum = {.histogram = histogram};
+    for (size_t b = first; b < end; b++) {
+        mf_add_bin(&sum, b, 1);
     }
-    return mf_histogram_variance(histogram, weights);
+    return mf_bin_sum_variance(&sum);
+}
+
+/* Bins over which the chance of failing is taken to be constant. */
+typedef struct strip {
+    size_t first, end;
+    double mass, failing;
+} strip;
+
+/* The last one is followed by an empty one. */
+static strip strip_from(const mf_histogram *histogram, size_t first) {
+    const mf_bins *bins = histogram->bins;
+    size_t end = mf_min(first + (bins->is_discrete ? 1 : BINS_A_STRIP), bins->count);
+    /* A flat stretch of a hazard has no mass at all. */
+    double mass = fmax(mf_bins_probability(bins, first, end), DBL_MIN);
+    return (strip){first, end, mass, sum_of(histogram->failing, first, end)};
 }
 
 /* S = (sum of a^2 / P - p^2) / (p (1 - p)), over strips of probability P that hold failures a. A
-   term times itself would bias a^2, so it is taken out. The error has a part of the second order,
-   which is all that an input with no effect has. */
-static double index_of_input(const mf_histogram *histogram, double *error) {
-    double p = histogram->total, sum = 0, second_order = 0, weights[MF_BINS];
-    for (size_t first = 0, end = BINS_A_STRIP; first < MF_BINS; first = end, end += BINS_A_STRIP) {
-        double mass = mf_bins_probability(first, end),
-               failing = sum_of(histogram->failing, first, end);
-        sum += fmin((failing * failing - sum_of(histogram->squares, first, end)) / mass,
-                    fabs(failing));
-        double variance = variance_of_bins(histogram, first, end);
-        second_order += 2 * pow(fmin(variance / mass, fmin(sqrt(variance), mass)), 2);
-        for (size_t b = first; b < end; b++) {
-            weights[b] = 2 * fmin(fmax(failing / mass, 0), 1);
+   term times itself would bias a^2, so it is taken out. */
+static double index_of_input(const mf_histogram *histogram) {
+    double p = histogram->total, sum = 0;
+    for (strip at = strip_from(histogram, 0); at.first < at.end;
+         at = strip_from(histogram, at.end)) {
+        double pairs = at.failing * at.failing - sum_of(histogram->squares, at.first, at.end);
+        sum += fmin(pairs / at.mass, fabs(at.failing));
+    }
+    return (sum - p * p) / (p * (1 - p));
+}
+
+/* It has a part of the second order, which is all that an input with no effect has. */
+static double error_of_index(const mf_histogram *histogram, double index) {
+    double p = histogram->total, second_order = 0;
+    mf_bin_sum first_order = {.histogram = histogram};
+    for (strip at = strip_from(histogram, 0); at.first < at.end;
+         at = strip_from(histogram, at.end)) {
+        double variance = variance_of_bins(histogram, at.first, at.end);
+        double chance = fmin(fmax(at.failing / at.mass, 0), 1);
+        second_order += 2 * pow(fmin(variance / at.mass, fmin(sqrt(variance), at.mass)), 2);
+        for (size_t b = at.first; b < at.end; b++) {
+            mf_add_bin(&first_order, b, 2 * chance - 2 * p - index * (1 - 2 * p));
         }
     }
-    double scale = p * (1 - p), index = (sum - p * p) / scale;
-    for (size_t b = 0; b < MF_BINS; b++) {
-        weights[b] -= 2 * p + index * (1 - 2 * p);
-    }
-    *error = sqrt(mf_histogram_variance(histogram, weights) + second_order) / scale;
-    return index;
+    return sqrt(mf_bin_sum_variance(&first_order) + second_order) / (p * (1 - p));
 }
 
 /* Wilson's interval, for the chance of failing again when all the other inputs are drawn anew. */
@@ -100,15 +122,16 @@ static void index_of_group(mf_redraws redraws, double p, double deviations, doub
 
 mfss_status mfss_result_sensitivity(const mfss_result *result, size_t limit, size_t factor,
                                     double confidence, double *index, double *low, double *high) {
-    double deviations, answer[3] = {NAN, NAN, NAN}, error;
+    double deviations, answer[3] = {NAN, NAN, NAN};
     MF_TRY(mf_check_limit(result, limit));
     MF_TRY(mf_check_index("factor", factor, result->factors.count));
     MF_TRY(mf_deviations_for(confidence, &deviations));
     const mf_answer *own = &result->answers[limit];
     const mf_histogram *histogram = mf_histogram_in(result, limit, factor);
     if (histogram && histogram->total < 1 && own->estimate.probability < 1) {
-        answer[0] = index_of_input(histogram, &error);
-        answer[1] = answer[0] - deviations * error,
+        answer[0] = index_of_input(histogram);
+        double error = error_of_index(histogram, answer[0]);
+        answer[1] = answer[0] - deviations * error;
         answer[2] = fmax(answer[0], 0) + deviations * error;
     } else if (own->redraws && own->redraws[factor].count > 0) {
         index_of_group(own->redraws[factor], own->estimate.probability, deviations, answer);
@@ -120,52 +143,48 @@ mfss_status mfss_result_sensitivity(const mfss_result *result, size_t limit, siz
     return MFSS_OK;
 }
 
-/* The edge, with its fraction, that this share of the failures lies below. */
-static double edge_below(const mf_histogram *histogram, double share) {
+/* The position that this share of the failures lies below. */
+static double position_below(const mf_histogram *histogram, double share) {
     double left = fmin(fmax(share, 1e-9), 1 - 1e-9) * histogram->total;
-    for (size_t b = 0; b < MF_BINS; b++) {
+    for (size_t b = 0; b < histogram->bins->count; b++) {
         if (histogram->failing[b] >= left) {
-            return (double)b + left / histogram->failing[b];
+            return (double)b + fmin(left / histogram->failing[b], 1 - 1e-9);
         }
         left -= histogram->failing[b];
     }
-    return MF_BINS;
-}
-
-static double value_at(const mf_factor *factor, double edge) {
-    size_t bin = (size_t)fmin(edge, MF_BINS - 1);
-    return factor->edges[bin] +
-           (edge - (double)bin) * (factor->edges[bin + 1] - factor->edges[bin]);
+    return (double)histogram->bins->count - 1e-9;
 }
 
 mfss_status mfss_result_failure_quantile(const mfss_result *result, size_t limit, size_t factor,
                                          double share, double confidence, double *value,
                                          double *low, double *high) {
     const mf_histogram *histogram;
-    double deviations, weights[MF_BINS];
+    double deviations;
     MF_TRY(mf_failures_along(result, limit, factor, &histogram));
     MF_TRY(mf_check_fraction("share", share));
     MF_TRY(mf_deviations_for(confidence, &deviations));
-    double edge = edge_below(histogram, share);
-    for (size_t b = 0; b < MF_BINS; b++) {
-        weights[b] = (((double)b + 0.5 < edge) - share) / histogram->total;
+    const mf_bins *bins = histogram->bins;
+    double position = position_below(histogram, share);
+    mf_bin_sum below = {.histogram = histogram};
+    for (size_t b = 0; b < bins->count; b++) {
+        mf_add_bin(&below, b, (((double)b + 0.5 < position) - share) / histogram->total);
     }
-    double reach = deviations * sqrt(mf_histogram_variance(histogram, weights));
-    const mf_factor *own = &result->factors.each[factor];
-    MF_OUTPUT(value, value_at(own, edge));
-    MF_OUTPUT(low, value_at(own, edge_below(histogram, share - reach)));
-    MF_OUTPUT(high, value_at(own, edge_below(histogram, share + reach)));
+    double reach = deviations * sqrt(mf_bin_sum_variance(&below));
+    MF_OUTPUT(value, mf_value_at(bins, position));
+    MF_OUTPUT(low, mf_value_at(bins, position_below(histogram, share - reach)));
+    MF_OUTPUT(high, mf_value_at(bins, position_below(histogram, share + reach)));
     return MFSS_OK;
 }
 
+/* In cells. */
 typedef struct slicing {
     size_t first, width, count;
 } slicing;
 
 static slicing slicing_of(const mf_histogram *histogram) {
-    size_t first = (size_t)fmin(edge_below(histogram, TRACE), MF_BINS - 1);
-    size_t span = mf_max((size_t)ceil(edge_below(histogram, 1 - TRACE)), first + 1) - first;
-    size_t width = mf_ceil_div(span, MOST_SLICES);
+    size_t first = mf_cell_of_bin(histogram->bins, (size_t)position_below(histogram, TRACE));
+    size_t last = mf_cell_of_bin(histogram->bins, (size_t)position_below(histogram, 1 - TRACE));
+    size_t span = mf_max(last, first) + 1 - first, width = mf_ceil_div(span, MOST_SLICES);
     return (slicing){first, width, mf_ceil_div(span, width)};
 }
 
@@ -180,8 +199,9 @@ static mfss_status find_slice(const mfss_result *result, size_t limit, size_t fa
     MF_TRY(mf_failures_along(result, limit, factor, histogram));
     slicing slices = slicing_of(*histogram);
     MF_TRY(mf_check_index("slice", slice, slices.count));
-    edges[0] = slices.first + slice * slices.width;
-    edges[1] = mf_min(edges[0] + slices.width, MF_BINS);
+    size_t cell = slices.first + slice * slices.width;
+    edges[0] = mf_first_bin_of_cell((*histogram)->bins, cell);
+    edges[1] = mf_first_bin_of_cell((*histogram)->bins, cell + slices.width);
     return MFSS_OK;
 }
 
@@ -190,9 +210,10 @@ mfss_status mfss_result_slice(const mfss_result *result, size_t limit, size_t fa
     const mf_histogram *histogram;
     size_t edges[2];
     MF_TRY(find_slice(result, limit, factor, slice, &histogram, edges));
-    MF_OUTPUT(start, result->factors.each[factor].edges[edges[0]]);
-    MF_OUTPUT(end, result->factors.each[factor].edges[edges[1]]);
-    MF_OUTPUT(of_samples, mf_bins_probability(edges[0], edges[1]));
+    const mf_bins *bins = histogram->bins;
+    MF_OUTPUT(start, bins->values[edges[0]]);
+    MF_OUTPUT(end, mf_value_at(bins, (double)edges[1] - bins->is_discrete));
+    MF_OUTPUT(of_samples, mf_bins_probability(bins, edges[0], edges[1]));
     MF_OUTPUT(of_failures,
               fmin(fmax(sum_of(histogram->failing, edges[0], edges[1]) / histogram->total, 0), 1));
     return MFSS_OK;
@@ -206,13 +227,13 @@ mfss_status mfss_result_slice_probability(const mfss_result *result, size_t limi
     double deviations;
     MF_TRY(find_slice(result, limit, factor, slice, &histogram, edges));
     MF_TRY(mf_deviations_for(confidence, &deviations));
-    double mass = mf_bins_probability(edges[0], edges[1]);
+    const mf_bins *bins = histogram->bins;
+    double mass = mf_bins_probability(bins, edges[0], edges[1]);
     double chance = fmin(fmax(sum_of(histogram->failing, edges[0], edges[1]) / mass, 0), 1);
     double reach = deviations * sqrt(variance_of_bins(histogram, edges[0], edges[1])) / mass;
-    double above = mf_bins_probability(edges[1], MF_BINS) + mass / 2;
-    double middle = above < 1 ? mf_edge_at(-mf_normal_quantile(above)) : 0;
-    MF_OUTPUT(centre, value_at(&result->factors.each[factor],
-                               fmin(fmax(middle, (double)edges[0]), (double)edges[1])));
+    double above = mf_bins_probability(bins, edges[1], bins->count) + mass / 2;
+    double middle = above < 1 ? mf_position_of(bins, -mf_normal_quantile(above)) : 0;
+    MF_OUTPUT(centre, mf_value_at(bins, fmin(fmax(middle, (double)edges[0]), (double)edges[1])));
     MF_OUTPUT(probability, chance);
     MF_OUTPUT(low, fmax(chance - reach, 0));
     MF_OUTPUT(high, fmin(chance + reach, 1));

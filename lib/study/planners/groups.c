@@ -1,9 +1,9 @@
 /* What a group of inputs decides. Bins cannot show that, so a model does: samples that it thinks
-   fail keep the group's inputs and draw all others anew, and it says how many still fail. */
-#include <string.h>
-
+   fail keep the group's inputs and draw all others anew, given those, and it says how many still
+   fail. */
 #include "core/order.h"
 #include "core/random.h"
+#include "problem/conditional.h"
 #include "study/planners/planners.h"
 #include "study/planners/schedule.h"
 #include "study/planners/tuning.h"
@@ -15,7 +15,7 @@ typedef struct job {
     size_t limit, model;
     double level;
     uint32_t failing[MF_REDRAWN_SAMPLES];
-    const mf_factor *group;
+    mf_held_group group;
     atomic_size_t failing_again;
 } job;
 
@@ -65,8 +65,7 @@ static mfss_status redraw(job *work, mfss_sample batch, mf_arena *arena) {
     for (size_t n = 0; n < batch.count; n++) {
         MF_TRY(mf_sample_normals(mf_strata_in(parts), parts->problem, seed,
                                  work->failing[batch.index + n], kept));
-        memcpy(inputs + n * width + work->group->first, kept + work->group->first,
-               work->group->count * sizeof *kept);
+        mf_hold_group(&work->group, kept, inputs + n * width);
     }
     MF_TRY(mf_inputs_from_normals(parts->problem, inputs, batch.count));
     batch.inputs = inputs;
@@ -102,7 +101,10 @@ static mfss_status redraw_for_limit(const mf_parts *parts, size_t limit, mf_redr
     size_t threads =
         mf_predicting_threads(parts->models, 1U << work.model, parts->options->concurrency);
     for (size_t f = 0; f < parts->factors->count; f++) {
-        if ((work.group = &parts->factors->each[f])->count > 1) {
+        const mf_factor *factor = &parts->factors->each[f];
+        if (factor->count > 1) {
+            MF_TRY(mf_held_group_create(parts->problem, factor->first, factor->count, arena,
+                                        &work.group));
             work.failing_again = 0;
             MF_TRY(mf_parallel_for(threads, MF_REDRAWN_SAMPLES / MF_REDRAWN_BATCH, redraw_batch,
                                    &work));
@@ -117,6 +119,8 @@ uint64_t mf_redraws_key(const mf_parts *parts) {
     for (const mf_factor *own = parts->factors->each;
          own < parts->factors->each + parts->factors->count; own++) {
         key = mf_checksum(key, (uint64_t[]){own->first, own->count}, 2 * sizeof(uint64_t));
+        /* Release 1.1 stored wrong counts for such a group. */
+        key += own->count > 1 && mf_copula_before(parts->problem, own->first);
     }
     for (size_t i = 0; i < parts->problem->limit_count; i++) {
         key = mf_checksum(key, &parts->problem->limits[i].threshold, sizeof(double));
