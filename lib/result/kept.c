@@ -87,7 +87,7 @@ mfss_status mf_result_kept(const mfss_result *result, size_t run, mf_kept *kept)
     kept->sample = result->evidence.runs[solved].sample;
     kept->shape = result->response_shape, kept->load_shape = result->load_shape;
     mf_store *store;
-    MF_TRY(mf_store_open_to_read(result->path, &store));
+    MF_TRY(mf_store_snapshot_record(result->path, MF_KEPT_RESPONSE, solved, &store));
     mfss_status status = mf_kept_read(store, solved, kept);
     mf_store_close(store);
     return status;

@@ -2,14 +2,10 @@
 #ifndef MF_STORE_DATABASE_H
 #define MF_STORE_DATABASE_H
 
-#include <sqlite3.h>
-
-#include "store/claim.h"
 #include "store/store.h"
+#include "store/vfs.h"
 
 enum { MF_APPLICATION_ID = 0x4D465353 /* "MFSS" */, MF_STUDY_FORMAT = 2 };
-
-enum { MF_LONGEST_PATH = 4096 };
 
 typedef struct mf_mark {
     size_t *place, value;
@@ -20,9 +16,8 @@ struct mf_store {
     size_t version; /* of the file's format; 0 while it holds no study */
     mf_mark *marks; /* to set at the next commit */
     size_t mark_count, mark_capacity;
-    mf_claim claim; /* a writer's */
-    int patience;   /* in milliseconds, for another's lock */
-    bool empties_journal;
+    mf_vfs vfs;
+    double blocked_since; /* when a commit began to wait for readers */
     char absolute[MF_LONGEST_PATH];
     char path[]; /* as it was given, for messages */
 };
@@ -31,7 +26,8 @@ struct mf_store {
 mfss_status mf_store_make(const char *path, mfss_status (*open)(mf_store *store), mf_store **store);
 /* Fills in the absolute path of a file that must be there. */
 mfss_status mf_store_find(mf_store *store);
-mfss_status mf_database_connect(mf_store *store, const char *name, int flags);
+/* Through the store's VFS. `attached`, unless it is NULL, becomes the schema "file". */
+mfss_status mf_database_connect(mf_store *store, const char *name, const char *attached);
 /* Of the database with this schema's name. It sets the store's version. */
 mfss_status mf_database_check_header(mf_store *store, const char *schema, bool *is_new);
 

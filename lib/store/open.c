@@ -1,34 +1,62 @@
 /* Opening and closing a study file. */
-#include <errno.h>
 #include <fcntl.h>
-#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "core/parallel.h"
 #include "core/text.h"
 #include "store/database.h"
 
-/* In milliseconds, the wait for another's lock. A reader holds one for far less than the first; the
-   second allows for a reader that was suspended, or for another program. */
-enum { OPENING_PATIENCE = 5000, PATIENCE = 600000 };
-/* SQLite's limit on a path, less room for "-journal". */
+/* SQLite's limit on a path, less room for "-journal". Its other clients must reach the file. */
 enum { LONGEST_FOR_SQLITE = 504 };
+/* In seconds, the wait for readers before a commit: this long and about as long as a copy of the
+   file would take, and the most if no copy can be made. */
+static const double PATIENCE = 2, BYTES_COPIED_A_SECOND = 1e8, LONGEST_WAIT = 600;
 
-static int wait_a_moment(void *store, int waits) {
+/* A reader that stays is left with the file as it is, so it neither stops the study nor sees a part
+   of a commit. */
+static int wait_for_readers(void *context, int waits) {
+    enum { WAITS_A_TRY = 200 };
+    mf_store *store = context;
+    if (waits == 0) {
+        store->blocked_since = mf_seconds();
+    }
     usleep(1000);
-    return waits < ((const mf_store *)store)->patience;
+    double waited = mf_seconds() - store->blocked_since;
+    if (waits % WAITS_A_TRY == 0 &&
+        waited > PATIENCE + (double)mf_size_at(store->absolute) / BYTES_COPIED_A_SECOND) {
+        mf_claim_move_to_copy(&store->vfs.claim);
+    }
+    return waited < LONGEST_WAIT;
 }
 
-mfss_status mf_database_connect(mf_store *store, const char *name, int flags) {
-    MF_TRY(mf_database_status(store, sqlite3_open_v2(name, &store->database, flags, NULL)));
-    sqlite3_extended_result_codes(store->database, 1);
-    sqlite3_busy_handler(store->database, wait_a_moment, store);
+static mfss_status connect_and_attach(mf_store *store, const char *name, const char *attached) {
+    MF_TRY(mf_database_status(
+        store, sqlite3_open_v2(name, &store->database, SQLITE_OPEN_READWRITE, store->vfs.label)));
     /* A study file has neither, and a damaged or foreign one must not run its own SQL. */
     sqlite3_db_config(store->database, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
     sqlite3_db_config(store->database, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
-    return mf_database_execute(store, "PRAGMA trusted_schema = OFF; PRAGMA cell_size_check = ON");
+    MF_TRY(mf_database_execute(store, "PRAGMA trusted_schema = OFF; PRAGMA cell_size_check = ON;"
+                                      "PRAGMA temp_store = MEMORY"));
+    if (!attached) {
+        return MFSS_OK;
+    }
+    sqlite3_stmt *statement;
+    MF_TRY(mf_database_prepare(store, "ATTACH ? AS file", &statement));
+    sqlite3_bind_text(statement, 1, attached, -1, SQLITE_STATIC);
+    return mf_database_finish(store, statement);
+}
+
+/* SQLite needs the VFS in its list only to find it. The host may share that list, and outlive this
+   library. */
+mfss_status mf_database_connect(mf_store *store, const char *name, const char *attached) {
+    store->database = NULL;
+    MF_TRY(mf_database_status(store, sqlite3_vfs_register(&store->vfs.base, 0)));
+    mfss_status status = connect_and_attach(store, name, attached);
+    sqlite3_vfs_unregister(&store->vfs.base);
+    return status;
 }
 
 static mfss_status ask_number(mf_store *store, const char *format, const char *schema,
@@ -97,14 +125,6 @@ mfss_status mf_store_find(mf_store *store) {
                : mf_fail(MFSS_ERROR_IO, "cannot open the study file %s: %m", store->path);
 }
 
-/* SQLite falls back on reading, so its own errno would say that a new file does not exist. */
-static bool folder_is_read_only(const mf_store *store) {
-    char name[MF_LONGEST_PATH];
-    memcpy(name, store->absolute, sizeof name);
-    return faccessat(AT_FDCWD, dirname(name), W_OK, AT_EACCESS) != 0 &&
-           (errno == EACCES || errno == EROFS);
-}
-
 static mfss_status check_pages(mf_store *store) {
     int64_t faults;
     MF_TRY(ask_number(store, "SELECT count(*) FROM %s.pragma_quick_check WHERE quick_check <> 'ok'",
@@ -120,26 +140,21 @@ static mfss_status try_writing(mf_store *store) {
 }
 
 static mfss_status open_to_write(mf_store *store) {
-    store->patience = OPENING_PATIENCE;
-    MF_TRY(make_absolute(store));
-    mfss_status status =
-        mf_database_connect(store, store->absolute, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE);
-    if (status == MFSS_OK ? sqlite3_db_readonly(store->database, "main") == 1
-                          : folder_is_read_only(store)) {
-        status = mf_database_status(store, SQLITE_READONLY);
-    }
-    MF_TRY(status);
-    MF_TRY(mf_claim_take(store->absolute, &store->claim));
     bool is_new;
+    MF_TRY(make_absolute(store));
+    MF_TRY(mf_vfs_start_writer(&store->vfs));
+    MF_TRY(mf_database_connect(store, store->vfs.path, NULL));
+    sqlite3_busy_handler(store->database, wait_for_readers, store);
     MF_TRY(mf_database_check_header(store, "main", &is_new));
-    MF_TRY(is_new ? MFSS_OK : check_pages(store));
-    /* A rollback journal, even if another program has changed that: WAL is unsafe on network file
-       systems. Emptying it is quicker than deleting it, and as durable. */
-    MF_TRY(mf_database_execute(store, "PRAGMA journal_mode = TRUNCATE; PRAGMA synchronous = FULL"));
-    store->empties_journal = true;
-    MF_TRY(is_new ? MFSS_OK : try_writing(store));
-    store->patience = PATIENCE;
-    return MFSS_OK;
+    /* Emptying the journal is quicker than deleting it, and as durable. With no spilling, a commit
+       writes the first page first, which readers rely on. */
+    MF_TRY(mf_database_execute(store, "PRAGMA journal_mode = TRUNCATE; PRAGMA synchronous = FULL;"
+                                      "PRAGMA cache_spill = OFF"));
+    if (is_new) {
+        return MFSS_OK;
+    }
+    MF_TRY(check_pages(store));
+    return try_writing(store);
 }
 
 mfss_status mf_store_make(const char *path, mfss_status (*open)(mf_store *store),
@@ -149,7 +164,8 @@ mfss_status mf_store_make(const char *path, mfss_status (*open)(mf_store *store)
         return MFSS_ERROR_MEMORY;
     }
     memcpy(made->path, path, strlen(path) + 1);
-    made->patience = PATIENCE / 10;
+    made->vfs.name = made->path;
+    made->vfs.path = made->absolute;
     mfss_status status = open(made);
     if (status != MFSS_OK) {
         mf_store_close(made);
@@ -178,14 +194,9 @@ void mf_store_close(mf_store *store) {
         return;
     }
     /* A forked child that closed the connection could delete or play back its parent's journal. */
-    if (!mf_claim_is_inherited(&store->claim)) {
-        if (store->empties_journal && mf_claim_is_at(&store->claim, store->absolute)) {
-            store->patience = OPENING_PATIENCE;
-            sqlite3_exec(store->database, "ROLLBACK", NULL, NULL, NULL);
-            sqlite3_exec(store->database, "PRAGMA journal_mode = DELETE", NULL, NULL, NULL);
-        }
+    if (!mf_claim_is_inherited(&store->vfs.claim)) {
         sqlite3_close(store->database);
-        mf_claim_release(&store->claim);
+        mf_vfs_end_writer(&store->vfs);
     }
     mf_free(store->marks);
     mf_free(store);

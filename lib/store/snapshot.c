@@ -1,116 +1,131 @@
-/* Reading a study file that its study may be writing. A reader's lock delays a commit, so the
-   reader copies what it needs into memory, in short transactions, and works on the copy. */
-#include <fcntl.h>
-#include <stdlib.h>
-#include <sys/sendfile.h>
+/* Reading a study file that its study may be writing. The reader copies what it needs into memory
+   and works on the copy. A transaction that a commit cuts short is made again, so each is kept
+   short: the bulk is copied piece by piece, and a last one takes what has changed since. */
 #include <unistd.h>
 
-#include "core/text.h"
+#include "core/parallel.h"
 #include "store/database.h"
 
-/* All that a result needs but the waves, which are large, and change only with the limits. */
-static const char COPY_STATE[] =
-    "CREATE TABLE main.identity AS SELECT name, value FROM file.identity ORDER BY rowid;"
-    "CREATE TABLE main.runs AS SELECT * FROM file.runs;"
-    "CREATE TABLE main.records AS SELECT * FROM file.records WHERE kind IN ('outline', 'status',"
-    " 'phase one', 'values', 'strata', 'runs', 'designs', 'tallies', 'model', 'history', 'planner',"
-    " 'kept responses', 'stage', 'fits');";
+static const double SECONDS_OF_TRYING = 60;
 
-static mfss_status attach(mf_store *store, const char *path) {
-    sqlite3_stmt *statement;
-    MF_TRY(mf_database_connect(store, ":memory:", SQLITE_OPEN_READWRITE));
-    MF_TRY(mf_database_prepare(store, "ATTACH ? AS file", &statement));
-    sqlite3_bind_text(statement, 1, path, -1, SQLITE_STATIC);
-    return mf_database_finish(store, statement);
+static const char MAKE_RECORDS[] =
+    "CREATE TABLE main.records AS SELECT * FROM file.records WHERE 0;"
+    "CREATE UNIQUE INDEX main.by_kind ON records (kind, number, part)";
+static const char MAKE_RUNS[] = "CREATE TABLE main.runs AS SELECT * FROM file.runs WHERE 0;"
+                                "CREATE UNIQUE INDEX main.by_number ON runs (number)";
+static const char COPY_IDENTITY[] =
+    "CREATE TABLE main.identity AS SELECT name, value FROM file.identity ORDER BY rowid";
+
+/* These copy the rows numbered ?1 to ?2. The first two leave out those that have not changed. */
+static const char COPY_RUNS[] =
+    "REPLACE INTO main.runs SELECT * FROM file.runs AS stored WHERE number BETWEEN ?1 AND ?2"
+    " AND checksum IS NOT (SELECT checksum FROM main.runs WHERE number = stored.number)";
+static const char COPY_STATE[] =
+    "REPLACE INTO main.records SELECT * FROM file.records AS stored WHERE number BETWEEN ?1 AND ?2"
+    " AND kind IN ('outline', 'status', 'phase one', 'values', 'strata', 'runs', 'designs', 'wave',"
+    " 'tallies', 'model', 'history', 'planner', 'kept responses', 'stage', 'fits')"
+    " AND checksum IS NOT (SELECT checksum FROM main.records WHERE kind = stored.kind"
+    " AND number = stored.number AND part = stored.part)";
+static const char COPY_KIND[] = "INSERT INTO main.records SELECT * FROM file.records"
+                                " WHERE number BETWEEN ?1 AND ?2 AND kind = ?3";
+
+enum { RUNS_A_PIECE = 64 };
+
+typedef struct piece {
+    const char *sql, *kind;
+    int64_t first, last;
+} piece;
+
+static mfss_status copy_piece(mf_store *store, const piece *wanted) {
+    sqlite3_stmt *insert;
+    MF_TRY(mf_database_prepare(store, wanted->sql, &insert));
+    sqlite3_bind_int64(insert, 1, wanted->first);
+    sqlite3_bind_int64(insert, 2, wanted->last);
+    if (wanted->kind) {
+        sqlite3_bind_text(insert, 3, wanted->kind, -1, SQLITE_STATIC);
+    }
+    return mf_database_finish(store, insert);
 }
 
-static mfss_status copy_waves(mf_store *store) {
-    for (int64_t wave = 0;; wave++) {
-        sqlite3_stmt *insert;
-        MF_TRY(mf_database_prepare(store,
-                                   "INSERT INTO main.records SELECT * FROM file.records WHERE kind "
-                                   "= 'wave' AND number = ?",
-                                   &insert));
-        sqlite3_bind_int64(insert, 1, wave);
-        MF_TRY(mf_database_finish(store, insert));
-        if (sqlite3_changes(store->database) == 0) {
-            return MFSS_OK;
+typedef mfss_status (*step)(mf_store *store, const piece *wanted);
+
+/* Takes a step as one transaction, with no commit of the study in it. */
+static mfss_status between_commits(mf_store *store, step take, const piece *wanted) {
+    for (double began = mf_seconds(); mf_seconds() - began < SECONDS_OF_TRYING; usleep(100)) {
+        store->vfs.failure = MFSS_OK;
+        mfss_status status = take(store, wanted);
+        if (store->database) {
+            status = mf_store_commit(store, status);
+        }
+        if (status == MFSS_OK || store->vfs.failure != MFSS_ERROR_BUSY) {
+            return status;
         }
     }
+    return mf_fail(MFSS_ERROR_BUSY,
+                   "the study file %s changes too fast to be read from here, where its locks do "
+                   "not work; read it on the node that runs its study",
+                   store->path);
 }
 
-static mfss_status copy_study(mf_store *store, const char *path) {
+static mfss_status attach(mf_store *store, const piece *unused) {
+    (void)unused;
     bool is_new;
-    MF_TRY(attach(store, path));
+    sqlite3_close(store->database);
+    MF_TRY(mf_database_connect(store, ":memory:", store->absolute));
     MF_TRY(mf_database_begin(store));
     MF_TRY(mf_database_check_header(store, "file", &is_new));
     if (is_new) {
         return mf_fail(MFSS_ERROR_FORMAT, "%s holds no study yet", store->path);
     }
-    MF_TRY(mf_store_commit(store, mf_database_execute(store, COPY_STATE)));
-    MF_TRY(copy_waves(store));
-    MF_TRY(mf_database_execute(store, "DETACH file"));
-    return mf_store_commit(store, mf_store_migrate(store));
+    MF_TRY(mf_database_execute(store, MAKE_RECORDS));
+    return mf_database_execute(store, MAKE_RUNS);
 }
 
-static bool copy_file(const char *from, const char *to) {
-    int source = open(from, O_RDONLY | O_CLOEXEC);
-    int target = source < 0 ? -1 : open(to, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
-    ssize_t sent = target < 0 ? -1 : 1;
-    while (sent > 0) {
-        sent = sendfile(target, source, NULL, (size_t)1 << 30);
-    }
-    if (source >= 0) {
-        close(source);
-    }
-    return target >= 0 && close(target) == 0 && sent == 0;
+static mfss_status open_to_read(mf_store *store) {
+    MF_TRY(mf_store_find(store));
+    MF_TRY(mf_vfs_check_no_log(&store->vfs));
+    mf_vfs_start_reader(&store->vfs);
+    return between_commits(store, attach, NULL);
 }
 
-/* A study that was killed in a commit left a journal, which SQLite must play back before it reads.
-   Where it may not write, that is done on a copy. `status` is what the first try gave. */
-static mfss_status copy_recovered_study(mf_store *store, mfss_status status) {
-    static const char *const endings[] = {"", "-journal", "-wal", "-shm"};
-    enum { FILES = sizeof endings / sizeof *endings };
-    const char *scratch = getenv("TMPDIR");
-    char folder[MF_LONGEST_PATH], from[2 * MF_LONGEST_PATH], copies[FILES][2 * MF_LONGEST_PATH];
-    mf_format(folder, sizeof folder, "%s/mfss-XXXXXX", scratch ? scratch : "/tmp");
-    if (!mkdtemp(folder)) {
-        return status;
-    }
-    bool is_copied = true;
-    for (size_t n = 0; n < FILES; n++) {
-        mf_format(from, sizeof from, "%s%s", store->absolute, endings[n]);
-        mf_format(copies[n], sizeof copies[n], "%s/study%s", folder, endings[n]);
-        is_copied = is_copied && (n + 1 == FILES || (n > 0 && !mf_store_exists(from)) ||
-                                  copy_file(from, copies[n]));
-    }
-    if (is_copied) {
-        sqlite3_close(store->database);
-        store->database = NULL;
-        status = copy_study(store, copies[0]);
-    }
-    for (size_t n = 0; n < FILES; n++) {
-        unlink(copies[n]);
-    }
-    rmdir(folder);
-    return status;
+static mfss_status copy_in_pieces(mf_store *store, const char *sql, int64_t length) {
+    piece next = {.sql = sql, .last = length - 1};
+    do {
+        MF_TRY(between_commits(store, copy_piece, &next));
+        next.first += length;
+        next.last += length;
+    } while (sqlite3_changes(store->database) >= length);
+    return MFSS_OK;
+}
+
+static mfss_status copy_the_rest(mf_store *store, const piece *unused) {
+    (void)unused;
+    MF_TRY(mf_database_begin(store));
+    MF_TRY(mf_database_execute(store, COPY_IDENTITY));
+    MF_TRY(copy_piece(store, &(piece){.sql = COPY_STATE, .last = INT64_MAX}));
+    return copy_piece(store, &(piece){.sql = COPY_RUNS, .last = INT64_MAX});
 }
 
 static mfss_status take_snapshot(mf_store *store) {
-    MF_TRY(mf_store_find(store));
-    mfss_status status = copy_study(store, store->absolute);
-    return status == MFSS_ERROR_IO ? copy_recovered_study(store, status) : status;
+    MF_TRY(open_to_read(store));
+    MF_TRY(copy_in_pieces(store, COPY_STATE, 1));
+    MF_TRY(copy_in_pieces(store, COPY_RUNS, RUNS_A_PIECE));
+    MF_TRY(between_commits(store, copy_the_rest, NULL));
+    MF_TRY(mf_database_execute(store, "DETACH file"));
+    return mf_store_commit(store, mf_store_migrate(store));
 }
 
 mfss_status mf_store_snapshot(const char *path, mf_store **store) {
     return mf_store_make(path, take_snapshot, store);
 }
 
-static mfss_status open_to_read(mf_store *store) {
-    MF_TRY(mf_store_find(store));
-    return mf_database_connect(store, store->absolute, SQLITE_OPEN_READWRITE);
-}
-
-mfss_status mf_store_open_to_read(const char *path, mf_store **store) {
-    return mf_store_make(path, open_to_read, store);
+mfss_status mf_store_snapshot_record(const char *path, const char *kind, size_t number,
+                                     mf_store **store) {
+    MF_TRY(mf_store_make(path, open_to_read, store));
+    piece record = {COPY_KIND, kind, (int64_t)number, (int64_t)number};
+    mfss_status status = between_commits(*store, copy_piece, &record);
+    if (status != MFSS_OK) {
+        mf_store_close(*store);
+    }
+    return status;
 }

@@ -1,6 +1,4 @@
 /* Statements, transactions, and what their failures mean. */
-#include <errno.h>
-
 #include "store/database.h"
 
 mfss_status mf_store_damage(const mf_store *store, const char *what) {
@@ -22,34 +20,28 @@ mfss_status mf_database_status(const mf_store *store, int code) {
     case SQLITE_NOMEM:
         return mf_fail(MFSS_ERROR_MEMORY, "out of memory in the study file %s", path);
     case SQLITE_NOTADB:
+        if (store->vfs.saw_half_commit) {
+            return mf_fail(MFSS_ERROR_FORMAT,
+                           "the study file %s was left or copied in the midst of a commit, and "
+                           "needs its journal %s" MF_JOURNAL_ENDING " beside it",
+                           path, path);
+        }
         return mf_fail(MFSS_ERROR_FORMAT,
                        "%s is not a study file: it is foreign, or its header is corrupt", path);
     case SQLITE_CORRUPT:
     case SQLITE_ERROR: /* the statements are fixed, so it is the tables that are wrong */
         return mf_store_damage(store, sqlite3_errmsg(store->database));
-    case SQLITE_FULL:
-        return mf_fail(MFSS_ERROR_IO, "cannot write the study file %s: the disk is full", path);
-    case SQLITE_READONLY:
-        return mf_fail(MFSS_ERROR_IO, "the study file %s, or its folder, is read-only", path);
-    default: {
-        int cause = sqlite3_system_errno(store->database);
-        errno = cause;
-        if (cause == ENOSPC || cause == EDQUOT || cause == EFBIG ||
-            (cause == 0 && code == SQLITE_IOERR_WRITE)) {
-            return mf_fail(MFSS_ERROR_IO,
-                           "cannot write the study file %s: the disk is full, or a quota or a size "
-                           "limit is reached",
-                           path);
+    default:
+        if ((code & 0xFF) == SQLITE_IOERR && store->vfs.failure != MFSS_OK) {
+            return store->vfs.failure;
         }
-        return cause ? mf_fail(MFSS_ERROR_IO, "cannot use the study file %s: %m", path)
-                     : mf_fail(MFSS_ERROR_IO, "cannot use the study file %s: %s", path,
-                               sqlite3_errstr(code));
-    }
+        return mf_fail(MFSS_ERROR_IO, "cannot use the study file %s: %s", path,
+                       sqlite3_errstr(code));
     }
 }
 
 static mfss_status check_owner(const mf_store *store) {
-    return mf_claim_is_inherited(&store->claim)
+    return mf_claim_is_inherited(&store->vfs.claim)
                ? mf_fail(MFSS_ERROR_STATE,
                          "the study file %s was opened before this process was forked, and only "
                          "its parent may use it",
@@ -82,11 +74,9 @@ mfss_status mf_database_begin(mf_store *store) {
     if (!sqlite3_get_autocommit(store->database)) {
         return MFSS_OK;
     }
-    if (store->claim.owner && !mf_claim_is_at(&store->claim, store->absolute)) {
-        return mf_fail(MFSS_ERROR_IO,
-                       "the study file %s was deleted, moved or replaced while its study ran, so "
-                       "no more runs can be kept",
-                       store->path);
+    MF_TRY(check_owner(store));
+    if (store->vfs.claim.owner) {
+        MF_TRY(mf_claim_confirm(&store->vfs.claim));
     }
     return mf_database_execute(store, "BEGIN");
 }

@@ -14,8 +14,9 @@ bool mf_store_exists(const char *path);
 mfss_status mf_store_open(const char *path, mf_store **store, bool *is_new);
 /* A copy in memory of what a result needs, in the present format. */
 mfss_status mf_store_snapshot(const char *path, mf_store **store);
-/* For reading single records that never change. */
-mfss_status mf_store_open_to_read(const char *path, mf_store **store);
+/* The same of one record, if it is there. */
+mfss_status mf_store_snapshot_record(const char *path, const char *kind, size_t number,
+                                     mf_store **store);
 /* From the root. */
 const char *mf_store_path(const mf_store *store);
 void mf_store_close(mf_store *store);

@@ -222,7 +222,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const part *parts = originals[file].parts;
     mf_writer bytes = {0};
     mf_put(&bytes, data + 2, size - 2, 1);
-    remove("input-journal");
+    remove("input-undo");
     if (number == WHOLE) {
         write_contents(PATH, bytes.data, bytes.size);
     } else if (is_study(file)) {

@@ -1,13 +1,10 @@
 /* Every refusal of a study file names its cause, and leaves the file as it was. */
 #include "support/check.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <libgen.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -186,11 +183,15 @@ static void a_file_in_use_is_refused(void **state) {
     close(ready[1]);
     assert_int_equal(read(ready[0], &(char){0}, 1), 1);
     close(ready[0]);
+    mf_writer held = read_contents(path);
     mfss_status status = try_opening(usual());
     kill(holder, SIGKILL);
     waitpid(holder, NULL, 0);
     assert_refused(status, MFSS_ERROR_BUSY, "in use");
-    assert_file_holds(&sound);
+    assert_file_holds(&held);
+    mf_writer_free(&held);
+    assert_untouched(toy_estimator(&(toy){.gain = 1}, MFSS_METHOD_GUIDED, path),
+                     MFSS_ERROR_MISMATCH, "the load has changed");
 
     mfss_estimator *first = usual();
     assert_ok(mfss_estimator_ask_phase_one(first, NULL, NULL, NULL));
@@ -273,38 +274,12 @@ static void a_repeated_tell_stores_what_a_full_disk_could_not(void **state) {
 
 #define ON_A_SOUND_FILE(test) cmocka_unit_test_setup(test, restore_sound_file)
 
-static bool has_no_locks;
-
-/* It takes the C library's place for this program, and answers as NFS does with no lock daemon. */
-int fcntl(int file, int command,
-          ...) { // NOLINT(readability-inconsistent-declaration-parameter-name)
-    va_list rest;
-    va_start(rest, command);
-    void *argument = va_arg(rest, void *);
-    va_end(rest);
-    if (has_no_locks && command == F_OFD_SETLK) {
-        errno = ENOLCK;
-        return -1;
-    }
-    return (int)syscall(SYS_fcntl, file, command, argument);
-}
-
-static void a_file_system_without_locks_is_named(void **state) {
-    (void)state;
-    has_no_locks = true;
-    mfss_status status = try_opening(usual());
-    has_no_locks = false;
-    assert_refused(status, MFSS_ERROR_IO, "must support locks");
-    assert_file_holds(&sound);
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         ON_A_SOUND_FILE(another_study_is_refused),
         ON_A_SOUND_FILE(altered_tables_are_refused),
         ON_A_SOUND_FILE(truncated_and_foreign_files_are_refused),
         ON_A_SOUND_FILE(a_flipped_bit_never_changes_the_answer),
-        ON_A_SOUND_FILE(a_file_system_without_locks_is_named),
         ON_A_SOUND_FILE(a_file_in_use_is_refused),
         ON_A_SOUND_FILE(a_read_only_file_or_folder_is_read_but_never_run_on),
         ON_A_SOUND_FILE(a_full_disk_loses_no_stored_run),

@@ -4,10 +4,9 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-#include <sqlite3.h>
 
 #include "core/random.h"
 #include "study/toy.h"
@@ -22,7 +21,6 @@ typedef struct clockwork {
 } clockwork;
 
 static clockwork *watch;
-static ssize_t (*real_write)(int file, const void *data, size_t size, off_t offset);
 
 static int tick(phase now) {
     if (++watch->ticks[now] == watch->fatal_tick && now == watch->fatal_phase) {
@@ -48,23 +46,21 @@ static int on_progress(void *user, mfss_event event, size_t done, size_t total, 
                                         : 0;
 }
 
-/* In two halves, so that a kill leaves a torn page. */
-static ssize_t watched_write(int file, const void *data, size_t size, off_t offset) {
-    if (real_write(file, data, size / 2, offset) < 0) {
+/* It takes the C library's place for this program. It writes in two halves, so that a kill leaves a
+   torn page. */
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name)
+ssize_t pwrite(int file, const void *data, size_t size, off_t offset) {
+    if (syscall(SYS_pwrite64, file, data, size / 2, offset) < 0) {
         return -1;
     }
     tick(DISK_WRITE);
-    return real_write(file, data, size, offset);
+    return syscall(SYS_pwrite64, file, data, size, offset);
 }
 
 static int start_watching(void **state) {
     (void)state;
     watch = mmap(NULL, sizeof *watch, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    sqlite3_vfs *files = sqlite3_vfs_find(NULL);
-    const char *name = files->xGetSystemCall(files, "pwrite64") ? "pwrite64" : "pwrite";
-    real_write = (ssize_t(*)(int, const void *, size_t, off_t))files->xGetSystemCall(files, name);
-    return watch == MAP_FAILED || !real_write ||
-           files->xSetSystemCall(files, name, (sqlite3_syscall_ptr)watched_write);
+    return watch == MAP_FAILED;
 }
 
 static toy_answer run_watched(mfss_method method, const char *path, size_t workers) {
@@ -141,7 +137,7 @@ static void a_killed_published_study_resumes(void **state) {
 static void a_kill_while_the_file_is_made_leaves_a_new_study(void **state) {
     (void)state;
     toy_answer expected = toy_plain_answer(MFSS_METHOD_GSS);
-    for (size_t write = 1; write < 12; write += 3) {
+    for (size_t write = 1; write < 14; write++) {
         const char *path = scratch_path("young");
         run_until_killed(MFSS_METHOD_GSS, path, 1, DISK_WRITE, write);
         assert_true(toy_same_bits(run_watched(MFSS_METHOD_GSS, path, 1), expected));
