@@ -2,6 +2,7 @@
 
 import math
 import os
+import time
 
 import mfss
 import numpy as np
@@ -66,6 +67,18 @@ def fails_at_first(sample):
 
 def kills_its_worker(sample):
     return os._exit(9) if sample.inputs[0] > 3.2 else unit_normal(sample)
+
+
+def kills_its_neighbours(sample):
+    time.sleep(0.02)
+    return os._exit(9) if sample.index == 9 else unit_normal(sample)
+
+
+def notes_its_process(folder, sample):
+    if sample.index == 0:
+        os._exit(9)
+    (folder / f"{os.getpid()}.{sample.index}").touch()
+    return unit_normal(sample)
 
 
 def divides_by_zero(sample):

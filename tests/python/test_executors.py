@@ -1,4 +1,6 @@
+import collections
 import contextlib
+import functools
 import multiprocessing
 import os
 import signal
@@ -14,6 +16,7 @@ from concurrent.futures import (
 )
 from concurrent.futures.process import BrokenProcessPool
 
+import dask
 import mfss
 import pytest
 from distributed import Client, KilledWorker, LocalCluster
@@ -23,7 +26,9 @@ from small_problems import (
     answer,
     divides_by_zero,
     fails_at_first,
+    kills_its_neighbours,
     kills_its_worker,
+    notes_its_process,
     plain_answer,
     static_problem,
 )
@@ -44,16 +49,22 @@ def test_process_pool(start):
         check_executor(pool)
 
 
-def test_dask_cluster():
+@contextlib.contextmanager
+def dask_client(workers, threads):
     loopback = {"host": "127.0.0.1", "dashboard_address": None}
     # Without a dashboard the scheduler still serves HTTP, by default on every interface.
     scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(
-            n_workers=2, threads_per_worker=1, scheduler_kwargs=scheduler, **loopback
+            n_workers=workers, threads_per_worker=threads, scheduler_kwargs=scheduler, **loopback
         ) as cluster,
         Client(cluster) as client,
     ):
+        yield client
+
+
+def test_dask_cluster():
+    with dask_client(2, 1) as client:
         check_executor(client.get_executor())
         with pytest.raises(TypeError, match="get_executor"):
             mfss.Estimator(static_problem(), **QUICK).run(client)
@@ -122,11 +133,32 @@ def test_a_sample_that_kills_its_worker_is_found_and_fails():
         assert run.reason == ("the worker process died" if run.failed else "")
 
 
+def test_a_crash_on_a_dask_worker_fails_none_of_its_other_runs():
+    estimator = mfss.Estimator(
+        static_problem(kills_its_neighbours), method="monte_carlo", budget=20
+    )
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        dask_client(1, 4) as client,
+    ):
+        runs = estimator.run(client.get_executor()).runs
+    assert len(runs) == 20
+    assert [run.sample for run in runs if run.failed] == [9]
+
+
+def test_new_pools_keep_the_limit_on_a_workers_tasks(tmp_path):
+    problem = static_problem(functools.partial(notes_its_process, tmp_path))
+    with ProcessPoolExecutor(1, max_tasks_per_child=2) as pool:
+        runs = mfss.Estimator(problem, method="monte_carlo", budget=6).run(pool).runs
+    assert [run.sample for run in runs if run.failed] == [0]
+    assert max(collections.Counter(path.stem for path in tmp_path.iterdir()).values()) == 2
+
+
 def test_a_task_that_dask_gives_up_on_is_a_failed_run():
     class GivingUp(ThreadPoolExecutor):
-        def submit(self, work, solver, sample):
+        def submit(self, work, solver, sample, *rest):
             if sample.inputs[0] <= 3.2:
-                return super().submit(work, solver, sample)
+                return super().submit(work, solver, sample, *rest)
             future = Future()
             future.set_exception(KilledWorker("solve", None, 3))
             return future

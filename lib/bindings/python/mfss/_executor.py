@@ -4,6 +4,8 @@ import collections
 import contextlib
 import queue
 import time
+import uuid
+from collections.abc import Callable
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from typing import TYPE_CHECKING, NamedTuple
@@ -42,6 +44,16 @@ def solve(solver: Model, sample: Sample) -> Outcome:
     return Outcome(time.perf_counter() - start, None, response)
 
 
+def solve_anew(solver: Model, sample: Sample, _unique: str) -> Outcome:
+    """Dask would answer the same call with the error that it remembers."""
+    return solve(solver, sample)
+
+
+def is_given_up(future: Future[Outcome]) -> bool:
+    """Dask raises KilledWorker once several workers have died while they held a task."""
+    return type(future.exception()).__name__ == "KilledWorker"
+
+
 def default_in_flight(executor: Executor) -> int:
     """Twice the workers, so that none waits; only the standard pools tell how many they have."""
     return 2 * int(getattr(executor, "_max_workers", 32))
@@ -75,24 +87,40 @@ class Dispatcher:
                 self._executor.shutdown(wait=False)
 
     def _run_wave(self, indices: list[int]) -> None:
-        waiting = collections.deque(indices)
+        """Dask gives up on every task of a worker that keeps dying, so each is then run alone."""
+        waiting, suspects = collections.deque(indices), []
         while waiting or self._flight:
             while waiting and len(self._flight) < self._most:
-                sample = self._estimator.sample(waiting.popleft())
-                future = self._executor.submit(solve, self._solver, sample)
-                self._flight[future] = sample.index
-                future.add_done_callback(self._ended.put)
-            if (future := self._ended.get()) in self._flight:
-                self._tell(self._flight[future], self._outcome(future))
-                del self._flight[future]
+                self._submit(solve, waiting.popleft())
+            future = self._next_ended()
+            if is_given_up(future):
+                suspects.append(self._flight.pop(future))
+            else:
+                self._finish(future)
+        for index in suspects:
+            self._submit(solve_anew, index, uuid.uuid4().hex)
+            self._finish(self._next_ended())
 
-    def _outcome(self, future: Future[Outcome]) -> Outcome:
+    def _submit(self, work: Callable[..., Outcome], index: int, *more: str) -> None:
+        future = self._executor.submit(work, self._solver, self._estimator.sample(index), *more)
+        self._flight[future] = index
+        future.add_done_callback(self._ended.put)
+
+    def _next_ended(self) -> Future[Outcome]:
+        future = self._ended.get()
+        while future not in self._flight:
+            future = self._ended.get()
         if future.cancelled():
             raise StateError("the executor cancelled a run; was it shut down?")
-        error = future.exception()
-        alone = isinstance(self._executor, Isolation) and isinstance(error, BrokenProcessPool)
-        # Dask raises KilledWorker once a task has killed several workers.
-        return WORKER_DIED if alone or type(error).__name__ == "KilledWorker" else future.result()
+        return future
+
+    def _finish(self, future: Future[Outcome]) -> None:
+        broke_own_pool = isinstance(self._executor, Isolation) and isinstance(
+            future.exception(), BrokenProcessPool
+        )
+        died = broke_own_pool or is_given_up(future)
+        self._tell(self._flight[future], WORKER_DIED if died else future.result())
+        del self._flight[future]
 
     def _tell(self, index: int, outcome: Outcome) -> None:
         if outcome.failure is not None:
