@@ -1,6 +1,7 @@
 /* external SOLVER SECONDS FOLDER
    Drives a solver program through files in FOLDER, four at a time, and kills one that takes more
    than SECONDS. */
+#include <math.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
@@ -36,16 +37,21 @@ static bool start(char *const command[], pid_t *child) {
 
 enum { TIMED_OUT = -1, NOT_STARTED = 126, KILLED = 128 };
 
-/* As a shell would give it, or TIMED_OUT. */
+/* As a shell would give it, or TIMED_OUT. A long gap between two looks means that the job was
+   suspended, so no more than a moment of it counts. */
 static int exit_code(pid_t child, double time_limit) {
+    const double longest_gap = 0.25;
     int ending = SIGKILL;
-    bool is_late = false;
-    for (double deadline = now() + time_limit; waitpid(child, &ending, WNOHANG) == 0;) {
-        if ((is_late = now() > deadline)) {
+    double spent = 0;
+    while (waitpid(child, &ending, WNOHANG) == 0) {
+        if (spent > time_limit) {
             kill(-child, SIGKILL);
         }
+        double before = now();
         usleep(5000);
+        spent += fmin(now() - before, longest_gap);
     }
+    bool is_late = spent > time_limit;
     return WIFEXITED(ending) ? WEXITSTATUS(ending)
            : is_late         ? TIMED_OUT
                              : KILLED + WTERMSIG(ending);
