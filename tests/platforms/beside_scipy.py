@@ -1,7 +1,12 @@
-"""A study with the surrogate, whose solver uses NumPy's and SciPy's own OpenBLAS."""
+"""A study with the surrogate, whose solver uses NumPy's and SciPy's own OpenBLAS. Python's
+own SQLite queries its file meanwhile."""
 
+import contextlib
+import sqlite3
 import subprocess
 import sys
+import threading
+from importlib import metadata
 
 import mfss
 import numpy as np
@@ -23,11 +28,32 @@ problem.set_high_fidelity(
     dt=0.1,
 )
 problem.add_final_limit("last", channel=0, threshold=3 * DEVIATION)
+answers, ended = [], threading.Event()
+
+
+def watch():
+    while not ended.wait(0.0005):
+        with (
+            contextlib.closing(sqlite3.connect("/tmp/study.mfss")) as client,
+            contextlib.suppress(sqlite3.OperationalError),  # there are no tables at first
+        ):
+            answers.append(client.execute("SELECT count(*) FROM runs WHERE state = 1").fetchone())
+
+
+watcher = threading.Thread(target=watch, daemon=True)
+watcher.start()
 with mfss.Estimator(problem, budget=100, study_file="/tmp/study.mfss") as estimator:
     low, high = estimator.run()[0].interval(0.999)
+assert watcher.is_alive()
+ended.set()
+watcher.join()
+assert answers == sorted(answers) and len(set(answers)) > 1
 assert low < 2 * stats.norm.sf(3) < high < 2 * low
 
 assert "100 done" in subprocess.check_output(
     [sys.executable, "bin/mfss", "status", "/tmp/study.mfss"], text=True
 )
+described = metadata.metadata("mfss")
+assert {"MIT", "GPL-2.0-or-later", "BSD-3-Clause"} < set(described["License-Expression"].split())
+assert "GPL-2" in described.get_all("License-File")
 print("The wheel works.")
