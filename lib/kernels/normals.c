@@ -4,6 +4,7 @@
 #include <stdint.h>
 
 #include "core/normal.h"
+#include "kernels/vector.h"
 
 enum { WORD = 64, BLOCK = 8 * WORD };
 
@@ -49,4 +50,59 @@ static void quantiles(double *values, size_t count) {
     }
 }
 
-const mf_normal_kernels MF_KERNEL(mf_normal_kernel) = {quantiles};
+/* Twice the tail beyond x is the eighth power of a ratio of polynomials, which spares an
+   exponential. They are a minimax fit of the absolute error up to the reach, good to 2e-17. */
+static const double TAIL_REACH = 8.5;
+static const double TAIL_NUMERATOR[] = {
+    1.6647429820376143e-07, -5.669029746971161e-06, 6.058315707651814e-05,
+    -0.0001243881832123691, -0.0003772143823977035, -0.012028612312006571,
+    0.04795668992278819,    0.22091251054010494,    1};
+static const double TAIL_DENOMINATOR[] = {3.6182995658745245e-09,
+                                          -2.2623443288100604e-08,
+                                          7.320578355616377e-07,
+                                          -9.55632409635905e-07,
+                                          6.0252058810567586e-05,
+                                          0.00012780773868277087,
+                                          0.003335135416611447,
+                                          0.011318584247647704,
+                                          0.1147518528484292,
+                                          0.3206480806404625,
+                                          1};
+
+/* The highest power comes first. */
+MF_INLINE mf_doubles polynomial(const double *terms, size_t count, mf_doubles x) {
+    mf_doubles sum = terms[0] - (mf_doubles){0};
+#pragma GCC unroll 16
+    for (size_t i = 1; i < count; i++) {
+        sum = sum * x + terms[i];
+    }
+    return sum;
+}
+#define POLYNOMIAL(terms, x) polynomial(terms, sizeof(terms) / sizeof *(terms), x)
+
+MF_INLINE mf_doubles choose(mf_longs mask, mf_doubles yes, mf_doubles no) {
+    return (mf_doubles)((mask & (mf_longs)yes) | (~mask & (mf_longs)no));
+}
+
+MF_INLINE mf_doubles chance_below(mf_doubles normal) {
+    mf_doubles size = (mf_doubles)((mf_longs)normal & INT64_MAX);
+    size = choose(size < TAIL_REACH, size, TAIL_REACH - (mf_doubles){0});
+    mf_doubles root = POLYNOMIAL(TAIL_NUMERATOR, size) / POLYNOMIAL(TAIL_DENOMINATOR, size);
+    root *= root;
+    root *= root;
+    mf_doubles tail = 0.5 * root * root;
+    return choose(normal < 0, tail, 1 - tail);
+}
+
+static void to_uniforms(double *values, size_t count, double low, double width) {
+    size_t whole = count - count % MF_DOUBLE_LANES;
+    for (size_t i = 0; i < whole; i += MF_DOUBLE_LANES) {
+        mf_store_doubles(values + i, low + width * chance_below(mf_load_doubles(values + i)));
+    }
+    mf_doubles rest = {0};
+    memcpy(&rest, values + whole, (count - whole) * sizeof *values);
+    rest = low + width * chance_below(rest);
+    memcpy(values + whole, &rest, (count - whole) * sizeof *values);
+}
+
+const mf_normal_kernels MF_KERNEL(mf_normal_kernel) = {quantiles, to_uniforms};

@@ -18,6 +18,7 @@
 typedef float mf_floats __attribute__((vector_size(4 * MF_LANES)));
 typedef int32_t mf_ints __attribute__((vector_size(4 * MF_LANES)));
 typedef double mf_doubles __attribute__((vector_size(4 * MF_LANES)));
+typedef int64_t mf_longs __attribute__((vector_size(4 * MF_LANES)));
 
 /* Picks lanes of two vectors into one of their type. GCC 11 has only its own form of this. */
 #if __has_builtin(__builtin_shufflevector)

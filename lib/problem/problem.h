@@ -101,6 +101,9 @@ struct mfss_problem {
     mf_added_model added[MF_MAX_ADDED_MODELS];
     size_t added_count;
     bool variable_is_batch, variable_uses_load, reentrant;
+    /* Uniform inputs come from normals by a kernel that is quicker, but differs in the last bits.
+       Plain draws are the same either way. */
+    bool has_quick_uniforms;
 };
 
 mfss_status mf_problem_copy(const mfss_problem *source, mfss_problem **copy);

@@ -82,8 +82,12 @@ static bool is_gaussian(const mf_input_group *group) {
     return group->distribution == MF_NORMAL || group->distribution == MF_LOGNORMAL;
 }
 
-static void transform_group(const mf_input_group *group, double *values, bool is_normal) {
+/* What the values are before they become inputs. */
+typedef enum origin { UNIFORMS, NORMALS, NORMALS_QUICKLY } origin;
+
+static void transform_group(const mf_input_group *group, double *values, origin from) {
     const double *given = group->given;
+    bool is_normal = from != UNIFORMS;
     if (is_gaussian(group) && !is_normal) {
         uniforms_to_normals(values, group->count);
     }
@@ -96,6 +100,9 @@ static void transform_group(const mf_input_group *group, double *values, bool is
         }
     } else if (group->distribution == MF_UNIFORM && !is_normal) {
         shift_and_scale(values, group->count, given[0], given[1] - given[0]);
+    } else if (group->distribution == MF_UNIFORM && from == NORMALS_QUICKLY) {
+        MF_ACTIVE_KERNELS(mf_normal_kernel)
+            ->to_uniforms(values, group->count, given[0], given[1] - given[0]);
     } else {
         for (size_t i = 0; i < group->count; i++) {
             values[i] = quantile_at(group, tails_of(values[i], is_normal));
@@ -131,12 +138,12 @@ static mfss_status call_quantile(const mf_input_group *group, double *values, si
 }
 
 static mfss_status transform(const mfss_problem *problem, double *values, size_t rows,
-                             bool is_normal) {
+                             origin from) {
     size_t stride = problem->input_count;
     for (size_t g = 0; g < problem->group_count; g++) {
         const mf_input_group *group = &problem->groups[g];
         for (size_t row = 0; row < rows; row++) {
-            transform_group(group, values + row * stride + group->first, is_normal);
+            transform_group(group, values + row * stride + group->first, from);
         }
         if (group->distribution == MF_QUANTILE) {
             MF_TRY(call_quantile(group, values + group->first, rows, stride));
@@ -166,13 +173,14 @@ void mf_correlate_normals(const mfss_problem *problem, double *values, size_t ro
 
 mfss_status mf_inputs_from_normals(const mfss_problem *problem, double *values, size_t rows) {
     mf_correlate_normals(problem, values, rows);
-    return transform(problem, values, rows, true);
+    return transform(problem, values, rows,
+                     problem->has_quick_uniforms ? NORMALS_QUICKLY : NORMALS);
 }
 
 mfss_status mf_values_from_normals(const mf_input_group *group, double *values, size_t count) {
     mf_input_group many = *group;
     many.count = count;
-    transform_group(&many, values, true);
+    transform_group(&many, values, NORMALS);
     return group->distribution == MF_QUANTILE ? call_quantile(&many, values, 1, count) : MFSS_OK;
 }
 
@@ -183,10 +191,11 @@ static mfss_status inputs_from_uniforms(const mfss_problem *problem, double *val
         all_gaussian &= is_gaussian(&problem->groups[g]);
     }
     if (problem->copula_count == 0 && !all_gaussian) {
-        return transform(problem, values, rows, false);
+        return transform(problem, values, rows, UNIFORMS);
     }
     uniforms_to_normals(values, rows * problem->input_count);
-    return mf_inputs_from_normals(problem, values, rows);
+    mf_correlate_normals(problem, values, rows);
+    return transform(problem, values, rows, NORMALS);
 }
 
 mfss_status mfss_problem_draw_inputs(const mfss_problem *problem, uint64_t seed, size_t first,

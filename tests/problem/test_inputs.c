@@ -1,6 +1,7 @@
 /* Each distribution against its own distribution function. */
 #include <math.h>
 
+#include "core/cpu.h"
 #include "core/normal.h"
 #include "core/random.h"
 #include "problem/problem.h"
@@ -76,6 +77,40 @@ static void far_tails_keep_their_precision(void **state) {
     mfss_problem_destroy(problem);
 }
 
+static void quick_uniforms_agree_with_exact_ones_on_every_kernel(void **state) {
+    (void)state;
+    enum { COUNT = 20003 };
+    static double values[COUNT + 1];
+    mfss_problem *problem;
+    assert_ok(mfss_problem_create(&problem));
+    assert_ok(mfss_problem_add_uniform_inputs(problem, COUNT, 0, 4));
+    problem->has_quick_uniforms = true;
+    for (mf_isa isa = 0; isa < MF_ISA_COUNT && mf_isa_force(isa); isa++) {
+        for (int i = 0; i <= COUNT; i++) {
+            values[i] = 1e-3 * i - 10;
+        }
+        assert_ok(mf_inputs_from_normals(problem, values, 1));
+        for (int i = 0; i < COUNT; i++) {
+            assert_near(values[i] / 4, mf_normal_cdf(1e-3 * i - 10), 2e-15);
+            assert_true(values[i] > 0 && values[i] <= 4);
+        }
+        assert_near(values[COUNT], 1e-3 * COUNT - 10, 0);
+    }
+    mfss_problem_destroy(problem);
+}
+
+static void quick_uniforms_leave_plain_draws_alone(void **state) {
+    (void)state;
+    mfss_problem *problem = one_of_each();
+    assert_ok(mfss_problem_correlate_inputs(problem, 0, 2, (double[]){1, 0.5, 0.5, 1}));
+    double exact[50 * INPUTS], quick[50 * INPUTS];
+    assert_ok(mfss_problem_draw_inputs(problem, 3, 0, 50, exact, 50 * (size_t)INPUTS));
+    problem->has_quick_uniforms = true;
+    assert_ok(mfss_problem_draw_inputs(problem, 3, 0, 50, quick, 50 * (size_t)INPUTS));
+    assert_memory_equal(exact, quick, sizeof exact);
+    mfss_problem_destroy(problem);
+}
+
 static void a_copula_correlates_the_underlying_normals(void **state) {
     (void)state;
     mfss_problem *problem = one_of_each();
@@ -133,6 +168,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(inputs_are_the_quantiles_of_their_uniform_numbers),
         cmocka_unit_test(far_tails_keep_their_precision),
+        cmocka_unit_test(quick_uniforms_agree_with_exact_ones_on_every_kernel),
+        cmocka_unit_test(quick_uniforms_leave_plain_draws_alone),
         cmocka_unit_test(a_copula_correlates_the_underlying_normals),
         cmocka_unit_test(bad_inputs_are_refused_and_change_nothing)};
     return cmocka_run_group_tests(tests, NULL, NULL);
