@@ -31,15 +31,23 @@ MFSS_API mfss_status mfss_record_channel(const mfss_record *record, size_t chann
                                          const char **name, const char **unit);
 MFSS_API mfss_status mfss_record_values(const mfss_record *record, double *values, size_t length);
 
-/* Of a channel as a ground acceleration: (2 pi / period)^2 times a linear oscillator's peak. */
+/* Of a channel as a ground acceleration: (2 pi / period)^2 times a linear oscillator's peak, which
+   may come after the record's end. A period of 0 gives the channel's own peak. */
 MFSS_API mfss_status mfss_record_spectral_acceleration(const mfss_record *record, size_t channel,
                                                        double period, double damping,
                                                        double *acceleration);
 
 /* The record times `factor` at other steps, [steps][channels]: straight between its own, and 0
-   after its end. Nothing is filtered, so a longer dt must still resolve it. */
+   after its end. A longer dt shows nothing faster than 0.5 / dt, so a channel that has such motion
+   is filtered first; frequencies up to 0.4 / dt pass unchanged. Too few steps cut the record short.
+ */
 MFSS_API mfss_status mfss_record_resample(const mfss_record *record, size_t steps, double dt,
                                           double factor, double *values, size_t length);
+
+/* What resampling to these steps cuts off the record's end, as a share of a channel's sum of
+   squares; for a ground acceleration, of its Arias intensity. It is the largest of any channel. */
+MFSS_API mfss_status mfss_record_share_cut(const mfss_record *record, size_t steps, double dt,
+                                           double *share);
 
 /* Makes the load one of `count` histories, [count][steps][channels], each as likely. It appends one
    input, named "record": the history's number, from 0. Scale it with mfss_problem_scale_load. The

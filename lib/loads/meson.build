@@ -14,6 +14,8 @@ sources += files(
   'ground_motion.c',
   'interpolation.c',
   'record.c',
+  'record_resample.c',
+  'record_spectrum.c',
   'record_suite.c',
   'spectra.c',
   'translation.c',

@@ -3,12 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include <mfss/modal.h>
-
 #include "loads/fingerprint.h"
-
-/* A peak that is sought this often in a period is at most 0.1% low. */
-enum { LOOKS_A_PERIOD = 70, MOST_SUBSTEPS = 64 };
 
 mfss_status mfss_record_create(size_t channels, size_t steps, double dt, const double *values,
                                mfss_record **record) {
@@ -74,55 +69,10 @@ mfss_status mfss_record_values(const mfss_record *record, double *values, size_t
     return MFSS_OK;
 }
 
-mfss_status mfss_record_spectral_acceleration(const mfss_record *record, size_t channel,
-                                              double period, double damping, double *acceleration) {
-    MF_REQUIRE(record);
-    MF_REQUIRE(acceleration);
-    mf_shape shape = record->shape;
-    MF_TRY(mf_check_index("channel", channel, shape.channels));
-    MF_TRY(mf_check_positive("period", period));
-    size_t substeps = (size_t)fmin(ceil(LOOKS_A_PERIOD * shape.dt / period), MOST_SUBSTEPS);
-    size_t rows = (shape.steps - 1) * substeps + 1;
-    double *response = mf_alloc(rows + shape.channels, sizeof *response);
-    if (!response) {
-        return MFSS_ERROR_MEMORY;
+double mf_record_peak(const mfss_record *record, size_t channel) {
+    double peak = 0;
+    for (size_t step = 0; step < record->shape.steps; step++) {
+        peak = fmax(peak, fabs(mf_record_value(record, step, channel)));
     }
-    double *participation = response + rows, frequency = 1 / period,
-           stiffness = pow(2 * M_PI / period, 2);
-    participation[channel] = 1;
-    mfss_modal *oscillator;
-    mfss_status status = mfss_modal_create(1, shape.channels, 1, &frequency, &damping,
-                                           participation, &stiffness, &oscillator);
-    if (status == MFSS_OK) {
-        status = mfss_modal_respond(oscillator, shape.steps, shape.dt, record->values, substeps,
-                                    response, rows);
-    }
-    *acceleration = 0;
-    for (size_t n = 0; status == MFSS_OK && n < rows; n++) {
-        *acceleration = fmax(*acceleration, fabs(response[n]));
-    }
-    mfss_modal_destroy(oscillator);
-    mf_free(response);
-    return status;
-}
-
-mfss_status mfss_record_resample(const mfss_record *record, size_t steps, double dt, double factor,
-                                 double *values, size_t length) {
-    MF_REQUIRE(record);
-    MF_REQUIRE(values);
-    size_t channels = record->shape.channels, last = record->shape.steps - 1;
-    MF_TRY(mf_check_shape("history", (mf_shape){channels, steps, dt}));
-    MF_TRY(mf_check_moderate("factor", &factor, 1));
-    MF_TRY(mf_check_length("values", length, steps * channels));
-    for (size_t step = 0; step < steps; step++) {
-        double place = (double)step * (dt / record->shape.dt);
-        size_t before = (size_t)fmin(place, (double)last), after = mf_min(before + 1, last);
-        double weight = place < (double)last + 1e-6 ? factor : 0,
-               part = weight ? place - (double)before : 0;
-        for (size_t c = 0; c < channels; c++) {
-            *values++ = weight * ((1 - part) * record->values[before * channels + c] +
-                                  part * record->values[after * channels + c]);
-        }
-    }
-    return MFSS_OK;
+    return peak;
 }

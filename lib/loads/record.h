@@ -15,4 +15,11 @@ struct mfss_record {
 
 mfss_status mf_record_name(mfss_record *record, size_t channel, const char *name, const char *unit);
 
+static inline double mf_record_value(const mfss_record *record, size_t step, size_t channel) {
+    return record->values[step * record->shape.channels + channel];
+}
+
+/* The largest absolute value. */
+double mf_record_peak(const mfss_record *record, size_t channel);
+
 #endif

@@ -111,6 +111,7 @@ module mfss
     public :: mfss_record_values
     public :: mfss_record_spectral_acceleration
     public :: mfss_record_resample
+    public :: mfss_record_share_cut
     public :: mfss_problem_set_record_suite
     public :: mfss_spectrum_von_karman
     public :: mfss_spectrum_kaimal
@@ -1248,6 +1249,15 @@ module mfss
             real(c_double), value :: factor
             real(c_double), intent(inout), optional :: values(*)
             integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function mfss_record_share_cut(record, steps, dt, share) bind(C, &
+                name="mfss_record_share_cut") result(answer)
+            import
+            type(c_ptr), value :: record
+            integer(c_size_t), value :: steps
+            real(c_double), value :: dt
+            real(c_double), intent(out), optional :: share
             integer(c_int) :: answer
         end function
         function mfss_problem_set_record_suite(problem, count, channels, steps, dt, histories) &

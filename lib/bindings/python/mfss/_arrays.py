@@ -1,7 +1,7 @@
 """Turns what the caller gives into the arrays that C takes."""
 
 import numbers
-from collections.abc import Sized
+from collections.abc import Callable, Sized
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -104,3 +104,9 @@ def as_indices(name: str, value: ArrayLike) -> NDArray[np.uintp]:
     if array.ndim != 1 or (array.size and array.dtype.kind not in "iu") or (array < 0).any():
         raise ArgumentError(f"{name} must be a list of indices from 0, not {value!r}")
     return array.astype(np.uintp)
+
+
+def for_each(name: str, given: ArrayLike, function: Callable[[float], float]) -> float | Array:
+    """A function of one number, or of each of an array of them."""
+    values = np.array([function(one) for one in as_array(name, given, np.shape(given)).flat])
+    return values.reshape(np.shape(given)) if np.ndim(given) else float(values[0])

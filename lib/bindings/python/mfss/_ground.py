@@ -1,12 +1,16 @@
 """Ground motions: recorded, and simulated."""
 
-from collections.abc import Mapping
-from typing import Any, TypedDict, Unpack
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict, Unpack, overload
 
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, as_array, as_columns
+from ._arrays import Array, as_array, as_columns, for_each
 from ._native import Handle, PathLike, as_count, as_input, call
+
+_CUT_WORTH_A_WARNING = 1e-3
 
 
 class Record(Handle):
@@ -42,16 +46,49 @@ class Record(Handle):
         """Each channel's unit, as far as the file gave it, or ""."""
         return [self._call("channel", channel)[1] for channel in range(self._call("shape")[0])]
 
+    @overload
     def spectral_acceleration(
         self, period: float, damping: float = 0.05, *, channel: int = 0
-    ) -> float:
-        """(2 pi / period)^2 times a linear oscillator's peak, in the record's unit."""
-        return float(self._call("spectral_acceleration", channel, period, damping))
+    ) -> float: ...
 
-    def resample(self, *, steps: int, dt: float, factor: float = 1.0) -> Array:
-        """The record times `factor`: straight between its own steps, and 0 after its end."""
-        shape = as_count("steps", steps), self._call("shape")[0]
-        return self._fill("resample", steps, dt, factor, shape=shape)
+    @overload
+    def spectral_acceleration(
+        self, period: Sequence[float] | Array, damping: float = 0.05, *, channel: int = 0
+    ) -> Array: ...
+
+    def spectral_acceleration(
+        self, period: ArrayLike, damping: float = 0.05, *, channel: int = 0
+    ) -> float | Array:
+        """(2 pi / period)^2 times a linear oscillator's peak, in the record's unit.
+
+        A period of 0 gives the record's own peak, and several periods give a response spectrum.
+        """
+        return for_each(
+            "period", period, lambda one: self._call("spectral_acceleration", channel, one, damping)
+        )
+
+    def resample(self, *, steps: int | None = None, dt: float, factor: float = 1.0) -> Array:
+        """The record times `factor`: straight between its own steps, and 0 after its end.
+
+        Motion that is too fast for `dt` is filtered out first. By default the steps hold the whole
+        record. If fewer are given, it warns when `share_cut` exceeds 0.1%.
+        """
+        channels, own_steps, own_dt = self._call("shape")
+        if steps is None:
+            steps = 1 + math.floor((own_steps - 1) * own_dt / dt + 1e-9) if dt > 0 else own_steps
+        shape = as_count("steps", steps), channels
+        values = self._fill("resample", steps, dt, factor, shape=shape)
+        if (share := self.share_cut(steps=steps, dt=dt)) > _CUT_WORTH_A_WARNING:
+            warnings.warn(
+                f"{steps} steps of {dt:g} cut the record short: it lasts {own_steps * own_dt:g}, "
+                f"and {share:.1%} of its sum of squares is lost",
+                stacklevel=2,
+            )
+        return values
+
+    def share_cut(self, *, steps: int, dt: float) -> float:
+        """The share of a channel's sum of squares that comes after these steps; the largest."""
+        return float(self._call("share_cut", steps, dt))
 
 
 def read_record(path: PathLike, *, dt: float | None = None) -> Record:

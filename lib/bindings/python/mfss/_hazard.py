@@ -5,7 +5,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, as_array
+from ._arrays import Array, as_array, for_each
 from ._native import Handle, PathLike, call
 
 Axes = Literal["log_log", "semi_log"]
@@ -77,11 +77,11 @@ class Hazard(Handle):
 
     def rate(self, intensity: ArrayLike) -> float | Array:
         """The annual rate of exceeding an intensity, or each of several."""
-        return self._each("rate", intensity)
+        return for_each("intensity", intensity, lambda one: self._call("rate", one))
 
     def intensity(self, rate: ArrayLike) -> float | Array:
         """The intensity that is exceeded at an annual rate, or at each of several."""
-        return self._each("intensity", rate)
+        return for_each("rate", rate, lambda one: self._call("intensity", one))
 
     @property
     def table(self) -> tuple[Array, Array]:
@@ -89,11 +89,6 @@ class Hazard(Handle):
         intensities, rates = np.empty((2, self._call("count")))
         self._call("table", intensities, rates, rates.size)
         return intensities, rates
-
-    def _each(self, name: str, given: ArrayLike) -> float | Array:
-        array = as_array("the argument", given, np.shape(given))
-        values = np.array([self._call(name, value) for value in array.flat])
-        return values.reshape(np.shape(given)) if np.ndim(given) else float(values[0])
 
 
 def _create(
