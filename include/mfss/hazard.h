@@ -46,9 +46,11 @@ MFSS_API mfss_status mfss_hazard_create_extreme_value(double location, double sc
 
 /* From an OpenQuake or USGS CSV file, or a plain table of intensities and values.
 
-   `site` chooses among several curves: by name, as "longitude,latitude", or by its number from 0.
-   It may be NULL or "" for a file with one. `kind` must be given where the file does not say, as a
-   USGS file never does, and so must `years`, which is otherwise 0. */
+   `site` chooses among several curves: by name, as "longitude,latitude", or by its number from 0,
+   as "#2". A plain "2" is that number only if no site has it as a name. It may be NULL or "" for a
+   file with one curve. `kind` must be given where the file does not say, as a USGS file never does,
+   and so must `years`, which is otherwise 0. What the file leaves open is refused; see
+   docs/reading-files.md. */
 MFSS_API mfss_status mfss_hazard_read(const char *path, const char *site, mfss_hazard_values kind,
                                       double years, mfss_hazard_axes axes, mfss_hazard **hazard);
 

@@ -15,11 +15,22 @@ typedef struct mfss_record mfss_record;
 MFSS_API mfss_status mfss_record_create(size_t channels, size_t steps, double dt,
                                         const double *values, mfss_record **record);
 
-/* From a PEER AT2 file, or a plain table with a row for each step. A table's columns of text are
-   passed over, and its evenly rising column is the time: in seconds, unless its heading says ms,
-   min or h. `dt` is 0 unless the file has no time; if it has, the two must agree. Values stay in
-   the file's own unit. */
+/* How a file's values are laid out. */
+typedef enum mfss_record_layout {
+    MFSS_LAYOUT_AS_STATED = 0, /* the file is refused if it leaves that in doubt */
+    MFSS_LAYOUT_COLUMNS = 1,   /* a line for each step, and a column for each channel */
+    MFSS_LAYOUT_WRAPPED = 2    /* one channel, which runs on from each line to the next */
+} mfss_record_layout;
+
+/* From a PEER AT2, K-NET or ESM file, or a plain table with a row for each step. A table's columns
+   of text are passed over, and its evenly rising column is the time: in seconds, unless its heading
+   has another unit. `dt`, in seconds, is 0 unless the file gives no step; if it does, the two must
+   agree. Values stay in the file's own unit; K-NET's counts become gal, less their mean. What the
+   file leaves open is refused; see docs/reading-files.md. */
 MFSS_API mfss_status mfss_record_read(const char *path, double dt, mfss_record **record);
+/* The same, for a file that does not show its layout. */
+MFSS_API mfss_status mfss_record_read_as(const char *path, mfss_record_layout layout, double dt,
+                                         mfss_record **record);
 
 MFSS_API void mfss_record_destroy(mfss_record *record);
 

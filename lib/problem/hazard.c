@@ -107,6 +107,46 @@ static double tail_slope_of(const mfss_hazard *hazard) {
     return slope_before(hazard, last) < least ? steepest : 0;
 }
 
+static mfss_status take_points(const mf_hazard_table *table, size_t *faulty, mfss_hazard *hazard) {
+    size_t last = table->count - 1;
+    mf_hazard_point before = {-INFINITY, INFINITY};
+    for (size_t n = 0; n <= last; n++) {
+        size_t at = table->intensities[0] > table->intensities[last] ? last - n : n;
+        mf_hazard_point next = {table->intensities[at],
+                                rate_of(table->values[at], table->kind, table->years)};
+        if (check_point(next.intensity, table->values[at], table->kind, table->axes) != MFSS_OK ||
+            check_order(before, next) != MFSS_OK) {
+            *faulty = at;
+            return MFSS_ERROR_ARGUMENT;
+        }
+        hazard->points[hazard->count] = before = next;
+        hazard->count += isfinite(next.rate) != 0;
+    }
+    return trim(hazard);
+}
+
+mfss_status mf_hazard_from(const mf_hazard_table *table, size_t *faulty, mfss_hazard **hazard) {
+    MF_TRY(mf_check_count("the count of points", table->count, 2, MOST_POINTS));
+    MF_TRY(mf_check_count("kind", table->kind, MFSS_HAZARD_RATES, MFSS_HAZARD_RETURN_PERIODS));
+    MF_TRY(mf_check_count("axes", table->axes, MFSS_AXES_LOG_LOG, MFSS_AXES_SEMI_LOG));
+    if (table->kind == MFSS_HAZARD_PROBABILITIES) {
+        MF_TRY(mf_check_range("years", table->years, 1e-9, 1e9));
+    }
+    mfss_hazard *made = mf_alloc(1, sizeof *made + table->count * sizeof(mf_hazard_point));
+    if (!made) {
+        return MFSS_ERROR_MEMORY;
+    }
+    made->axes = table->axes;
+    mfss_status status = take_points(table, faulty, made);
+    if (status != MFSS_OK) {
+        mf_free(made);
+        return status;
+    }
+    made->tail_slope = tail_slope_of(made);
+    *hazard = made;
+    return MFSS_OK;
+}
+
 mfss_status mfss_hazard_create(size_t count, const double *intensities, const double *values,
                                mfss_hazard_values kind, double years, mfss_hazard_axes axes,
                                mfss_hazard **hazard) {
@@ -114,33 +154,9 @@ mfss_status mfss_hazard_create(size_t count, const double *intensities, const do
     *hazard = NULL;
     MF_REQUIRE(intensities);
     MF_REQUIRE(values);
-    MF_TRY(mf_check_count("the count of points", count, 2, MOST_POINTS));
-    MF_TRY(mf_check_count("kind", kind, MFSS_HAZARD_RATES, MFSS_HAZARD_RETURN_PERIODS));
-    MF_TRY(mf_check_count("axes", axes, MFSS_AXES_LOG_LOG, MFSS_AXES_SEMI_LOG));
-    MF_TRY(kind == MFSS_HAZARD_PROBABILITIES ? mf_check_range("years", years, 1e-9, 1e9) : MFSS_OK);
-    mfss_hazard *made = mf_alloc(1, sizeof *made + count * sizeof(mf_hazard_point));
-    if (!made) {
-        return MFSS_ERROR_MEMORY;
-    }
-    made->axes = axes;
-    mfss_status status = MFSS_OK;
-    mf_hazard_point before = {-INFINITY, INFINITY};
-    for (size_t n = 0; status == MFSS_OK && n < count; n++) {
-        size_t at = intensities[0] > intensities[count - 1] ? count - 1 - n : n;
-        mf_hazard_point next = {intensities[at], rate_of(values[at], kind, years)};
-        if ((status = check_point(intensities[at], values[at], kind, axes)) == MFSS_OK) {
-            status = check_order(before, next);
-        }
-        made->points[made->count] = before = next;
-        made->count += isfinite(next.rate) != 0;
-    }
-    if (status != MFSS_OK || (status = trim(made)) != MFSS_OK) {
-        mf_free(made);
-        return status;
-    }
-    made->tail_slope = tail_slope_of(made);
-    *hazard = made;
-    return MFSS_OK;
+    size_t faulty;
+    return mf_hazard_from(&(mf_hazard_table){count, intensities, values, kind, years, axes},
+                          &faulty, hazard);
 }
 
 mfss_status mfss_hazard_create_extreme_value(double location, double scale, double shape,

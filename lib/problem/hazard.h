@@ -23,6 +23,18 @@ struct mfss_hazard {
     mf_hazard_point points[];
 };
 
+/* The arguments of mfss_hazard_create. */
+typedef struct mf_hazard_table {
+    size_t count;
+    const double *intensities, *values;
+    mfss_hazard_values kind;
+    double years;
+    mfss_hazard_axes axes;
+} mf_hazard_table;
+
+/* If it refuses one point, it sets `faulty` to that point's place in the table. */
+mfss_status mf_hazard_from(const mf_hazard_table *table, size_t *faulty, mfss_hazard **hazard);
+
 static inline size_t mf_hazard_bytes(const mfss_hazard *hazard) {
     return sizeof *hazard + hazard->count * sizeof(mf_hazard_point);
 }

@@ -70,6 +70,21 @@ static uint32_t next_character(encoding own, const unsigned char *data, size_t s
     return (code >= 0xD800 && code < 0xE000) || code > 0x10FFFF ? 0xFFFD : code;
 }
 
+static uint32_t plain_form(uint32_t code) {
+    enum { FULL_WIDTH_SHIFT = 0xFEE0 };
+    if (code == '\r') {
+        return '\n';
+    }
+    if (code == 0x2212 || code == 0x2013) {
+        return '-';
+    }
+    if (code == 0xA0 || code == 0x202F || code == 0x2009 || code == 0x3000 || code == '\f' ||
+        code == 0x1A) {
+        return ' ';
+    }
+    return code > 0xFF00 && code < 0xFF5F ? code - FULL_WIDTH_SHIFT : code;
+}
+
 static mfss_status decode(const mf_writer *bytes, mf_writer *text) {
     encoding own = encoding_of(bytes->data, bytes->size);
     uint32_t before = 0;
@@ -79,13 +94,8 @@ static mfss_status decode(const mf_writer *bytes, mf_writer *text) {
             return mf_fail(MFSS_ERROR_FORMAT,
                            "it is not text; save a spreadsheet as CSV, and unpack an archive");
         }
-        bool is_space =
-            code == 0xA0 || code == 0x202F || code == 0x2009 || code == '\f' || code == 0x1A;
-        if (code != 0xFEFF && !(code == '\n' && before == '\r')) {
-            mf_put_character(text, code == '\r'     ? '\n'
-                                   : code == 0x2212 ? '-'
-                                   : is_space       ? ' '
-                                                    : code);
+        if (code != 0xFEFF && code != 0x200B && !(code == '\n' && before == '\r')) {
+            mf_put_character(text, plain_form(code));
         }
         before = code;
     }

@@ -6,11 +6,11 @@
 
 typedef struct mf_lines {
     size_t count;
-    char **each; /* line n + 1, without its ending; they may be changed */
+    char **each; /* line n + 1, without its ending */
 } mf_lines;
 
 /* Knows UTF-8, UTF-16 and UTF-32, with any line ending. Any other bytes are taken as Latin-1. The
-   typographic minus and spaces become plain ones. */
+   typographic minus, spaces and full-width characters become plain ones. */
 mfss_status mf_read_lines(const char *path, mf_arena *arena, mf_lines *lines);
 
 /* Puts the path before the message of a failure, unless that is the system's. */

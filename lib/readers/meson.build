@@ -1,1 +1,18 @@
-sources += files('at2.c', 'block.c', 'hazard_file.c', 'lines.c', 'record_file.c', 'table.c')
+sources += files(
+  'lines.c',
+  'words.c',
+  'numbers.c',
+  'table.c',
+  'extent.c',
+  'headings.c',
+  'block.c',
+  'record_header.c',
+  'series.c',
+  'time_column.c',
+  'record_file.c',
+  'curve_choice.c',
+  'hazard_heading.c',
+  'hazard_points.c',
+  'hazard_sites.c',
+  'hazard_file.c',
+)

@@ -5,196 +5,257 @@
 
 #include "core/text.h"
 
-enum { LONGEST_NUMBER = 400, LINES_LOOKED_AT = 200, LONGEST_TITLE = 12 };
-
-static const char BLANKS[] = " \t", DIGITS[] = "0123456789";
-
-static bool is_letter(char c) {
-    return (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
-}
-
-bool mf_mentions(const char *text, const char *words) {
-    for (size_t length; *words; words += length + (words[length] == '|')) {
-        length = strcspn(words, "|");
-        size_t letters = length - (words[length - 1] == '.');
-        for (const char *at = text; *at; at++) {
-            size_t same = 0;
-            while (same < letters &&
-                   (is_letter(at[same]) ? at[same] | 0x20 : at[same]) == words[same]) {
-                same++;
-            }
-            if (same == letters && (at == text || !is_letter(at[-1])) &&
-                (letters == length || !is_letter(at[letters]))) {
-                return true;
-            }
-        }
-    }
-    return false;
-}
-
-bool mf_counts_rows(const double *values, size_t rows) {
-    bool counts = values[0] == 0 || values[0] == 1;
-    for (size_t r = 1; counts && r < rows; r++) {
-        counts = values[r] == values[0] + (double)r;
-    }
-    return counts;
-}
-
-const char *mf_scan_number(const char *text, char decimal_mark, double *value) {
-    size_t at = *text == '-' || *text == '+', digits = strspn(text + at, DIGITS);
-    size_t mark = at += digits;
-    if (text[at] == decimal_mark) {
-        size_t decimals = strspn(text + at + 1, DIGITS);
-        at += 1 + decimals, digits += decimals;
-    }
-    size_t exponent = at;
-    if (text[at] && strchr("eEdD", text[at])) {
-        size_t sign = text[at + 1] == '-' || text[at + 1] == '+',
-               places = strspn(text + at + 1 + sign, DIGITS);
-        at += places ? 1 + sign + places : 0;
-    }
-    if (digits == 0 || at >= LONGEST_NUMBER) {
-        return NULL;
-    }
-    char plain[LONGEST_NUMBER];
-    for (size_t n = 0; n < at; n++) {
-        plain[n] = (char)(n == exponent ? 'e' : n == mark ? '.' : text[n]);
-    }
-    plain[at] = '\0';
-    return mf_scan(plain, "%lf", value) == 1 ? text + at : NULL;
-}
-
-static mf_cell cell_of(const char *text) {
-    mf_cell cell = {.text = text, .value = NAN};
-    const char *end = mf_scan_number(text, strchr(text, ',') ? ',' : '.', &cell.value);
-    cell.is_number = end ? !*end : strlen(text) < 10 && mf_mentions(text, "nan.|inf.|infinity.");
-    return cell;
-}
+enum { LINES_LOOKED_AT = 200, LONGEST_CELL_LOOKED_AT = 64 };
 
 static bool is_comment(const char *line) {
-    line += strspn(line, " \t\"");
+    line += strspn(line, MF_BLANKS "\"");
     return *line == '#' || *line == '%' || (line[0] == '/' && line[1] == '/');
 }
 
-static bool is_blank(const char *line) {
-    return !line[strspn(line, " \t,;|\"")];
-}
+/* ---- The delimiter. ---- */
 
 static bool holds_unquoted(const char *line, char mark) {
     bool quoted = false;
-    for (line += strspn(line, BLANKS); *line && (quoted || *line != mark); line++) {
+    for (line += strspn(line, MF_BLANKS); *line && (quoted || *line != mark); line++) {
         quoted ^= *line == '"';
     }
-    return *line && line[strspn(line, BLANKS)];
+    return *line && line[strspn(line, MF_BLANKS)];
 }
 
-/* As "0,01  1,5": numbers with decimal commas, and blanks between them. */
-static bool has_blanks_and_decimal_commas(const char *line) {
-    size_t count = 0;
-    for (double value; *(line += strspn(line, BLANKS)); count++) {
-        line = mf_scan_number(line, ',', &value);
-        if (!line || line[-1] == ',' || (*line && !strchr(BLANKS, *line))) {
-            return false;
+/* How many numbers blanks part it into, as the two of "0,01  1,5"; 0 if a comma is in none of them.
+   Among words, only those with a comma count. */
+static size_t numbers_between_blanks(const char *line) {
+    size_t numbers = 0, with_comma = 0, words = 0;
+    for (line += strspn(line, MF_BLANKS); *line; line += strspn(line, MF_BLANKS)) {
+        char word[LONGEST_CELL_LOOKED_AT];
+        size_t length = strcspn(line, MF_BLANKS);
+        mf_format(word, sizeof word, "%.*s", (int)length, line);
+        line += length;
+        bool is_number = mf_cell_of(word, 0, 0).is_number, has_comma = strchr(word, ',');
+        if (has_comma && !is_number) {
+            return 0;
+        }
+        numbers += is_number;
+        with_comma += has_comma;
+        words += !is_number;
+    }
+    return words ? with_comma : numbers;
+}
+
+/* Two columns would not be written "0,05", "-0,5" or "1,25e-3". */
+static bool shows_comma_in_number(const char *line) {
+    const char *after = strchr(line, ',') + 1;
+    size_t digits = strspn(after, MF_DIGITS);
+    return strstr(line, "-0,") ||
+           (digits > 1 && (*after == '0' || mf_past_word(after + digits, "e-|e+")));
+}
+
+static const char DELIMITERS[] = ";|\t,";
+
+typedef struct votes {
+    size_t lines, holding[sizeof DELIMITERS];
+    size_t commas_may_be_marks; /* the lines that allow it */
+    bool has_comma_in_number;
+} votes;
+
+static void vote(const char *line, votes *tally) {
+    size_t numbers = strchr(line, ',') ? numbers_between_blanks(line) : 0;
+    tally->lines++;
+    tally->commas_may_be_marks += numbers > 0 || !strchr(line, ',');
+    tally->has_comma_in_number |= numbers > 0 && shows_comma_in_number(line);
+    for (size_t d = 0; DELIMITERS[d]; d++) {
+        tally->holding[d] += holds_unquoted(line, DELIMITERS[d]) &&
+                             !(DELIMITERS[d] == ',' && numbers > 1) &&
+                             !(DELIMITERS[d] == '\t' && strstr(line, ",\t"));
+    }
+}
+
+/* The first that most lines hold. A comma comes last, as it may be a decimal mark. */
+static char elect(const votes *tally) {
+    bool are_marks = 2 * tally->commas_may_be_marks > tally->lines && tally->has_comma_in_number;
+    for (size_t d = 0; DELIMITERS[d]; d++) {
+        if (2 * tally->holding[d] > tally->lines && !(DELIMITERS[d] == ',' && are_marks)) {
+            return DELIMITERS[d];
         }
     }
-    return count > 1;
+    return ' ';
 }
 
-/* The first that most of the last lines hold. A comma comes last, as it may be a decimal mark. */
-static char delimiter_of(mf_lines lines) {
-    static const char marks[] = ";|\t,";
-    size_t holding[sizeof marks] = {0}, looked = 0;
-    for (size_t n = lines.count; n-- > 0 && looked < LINES_LOOKED_AT;) {
+/* By the last lines. Those with no words decide, unless they are so few that the data have words.
+ */
+static char delimiter_of(mf_lines lines, size_t header_lines) {
+    votes all = {0}, wordless = {0};
+    for (size_t n = lines.count; n-- > header_lines && all.lines < LINES_LOOKED_AT;) {
         const char *line = lines.each[n];
-        if (!is_blank(line) && !is_comment(line) && line[strcspn(line, DIGITS)]) {
-            looked++;
-            for (size_t m = 0; marks[m]; m++) {
-                holding[m] += holds_unquoted(line, marks[m]) &&
-                              !(marks[m] == ',' && has_blanks_and_decimal_commas(line)) &&
-                              !(marks[m] == '\t' && strstr(line, ",\t"));
+        if (!is_comment(line) && strpbrk(line, MF_DIGITS)) {
+            vote(line, &all);
+            if (!line[strspn(line, MF_DIGITS MF_BLANKS "+-.,;|\"'eEdD")]) {
+                vote(line, &wordless);
             }
         }
     }
-    size_t m = 0;
-    while (marks[m] && 2 * holding[m] <= looked) {
-        m++;
-    }
-    return (char)(marks[m] ? marks[m] : ' ');
+    return elect(wordless.lines > 1 && 3 * wordless.lines >= all.lines ? &wordless : &all);
 }
 
-/* Ends the cell at `*line`, and moves on to the next, or to NULL. */
-static char *cut_cell(char **line, char delimiter) {
-    char *from = *line + strspn(*line, delimiter == '\t' ? " " : BLANKS), *cell = from, *to = from;
-    for (bool quoted = false;
-         *from && (quoted || (*from != delimiter && (delimiter != ' ' || *from != '\t'))); from++) {
+/* ---- The cells. ---- */
+
+/* Where the first number of "-.2E-02-.3E-02" ends, as Fortran writes them; or NULL. */
+static const char *end_of_touching_number(const char *text) {
+    double value;
+    const char *end = mf_scan_number(text, '.', &value);
+    if (!end || (*end != '-' && *end != '+') ||
+        strspn(text, "+-" MF_DIGITS) >= (size_t)(end - text)) {
+        return NULL;
+    }
+    const char *next = mf_scan_number(end, '.', &value);
+    return next && strspn(end, "+-" MF_DIGITS) < (size_t)(next - end) ? end : NULL;
+}
+
+/* Copies the cell at `*line` to `*spare`, and moves both on; `*line` to NULL after the last. */
+static const char *cut_cell(const char **line, char delimiter, char **spare) {
+    const char *from = *line + strspn(*line, delimiter == '\t' ? " " : MF_BLANKS);
+    const char *touch = delimiter == ' ' ? end_of_touching_number(from) : NULL;
+    char *cell = *spare, *to = cell;
+    for (bool quoted = false; *from && from != touch; from++) {
+        if (!quoted && (*from == delimiter || (delimiter == ' ' && *from == '\t'))) {
+            break;
+        }
         quoted ^= *from == '"';
         *to = *from;
         to += *from != '"';
     }
-    *line = *from ? from + 1 : NULL;
-    while (to > cell && strchr(BLANKS, to[-1])) {
+    *line = *from ? from + (from != touch) : NULL;
+    while (to > cell && strchr(MF_BLANKS, to[-1])) {
         to--;
     }
     *to = '\0';
-    return cell + strspn(cell, BLANKS);
+    *spare = to + 1;
+    return cell + strspn(cell, MF_BLANKS);
 }
 
-static mfss_status check_one_decimal_mark(const mf_table *table) {
-    const mf_cell *with[2] = {NULL, NULL};
-    size_t title = mf_min(table->count / 2, LONGEST_TITLE);
-    for (const mf_row *row = table->rows + title; row < table->rows + table->count; row++) {
-        for (const mf_cell *cell = row->cells; !row->is_comment && cell < row->cells + row->count;
-             cell++) {
-            with[0] = cell->is_number && strchr(cell->text, '.') ? cell : with[0];
-            with[1] = cell->is_number && strchr(cell->text, ',') ? cell : with[1];
+static size_t most_cells_in(const char *line, char delimiter) {
+    size_t most = 1;
+    for (const char *at = line; *at; at++) {
+        if (delimiter == ' ') {
+            most += strchr("+-", *at) || (strchr(MF_BLANKS, *at) && at[1] != ' ');
+        } else {
+            most += *at == delimiter;
         }
     }
-    return with[0] && with[1] ? mf_fail(MFSS_ERROR_FORMAT,
-                                        "it has both %.40s and %.40s; use one decimal mark, and no "
-                                        "separator of thousands",
-                                        with[0]->text, with[1]->text)
-                              : MFSS_OK;
+    return most;
 }
 
-mfss_status mf_table_of(mf_lines lines, mf_arena *arena, mf_table *table) {
-    char delimiter = delimiter_of(lines);
-    size_t most = 0;
-    for (size_t n = 0; n < lines.count; n++, most++) {
-        for (const char *at = lines.each[n]; *at; at++) {
-            most += *at == delimiter ? delimiter != ' ' || at[1] != ' ' : *at == '\t';
+static mf_row cut_row(const char *line, size_t number, char delimiter, mf_cell *cells,
+                      char **spare) {
+    mf_row row = {.line = number, .cells = cells, .is_comment = is_comment(line)};
+    row.text = line += row.is_comment ? strspn(line, MF_BLANKS "#%/") : 0;
+    while (line) {
+        cells[row.written] = mf_cell_of(cut_cell(&line, delimiter, spare), number, row.written);
+        if (*cells[row.written++].text) {
+            row.count = row.written;
         }
     }
-    *table = (mf_table){0, MF_TAKE(arena, mf_row, lines.count), delimiter};
-    mf_cell *cells = MF_TAKE(arena, mf_cell, most);
-    for (size_t n = 0; !arena->failed && n < lines.count; n++) {
-        char *line = lines.each[n];
-        mf_row row = {n + 1, 0, cells, is_comment(line)};
-        line += row.is_comment ? strspn(line, " \t#%/") : 0;
-        for (size_t count = 0; line;) {
-            cells[count] = cell_of(cut_cell(&line, delimiter));
-            row.count = *cells[count++].text ? count : row.count;
+    return row;
+}
+
+/* ---- Units beside the numbers. ---- */
+
+/* The unit of "0.02 s" or "10%", and the number before it; else NULL. */
+static const char *unit_in(const mf_cell *cell, mf_cell *number) {
+    size_t length = strspn(cell->text, MF_DIGITS "+-.,' eE");
+    const char *unit = cell->text + length;
+    if (cell->is_number || length == 0 || !mf_is_unit(unit)) {
+        return NULL;
+    }
+    while (length > 0 && cell->text[length - 1] == ' ') {
+        length--;
+    }
+    char digits[LONGEST_CELL_LOOKED_AT];
+    mf_format(digits, sizeof digits, "%.*s", (int)length, cell->text);
+    *number = mf_cell_of(digits, cell->line, cell->column);
+    number->text = cell->text;
+    return number->is_number && length < sizeof digits ? unit : NULL;
+}
+
+typedef struct unit_count {
+    const mf_cell *last;
+    size_t cells;
+    bool varies;
+} unit_count;
+
+static void count_units(const mf_table *table, unit_count *counts, size_t *rows_with_digits) {
+    for (const mf_row *row = table->rows; row < table->rows + table->count; row++) {
+        *rows_with_digits += !row->is_comment && strpbrk(row->text, MF_DIGITS);
+        for (size_t c = 0; !row->is_comment && c < row->count; c++) {
+            mf_cell number;
+            if (unit_in(&row->cells[c], &number)) {
+                counts[c].varies |=
+                    counts[c].last && strcmp(counts[c].last->text, number.text) != 0;
+                counts[c].last = &row->cells[c];
+                counts[c].cells++;
+            }
         }
+    }
+}
+
+/* In columns where most cells have one. A single such cell is a heading, or a label. */
+static mfss_status take_off_units(mf_table *table, mf_arena *arena) {
+    unit_count *counts = MF_TAKE(arena, unit_count, table->width);
+    table->units = MF_TAKE(arena, const char *, table->width);
+    if (arena->failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    size_t rows = 0;
+    mf_cell number;
+    count_units(table, counts, &rows);
+    for (size_t c = 0; c < table->width; c++) {
+        if (counts[c].varies && 2 * counts[c].cells > rows) {
+            table->units[c] = unit_in(counts[c].last, &number);
+        }
+    }
+    for (const mf_row *row = table->rows; row < table->rows + table->count; row++) {
+        for (size_t c = 0; c < row->count; c++) {
+            const char *unit = table->units[c] ? unit_in(&row->cells[c], &number) : NULL;
+            if (unit && strcmp(unit, table->units[c]) == 0) {
+                row->cells[c] = number;
+            }
+        }
+    }
+    return MFSS_OK;
+}
+
+mfss_status mf_table_of(mf_lines lines, size_t header_lines, mf_arena *arena, mf_table *table) {
+    *table = (mf_table){.delimiter = delimiter_of(lines, header_lines)};
+    size_t most = 0, characters = 0;
+    for (size_t n = 0; n < lines.count; n++) {
+        most += most_cells_in(lines.each[n], table->delimiter);
+        characters += strlen(lines.each[n]);
+    }
+    table->rows = MF_TAKE(arena, mf_row, lines.count);
+    mf_cell *cells = MF_TAKE_RAW(arena, mf_cell, most);
+    char *spare = MF_TAKE_RAW(arena, char, characters + most);
+    if (arena->failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t n = 0; n < lines.count; n++) {
+        mf_row row = cut_row(lines.each[n], n + 1, table->delimiter, cells, &spare);
+        row.is_comment |= n < header_lines;
         cells += row.count;
         table->rows[table->count] = row;
         table->count += row.count > 0;
+        table->width = mf_max(table->width, row.count);
     }
-    return arena->failed ? MFSS_ERROR_MEMORY : check_one_decimal_mark(table);
+    return take_off_units(table, arena);
 }
 
 mf_cell mf_cell_at(const mf_row *row, size_t column) {
-    return column < row->count ? row->cells[column] : (mf_cell){"", false, NAN};
+    return column < row->count ? row->cells[column] : mf_cell_of("", row->line, column);
 }
 
-mfss_status mf_number_at(const mf_row *row, size_t column, double *value) {
-    mf_cell cell = mf_cell_at(row, column);
-    *value = cell.value;
-    if (!*cell.text) {
-        return mf_fail(MFSS_ERROR_FORMAT, "line %zu has no value in column %zu", row->line,
-                       column + 1);
+size_t mf_numbers_in(const mf_row *row) {
+    size_t count = 0;
+    for (size_t c = 0; !row->is_comment && c < row->count; c++) {
+        count += row->cells[c].is_number;
     }
-    return cell.is_number && isfinite(cell.value)
-               ? MFSS_OK
-               : mf_fail(MFSS_ERROR_FORMAT,
-                         "line %zu, column %zu: \"%.40s\" is not a finite number such as -1234.5",
-                         row->line, column + 1, cell.text);
+    return count;
 }

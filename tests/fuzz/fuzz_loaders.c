@@ -13,6 +13,8 @@
 /* A text takes microseconds and a study milliseconds, so these shares give each about equal
    time. */
 enum { FIRST_TEXT = 128, TEXTS_A_STORED_FILE = 40, STUDIES_A_RESUMED_ONE = 16 };
+enum { MUTATIONS_A_SOUND_TEXT = 20 };
+static const char ONE_PARSER[] = "MFSS_FUZZ_PARSER";
 enum { MOST_PARTS = 64, WHOLE = 0, RUNS = 1, FIRST_RECORD = 2, HEADER = 40 };
 
 typedef struct part {
@@ -179,8 +181,8 @@ static size_t start_afresh(uint8_t *data, size_t room, unsigned *seed) {
 }
 
 static size_t mutate_text(uint8_t *data, size_t size, size_t room, unsigned *seed) {
-    if (size < 2 || data[0] < FIRST_TEXT) {
-        const char *text = TEXT_SAMPLES[rand_r(seed) % TEXTS];
+    if (size < 2 || data[0] < FIRST_TEXT || rand_r(seed) % MUTATIONS_A_SOUND_TEXT == 0) {
+        const char *text = text_sample(getenv(ONE_PARSER), seed);
         memcpy(data + 2, text, strlen(text) + 1);
         size = 2 + strlen(text);
     }
@@ -191,7 +193,7 @@ static size_t mutate_text(uint8_t *data, size_t size, size_t room, unsigned *see
 /* A part of another length is refused at once, so most mutations replace one field in place. The
    counts are near the ends. */
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t room, unsigned seed) {
-    if (room > 1000 && rand_r(&seed) % TEXTS_A_STORED_FILE) {
+    if (room > 1000 && (getenv(ONE_PARSER) || rand_r(&seed) % TEXTS_A_STORED_FILE)) {
         return mutate_text(data, size, room, &seed);
     }
     if (room >= 10 && (size < 10 || data[0] >= FIRST_TEXT || rand_r(&seed) % 3 == 0)) {

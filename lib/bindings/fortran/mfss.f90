@@ -105,6 +105,7 @@ module mfss
     public :: mfss_problem_set_modal_variable
     public :: mfss_record_create
     public :: mfss_record_read
+    public :: mfss_record_read_as
     public :: mfss_record_destroy
     public :: mfss_record_shape
     public :: mfss_record_channel
@@ -365,6 +366,11 @@ module mfss
     ! mfss_hazard_axes
     integer(c_int), parameter, public :: MFSS_AXES_LOG_LOG = 0
     integer(c_int), parameter, public :: MFSS_AXES_SEMI_LOG = 1
+
+    ! mfss_record_layout
+    integer(c_int), parameter, public :: MFSS_LAYOUT_AS_STATED = 0
+    integer(c_int), parameter, public :: MFSS_LAYOUT_COLUMNS = 1
+    integer(c_int), parameter, public :: MFSS_LAYOUT_WRAPPED = 2
 
     ! mfss_table
     integer(c_int), parameter, public :: MFSS_TABLE_LINEAR = 1
@@ -1196,6 +1202,15 @@ module mfss
         function c_record_read(path, dt, record) bind(C, name="mfss_record_read") result(answer)
             import
             character(kind=c_char), intent(in) :: path(*)
+            real(c_double), value :: dt
+            type(c_ptr), intent(out) :: record
+            integer(c_int) :: answer
+        end function
+        function c_record_read_as(path, layout, dt, record) bind(C, name="mfss_record_read_as") &
+                result(answer)
+            import
+            character(kind=c_char), intent(in) :: path(*)
+            integer(c_int), value :: layout
             real(c_double), value :: dt
             type(c_ptr), intent(out) :: record
             integer(c_int) :: answer
@@ -3284,6 +3299,15 @@ contains
         type(c_ptr), intent(out) :: record
         integer(c_int) :: answer
         answer = c_record_read(trim(path) // c_null_char, dt, record)
+    end function
+
+    function mfss_record_read_as(path, layout, dt, record) result(answer)
+        character(*), intent(in) :: path
+        integer(c_int), value :: layout
+        real(c_double), value :: dt
+        type(c_ptr), intent(out) :: record
+        integer(c_int) :: answer
+        answer = c_record_read_as(trim(path) // c_null_char, layout, dt, record)
     end function
 
     function mfss_record_channel(record, channel, name, unit) result(answer)

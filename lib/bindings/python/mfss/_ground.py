@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict, Unpack, overload
+from typing import Any, Literal, TypedDict, Unpack, overload
 
 from numpy.typing import ArrayLike
 
@@ -91,9 +91,15 @@ class Record(Handle):
         return float(self._call("share_cut", steps, dt))
 
 
-def read_record(path: PathLike, *, dt: float | None = None) -> Record:
-    """Reads a PEER AT2 file, or a plain table. Give `dt` if the file has no time."""
-    return Record._adopt(call("record_read", path, dt or 0))
+def read_record(
+    path: PathLike, *, dt: float | None = None, layout: Literal["columns", "wrapped"] | None = None
+) -> Record:
+    """Reads a PEER AT2, K-NET or ESM file, or a plain table. Give `dt` if the file has no step.
+
+    `layout` is for a file that does not show its own: "columns" has a line for each step, and
+    "wrapped" is one channel that runs on from each line to the next.
+    """
+    return Record._adopt(call("record_read_as", path, layout or "as_stated", dt or 0))
 
 
 class GroundMotionSettings(TypedDict, total=False):

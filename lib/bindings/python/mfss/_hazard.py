@@ -1,5 +1,6 @@
 """A site's hazard curve."""
 
+import numbers
 from typing import Literal, Self
 
 import numpy as np
@@ -67,11 +68,15 @@ class Hazard(Handle):
     ) -> Self:
         """Reads an OpenQuake or USGS CSV file, or a plain table of intensities and values.
 
-        `site` chooses among several curves: a name, (longitude, latitude), or a number from 0.
+        `site` chooses among several curves: a name, (longitude, latitude), or a number from 0. A
+        name is a string even if it is all digits.
+
         Give `kind`, and `years` for probabilities, where the file does not say.
         """
         if isinstance(site, tuple | list):
             site = ",".join(repr(float(degrees)) for degrees in site)
+        elif isinstance(site, numbers.Integral):
+            site = f"#{site}"
         which = "" if site is None else str(site)
         return cls._adopt(call("hazard_read", path, which, kind or "as_stated", years or 0, axes))
 
