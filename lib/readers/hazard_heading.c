@@ -12,7 +12,8 @@ static const char RATES[] = "rate|frequency|lambda|maf.|mafe.|afe.|afoe.|λ";
 static const char INTENSITIES[] = "pga|pgv|pgd|sa.|psa.|sd.|im.|iml|intensit|accel|speed|velocity|"
                                   "wind|gust|ground motion|g.|gal.|m/s|mph.|km/h|height|depth";
 static const char ANNUAL[] = "annual|yearly|aep.|ape.|maf.|mafe.|afe.|afoe.";
-static const char UNKNOWN_SCALES[] = "thousand|million|hundred|ppm.|log.|ln.|lg.|hz.|basis point";
+static const char UNKNOWN_SCALES[] =
+    "thousand|million|hundred|ppm.|log.|ln.|lg.|hz.|ma.|basis point";
 
 /* Of the last brackets, or of the last word. */
 static double years_in_unit(const char *heading) {
@@ -61,6 +62,7 @@ typedef struct findings {
     double factor;
     double span; /* in years */
     binding bound;
+    bool has_unknown_span; /* as in "per event" */
 } findings;
 
 /* The exponent of "10^-3", "10-3", "10**(-3)" or "10⁻³", from after the 10. */
@@ -134,7 +136,7 @@ static void note_span(const char *heading, const char *at, const char *end, doub
 /* "x10^-3" counts in thousandths. But "x10^3" is written both for that and for thousands. */
 static void note_number(const char *heading, const char *at, double amount, bool is_power,
                         findings *found) {
-    bool is_multiplier = follows(heading, at, "x.|×|*");
+    bool is_multiplier = follows(heading, at, "x.|×|*|1/|(e-|[e-| e-") || mf_past_word(at, "10e");
     bool is_in_name = (at > heading && mf_is_letter(at[-1]) && !is_multiplier) ||
                       follows(heading, at, "sa(|psa(|sd(|=");
     if (is_in_name || amount == 1 || !(is_power || is_multiplier || follows(heading, at, "per."))) {
@@ -155,7 +157,7 @@ static const char *note_amount(const char *heading, const char *at, findings *fo
     bool is_power;
     const char *end = past_amount(at, &amount, &is_power);
     if (!end) {
-        return at + strspn(at, MF_DIGITS);
+        return at + strspn(at, MF_DIGITS ".");
     }
     const char *unit = end + strspn(end, " -_"), *past_unit = past_span_unit(unit, &seconds);
     /* Unlike "1e-3 yr^-1", and the "10 min" over which a wind is averaged. */
@@ -179,6 +181,9 @@ static const char *note_word(const char *heading, const char *at, findings *foun
         found->factor *= 0.01;
     } else if (mf_past_word(at, "‰|per mil.|per mille.|permille.|permil.")) {
         found->factor *= 0.001;
+    } else if (!mf_past_word(at, "cent.|mil|a.|an.|rp.|tr.|t.|return") && mf_is_letter(*at) &&
+               follows(heading, at, "per.|1/")) {
+        found->has_unknown_span = true;
     }
     do {
         at++;
@@ -194,12 +199,25 @@ static double years_of_adjective(const char *heading) {
 }
 
 static double years_a_period(const char *heading, findings found) {
-    if (found.factor != 1 || found.bound == DIVIDES ||
+    if (found.factor != 1 || mf_mentions(heading, "per.") ||
         (found.bound == LOOSE && found.span >= 100)) {
         return NAN;
     }
-    double unit = found.bound == BELONGS ? found.span : years_in_unit(heading);
-    return unit > 0 ? unit : 1;
+    if (found.bound >= BELONGS) {
+        return found.span;
+    }
+    if (years_in_unit(heading) > 0) {
+        return years_in_unit(heading);
+    }
+    mf_bracketed unit = mf_in_brackets(heading);
+    double seconds = mf_seconds_in(unit.text);
+    if (seconds > 1) {
+        return seconds / MF_SECONDS_A_YEAR;
+    }
+    /* An unknown unit is a plural. */
+    bool is_plural =
+        *unit.text && !strpbrk(unit.text, MF_DIGITS " ") && unit.text[strlen(unit.text) - 1] == 's';
+    return is_plural ? NAN : 1;
 }
 
 static double years_a_rate(const char *heading, findings found) {
@@ -208,7 +226,8 @@ static double years_a_rate(const char *heading, findings found) {
     if (adjective > 0 && found.bound != DIVIDES) {
         return adjective;
     }
-    if (found.bound == LOOSE) {
+    if (found.bound == LOOSE || (found.has_unknown_span && found.bound == NO_SPAN) ||
+        mf_past_word(heading, "weekly|hourly")) {
         return NAN;
     }
     return found.bound == NO_SPAN ? 1 : found.span;
@@ -217,7 +236,8 @@ static double years_a_rate(const char *heading, findings found) {
 mf_hazard_scale mf_scale_named(const char *heading, mfss_hazard_values kind) {
     findings found = {.factor = mf_mentions(heading, UNKNOWN_SCALES) ? NAN : 1};
     for (const char *at = heading; *at;) {
-        at = mf_is_digit(*at) ? note_amount(heading, at, &found) : note_word(heading, at, &found);
+        bool is_number = mf_is_digit(*at) || (*at == '.' && mf_is_digit(at[1]));
+        at = is_number ? note_amount(heading, at, &found) : note_word(heading, at, &found);
     }
     if (kind == MFSS_HAZARD_RETURN_PERIODS) {
         return (mf_hazard_scale){years_a_period(heading, found), 0};

@@ -87,6 +87,13 @@ static bool is_rule(const mf_row *row) {
     return !row->text[strspn(row->text, MF_BLANKS "-=_+|:*,;")];
 }
 
+static bool is_note_under_headings(const mf_table *table, const mf_row *row,
+                                   const mf_extent *extent) {
+    return row + 1 == extent->first && row > table->rows && row->is_comment &&
+           !row[-1].is_comment && row->count != extent->first->count &&
+           row[-1].count == extent->first->count;
+}
+
 /* The cells that a row of headings may have. */
 typedef struct widths {
     size_t least, most;
@@ -129,13 +136,14 @@ mfss_status mf_headings_of(const mf_table *table, const mf_extent *extent, mf_ar
     widths allowed = widths_of(table, extent);
     for (const mf_row *below = extent->first; below > table->rows; below--) {
         const mf_row *row = below - 1;
-        if (is_rule(row)) {
+        if (is_rule(row) || is_note_under_headings(table, row, extent)) {
             continue;
         }
         const char **texts = MF_TAKE(arena, const char *, allowed.most);
         if (!texts || headings->rows == MF_HEADING_ROWS ||
             !cut(table, row, allowed, arena, texts)) {
             headings->caption = row;
+            headings->titles = (size_t)(below - table->rows);
             break;
         }
         for (size_t n = 0; n < extent->count; n++) {

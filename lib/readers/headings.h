@@ -13,6 +13,7 @@ typedef struct mf_headings {
     size_t lines[MF_HEADING_ROWS];
     const char **texts[MF_HEADING_ROWS];
     const mf_row *caption; /* the row above those, which fits no columns; or NULL */
+    size_t titles;         /* how many rows there are from the caption up */
 } mf_headings;
 
 mfss_status mf_headings_of(const mf_table *table, const mf_extent *extent, mf_arena *arena,

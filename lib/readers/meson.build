@@ -8,6 +8,7 @@ sources += files(
   'block.c',
   'record_header.c',
   'series.c',
+  'time_heading.c',
   'time_column.c',
   'record_file.c',
   'curve_choice.c',

@@ -4,16 +4,16 @@
 #include <string.h>
 
 #include "core/text.h"
+#include "readers/time_heading.h"
 
 /* Times are often rounded when they are written. This is how far off a step may be, in steps. */
 static const double ROUNDING = 0.4;
 
-static const char TIME_NAMES[] = "time.|times.|timestamp.|elapsed.|zeit.|temps.|tiempo.|tempo.|"
-                                 "tijd.|tid.|czas.|时间|時間|время|Время";
+enum { TITLES_LOOKED_AT = 3 };
+
 static const char COUNTER_NAMES[] = "index|idx.|step|sample|row|no.|nr.|n.|i.|id.|scan|point|#";
 /* What else rises evenly down a table. */
 static const char OTHER_AXES[] = "period|freq|height|depth|distance|position|elevation";
-static const char UNITS_OF_NO_KNOWN_LENGTH[] = "tick|samples|frames|cycles|counts|steps";
 
 /* ---- The values. ---- */
 
@@ -69,118 +69,33 @@ bool mf_steps_agree(double one, double other) {
 
 /* ---- The headings. ---- */
 
-static bool names_time(const char *text) {
-    const char *rest = mf_past_word(text, "t.");
-    if (rest && !mf_is_digit(*rest)) {
-        /* With another unit it is a temperature, a tension or a torque. */
-        return !mf_mentions(rest, "°|c.|k.|f.|deg|n.|kn.|nm.|knm.");
-    }
-    return mf_mentions(text, TIME_NAMES);
-}
-
 /* How many rows there are from the lowest one that names the column as time; 0 if none does. */
 static size_t rows_naming_time(const mf_headings *headings, size_t column) {
     for (size_t row = 0; row < headings->rows; row++) {
-        if (names_time(headings->texts[row][column])) {
+        if (mf_names_time(headings->texts[row][column])) {
             return row + 1;
         }
     }
     return 0;
 }
 
-/* As the "ms" of "t/ms", and the "Ms" of "timeMs". */
-static const char *last_word(const char *text) {
-    const char *word = text + strlen(text);
-    while (word > text && !strchr(" _/,:", word[-1]) && !mf_starts_hump(word)) {
-        word--;
-    }
-    return word;
-}
-
-static double unit_in_brackets(const char *unit, bool is_named_time) {
-    double seconds;
-    unit += mf_past_word(unit, "in ") ? strlen("in ") : 0;
-    const char *rest = mf_past_time_unit(unit, &seconds);
-    if (rest) {
-        return !*rest || mf_past_word(rest, " since| from| after|, ") ? seconds : NAN;
-    }
-    /* As in the titles "Kobe (1995)" and "Kobe (JMA)". */
-    bool is_remark = !is_named_time && !mf_is_unit(unit) && !(*unit >= 'a' && *unit <= 'z') &&
-                     !mf_mentions(unit, "s.|ms.|sec");
-    return is_remark || mf_is_one_of(unit, "-|utc|relative|rel|elapsed") ? 0 : NAN;
-}
-
-static double unit_in_words(const char *heading, bool is_named_time) {
-    const char *unit = last_word(heading), *after_in = mf_find_word(heading, "in ");
-    double seconds = mf_seconds_in(unit);
-    if (!is_named_time) {
-        /* Alone, "h" may be a height and "a" an acceleration. */
-        if (mf_is_one_of(heading, "h")) {
-            return NAN;
-        }
-        return strlen(unit) > 1 || seconds == 1 ? seconds : 0;
-    }
-    if (seconds > 0 && !mf_is_one_of(unit, "a|y")) {
-        return seconds;
-    }
-    if (after_in && mf_past_time_unit(after_in, &seconds)) {
-        return seconds;
-    }
-    bool is_in_plural = after_in && heading[strlen(heading) - 1] == 's';
-    return is_in_plural || mf_mentions(heading, UNITS_OF_NO_KNOWN_LENGTH) ? NAN : 0;
-}
-
-/* The seconds in the unit of a heading: 0 if it states none, and NaN if it is no known time. */
-static double unit_in_heading(const char *heading, bool is_named_time) {
-    mf_bracketed unit = mf_in_brackets(heading);
-    return *unit.text ? unit_in_brackets(unit.text, is_named_time)
-                      : unit_in_words(heading, is_named_time);
-}
-
-/* Of a line such as "Time (ms) Ground motion", whose other headings cannot be told apart. */
-static mf_heading heading_in_caption(const mf_row *caption) {
-    mf_heading heading = {""};
-    const char *text = caption ? caption->text + strspn(caption->text, MF_BLANKS "\"") : "";
-    const char *rest = mf_past_word(text, "time.|t.|zeit.|temps.|elapsed time.");
-    double seconds;
-    if (rest && mf_numbers_in(caption) == 0) {
-        rest += strspn(rest, "_/" MF_BLANKS);
-        rest += mf_past_word(rest, "in ") ? strlen("in ") : 0;
-        size_t length = 0;
-        if (*rest == '(' || *rest == '[') {
-            length = strcspn(rest, ")]") + 1;
-        } else if (mf_past_time_unit(rest, &seconds) && strcspn(rest, ",;" MF_BLANKS) > 1) {
-            length = strcspn(rest, ",;" MF_BLANKS);
-        }
-        mf_format(heading.text, sizeof heading.text, "%s%.*s", length ? "time " : "", (int)length,
-                  rest);
-    }
-    return heading;
-}
-
 /* What a column's headings say of it. */
 typedef struct label {
     mf_heading heading;
     bool is_named_time;
-    double seconds; /* as from unit_in_heading */
+    double seconds; /* as from mf_time_unit_of */
 } label;
 
 static label label_of(const mf_block *block, size_t column) {
     const mf_headings *headings = &block->headings;
     size_t rows = rows_naming_time(headings, column);
     label made = {mf_heading_of(headings, column, mf_max(rows, 1)), rows > 0, 0};
-    made.seconds = unit_in_heading(made.heading.text, made.is_named_time);
+    made.seconds = mf_time_unit_of(made.heading.text, made.is_named_time);
     if (made.seconds == 0 && rows && rows < headings->rows) {
         /* A row of units above the names. */
         const char *above = headings->texts[rows][column];
         made.seconds = mf_seconds_in(strlen(above) > 1 ? above : "");
         made.seconds += strchr("([", *above) ? mf_seconds_in(mf_in_brackets(above).text) : 0;
-    }
-    if (column == 0 && !rows && !(made.seconds > 0) &&
-        *heading_in_caption(headings->caption).text) {
-        made.heading = heading_in_caption(headings->caption);
-        made.is_named_time = true;
-        made.seconds = unit_in_heading(made.heading.text, true);
     }
     if (*block->columns[column].unit) {
         double seconds = mf_seconds_in(block->columns[column].unit);
@@ -236,10 +151,20 @@ static evidence evidence_of(const mf_block *block, size_t column, bool has_dt) {
                                                                               : COUNTS_FROM_ZERO;
 }
 
+/* From headings that fit no columns, or from a note just above them. */
+static void take_unit_from_titles(const mf_headings *headings, label *own) {
+    for (size_t n = 0; own->seconds == 0 && n < mf_min(headings->titles, TITLES_LOOKED_AT); n++) {
+        const char *text = (headings->caption - n)->text;
+        own->seconds = mf_time_unit_in_title(text);
+        mf_format(own->heading.text, sizeof own->heading.text, "%s", text);
+    }
+}
+
 /* With no unit stated it is seconds, unless the given step shows another. */
 static mfss_status find_step(const mf_block *block, double given_dt, mf_time_column *time) {
     label own = label_of(block, time->column);
     double step = step_of(block, time->column);
+    take_unit_from_titles(&block->headings, &own);
     if (isnan(own.seconds) && given_dt == 0) {
         return mf_fail(
             MFSS_ERROR_FORMAT,

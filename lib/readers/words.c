@@ -18,11 +18,12 @@ static const struct {
     {"h.|hr.|hrs.|hours.|hour.|stunden.|heures.|horas.", 3600},
     {"d.|days.|day.|tage.|jours.", MF_SECONDS_A_DAY},
     {"wk.|weeks.|week.", 7 * MF_SECONDS_A_DAY},
-    {"months.|month.|monate.|mois.|meses.", MF_SECONDS_A_YEAR / 12.0},
+    {"months.|month.|mo.|mos.|monate.|mois.|meses.", MF_SECONDS_A_YEAR / 12.0},
     {"a.|y.|yr.|yrs.|years.|year.|annum.|jahre.|jahr.|ans.|an.|anni.|anos.|años.|年.",
      MF_SECONDS_A_YEAR},
     {"decades.|decade.", 1e1 * MF_SECONDS_A_YEAR},
     {"centuries.|century.", 1e2 * MF_SECONDS_A_YEAR},
+    {"myr.", 1e6 * MF_SECONDS_A_YEAR},
     {"ka.|ky.|kyr.|kyrs.|millennia.|millennium.", 1e3 * MF_SECONDS_A_YEAR},
 };
 

@@ -215,6 +215,12 @@ def test_a_title_that_starts_with_a_number_is_no_value(write):
         ("Time,Accel\nms,", ",", 1e-3),
         ("time_ms,acc", ",", 1e-3),
         ("timeMs,acc", ",", 1e-3),
+        ("time.ms,acc", ",", 1e-3),
+        ("ms since start,acc", ",", 1e-3),
+        ("Time (ms),acc\n# calibrated", ",", 1e-3),
+        ("Units: time in ms\ntime,acc", ",", 1e-3),
+        ("Averaging time (min): 10\ntime,acc", ",", 1),
+        ("Time of day,acc", ",", 1),
         ("t/ms;a/g", ";", 1e-3),
         ("Elapsed [msec],acc", ",", 1e-3),
         ("Time (us),acc", ",", 1e-6),
@@ -237,7 +243,16 @@ def test_the_unit_of_time_is_that_of_its_own_heading(write, head, mark, seconds)
 
 
 @pytest.mark.parametrize(
-    "heading", ["Time (fortnights)", "Time (1/100 s)", "time_ticks", "x (jiffies)", "t [m]"]
+    "heading",
+    [
+        "Time (fortnights)",
+        "Time (1/100 s)",
+        "time_ticks",
+        "x (jiffies)",
+        "time_fortnights",
+        "Time x10^-3 s",
+        "t [m]",
+    ],
 )
 def test_an_unknown_unit_of_time_needs_dt(write, heading):
     path = write(f"{heading},acc\n{timed(SHORT, 10, ',')}")
