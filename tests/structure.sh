@@ -7,7 +7,7 @@ status=0
 
 # A folder includes no header of a later one.
 order=(core store kernels problem loads readers stratify pod wavelet gru surrogate kriging estimate models result
-    study/parts study/planners study/machine study/drivers report mpi command)
+    study/parts study/guided study/published study/machine study/drivers report mpi command)
 for at in "${!order[@]}"; do
     for later in "${order[@]:at+1}"; do
         if grep -rn "#include \"$later/" "${order[at]}"; then

@@ -31,7 +31,6 @@ static known_case open_whole_case(const char *name) {
             memcpy(own.thresholds, it->limits, sizeof it->limits);
             memcpy(own.truth, it->truth, sizeof it->truth);
             memcpy(own.channels, (size_t[]){9, 19, 29, 36}, sizeof own.channels);
-            own.phase_one = 2000000;
             return own;
         }
     }
@@ -44,6 +43,14 @@ static known_case open_whole_case(const char *name) {
     own.thresholds[0] = known->threshold;
     own.truth[0] = known->probability;
     own.rarest_stratum = known->rarest_stratum;
+    if (strcmp(name, "time-outs") == 0) {
+        own.failures = MFSS_FAILURE_UNKNOWN;
+    }
+    if (strcmp(name, "spikes") == 0) { /* it is of a study that has the variable alone */
+        own.phase_one = 50000;
+        own.pool = 1500;
+        own.models = MFSS_LOW_FIDELITY_VARIABLE;
+    }
     return own;
 }
 
@@ -62,6 +69,21 @@ known_case open_case(const char *name) {
         own.models = MFSS_LOW_FIDELITY_VARIABLE;
     }
     return name[length] == '@' ? restrict_to_pool(own, name + length + 1) : own;
+}
+
+mfss_estimator *open_estimator(const known_case *known, size_t budget, uint64_t seed) {
+    mfss_estimator *estimator = NULL;
+    check(mfss_estimator_create(known->problem, &estimator) ||
+          mfss_estimator_set_seed(estimator, seed) || mfss_estimator_set_threads(estimator, 1) ||
+          mfss_estimator_set_low_fidelity(estimator, known->models) ||
+          mfss_estimator_set_budget(estimator, budget) ||
+          mfss_estimator_set_failure_policy(estimator, known->failures, 0) ||
+          mfss_estimator_set_pool_size(estimator, known->pool) ||
+          (known->bounds && mfss_estimator_set_bounds(estimator, known->bounds, BOUNDS)) ||
+          (known->phase_one && mfss_estimator_set_phase_one_samples(estimator, known->phase_one)) ||
+          (known->rarest_stratum &&
+           mfss_estimator_set_rarest_stratum(estimator, known->rarest_stratum)));
+    return estimator;
 }
 
 void close_case(known_case *known) {

@@ -11,8 +11,9 @@ typedef struct known_case {
     tower *model; /* if it is one of the towers */
     double thresholds[MOST_LIMITS], truth[MOST_LIMITS];
     size_t channels[MOST_LIMITS]; /* of the limits, where they are peaks of one */
-    double rarest_stratum;        /* this and the next are 0 to leave the default */
-    size_t phase_one;
+    double rarest_stratum;        /* this and the next two are 0 to leave the default */
+    size_t phase_one, pool;
+    mfss_failure_policy failures;
     mfss_low_fidelity models;
     const double *bounds; /* NULL, or BOUNDS of them */
 } known_case;
@@ -20,6 +21,8 @@ typedef struct known_case {
 /* These end the program on a failure. NAME@FILE is the pool of pool.h, NAME:alone has no
    stratification variable, NAME:crude a poor one, and NAME:given none of the library's models. */
 known_case open_case(const char *name);
+/* On one thread. */
+mfss_estimator *open_estimator(const known_case *known, size_t budget, uint64_t seed);
 _Noreturn void give_up(void);
 
 static inline void check(int failed) {

@@ -7,3 +7,9 @@ foreach program : ['trials', 'references']
   executable(program, program + '.c', link_with: known_cases,
     dependencies: [statistics_deps, command_dep])
 endforeach
+
+# It reads the study's waves, and so links the library's internals.
+executable('designs', 'designs.c', 'cases.c', 'pool.c', known_problem_sources,
+  include_directories: '../../tests/support',
+  dependencies: [internal_dep, tower_dep.partial_dependency(includes: true)],
+  link_with: [tower_model, wind_model])

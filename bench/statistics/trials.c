@@ -19,20 +19,11 @@ typedef struct trial {
 } trial;
 
 static void study(const trial *own, uint64_t seed) {
-    mfss_estimator *estimator = NULL;
+    mfss_estimator *estimator = open_estimator(&own->known, own->budget, seed);
     mfss_result *result = NULL;
     clock_t start = clock();
-    check(mfss_estimator_create(own->known.problem, &estimator) ||
-          mfss_estimator_set_seed(estimator, seed) || mfss_estimator_set_threads(estimator, 1) ||
-          mfss_estimator_set_method(estimator, own->method) ||
-          mfss_estimator_set_low_fidelity(estimator, own->known.models) ||
-          mfss_estimator_set_budget(estimator, own->budget) ||
+    check(mfss_estimator_set_method(estimator, own->method) ||
           mfss_estimator_set_target_cov(estimator, own->target_cov) ||
-          (own->known.bounds && mfss_estimator_set_bounds(estimator, own->known.bounds, BOUNDS)) ||
-          (own->known.phase_one &&
-           mfss_estimator_set_phase_one_samples(estimator, own->known.phase_one)) ||
-          (own->known.rarest_stratum &&
-           mfss_estimator_set_rarest_stratum(estimator, own->known.rarest_stratum)) ||
           mfss_estimator_run(estimator, &result));
     for (size_t i = 0; i < mfss_result_limit_count(result); i++) {
         double probability = 0, raw = 0, cov = 0, low = 0, high = 0;

@@ -6,11 +6,8 @@
 #include "tower.h"
 
 int main(int count, char **arguments) {
-    case_options options = {.seed = 1,
-                            .strength = 2.2,
-                            .limits = {0.375, 0.69, 0.935, 0.97},
-                            .budget = 240,
-                            .phase_one = 2000000};
+    case_options options = {
+        .seed = 1, .strength = 2.2, .limits = {0.375, 0.69, 0.935, 0.97}, .budget = 240};
     parse_case_options(count, arguments, &options);
     tower *model = tower_create(options.strength);
     mfss_problem *problem = NULL;

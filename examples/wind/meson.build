@@ -1,3 +1,3 @@
-wind_dep = declare_dependency(
-  link_with: static_library('wind', 'wind.c', dependencies: example_deps),
-  include_directories: '.', dependencies: example_deps)
+wind_model = static_library('wind', 'wind.c', dependencies: example_deps)
+wind_dep = declare_dependency(link_with: wind_model, include_directories: '.',
+  dependencies: example_deps)

@@ -144,7 +144,10 @@ MFSS_API mfss_status mfss_estimator_set_threads(mfss_estimator *estimator, size_
 /* What a failed run means, once its retries are spent. */
 typedef enum mfss_failure_policy {
     MFSS_FAILURE_EXCEEDS = 0, /* it exceeds every limit; the default */
-    MFSS_FAILURE_STOPS = 1    /* the study stops with MFSS_ERROR_SOLVER; the run stays pending */
+    MFSS_FAILURE_STOPS = 1,   /* the study stops with MFSS_ERROR_SOLVER; the run stays pending */
+    /* Guided: it says nothing of the structure, as after a time-out or a lost node. The answer
+       takes it to be like the other runs that the models rate alike. */
+    MFSS_FAILURE_UNKNOWN = 2
 } mfss_failure_policy;
 /* Default: no retries. Whatever the policy, a study stops if its first 8 runs all fail. */
 MFSS_API mfss_status mfss_estimator_set_failure_policy(mfss_estimator *estimator,

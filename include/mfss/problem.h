@@ -124,6 +124,10 @@ MFSS_API mfss_status mfss_problem_add_trainable_model(mfss_problem *problem, con
    own threads can share them. Default 0: only as many run at once as there are workers. */
 MFSS_API mfss_status mfss_problem_set_reentrant(mfss_problem *problem, int enabled);
 
+/* Says that the solver's response depends on the inputs alone. Samples with the same inputs, which
+   are common if all inputs are discrete, are then solved only once. Default 0. */
+MFSS_API mfss_status mfss_problem_set_deterministic(mfss_problem *problem, int enabled);
+
 /* ---- Limit states, numbered in the order added. Names are UTF-8. ---- */
 
 /* Fails if max over time of |channel| > threshold. */

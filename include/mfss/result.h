@@ -35,9 +35,15 @@ MFSS_API mfss_status mfss_result_probability(const mfss_result *result, size_t l
                                              double *probability);
 /* The estimate's coefficient of variation; infinite when the probability is 0. */
 MFSS_API mfss_status mfss_result_cov(const mfss_result *result, size_t limit, double *cov);
-/* Counts Phase I, the pool and the solver runs. Inside [0, 1], and never of zero width. */
+/* Counts the sampling of the cheap models and of the solver runs. Inside [0, 1], and never of zero
+ * width. */
 MFSS_API mfss_status mfss_result_interval(const mfss_result *result, size_t limit,
                                           double confidence, double *low, double *high);
+
+/* How likely a way of failing could be that no run met, and which the interval thus leaves out. No
+   model is trusted for this; `assumption` says in words what is. */
+MFSS_API mfss_status mfss_result_missed(const mfss_result *result, size_t limit, double confidence,
+                                        double *probability, const char **assumption);
 
 typedef enum mfss_figure {
     MFSS_FIGURE_RAW_PROBABILITY = 0,    /* the unbiased estimate, which may lie outside [0, 1] */
@@ -49,9 +55,10 @@ typedef enum mfss_figure {
     MFSS_FIGURE_EXCEEDING_RUNS = 6,                  /* solver runs beyond the threshold */
     MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS = 7,           /* plain Monte Carlo's, for that variance */
     MFSS_FIGURE_EQUIVALENT_STRATIFIED_RUNS = 8,      /* equal allocation's, over all strata */
-    MFSS_FIGURE_SPEED_UP = 9 /* equivalent stratified runs over this study's cost in runs */
+    MFSS_FIGURE_SPEED_UP = 9, /* equivalent stratified runs over this study's cost in runs */
+    MFSS_FIGURE_PROBABILITY_IF_FAILED_RUNS_EXCEED = 10
 } mfss_figure;
-/* The last three rest on the nominal variance. NaN where a figure is not defined, as those
+/* Figures 7 to 9 rest on the nominal variance. NaN where a figure is not defined, as those
    three are not for a guided estimate whose COV is over 0.5. */
 MFSS_API mfss_status mfss_result_figure(const mfss_result *result, size_t limit, mfss_figure figure,
                                         double *value);
@@ -99,8 +106,9 @@ typedef enum mfss_count {
     MFSS_COUNT_SOLVER_RUNS = 0,   /* all of them */
     MFSS_COUNT_TRAINING_RUNS = 1, /* those used only to train or to plan */
     MFSS_COUNT_FAILED_RUNS = 2,
-    MFSS_COUNT_LOW_FIDELITY_RUNS = 3,
-    MFSS_COUNT_PHASE_ONE_SAMPLES = 4,
+    MFSS_COUNT_LOW_FIDELITY_RUNS =
+        3, /* calls of your low-fidelity model; with none, of all models */
+    MFSS_COUNT_PHASE_ONE_SAMPLES = 4, /* and those of the waves' own populations */
     MFSS_COUNT_STRATA = 5,
     MFSS_COUNT_TRAINING_ROUNDS = 6,
     MFSS_COUNT_CHECKPOINTS = 7, /* points of the estimate's convergence */
@@ -111,7 +119,8 @@ typedef enum mfss_count {
     MFSS_COUNT_INPUTS = 12,
     MFSS_COUNT_FACTORS = 13, /* see risk.h */
     MFSS_COUNT_PENDING_RUNS = 14,
-    MFSS_COUNT_BUDGET = 15 /* 0 if the file does not say */
+    MFSS_COUNT_BUDGET = 15,        /* 0 if the file does not say */
+    MFSS_COUNT_VARIABLE_CALLS = 16 /* samples that the stratification variable was given */
 } mfss_count;
 /* 0 for a NULL result or an unknown count. */
 MFSS_API size_t mfss_result_count(const mfss_result *result, mfss_count count);
@@ -123,9 +132,15 @@ typedef enum mfss_timer {
     MFSS_TIMER_LOW_FIDELITY = 3,
     MFSS_TIMER_SOLVER_CALLS = 4 /* summed over the callbacks, and so over workers */
 } mfss_timer;
-/* The last is over every stored run; the others are what this estimator spent. */
+/* Over the whole study, however often it was resumed. */
 MFSS_API mfss_status mfss_result_seconds(const mfss_result *result, mfss_timer timer,
                                          double *seconds);
+
+/* The stage that the study was in, as one of the first four timers; how far it was; and how long
+   ago its file was last told of that, or NaN. A running study tells it every few seconds, except
+   while it waits for the solver. */
+MFSS_API mfss_status mfss_result_stage(const mfss_result *result, mfss_timer *stage, size_t *done,
+                                       size_t *total, double *seconds_ago);
 
 /* Until the budget is spent, at the pace of the latest runs. NaN if there are too few to tell. */
 MFSS_API mfss_status mfss_result_seconds_left(const mfss_result *result, double *seconds);
@@ -184,6 +199,9 @@ MFSS_API mfss_status mfss_result_run_quantities(const mfss_result *result, size_
    a result speaks of one low-fidelity model, that is the one with the most weight for the limit. */
 MFSS_API mfss_status mfss_result_model(const mfss_result *result, size_t model, const char **name,
                                        int *dropped);
+/* How many samples it predicted. */
+MFSS_API mfss_status mfss_result_model_calls(const mfss_result *result, size_t model,
+                                             size_t *calls);
 /* How well it predicts near a threshold, on the latest 100 runs that it predicted before it saw
    them: its rank correlation with the solver, and its median error in the quantity's unit. `weight`
    is its share in the last wave's choice of runs, the variable having the rest. NaN where not

@@ -10,6 +10,37 @@ static void print_text(const char *text) {
     }
 }
 
+static void print_duration(double seconds) {
+    static const struct {
+        double seconds, up_to;
+        const char *name;
+    } units[] = {{1, 120, "s"}, {60, 7200, "min"}, {3600, 172800, "h"}, {86400, INFINITY, "days"}};
+    size_t n = 0;
+    while (seconds >= units[n].up_to && n < 3) {
+        n++;
+    }
+    printf("%.0f %s", ceil(seconds / units[n].seconds), units[n].name);
+}
+
+static void print_stage(const mfss_result *result) {
+    static const char *const stages[] = {"sorting samples", "solver runs", "training the models",
+                                         "running the models"};
+    mfss_timer stage;
+    size_t done, total;
+    double seconds_ago;
+    if (mfss_result_stop_reason(result) ||
+        mfss_result_stage(result, &stage, &done, &total, &seconds_ago) || isnan(seconds_ago)) {
+        return;
+    }
+    printf("Stage:      %s", stages[stage]);
+    if (total) {
+        printf(", %zu of %zu", done, total);
+    }
+    fputs(", as of ", stdout);
+    print_duration(seconds_ago);
+    puts(" ago");
+}
+
 static void print_time_left(const mfss_result *result) {
     double seconds = NAN;
     mfss_result_seconds_left(result, &seconds);
@@ -18,12 +49,9 @@ static void print_time_left(const mfss_result *result) {
     } else if (seconds == 0) {
         puts("Time left:  none");
     } else {
-        double unit = seconds < 120 ? 1 : seconds < 7200 ? 60 : seconds < 172800 ? 3600 : 86400;
-        printf("Time left:  about %.0f %s, at the latest runs' pace\n", ceil(seconds / unit),
-               unit == 1      ? "s"
-               : unit == 60   ? "min"
-               : unit == 3600 ? "h"
-                              : "days");
+        fputs("Time left:  about ", stdout);
+        print_duration(seconds);
+        puts(", at the latest runs' pace");
     }
 }
 
@@ -47,6 +75,7 @@ void mf_print_status(const mfss_result *result) {
         "not finished", "finished: the budget is spent", "finished: the target COV is reached",
         "finished: the estimates have settled", "finished: no sample is left"};
     printf("Study:      %s\n", endings[mfss_result_stop_reason(result)]);
+    print_stage(result);
     printf("Runs:       %zu done, %zu pending, %zu failed, %zu collapsed\n",
            mfss_result_count(result, MFSS_COUNT_SOLVER_RUNS),
            mfss_result_count(result, MFSS_COUNT_PENDING_RUNS),

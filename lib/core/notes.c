@@ -28,13 +28,18 @@ void mf_note_add_written(mf_notes *notes, const char *name, mf_writer *text) {
     mf_writer_free(text);
 }
 
-const char *mf_note_named(const mf_notes *notes, const char *name) {
+const mf_note *mf_find_note(const mf_notes *notes, const char *name) {
     for (size_t n = 0; n < notes->count; n++) {
         if (strcmp(notes->items[n].name, name) == 0) {
-            return notes->items[n].text;
+            return &notes->items[n];
         }
     }
-    return "";
+    return NULL;
+}
+
+const char *mf_note_named(const mf_notes *notes, const char *name) {
+    const mf_note *found = mf_find_note(notes, name);
+    return found ? found->text : "";
 }
 
 void mf_notes_free(mf_notes *notes) {

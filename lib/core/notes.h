@@ -20,6 +20,8 @@ __attribute__((format(printf, 3, 4))) void mf_note_add(mf_notes *notes, const ch
                                                        const char *format, ...);
 /* Adds what the writer holds as text, and frees it. */
 void mf_note_add_written(mf_notes *notes, const char *name, mf_writer *text);
+/* The first with this name, or NULL. */
+const mf_note *mf_find_note(const mf_notes *notes, const char *name);
 /* The text of the first with this name, or "". */
 const char *mf_note_named(const mf_notes *notes, const char *name);
 void mf_notes_free(mf_notes *notes);

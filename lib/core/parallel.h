@@ -27,5 +27,7 @@ static inline mfss_status mf_report(const mf_progress *progress, size_t done, si
 
 /* A monotonic clock. */
 double mf_seconds(void);
+/* Seconds since 1970. */
+double mf_calendar_seconds(void);
 
 #endif

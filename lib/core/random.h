@@ -16,7 +16,8 @@ typedef enum mf_stream {
     MF_STREAM_DROPOUT = 5,
     MF_STREAM_SKETCH = 6,
     MF_STREAM_SEEDS = 7,
-    MF_STREAM_SCOUTS = 8
+    MF_STREAM_EXPLORING = 8,
+    MF_STREAM_THINNING = 9
 } mf_stream;
 
 #define MF_PHILOX_MULTIPLIER_0 0xD2511F53U

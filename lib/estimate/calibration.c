@@ -2,8 +2,6 @@
    aim, and then the shape of its errors. */
 #include "estimate/calibration.h"
 
-#include <float.h>
-
 #include "core/order.h"
 #include "estimate/ladder.h"
 #include "estimate/tuning.h"
@@ -15,13 +13,11 @@ typedef struct fit {
     mf_ordinal *model;
     mf_ladder ladder;
     double *relevance, *scratch;
-    bool ages_differ;
-    /* The errors: where their sides meet, the log of the scale below and above, and the power of a
-       pair's age by which they were larger. */
-    double shape[4];
+    /* The errors: where their sides meet, and the log of the scale below and above. */
+    double shape[3];
 } fit;
 
-enum { MEDIAN, LOWER, UPPER, LEARNING, SHAPES };
+enum { MEDIAN, LOWER, UPPER, SHAPES };
 
 static mf_target target_at(const fit *work, double cut) {
     return (mf_target){.cut = cut,
@@ -104,24 +100,23 @@ static double shape_score(const fit *work, const double shape[SHAPES]) {
     double sum = 0, ends[2], scales[2] = {exp(shape[LOWER]), exp(shape[UPPER])};
     for (size_t j = 0; j < work->count; j++) {
         const mf_pair *pair = &work->pairs[j];
-        double stretch = work->ages_differ ? pow(pair->age, shape[LEARNING]) : 1;
+        double stretch = pair->stretch;
         mf_error_bounds(work->model, pair, ends);
         sum += pair->weight * mf_log_between(in_scales(ends[0] / stretch - shape[MEDIAN], scales),
                                              in_scales(ends[1] / stretch - shape[MEDIAN], scales));
     }
     double size = (shape[UPPER] + shape[LOWER]) / 2 / MF_SCALE_SCATTER;
     double skew = (shape[UPPER] - shape[LOWER]) / MF_SKEW_SCATTER;
-    double learning = (shape[LEARNING] - MF_USUAL_LEARNING) / MF_LEARNING_SCATTER;
-    return sum - (size * size + skew * skew + learning * learning) / 2;
+    return sum - (size * size + skew * skew) / 2;
 }
 
-/* Errors are often skewed, as when yielding only ever adds to a response, and a model's fall as a
-   power of its runs. A few sweeps of parabolic steps find both well enough. */
+/* Errors are often skewed, as when yielding only ever adds to a response. A few sweeps of parabolic
+   steps find their shape well enough. */
 static void fit_shape(fit *work) {
-    const double steps[SHAPES] = {0.3, 0.2, 0.2, 0.1};
+    const double steps[SHAPES] = {0.3, 0.2, 0.2};
     double *shape = work->shape, best = shape_score(work, shape);
     for (int sweep = 0; sweep < MF_SHAPE_SWEEPS; sweep++) {
-        for (int n = 0; n < (work->ages_differ ? SHAPES : LEARNING); n++) {
+        for (int n = 0; n < SHAPES; n++) {
             double from = shape[n], scores[2];
             for (int side = 0; side < 2; side++) {
                 shape[n] = from + (side ? steps[n] : -steps[n]);
@@ -129,14 +124,13 @@ static void fit_shape(fit *work) {
             }
             double bend = fmax(2 * best - scores[0] - scores[1], 1e-9);
             shape[n] = from + steps[n] * fmin(fmax((scores[1] - scores[0]) / 2 / bend, -2), 2);
-            shape[n] = n == LEARNING ? fmax(shape[n], 0) : shape[n];
             double score = shape_score(work, shape);
-            shape[n] = score > best ? shape[n] : from;
-            best = score > best ? score : best;
+            if (score > best) {
+                best = score;
+            } else {
+                shape[n] = from;
+            }
         }
-    }
-    for (mf_pair *pair = work->pairs; pair < work->pairs + work->count; pair++) {
-        pair->stretch = pow(pair->age, shape[LEARNING]);
     }
 }
 
@@ -191,35 +185,25 @@ static void widen_for_the_cut(fit *work, double cut) {
     }
 }
 
-/* Order alone cannot tell a threshold just past the runs from one far out of reach. Sizes can, so
-   here alone they count: such a limit must not take runs from the others. */
-static double priority_of(const fit *work) {
-    double least = work->ladder.least, most = work->ladder.most;
-    double spans = fmax(work->aim.range[0] - most, least - work->aim.range[1]) / (most - least);
-    bool is_collapse = work->aim.threshold == DBL_MAX;
-    return spans > 0 && most > least && !is_collapse ? exp(-fmin(spans * spans, 100)) : 1;
-}
-
-/* A model that knows one way of failing looks perfect on the runs that it picks. It shows in the
-   pilot, where it is sure of the order of two runs, and wrong. This is how often. */
-static double blindness_of(const fit *work, double spread) {
-    double wrong = 0, compared = MF_COMPARISONS_ASSUMED;
+/* The local fit hardly sees a mild run that was far worse than expected. Yet that is the one sign
+   that a model misses something, before it costs a failure. */
+static mf_gross_errors find_gross_errors(const fit *work, double spread) {
+    double slope = 0, runs = MF_SOUND_RUNS_ASSUMED, gross = 0, sizes = 0, ends[2];
+    for (size_t f = 0; f < work->model->features; f++) {
+        slope += fabs(work->model->slopes[f]);
+    }
     for (size_t j = 0; j < work->count; j++) {
-        const mf_pair *one = &work->pairs[j];
-        double weight = work->relevance[j] * work->relevance[j],
-               sure = MF_SURE_IN_SPREADS * spread * one->stretch;
-        for (const mf_pair *other = work->pairs; one->is_pilot && other < one; other++) {
-            if (!other->is_pilot) {
-                continue;
-            }
-            double lead =
-                mf_ordinal_centre(work->model, one) - mf_ordinal_centre(work->model, other);
-            wrong += weight * (lead > sure ? one->severity < other->severity
-                                           : lead < -sure && one->severity > other->severity);
-            compared += weight;
+        const mf_pair *pair = &work->pairs[j];
+        mf_error_bounds(work->model, pair, ends);
+        double least =
+            fmax(MF_GROSS_IN_SPREADS * spread * pair->stretch, MF_GROSS_IN_DEVIATIONS * slope);
+        runs += work->relevance[j];
+        if (ends[0] > least) {
+            gross += work->relevance[j];
+            sizes += work->relevance[j] * ends[0] / pair->stretch;
         }
     }
-    return wrong / compared;
+    return (mf_gross_errors){gross / runs, gross > 0 ? sizes / gross / 2 : 0};
 }
 
 static void finish(fit *work, mf_calibration *calibration) {
@@ -231,24 +215,40 @@ static void finish(fit *work, mf_calibration *calibration) {
     map_cuts(work, -median, &calibration->cuts);
     calibration->spread = exp(work->shape[UPPER]);
     calibration->lower_ratio = exp(work->shape[LOWER] - work->shape[UPPER]);
-    calibration->priority = priority_of(work);
-    calibration->blindness =
-        work->model->features > 1 ? blindness_of(work, calibration->spread) : 0;
-    calibration->aim[0] = work->aim.range[0], calibration->aim[1] = work->aim.range[1];
+    calibration->gross = find_gross_errors(work, calibration->spread);
 }
 
-/* Another model had its own bias, so its pairs count for less. */
+/* Another fit had its own bias, so its pairs count for less; and an earlier one had larger errors.
+ */
 static void weigh_by_age(fit *work) {
     double nearest = INFINITY;
     for (size_t j = 0; j < work->count; j++) {
         nearest = fmin(nearest, fabs(log(work->pairs[j].age)));
-        work->ages_differ |= work->pairs[j].age != 1;
     }
     for (size_t j = 0; j < work->count; j++) {
         mf_pair *pair = &work->pairs[j];
         pair->weight = work->relevance[j] = exp(MF_AGE_DISCOUNT * (nearest - fabs(log(pair->age))));
-        pair->stretch = pow(pair->age, work->shape[LEARNING]);
+        pair->stretch = pow(pair->age, MF_ERRORS_BY_AGE);
     }
+}
+
+/* Returns how well the fit explains the runs' sides of the threshold. */
+static double fit_ladder(fit *work, size_t rungs, mf_calibration *calibration) {
+    mf_ladder_build(work->pairs, work->count, work->aim.threshold, rungs, &work->ladder);
+    work->model->cut_count = work->ladder.rungs;
+    work->shape[MEDIAN] = work->shape[LOWER] = work->shape[UPPER] = 0;
+    weigh_by_age(work);
+    mf_ordinal_start(work->model, work->pairs, work->count);
+    mf_ordinal_fit(work->model, work->pairs, work->count);
+    for (int pass = 0; pass < MF_LOCAL_PASSES; pass++) {
+        reweigh(work);
+        mf_ordinal_fit(work->model, work->pairs, work->count);
+    }
+    fit_shape(work);
+    finish(work, calibration);
+    double cut = mf_map_within(&calibration->cuts, work->aim.threshold);
+    return side_score(work, cut, LOWER, work->shape[LOWER]) +
+           side_score(work, cut, UPPER, work->shape[UPPER]);
 }
 
 mfss_status mf_fit_pairs(mf_pair *pairs, size_t count, mf_aim aim, mf_ordinal *model,
@@ -257,25 +257,24 @@ mfss_status mf_fit_pairs(mf_pair *pairs, size_t count, mf_aim aim, mf_ordinal *m
                 .count = count,
                 .aim = aim,
                 .model = model,
-                .relevance = mf_alloc(2 * count, sizeof(double)),
-                .shape[LEARNING] = MF_USUAL_LEARNING};
+                .relevance = mf_alloc(2 * count, sizeof(double))};
     if (!work.relevance) {
         return MFSS_ERROR_MEMORY;
     }
     work.scratch = work.relevance + count;
-    mf_ladder_build(pairs, count, aim.threshold, &work.ladder);
-    model->cut_count = work.ladder.rungs;
-    weigh_by_age(&work);
-    mf_ordinal_start(model, pairs, count);
-    mf_ordinal_fit(model, pairs, count);
-    for (int pass = 0; pass < MF_LOCAL_PASSES; pass++) {
-        reweigh(&work);
-        mf_ordinal_fit(model, pairs, count);
-        if (pass + 1 == MF_LOCAL_PASSES || (pass == 0 && work.ages_differ)) {
-            fit_shape(&work);
+    mf_ordinal sides = *model;
+    mf_calibration by_sides = *calibration;
+    double score = fit_ladder(&work, MF_MAX_CUTS, calibration);
+    /* A quantity may say nothing of how near a run came, as before buckling. Its order is then
+       noise, and the runs' sides of the threshold are all that there is to learn from. */
+    if (aim.range[0] == aim.range[1] && work.ladder.most > aim.threshold &&
+        work.ladder.least <= aim.threshold) {
+        work.model = &sides;
+        if (fit_ladder(&work, 0, &by_sides) > score + MF_EVIDENCE_OF_SILENCE) {
+            *model = sides;
+            *calibration = by_sides;
         }
     }
-    finish(&work, calibration);
     mf_free(work.relevance);
     return MFSS_OK;
 }

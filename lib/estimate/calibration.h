@@ -26,10 +26,8 @@ mf_aim *mf_take_aims(const mfss_problem *problem, mf_arena *arena);
 mfss_status mf_calibrate(const mf_evidence *evidence, const mf_wave *wave, size_t limit, mf_aim aim,
                          const mf_calibration *earlier, mf_calibration *calibration);
 
-/* Whether a run from the lower half of the variable was as severe as those of the top strata. */
-bool mf_mild_run_was_severe(const mf_evidence *evidence, size_t limit, double threshold);
-/* How many of the lowest strata hold the milder half of the samples. */
-size_t mf_mild_strata(const mf_population *population);
+/* How many finished runs exceed the limit's threshold. */
+size_t mf_runs_beyond(const mf_evidence *evidence, size_t limit, mf_aim aim);
 
 /* ---- Between this folder's files. ---- */
 

@@ -1,47 +1,21 @@
-/* Where samples go: among strata, and among the members of a pool. */
+/* Drawing a wave's runs from its pool. */
 #ifndef MF_ESTIMATE_DESIGN_H
 #define MF_ESTIMATE_DESIGN_H
 
-#include "estimate/calibration.h"
+#include "estimate/outlook.h"
 
-/* Shares `total` in proportion to `weights`, with counts[k] between least[k] and most[k]. It gives
-   less if the most do not add up to it, and more if the least exceed it. */
-void mf_allocate(const double *weights, const size_t *least, const size_t *most, size_t strata,
-                 size_t total, size_t *counts);
+/* Sets each member's inclusion probability, for that many draws or for all members if fewer. One
+   that is 1 already stays so, and takes no draw. The draws are a defensive mixture: most go where
+   they cut the variance most, and `defensive_share` of them evenly to each decade of each score's
+   rarity, which bounds every weight. */
+mfss_status mf_design_draws(const mf_outlook *outlook, size_t draws, double defensive_share,
+                            double *inclusion);
 
-typedef struct mf_neyman {
-    /* For sampling the strata, for all limits at once. A little is spread evenly, in case the
-       calibrations are wrong. */
-    double weights[MF_MAX_STRATA];
-    double model_gain; /* how many samples so allocated are worth one guided draw */
-    double variance;   /* the limits' summed squared COVs, from one such sample */
-} mf_neyman;
+/* The variance, over the squared probability, that the models expect of one limit's estimate from
+   the wave: its draws' and its pool's. */
+double mf_design_variance(const mf_outlook *outlook, size_t limit);
 
-/* As these calibrations, one for each limit and aim, see the wave's pool. */
-mfss_status mf_find_neyman(const mf_evidence *evidence, const mf_wave *wave,
-                           const mf_calibration *calibrations, const mf_aim *aims,
-                           mf_neyman *neyman);
-
-/* A pool being turned into draws. */
-typedef struct mf_design {
-    mf_arena arena;
-    const mf_evidence *evidence;
-    mf_wave *wave;
-    double *priority;        /* each member's share of the draws; 0 if it is known */
-    struct mf_ranked *order; /* the list that draws are spaced along */
-    double *variances;       /* [member][limit], of the consequence at the threshold */
-    double *expected;        /* each limit's probability, by the model */
-} mf_design;
-
-/* The wave has its pool, calibrations and known links. Close the design in either case. */
-mfss_status mf_design_open(const mf_evidence *evidence, mf_wave *wave, const mf_aim *aims,
-                           mf_design *design);
-void mf_design_close(mf_design *design);
-/* Sets the wave's inclusion chances for that many draws, or for all unknown members if fewer. */
-void mf_design_set_draws(const mf_design *design, size_t draws);
-/* The variance that the model expects of the wave's estimate. */
-double mf_design_variance(const mf_design *design, size_t limit);
-/* Fills the drawn links' members, from one uniform number. */
-void mf_design_draw(const mf_design *design, double uniform);
+/* Fills in the wave's links' members and their count, from one uniform number. */
+mfss_status mf_draw_members(const mf_outlook *outlook, double uniform, mf_wave *wave);
 
 #endif

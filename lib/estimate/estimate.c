@@ -4,53 +4,55 @@
 #include <float.h>
 
 #include "core/normal.h"
+#include "estimate/tuning.h"
 
-static mf_forecast *forecast_pool(mf_view *view, const mf_wave *wave,
-                                  const mf_calibration *calibration) {
-    mf_forecast *pool = MF_TAKE(&view->arena, mf_forecast, wave->plan.pool);
-    for (size_t j = 0; pool && j < wave->plan.pool; j++) {
-        pool[j] =
-            mf_forecast_for(calibration, mf_member_scores(view->evidence, wave, view->limit, j));
-    }
-    return pool;
-}
-
-mfss_status mf_refit_waves(mf_evidence *evidence, const mf_aim *aims) {
-    for (size_t w = 0; w < evidence->wave_count; w++) {
-        mf_wave *wave = evidence->waves[w];
-        mf_calibration *refitted = MF_TAKE(&wave->arena, mf_calibration, evidence->limits);
-        for (size_t i = 0; i < evidence->limits; i++) {
-            MF_TRY(refitted ? mf_calibrate(evidence, wave, i, aims[i], &wave->calibrations[i],
-                                           &refitted[i])
-                            : MFSS_ERROR_MEMORY);
+static bool is_complete(const mf_evidence *evidence, const mf_wave *wave) {
+    for (size_t d = 0; d < wave->plan.drawn; d++) {
+        if (evidence->runs[wave->links[d].run].state == MF_RUN_PENDING) {
+            return false;
         }
-        wave->refitted = refitted;
     }
-    return MFSS_OK;
+    return true;
 }
 
-static mfss_status forecast_pools(mf_view *view, mf_aim aim) {
+static void view_wave(mf_view *view, size_t w) {
+    const mf_wave *wave = view->evidence->waves[w];
+    view->forecasts[w] = MF_TAKE_RAW(&view->arena, mf_forecast, wave->pool.count);
+    view->strata[w] = MF_TAKE_RAW(&view->arena, uint8_t, wave->pool.count);
+    if (view->arena.failed) {
+        return;
+    }
+    mf_forecast_pool(wave, view->limit, &wave->calibrations[view->limit], view->forecasts[w]);
+    for (size_t j = 0; j < wave->pool.count; j++) {
+        view->strata[w][j] =
+            (uint8_t)mf_stratum_of(&view->evidence->partition, wave->pool.variables[j]);
+        view->resolution = fmin(view->resolution, wave->pool.weights[j]);
+    }
+}
+
+/* Only the first complete waves count, so that no wave is left out for what its runs are. */
+static bool view_waves(mf_view *view) {
+    const mf_evidence *evidence = view->evidence;
+    for (size_t w = 0; w < evidence->wave_count && is_complete(evidence, evidence->waves[w]); w++) {
+        if (evidence->waves[w]->pool.count) {
+            view->waves = w + 1;
+        }
+    }
+    while (view->first_wave + 1 < view->waves && !evidence->waves[view->first_wave]->plan.share) {
+        view->first_wave++;
+    }
     view->forecasts = MF_TAKE(&view->arena, mf_forecast *, view->waves);
-    view->refitted = MF_TAKE(&view->arena, mf_calibration, view->waves);
-    view->refitted_forecasts = MF_TAKE(&view->arena, mf_forecast *, view->waves);
-    for (size_t w = 0; !view->arena.failed && w < view->waves; w++) {
-        const mf_wave *wave = view->evidence->waves[w];
-        const mf_calibration *own = &wave->calibrations[view->limit];
-        if (wave->refitted) {
-            view->refitted[w] = wave->refitted[view->limit];
-        } else {
-            MF_TRY(mf_calibrate(view->evidence, wave, view->limit, aim, own, &view->refitted[w]));
-        }
-        view->forecasts[w] = forecast_pool(view, wave, own);
-        view->refitted_forecasts[w] = forecast_pool(view, wave, &view->refitted[w]);
+    view->strata = MF_TAKE(&view->arena, uint8_t *, view->waves);
+    for (size_t w = view->first_wave; !view->arena.failed && w < view->waves; w++) {
+        view_wave(view, w);
     }
-    return MFSS_OK;
+    return view->waves > 0;
 }
 
 /* Each tally up to its first pending run; true if every stratum has a run. */
 static bool cut_tallies(mf_view *view) {
     const mf_evidence *evidence = view->evidence;
-    for (size_t k = 0; k < evidence->population.count; k++) {
+    for (size_t k = 0; k < evidence->partition.count; k++) {
         mf_tally *tally = &view->tallies[k];
         *tally = evidence->tallies[k];
         size_t finished = 0;
@@ -68,12 +70,13 @@ static bool cut_tallies(mf_view *view) {
 /* Before any other evidence, the first runs are a stratified sample of their own. */
 static bool tally_first_runs(mf_view *view) {
     const mf_evidence *evidence = view->evidence;
-    for (size_t k = 0; k < evidence->population.count; k++) {
+    for (size_t k = 0; k < evidence->partition.count; k++) {
         mf_tally *tally = &view->tallies[k];
         *tally = (mf_tally){.runs = MF_TAKE(&view->arena, uint32_t, evidence->run_count)};
         for (size_t r = 0; tally->runs && r < evidence->run_count; r++) {
             const mf_run *run = &evidence->runs[r];
-            if (run->role == MF_RUN_TRAINS && run->stratum == k && run->state != MF_RUN_PENDING) {
+            if (run->role == MF_RUN_TRAINS && !run->wave && run->stratum == k &&
+                run->state != MF_RUN_PENDING) {
                 tally->runs[tally->solved++] = (uint32_t)r;
             }
         }
@@ -84,17 +87,15 @@ static bool tally_first_runs(mf_view *view) {
     return true;
 }
 
-mfss_status mf_view_open(const mf_evidence *evidence, size_t limit, mf_aim aim, mf_view *view) {
-    *view = (mf_view){.evidence = evidence, .limit = limit};
-    while (view->waves < evidence->wave_count &&
-           mf_wave_is_complete(evidence, evidence->waves[view->waves])) {
-        view->waves++;
+mfss_status mf_view_open(const mf_evidence *evidence, size_t limit, mf_view *view) {
+    *view = (mf_view){.evidence = evidence, .limit = limit, .resolution = 1};
+    bool ready = view_waves(view);
+    if (evidence->partition.count &&
+        (!ready || evidence->waves[view->waves - 1]->plan.is_from_phase_one)) {
+        view->resolution = mf_finest_weight(&evidence->partition);
     }
-    bool ready = view->waves > 0;
-    if (ready) {
-        MF_TRY(forecast_pools(view, aim));
-    } else if (evidence->run_count && evidence->population.count) {
-        view->tallies = MF_TAKE(&view->arena, mf_tally, evidence->population.count);
+    if (!ready && evidence->run_count && evidence->partition.count) {
+        view->tallies = MF_TAKE(&view->arena, mf_tally, evidence->partition.count);
         ready =
             view->tallies && ((evidence->tallies && cut_tallies(view)) || tally_first_runs(view));
     }
@@ -111,22 +112,22 @@ void mf_view_close(mf_view *view) {
 }
 
 size_t mf_view_steps(const mf_view *view) {
-    return view->waves ? view->waves : mf_stratified_steps(view);
+    return view->waves ? view->waves - view->first_wave : mf_stratified_steps(view);
 }
 
-static void add_phase_one_variance(const mf_population *population, const double *rates,
-                                   mf_estimate *estimate) {
+void mf_add_phase_one_variance(const mf_partition *partition, const double *rates, double share,
+                               mf_estimate *estimate) {
     double inside = 0, between = 0;
-    for (size_t k = 0; population->covariance && k < population->count; k++) {
-        const mf_stratum *stratum = &population->strata[k];
+    for (size_t k = 0; partition->covariance && k < partition->count; k++) {
+        const mf_stratum *stratum = &partition->strata[k];
         inside += stratum->probability * stratum->probability * rates[k] * (1 - rates[k]) /
                   stratum->independent_samples;
-        for (size_t l = 0; l < population->count; l++) {
-            between += rates[k] * rates[l] * population->covariance[k * population->count + l];
+        for (size_t l = 0; l < partition->count; l++) {
+            between += rates[k] * rates[l] * partition->covariance[k * partition->count + l];
         }
     }
-    estimate->strata_variance = fmax(between, 0);
-    estimate->phase_one_variance = estimate->strata_variance + inside;
+    estimate->strata_variance = share * share * fmax(between, 0);
+    estimate->phase_one_variance = estimate->strata_variance + share * share * inside;
     estimate->variance += estimate->phase_one_variance;
 }
 
@@ -135,12 +136,12 @@ static void weigh_finished_runs(const mf_view *view, mf_question question, mf_es
                                 double known[2]) {
     const mf_evidence *evidence = view->evidence;
     for (size_t r = 0; r < estimate->runs; r++) {
-        if (evidence->runs[r].state != MF_RUN_PENDING) {
-            /* A scout need not be in Phase I, so it stands for the least that a sample can. */
-            size_t k = evidence->runs[r].role == MF_RUN_SCOUTS ? evidence->population.count - 1
-                                                               : evidence->runs[r].stratum;
-            const mf_stratum *stratum = &evidence->population.strata[k];
+        if (evidence->runs[r].state != MF_RUN_PENDING && !mf_is_unknown(evidence, r, question)) {
+            const mf_stratum *stratum = &evidence->partition.strata[evidence->runs[r].stratum];
             double weight = stratum->probability / (double)stratum->samples;
+            if (view->waves) { /* a run may be of no population, and then stands for nothing */
+                weight = fmin(view->resolution, MF_RAREST_EVENT);
+            }
             double consequence = mf_consequence(evidence, view->limit, r, question);
             known[0] += weight * consequence;
             known[1] += weight * (1 - consequence);
@@ -150,17 +151,13 @@ static void weigh_finished_runs(const mf_view *view, mf_question question, mf_es
 }
 
 void mf_view_estimate(const mf_view *view, mf_question question, mf_estimate *estimate) {
-    double rates[MF_MAX_STRATA], fallback = 0, known[2] = {0};
-    *estimate = (mf_estimate){0};
-    (view->waves ? mf_guided_estimate : mf_stratified_estimate)(view, question, estimate, rates,
+    double fallback = 0, known[2] = {0};
+    *estimate = (mf_estimate){.level = question.level};
+    (view->waves ? mf_guided_estimate : mf_stratified_estimate)(view, question, estimate,
                                                                 &fallback);
     if (question.curve == MFSS_CURVE_LOW_FIDELITY) {
         estimate->probability = fmin(estimate->raw, 1);
         return;
-    }
-    add_phase_one_variance(&view->evidence->population, rates, estimate);
-    if (view->waves || !view->evidence->has_control) {
-        estimate->nominal_variance = estimate->variance;
     }
     weigh_finished_runs(view, question, estimate, known);
     /* A difference estimate can leave (0, 1). The runs alone then speak, and they are never less
@@ -188,19 +185,26 @@ void mf_view_interval(const mf_view *view, const mf_estimate *estimate, double c
     double seen =
         likely ? estimate->counted - estimate->counted_exceeding : estimate->counted_exceeding;
     double tail = (1 - confidence) / 2, ends[2] = {0, 0};
-    const mf_population *population = &view->evidence->population;
+    const mf_partition *partition = &view->evidence->partition;
     if (rare > 0) {
         double deviation = fmax(sqrt(estimate->variance), 4 * DBL_EPSILON * estimate->probability);
+        double wider[2], upwards = likely ? 0 : estimate->gross_variance;
         spread_interval(rare, deviation, -mf_normal_quantile(tail), ends);
+        spread_interval(rare, hypot(deviation, sqrt(upwards)), -mf_normal_quantile(tail), wider);
+        ends[1] = wider[1];
     }
     if (seen < 0.5 && !(rare > 0 && view->evidence->has_control)) {
         /* No run that counts fell on the rare side; -log(tail) of them might have been expected. */
         double unseen = view->waves ? mf_guided_unseen(view, -log(tail), likely)
                                     : mf_stratified_unseen(view, -log(tail));
-        const mf_stratum *lowest = population->strata;
-        double resolution = likely ? lowest->probability / lowest->independent_samples
-                                   : mf_finest_weight(population);
+        const mf_stratum *lowest = partition->strata;
+        double resolution =
+            likely ? lowest->probability / lowest->independent_samples : view->resolution;
         ends[1] = fmax(ends[1], rare + unseen - log(tail) * resolution);
+        if (view->waves && view->may_miss_all && !likely) {
+            ends[1] = fmax(ends[1], mf_bound_without_models(view->evidence, view->limit,
+                                                            estimate->level, tail));
+        }
     }
     ends[1] = fmin(ends[1], 1);
     interval[0] = likely ? 1 - ends[1] : ends[0];

@@ -6,10 +6,12 @@
 
 #include "estimate/calibration.h"
 
+typedef enum mf_failed_runs { MF_FAILED_AS_SET, MF_FAILED_EXCEED, MF_FAILED_SAFE } mf_failed_runs;
+
 typedef struct mf_question {
     double level, bandwidth; /* the level is a severity */
     mfss_curve curve;
-    bool failed_runs_safe;
+    mf_failed_runs failed_runs;
     size_t steps_back; /* 0 for all the evidence */
 } mf_question;
 
@@ -18,11 +20,14 @@ static inline mf_question mf_question_of(mf_aim aim) {
 }
 
 typedef struct mf_estimate {
+    double level;
     double raw;         /* unbiased */
     double probability; /* as reported */
     double variance, phase_one_variance, pool_variance, nominal_variance;
     double strata_variance; /* the part of Phase I's that is from the strata's probabilities */
     double equal_allocation_variance; /* of stratified sampling with one run a stratum */
+    double gross_variance;            /* more, for the upper end alone */
+    double scatter_of_waves;          /* the part of the variance that is from their disagreeing */
     double largest_part;              /* of the estimate that a single run added */
     double counted,
         counted_exceeding;  /* runs that it rests on, and the sum of their consequences */
@@ -35,18 +40,16 @@ typedef struct mf_view {
     mf_arena arena;
     const mf_evidence *evidence;
     size_t limit;
-    size_t waves;             /* the complete ones */
-    mf_forecast **forecasts;  /* [wave][member], by the wave's own calibration */
-    mf_calibration *refitted; /* [wave], from all runs, so only variances may use it */
-    mf_forecast **refitted_forecasts;
-    mf_tally *tallies; /* if there are no waves: cut down to the finished runs */
+    size_t first_wave, waves; /* the first with a share, and the end of the complete ones */
+    mf_forecast **forecasts;  /* [wave][member] */
+    uint8_t **strata;         /* [wave][member] */
+    double resolution;        /* the least probability that a sample stands for */
+    bool may_miss_all;        /* no run that counts is beyond the limit's own threshold */
+    mf_tally *tallies;        /* if there are no waves: cut down to the finished runs */
 } mf_view;
 
-/* Fits each wave's calibrations again, to all runs, which every view would otherwise do. */
-mfss_status mf_refit_waves(mf_evidence *evidence, const mf_aim *aims);
-
 /* MFSS_ERROR_STATE if the finished runs give no estimate yet. Close the view in either case. */
-mfss_status mf_view_open(const mf_evidence *evidence, size_t limit, mf_aim aim, mf_view *view);
+mfss_status mf_view_open(const mf_evidence *evidence, size_t limit, mf_view *view);
 void mf_view_close(mf_view *view);
 /* How the evidence grew: by waves, or by a run in each stratum. */
 size_t mf_view_steps(const mf_view *view);
@@ -54,18 +57,21 @@ void mf_view_estimate(const mf_view *view, mf_question question, mf_estimate *es
 void mf_view_interval(const mf_view *view, const mf_estimate *estimate, double confidence,
                       double interval[2]);
 
+/* The most probability of a way of failing that no run met, but for a chance of `tail`. */
+double mf_missed_probability(const mf_evidence *evidence, size_t limit, double level, double tail);
+
 static inline double mf_estimate_cov(const mf_estimate *estimate) {
     return estimate->probability > 0 ? sqrt(estimate->variance) / estimate->probability : INFINITY;
 }
 
 /* The probability that one sample of the rarest stratum stands for: Phase I's resolution. */
-double mf_finest_weight(const mf_population *population);
+double mf_finest_weight(const mf_partition *partition);
 /* The sum of the first `count` waves' shares, as they stand after those waves. */
 double mf_shares_spent(const mf_evidence *evidence, size_t count);
 
-/* A wave's share among the first `count`. They sum to 1 already, unless the study was cut short. */
+/* A wave's share among the first `count`. They sum to 1 already, unless the study was cut short.
+   If none has a share yet, the last stands alone. */
 double mf_wave_share(const mf_evidence *evidence, size_t wave, size_t count);
-size_t mf_stratum_of_member(const mf_wave *wave, size_t member);
 /* Adds to each run's weight the probability that it stands for. */
 void mf_weigh_runs(const mf_view *view, double *weights);
 
@@ -96,13 +102,27 @@ double mf_variance_factor(double correlation, double ratio);
 /* ---- Between this folder's files. ---- */
 
 double mf_consequence(const mf_evidence *evidence, size_t limit, size_t run, mf_question question);
+static inline bool mf_is_unknown(const mf_evidence *evidence, size_t run, mf_question question) {
+    return question.failed_runs == MF_FAILED_AS_SET && mf_says_nothing(evidence, run);
+}
+/* The draw whose run speaks for this one: itself, or if that says nothing the nearest that the
+   models rate alike. NULL if none can, and the models' own chance then stands. */
+const mf_link *mf_stand_in(const mf_evidence *evidence, const mf_wave *wave, const mf_link *link,
+                           mf_question question);
+/* As mf_missed_probability, for all ways of failing, when only wide runs have exceeded the level,
+ * if any. */
+double mf_bound_without_models(const mf_evidence *evidence, size_t limit, double level,
+                               double tail);
 double mf_consequence_of(double severity, mf_question question);
-/* Both fill in all but `probability` and `exceeding`, and give each stratum's failure rate, from
-   which Phase I's variance follows. `fallback` is the estimate without the control variate. */
+/* Both fill in all but `probability` and `exceeding`. `fallback` is the estimate without the
+   control variate. */
 void mf_guided_estimate(const mf_view *view, mf_question question, mf_estimate *estimate,
-                        double *rates, double *fallback);
+                        double *fallback);
 void mf_stratified_estimate(const mf_view *view, mf_question question, mf_estimate *estimate,
-                            double *rates, double *fallback);
+                            double *fallback);
+/* From each stratum's failure rate, and the share of the estimate that rests on Phase I. */
+void mf_add_phase_one_variance(const mf_partition *partition, const double *rates, double share,
+                               mf_estimate *estimate);
 size_t mf_stratified_steps(const mf_view *view);
 /* The most probability that `expected` runs could have missed, beyond the level or (`below`) short
    of it. */

@@ -4,11 +4,11 @@
 
 static const size_t MOST_INPUTS_KEPT = (size_t)1 << 25;
 
-mfss_status mf_evidence_set_population(mf_evidence *evidence, const mf_population *population) {
+mfss_status mf_evidence_set_partition(mf_evidence *evidence, const mf_partition *partition) {
     mf_stratum everything = {-INFINITY, INFINITY, 1, MF_MAX_SAMPLES, INFINITY};
-    mf_population source = population ? *population : (mf_population){1, &everything, NULL};
-    mf_population copy = {source.count,
-                          mf_duplicate(source.strata, source.count, sizeof everything), NULL};
+    mf_partition source = partition ? *partition : (mf_partition){1, &everything, NULL};
+    mf_partition copy = {source.count, mf_duplicate(source.strata, source.count, sizeof everything),
+                         NULL};
     if (source.covariance) {
         copy.covariance =
             mf_duplicate(source.covariance, source.count * source.count, sizeof(double));
@@ -18,46 +18,38 @@ mfss_status mf_evidence_set_population(mf_evidence *evidence, const mf_populatio
         mf_free(copy.covariance);
         return MFSS_ERROR_MEMORY;
     }
-    evidence->population = copy;
+    evidence->partition = copy;
     return MFSS_OK;
-}
-
-void mf_evidence_clear_population(mf_evidence *evidence) {
-    mf_free(evidence->population.strata);
-    mf_free(evidence->population.covariance);
-    evidence->population = (mf_population){0};
 }
 
 size_t mf_most_runs_with_inputs(const mf_evidence *evidence) {
     return evidence->input_count ? MOST_INPUTS_KEPT / evidence->input_count : 0;
 }
 
-mfss_status mf_inputs_of(const mf_evidence *evidence, const mf_strata *strata,
-                         const mfss_problem *problem, uint64_t seed, size_t sample,
-                         double *inputs) {
-    bool is_picked = strata ? !mf_strata_hold(strata, sample) : evidence->run_count > 0;
-    for (size_t r = 0;
-         is_picked && r < evidence->runs_with_inputs && evidence->runs[r].role != MF_RUN_COUNTS;
-         r++) {
-        if (evidence->runs[r].sample == sample) {
-            memcpy(inputs, evidence->inputs + r * evidence->input_count,
-                   evidence->input_count * sizeof *inputs);
-            return MFSS_OK;
-        }
+mfss_status mf_run_inputs(const mf_evidence *evidence, mf_sampler sampler, size_t run,
+                          double *inputs) {
+    const mf_run *own = &evidence->runs[run];
+    if (own->role == MF_RUN_EXPLORES) {
+        memcpy(inputs, evidence->inputs + run * evidence->input_count,
+               evidence->input_count * sizeof *inputs);
+        return MFSS_OK;
     }
-    return mf_sample_inputs(strata, problem, seed, sample, inputs);
+    if (own->wave) {
+        return mf_member_inputs(&evidence->waves[own->wave - 1]->pool, sampler.problem,
+                                sampler.seed, own->member, inputs);
+    }
+    return mf_sample_inputs(sampler.strata, sampler.problem, sampler.seed, own->sample, inputs);
 }
 
-mfss_status mf_make_sample(const mf_evidence *evidence, const mf_strata *strata,
-                           const mfss_problem *problem, uint64_t seed, mfss_sample labels,
-                           mfss_sample **sample) {
-    double *inputs = mf_alloc_raw(problem->input_count, sizeof *inputs);
-    mfss_status status = inputs
-                             ? mf_inputs_of(evidence, strata, problem, seed, labels.index, inputs)
-                             : MFSS_ERROR_MEMORY;
+mfss_status mf_run_sample(const mf_evidence *evidence, mf_sampler sampler, size_t run,
+                          size_t worker, mfss_sample **sample) {
+    const mf_run *own = &evidence->runs[run];
+    double *inputs = mf_alloc_raw(evidence->input_count, sizeof *inputs);
+    mfss_status status = inputs ? mf_run_inputs(evidence, sampler, run, inputs) : MFSS_ERROR_MEMORY;
     if (status == MFSS_OK) {
-        status = mfss_sample_create(problem, inputs, problem->input_count, labels.index,
-                                    labels.stratum, labels.worker, labels.attempt, sample);
+        status = mfss_sample_create(sampler.problem, inputs, evidence->input_count, own->sample,
+                                    own->stratum, worker,
+                                    own->attempts - (own->state != MF_RUN_PENDING), sample);
     }
     mf_free(inputs);
     return status;
@@ -81,8 +73,9 @@ void mf_evidence_free(mf_evidence *evidence) {
         mf_wave_destroy(evidence->waves[w]);
     }
     mf_free(evidence->waves);
-    mf_tallies_destroy(evidence->tallies, evidence->population.count);
-    mf_evidence_clear_population(evidence);
+    mf_tallies_destroy(evidence->tallies, evidence->partition.count);
+    mf_free(evidence->partition.strata);
+    mf_free(evidence->partition.covariance);
     for (size_t r = 0; evidence->runs && r < evidence->run_count; r++) {
         mf_free(evidence->runs[r].reason);
     }
@@ -94,40 +87,21 @@ void mf_evidence_free(mf_evidence *evidence) {
     *evidence = (mf_evidence){0};
 }
 
-mfss_status mf_wave_create(const mf_evidence *evidence, mf_wave_plan plan, mf_wave **wave) {
-    mf_arena arena = {0};
-    mf_wave *made = MF_TAKE(&arena, mf_wave, 1);
-    mf_wave parts = {.plan = plan,
-                     .starts = MF_TAKE(&arena, size_t, evidence->population.count + 1),
-                     .variable = MF_TAKE(&arena, double, plan.pool),
-                     .predicted = MF_TAKE(&arena, double,
-                                          plan.models ? plan.pool *mf_prediction_row(evidence) : 0),
-                     .inclusion = MF_TAKE(&arena, double, plan.pool),
-                     .links = MF_TAKE(&arena, mf_link, plan.known + plan.drawn),
-                     .calibrations = MF_TAKE(&arena, mf_calibration, evidence->limits)};
-    if (arena.failed) {
-        mf_arena_free(&arena);
-        return MFSS_ERROR_MEMORY;
-    }
-    parts.arena = arena;
-    *made = parts;
-    *wave = made;
-    return MFSS_OK;
+mfss_status mf_evidence_reserve_wave(mf_evidence *evidence) {
+    return mf_reserve(&evidence->waves, &evidence->wave_capacity, evidence->wave_count + 1,
+                      sizeof(mf_wave *));
 }
 
-void mf_wave_destroy(mf_wave *wave) {
-    if (wave) {
-        mf_arena_free(&wave->arena);
+void mf_evidence_add_wave(mf_evidence *evidence, mf_wave *wave) {
+    evidence->waves[evidence->wave_count++] = wave;
+    for (size_t r = wave->plan.first_run; r < wave->plan.runs_after; r++) {
+        evidence->runs[r].wave = (uint32_t)evidence->wave_count;
     }
-}
-
-bool mf_wave_is_complete(const mf_evidence *evidence, const mf_wave *wave) {
-    for (size_t d = 0; d < wave->plan.known + wave->plan.drawn; d++) {
-        if (evidence->runs[wave->links[d].run].state == MF_RUN_PENDING) {
-            return false;
+    for (const mf_link *link = wave->links; link < wave->links + wave->plan.drawn; link++) {
+        if (evidence->runs[link->run].wave == evidence->wave_count) {
+            evidence->runs[link->run].member = link->member;
         }
     }
-    return true;
 }
 
 void mf_tallies_destroy(mf_tally *tallies, size_t strata) {

@@ -2,11 +2,7 @@
 #ifndef MF_ESTIMATE_EVIDENCE_H
 #define MF_ESTIMATE_EVIDENCE_H
 
-#include <mfss/result.h>
-
-#include "core/bytes.h"
-#include "estimate/forecast.h"
-#include "stratify/strata.h"
+#include "estimate/wave.h"
 
 /* Study files depend on these values. */
 typedef enum mf_run_state {
@@ -18,17 +14,17 @@ typedef enum mf_run_state {
 
 typedef enum mf_run_role {
     MF_RUN_COUNTS = 0,
-    MF_RUN_TRAINS = 1, /* a random sample of its stratum, which counts in no later estimate */
-    MF_RUN_PROBES =
-        2, /* the pilot's look at an end, first the variable's; it counts in none at all */
-    MF_RUN_SCOUTS =
-        3 /* it was picked to learn a variable; the same, and it need not be in Phase I */
+    MF_RUN_TRAINS = 1,  /* it was drawn at random, but has no share in the estimate */
+    MF_RUN_PROBES = 2,  /* format 2's look at an extreme of Phase I */
+    MF_RUN_EXPLORES = 3 /* it was picked, and is in no population; its inputs are always kept */
 } mf_run_role;
 
 typedef struct mf_run {
     uint32_t sample, stratum, attempts;
-    uint32_t steps; /* that a collapsed run lasted */
-    uint32_t twin;  /* 1 + an earlier run with the same inputs, whose outcome it takes; or 0 */
+    uint32_t steps;  /* that a collapsed run lasted */
+    uint32_t twin;   /* 1 + an earlier run with the same inputs, whose outcome it takes; or 0 */
+    uint32_t wave;   /* 1 + the wave that issued it; or 0 */
+    uint32_t member; /* of that wave's pool, unless it explores */
     uint8_t state, role;
     double variable, seconds;
     double ended; /* by the calendar's clock, in seconds; 0 if that is not known */
@@ -39,43 +35,15 @@ static inline bool mf_has_response(const mf_run *run) {
     return run->state == MF_RUN_SOLVED || run->state == MF_RUN_COLLAPSED;
 }
 
+/* Of a published scheme, or of an older guided study. */
 static inline bool mf_is_pilot(const mf_run *run) {
-    return run->role == MF_RUN_TRAINS || run->role == MF_RUN_PROBES;
+    return !run->wave && (run->role == MF_RUN_TRAINS || run->role == MF_RUN_PROBES);
 }
 
 /* Whether the solver is to run it now. */
 static inline bool mf_is_due(const mf_run *run) {
     return run->state == MF_RUN_PENDING && !run->twin;
 }
-
-/* A member of a wave's pool, and the run that solved it. */
-typedef struct mf_link {
-    uint32_t member, run;
-} mf_link;
-
-typedef struct mf_wave_plan {
-    size_t pool, known, drawn;
-    size_t trained_runs, modes; /* of its models, if they learn */
-    unsigned models; /* a bit for each that predicted; with none it has only the variable */
-    size_t budget, runs_after;
-    mfss_stop_reason ends; /* why it was to be the last */
-    double share;          /* of the estimate, fixed before the draws */
-    double rescale; /* what it multiplied all earlier shares by; 1 unless it extends the study, or a
-                       target COV cut them */
-} mf_wave_plan;
-
-/* One wave of the guided estimator: a fresh stratified pool, and draws from it. */
-typedef struct mf_wave {
-    mf_arena arena;
-    mf_wave_plan plan;
-    size_t *starts;               /* of each stratum in the pool */
-    double *variable;             /* [pool] */
-    double *predicted;            /* severities, [pool][models][limits], if it has any */
-    double *inclusion;            /* each member's chance of being drawn; 0 if it was known */
-    mf_link *links;               /* the members known before the wave, then those drawn */
-    mf_calibration *calibrations; /* [limits], as the draws were made */
-    mf_calibration *refitted;     /* the same from all runs, if mf_refit_waves has been called */
-} mf_wave;
 
 /* One stratum's samples for the other estimators. The first `solved` have solver runs. */
 typedef struct mf_tally {
@@ -87,8 +55,8 @@ typedef struct mf_tally {
 } mf_tally;
 
 typedef struct mf_evidence {
-    size_t limits, models;    /* with no model there is one all the same, which predicts NaN */
-    mf_population population; /* with no Phase I, one stratum and no covariance */
+    size_t limits, models;  /* with no model there is one all the same, which predicts NaN */
+    mf_partition partition; /* with no Phase I, one stratum and no covariance */
     mf_run *runs;
     double *severity;  /* [run][limit]; NaN while pending, infinite if failed; see mf_severities */
     int8_t *side;      /* [run][limit]: the sign of the response at that severity; 0 if unknown */
@@ -100,8 +68,15 @@ typedef struct mf_evidence {
     size_t wave_count, wave_capacity;
     mf_tally *tallies; /* one a stratum, or NULL */
     bool has_control;
-    double correlation; /* the published scheme's one figure for all strata and limits */
+    bool is_predicted_anew;    /* by the present fits, each run being left out */
+    bool failures_are_unknown; /* a failed run says nothing; else it exceeds every limit */
+    double correlation;        /* the published scheme's one figure for all strata and limits */
 } mf_evidence;
+
+static inline bool mf_says_nothing(const mf_evidence *evidence, size_t run) {
+    uint8_t state = evidence->runs[run].state;
+    return state == MF_RUN_PENDING || (state == MF_RUN_FAILED && evidence->failures_are_unknown);
+}
 
 /* The predictions of one sample. */
 static inline size_t mf_prediction_row(const mf_evidence *evidence) {
@@ -114,8 +89,8 @@ static inline double mf_predicted(const mf_evidence *evidence, size_t run, size_
         ->predicted[run * mf_prediction_row(evidence) + model * evidence->limits + limit];
 }
 
-/* Copies the population; NULL means that there is no Phase I. */
-mfss_status mf_evidence_set_population(mf_evidence *evidence, const mf_population *population);
+/* Copies the partition; NULL means that there is no Phase I. */
+mfss_status mf_evidence_set_partition(mf_evidence *evidence, const mf_partition *partition);
 mfss_status mf_evidence_reserve_runs(mf_evidence *evidence, size_t count);
 /* The run itself, or the twin that the solver ran in its place. */
 static inline size_t mf_solved_run(const mf_evidence *evidence, size_t run) {
@@ -123,39 +98,21 @@ static inline size_t mf_solved_run(const mf_evidence *evidence, size_t run) {
 }
 /* Later runs keep no inputs, so that a long study's memory and file stay small. */
 size_t mf_most_runs_with_inputs(const mf_evidence *evidence);
-/* Any sample's inputs: a scout's own, or as mf_sample_inputs. */
-mfss_status mf_inputs_of(const mf_evidence *evidence, const mf_strata *strata,
-                         const mfss_problem *problem, uint64_t seed, size_t sample, double *inputs);
-/* A sample with those inputs and its load, and the index, stratum, worker and attempt of
-   `labels`. */
-mfss_status mf_make_sample(const mf_evidence *evidence, const mf_strata *strata,
-                           const mfss_problem *problem, uint64_t seed, mfss_sample labels,
-                           mfss_sample **sample);
-void mf_evidence_clear_population(mf_evidence *evidence);
+/* A run's inputs: those that are kept if it explores, and otherwise as its sample is drawn. */
+mfss_status mf_run_inputs(const mf_evidence *evidence, mf_sampler sampler, size_t run,
+                          double *inputs);
+/* Its sample, with the load. */
+mfss_status mf_run_sample(const mf_evidence *evidence, mf_sampler sampler, size_t run,
+                          size_t worker, mfss_sample **sample);
 mfss_status mf_evidence_copy(const mf_evidence *source, mf_evidence *copy);
 void mf_evidence_free(mf_evidence *evidence);
 
-/* Allocates for the plan's pool, model and links. */
-mfss_status mf_wave_create(const mf_evidence *evidence, mf_wave_plan plan, mf_wave **wave);
-void mf_wave_destroy(mf_wave *wave);
-bool mf_wave_is_complete(const mf_evidence *evidence, const mf_wave *wave);
-void mf_wave_encode(const mf_evidence *evidence, const mf_wave *wave, mf_writer *writer);
-/* Appends the wave. */
-mfss_status mf_wave_decode(mf_evidence *evidence, mf_reader *reader);
-
-static inline mf_scores mf_member_scores(const mf_evidence *evidence, const mf_wave *wave,
-                                         size_t limit, size_t member) {
-    size_t at = member * mf_prediction_row(evidence) + limit;
-    return (mf_scores){wave->variable[member], wave->plan.models ? wave->predicted + at : NULL,
-                       evidence->limits};
-}
-
-/* The probability that each member of a stratum's pool stands for. */
-static inline double mf_member_weight(const mf_population *population, const mf_wave *wave,
-                                      size_t stratum) {
-    return population->strata[stratum].probability /
-           (double)(wave->starts[stratum + 1] - wave->starts[stratum]);
-}
+/* After this, a wave can be added without failing. */
+mfss_status mf_evidence_reserve_wave(mf_evidence *evidence);
+/* Takes over the wave, whose runs have been issued. */
+void mf_evidence_add_wave(mf_evidence *evidence, mf_wave *wave);
+/* Appends a stored wave. */
+mfss_status mf_evidence_decode_wave(mf_evidence *evidence, mf_sampler sampler, mf_reader *reader);
 
 void mf_tallies_destroy(mf_tally *tallies, size_t strata);
 void mf_tallies_encode(const mf_evidence *evidence, mf_writer *writer);
@@ -166,10 +123,11 @@ static inline const mf_wave *mf_last_wave(const mf_evidence *evidence) {
     return evidence->wave_count ? evidence->waves[evidence->wave_count - 1] : NULL;
 }
 
-/* The runs before the first that counts. */
-static inline size_t mf_uncounted_runs(const mf_evidence *evidence) {
+/* The runs before the first that counts, or that a wave issued. */
+static inline size_t mf_pilot_runs(const mf_evidence *evidence) {
     size_t count = 0;
-    while (count < evidence->run_count && evidence->runs[count].role != MF_RUN_COUNTS) {
+    while (count < evidence->run_count && evidence->runs[count].role != MF_RUN_COUNTS &&
+           !evidence->runs[count].wave) {
         count++;
     }
     return count;

@@ -31,6 +31,14 @@ mf_forecast mf_forecast_for(const mf_calibration *calibration, mf_scores scores)
     return (mf_forecast){centre, calibration->spread};
 }
 
+double mf_total_slope(const mf_calibration *calibration) {
+    double total = 0;
+    for (size_t s = 0; s < MF_MAX_SCORES; s++) {
+        total += fabs(calibration->slopes[s]);
+    }
+    return total;
+}
+
 double mf_model_weights(const mf_calibration *calibration, double weights[MF_MAX_MODELS]) {
     unsigned envelope = calibration->envelope;
     double total = 0;
@@ -57,13 +65,13 @@ mf_target mf_target_for(const mf_calibration *calibration, double level, double 
                        .widest = INFINITY};
 }
 
-void mf_calibration_encode(const mf_calibration *calibration, mf_writer *writer) {
+void mf_calibration_encode(const mf_calibration *calibration, size_t models, mf_writer *writer) {
     if (calibration->is_regression) {
         mf_regression_encode(calibration, writer);
         return;
     }
     mf_put_u64(writer, calibration->envelope);
-    for (size_t s = 0; s < MF_MAX_SCORES; s++) {
+    for (size_t s = 0; s < MF_MODEL_SCORES + models; s++) {
         mf_map_encode(&calibration->normals[s], writer);
         mf_put_double(writer, calibration->slopes[s]);
     }
@@ -75,12 +83,13 @@ void mf_calibration_encode(const mf_calibration *calibration, mf_writer *writer)
     mf_put_u64(writer, calibration->lender);
 }
 
-static void decode(mf_reader *reader, unsigned models, mf_calibration *calibration) {
-    calibration->envelope = (unsigned)mf_get_count(reader, "envelope", 0, models);
-    mf_expect(reader, !(calibration->envelope & ~models), "envelope");
-    unsigned scored = models << MF_MODEL_SCORES | 1U << MF_VARIABLE_SCORE |
+static void decode(mf_reader *reader, size_t models, unsigned predicting,
+                   mf_calibration *calibration) {
+    calibration->envelope = (unsigned)mf_get_count(reader, "envelope", 0, predicting);
+    mf_expect(reader, !(calibration->envelope & ~predicting), "envelope");
+    unsigned scored = predicting << MF_MODEL_SCORES | 1U << MF_VARIABLE_SCORE |
                       (unsigned)(calibration->envelope != 0) << MF_ENVELOPE_SCORE;
-    for (size_t s = 0; s < MF_MAX_SCORES; s++) {
+    for (size_t s = 0; s < MF_MODEL_SCORES + models; s++) {
         mf_map_decode(reader, &calibration->normals[s]);
         mf_expect(reader, !calibration->normals[s].count || scored >> s & 1, "score");
         calibration->slopes[s] = mf_get_finite(reader, "slope");
@@ -94,13 +103,12 @@ static void decode(mf_reader *reader, unsigned models, mf_calibration *calibrati
     calibration->lender = mf_get_u64(reader);
 }
 
-void mf_calibration_decode(mf_reader *reader, bool is_regression, unsigned models,
+void mf_calibration_decode(mf_reader *reader, size_t models, unsigned predicting,
                            mf_calibration *calibration) {
-    *calibration = (mf_calibration){.is_regression = is_regression};
-    if (is_regression) {
+    if (calibration->is_regression) {
         mf_regression_decode(reader, calibration);
     } else {
-        decode(reader, models, calibration);
+        decode(reader, models, predicting, calibration);
     }
     mf_expect(reader, calibration->spread > 0 && calibration->lower_ratio > 0, "spread");
 }

@@ -12,7 +12,7 @@
 #include "estimate/map.h"
 
 /* The scores are the variable, the worst prediction of some models, and then each model's. */
-enum { MF_MAX_MODELS = 8 };
+enum { MF_MAX_MODELS = 12 };
 enum { MF_VARIABLE_SCORE, MF_ENVELOPE_SCORE, MF_MODEL_SCORES };
 enum { MF_MAX_SCORES = MF_MODEL_SCORES + MF_MAX_MODELS };
 
@@ -23,20 +23,23 @@ typedef struct mf_regression {
     double mean_variance, slope_variance[3];
 } mf_regression;
 
+/* Errors that are far larger than the spread says: their share, and their logistic scale. */
+typedef struct mf_gross_errors {
+    double share, reach;
+} mf_gross_errors;
+
 typedef struct mf_calibration {
     mf_map normals[MF_MAX_SCORES]; /* with no knots for a score that is not used */
     double slopes[MF_MAX_SCORES];
-    double low_slope;  /* on how far the variable is below its median */
+    double low_slope;  /* format 2's, on how far the variable is below its median */
     unsigned envelope; /* a bit for each model in it */
     mf_map cuts;
     double spread;      /* the logistic scale of the errors above the centre */
     double lower_ratio; /* of the scale below the centre to that above it */
-    double aim[2];      /* the severities that it was fitted around */
-    size_t lender; /* 1 + the limit whose scores it reads, if its own was added after the wave; else
-                      0 */
-                   /* These two serve the wave's design, and are not stored. */
-    double priority;  /* the limit's weight */
-    double blindness; /* the signs, from 0 to 1, that the models miss a way of failing */
+    mf_gross_errors gross;
+    double aim[2]; /* the severities that it was fitted around */
+    /* 1 + the limit whose scores it reads, if its own was added after the wave; else 0. */
+    size_t lender;
     bool is_regression;
     mf_regression regression;
 } mf_calibration;
@@ -57,6 +60,8 @@ typedef struct mf_forecast {
 
 mf_forecast mf_forecast_for(const mf_calibration *calibration, mf_scores scores);
 
+/* How fast the latent variable rises with the rarity that all scores agree on. */
+double mf_total_slope(const mf_calibration *calibration);
 /* Each model's part of the slopes, which it shares if it is in the envelope. Returns their sum. */
 double mf_model_weights(const mf_calibration *calibration, double weights[MF_MAX_MODELS]);
 
@@ -82,11 +87,18 @@ static inline double mf_chance(mf_forecast forecast, mf_target target, double *v
     return gap > 0 ? odds * likelier : likelier;
 }
 
+/* The chance that a gross error takes a sample beyond the cut. */
+static inline double mf_gross_risk(mf_forecast forecast, mf_target target, mf_gross_errors gross) {
+    double gap = (target.cut - forecast.centre) / gross.reach;
+    return gross.share > 0 && gap > 0 && gap < 200 ? gross.share / (1 + exp(gap)) : 0;
+}
+
 static const double MF_LOGISTIC_SCALE_PER_DEVIATION = 0.55132889542179204; /* sqrt(3) / pi */
 
-/* Which of the two it is, is stored once for a wave. `models` has a bit for each that predicted. */
-void mf_calibration_encode(const mf_calibration *calibration, mf_writer *writer);
-void mf_calibration_decode(mf_reader *reader, bool is_regression, unsigned models,
+/* A study of so many models. The decoder is told whether it is a regression, and has a bit for
+   each model that predicted. */
+void mf_calibration_encode(const mf_calibration *calibration, size_t models, mf_writer *writer);
+void mf_calibration_decode(mf_reader *reader, size_t models, unsigned predicting,
                            mf_calibration *calibration);
 
 /* ---- The same for a regression. ---- */

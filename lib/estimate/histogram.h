@@ -7,28 +7,30 @@
 #include "problem/factors.h"
 
 typedef struct mf_histogram {
-    const mf_population *population;
+    const mf_partition *partition;
     const mf_bins *bins;
     double *failing; /* the probability of failing and being in each bin */
     double total;
     double *variance; /* of that, from the solver's runs */
     double *squares;  /* the sum of the squares of its terms */
-    /* For the error of the cheap samples: each stratum's chance of the same, [strata][bins], and
-       what turns a variance inside a stratum into one of the estimate. */
+    /* For the error of the cheap samples, [rows][bins]. With waves, a row is the models' answer in
+       some of the pools' groups. Otherwise it is a stratum's chance of the same, and `sampling`
+       turns a variance inside that stratum into one of the estimate. */
+    size_t rows;
     double *rates, *sampling;
 } mf_histogram;
 
-/* What makes a sample's inputs. */
-typedef struct mf_sampler {
-    const mfss_problem *problem; /* only its count of inputs and its copulas are read */
-    const mf_strata *strata;
-    uint64_t seed;
-} mf_sampler;
+/* The bins that the waves' members lie in, which all limits share. Start from {0}. */
+typedef struct mf_member_bins {
+    mf_arena arena;
+    uint32_t **waves; /* [wave][member][factor]: 1 + the bin, or 0 until it is needed */
+} mf_member_bins;
 
-/* One for each factor, in the arena; a group's stays empty. They point to the view's population
-   and the factors' bins. */
+/* One for each factor, in the arena; a group's stays empty. They point to the view's strata and the
+   factors' bins. Of the problem, only its count of inputs and its copulas are read. */
 mfss_status mf_histograms_of(const mf_view *view, mf_question question, mf_sampler sampler,
-                             const mf_factors *factors, mf_arena *arena, mf_histogram **histograms);
+                             const mf_factors *factors, mf_member_bins *known, mf_arena *arena,
+                             mf_histogram **histograms);
 
 /* A weighted sum of the bins' failures, for its variance. Start with only the histogram set. */
 typedef struct mf_bin_sum {

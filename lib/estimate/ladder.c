@@ -15,11 +15,12 @@ static double clamped(double severity) {
     return fmin(fmax(severity, -DBL_MAX), DBL_MAX);
 }
 
-void mf_ladder_build(mf_pair *pairs, size_t count, double threshold, mf_ladder *ladder) {
+void mf_ladder_build(mf_pair *pairs, size_t count, double threshold, size_t rungs,
+                     mf_ladder *ladder) {
     enum { FORCED_RUNGS = 2 };
     qsort(pairs, count, sizeof *pairs, by_severity);
     *ladder = (mf_ladder){.least = pairs[0].severity, .most = pairs[count - 1].severity};
-    size_t filled = 1, full = mf_ceil_div(count, MF_MAX_CUTS - FORCED_RUNGS + 1);
+    size_t filled = 1, full = mf_ceil_div(count, mf_max(rungs, FORCED_RUNGS) - FORCED_RUNGS + 1);
     pairs[0].grade = 0;
     for (size_t j = 1; j < count; j++, filled++) {
         double below = pairs[j - 1].severity, above = pairs[j].severity;

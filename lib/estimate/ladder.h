@@ -15,7 +15,8 @@ typedef struct mf_ladder {
 /* Sorts the pairs by severity, and grades them. The grades are about equally full. A rung parts the
    runs at `threshold`, and another those with no finite severity, if there are runs on each
    side. */
-void mf_ladder_build(mf_pair *pairs, size_t count, double threshold, mf_ladder *ladder);
+void mf_ladder_build(mf_pair *pairs, size_t count, double threshold, size_t rungs,
+                     mf_ladder *ladder);
 
 /* The map from levels to cuts. `outer` are the cuts below and above all runs. */
 void mf_ladder_map(const mf_ladder *ladder, const double *cuts, const double outer[2], mf_map *map);

@@ -121,7 +121,8 @@ mfss_status mf_map_to_normal(mf_weighted *sample, size_t count, mf_map *map) {
         list[listed++] = (quantile){0};
     }
     list[0].is_knot = list[listed - 1].is_knot = true;
-    for (size_t knots = 2, n; knots < MF_MAX_KNOTS && (n = worst_quantile(list, listed)); knots++) {
+    for (size_t knots = 2, n; knots < MF_FITTED_KNOTS && (n = worst_quantile(list, listed));
+         knots++) {
         list[n].is_knot = true;
     }
     map->count = 0;

@@ -4,7 +4,8 @@
 
 #include "core/bytes.h"
 
-enum { MF_MAX_KNOTS = 52 };
+/* A fitted map has the first count of knots at most, which leaves room to extend it. */
+enum { MF_FITTED_KNOTS = 52, MF_MAX_KNOTS = MF_FITTED_KNOTS + 4 };
 
 /* `from` rises strictly, and `to` never falls. */
 typedef struct mf_map {

@@ -6,16 +6,14 @@
 
 #include "estimate/forecast.h"
 
-/* Each cut takes two knots of a map, and each end one. A feature is a score, or the variable's low
-   side. */
-enum { MF_MAX_CUTS = MF_MAX_KNOTS / 2 - 1, MF_MAX_FEATURES = MF_MAX_SCORES + 1 };
+/* Each cut takes two knots of a map, and each end one. */
+enum { MF_MAX_CUTS = MF_FITTED_KNOTS / 2 - 1, MF_MAX_FEATURES = MF_MAX_SCORES };
 
 /* A finished run, and what was said of it before any model had seen it. */
 typedef struct mf_pair {
     double x[MF_MAX_FEATURES];
     double severity;
     double age; /* the runs behind the models in question, over those behind this pair's */
-    bool is_pilot;
     size_t grade;
     double weight, stretch;
 } mf_pair;

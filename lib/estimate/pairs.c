@@ -1,4 +1,7 @@
 /* From the evidence to a calibration's pairs: which runs, which scores, and on what scale. */
+#include <float.h>
+
+#include "core/normal.h"
 #include "core/order.h"
 #include "estimate/calibration.h"
 #include "estimate/estimate.h"
@@ -27,7 +30,11 @@ static mf_scores scores_of(const gathering *from, size_t pair) {
 }
 
 static bool has_scores(const gathering *from, size_t run) {
-    bool has = from->evidence->runs[run].state != MF_RUN_PENDING;
+    const mf_run *own = &from->evidence->runs[run];
+    /* A solver may well fail on inputs that are far wider than any that count. */
+    bool has =
+        own->role == MF_RUN_EXPLORES ? mf_has_response(own) : !mf_says_nothing(from->evidence, run);
+    has &= !from->wave->plan.has_variable || !isnan(own->variable);
     for (size_t m = 0; m < from->evidence->models; m++) {
         has &= !(from->wave->plan.models >> m & 1) ||
                !isnan(mf_predicted(from->evidence, run, m, from->scored));
@@ -35,21 +42,18 @@ static bool has_scores(const gathering *from, size_t run) {
     return has;
 }
 
-/* Each run was predicted by the models of its own wave, and the pilot by its folds. A long study
-   gives its first runs, which span the strata, and its latest. */
+/* Each run was predicted by the models of its own wave. A long study gives its pilot, if it has
+   one, and its latest runs. */
 static void choose_runs(gathering *from) {
     const mf_evidence *evidence = from->evidence;
-    size_t pilot = mf_uncounted_runs(evidence), wave = 0;
-    double trained = MF_SHARE_IN_A_FOLD * (double)pilot;
-    for (size_t r = 0, end = pilot; r < evidence->run_count; r++) {
-        for (; r >= end && wave < evidence->wave_count; wave++) {
-            trained = fmax(trained, (double)evidence->waves[wave]->plan.trained_runs);
-            end = evidence->waves[wave]->plan.runs_after;
-        }
+    size_t pilot = mf_pilot_runs(evidence);
+    double present = evidence->is_predicted_anew ? 0 : (double)from->wave->plan.trained_runs;
+    for (size_t r = 0; r < evidence->run_count; r++) {
         bool wanted =
             r < pilot ? r < MF_MOST_PAIRS / 4 : evidence->run_count - r <= 3 * MF_MOST_PAIRS / 4;
         if (wanted && has_scores(from, r)) {
-            double present = (double)from->wave->plan.trained_runs;
+            size_t wave = evidence->runs[r].wave;
+            double trained = (double)(wave ? evidence->waves[wave - 1]->plan.trained_runs : pilot);
             from->runs[from->count] = (uint32_t)r;
             from->pairs[from->count++] =
                 (mf_pair){.severity = severity_of(evidence, r, from->limit),
@@ -91,28 +95,25 @@ static unsigned choose_envelope(const gathering *from) {
 }
 
 static mfss_status map_score(const gathering *from, size_t score, unsigned envelope, mf_map *map) {
-    const mf_population *population = &from->evidence->population;
-    const mf_wave *wave = from->wave;
-    mf_weighted *sample = mf_alloc_raw(wave->plan.pool, sizeof *sample);
+    const mf_pool *pool = &from->wave->pool;
+    mf_weighted *sample = mf_alloc_raw(pool->count, sizeof *sample);
     if (!sample) {
         return MFSS_ERROR_MEMORY;
     }
-    for (size_t k = 0; k < population->count; k++) {
-        double weight = mf_member_weight(population, wave, k);
-        for (size_t j = wave->starts[k]; j < wave->starts[k + 1]; j++) {
-            mf_scores scores = mf_member_scores(from->evidence, wave, from->limit, j);
-            sample[j] = (mf_weighted){mf_score(scores, score, envelope), weight};
-        }
+    for (size_t j = 0; j < pool->count; j++) {
+        mf_scores scores = mf_member_scores(from->wave, from->limit, j);
+        sample[j] = (mf_weighted){mf_score(scores, score, envelope), pool->weights[j]};
     }
-    mfss_status status = mf_map_to_normal(sample, wave->plan.pool, map);
+    mfss_status status = mf_map_to_normal(sample, pool->count, map);
     mf_free(sample);
     return status;
 }
 
 static mfss_status map_scores(const gathering *from, const mf_calibration *earlier,
                               mf_calibration *calibration) {
-    unsigned envelope = calibration->envelope, models = from->count ? from->wave->plan.models : 0;
-    unsigned used = models << MF_MODEL_SCORES | 1U << MF_VARIABLE_SCORE |
+    unsigned envelope = calibration->envelope;
+    unsigned used = from->wave->plan.models << MF_MODEL_SCORES |
+                    (unsigned)from->wave->plan.has_variable << MF_VARIABLE_SCORE |
                     (unsigned)(envelope != 0) << MF_ENVELOPE_SCORE;
     for (size_t s = 0; s < MF_MAX_SCORES; s++) {
         bool known = earlier && earlier->normals[s].count &&
@@ -124,58 +125,6 @@ static mfss_status map_scores(const gathering *from, const mf_calibration *earli
         }
     }
     return MFSS_OK;
-}
-
-static size_t first_top_stratum(const mf_population *population) {
-    return population->count - mf_min(population->count, MF_TOP_STRATA);
-}
-
-size_t mf_mild_strata(const mf_population *population) {
-    size_t count = 0;
-    for (double below = 0; below < 0.5 && count < first_top_stratum(population); count++) {
-        below += population->strata[count].probability;
-    }
-    return count;
-}
-
-bool mf_mild_run_was_severe(const mf_evidence *evidence, size_t limit, double threshold) {
-    size_t mild_strata = mf_mild_strata(&evidence->population);
-    size_t top = first_top_stratum(&evidence->population);
-    double worst = -INFINITY, milder = 0, compared = 0;
-    for (size_t r = 0; r < evidence->run_count; r++) {
-        if (evidence->runs[r].stratum < mild_strata && mf_has_response(&evidence->runs[r])) {
-            worst = fmax(worst, severity_of(evidence, r, limit));
-        }
-    }
-    /* Only the pilot's: later runs were picked for being severe. */
-    for (size_t r = 0, pilot = mf_uncounted_runs(evidence); r < pilot; r++) {
-        if (evidence->runs[r].stratum >= top && evidence->runs[r].state != MF_RUN_PENDING) {
-            compared++;
-            milder += severity_of(evidence, r, limit) < worst;
-        }
-    }
-    return mild_strata > 0 && (worst > threshold || milder > MF_TOP_RUNS_OUTDONE * compared);
-}
-
-/* Only a run at the variable's lowest end can tell that the response rises again there. */
-static bool rises_at_low_end(const gathering *from, double threshold) {
-    const mf_evidence *evidence = from->evidence;
-    size_t probe = 0, milder = 0, compared = 0;
-    while (probe < evidence->run_count && evidence->runs[probe].role == MF_RUN_TRAINS) {
-        probe++;
-    }
-    if (probe == evidence->run_count || evidence->runs[probe].role != MF_RUN_PROBES) {
-        return false;
-    }
-    double own = severity_of(evidence, probe, from->limit);
-    for (; compared < probe; compared++) {
-        milder += severity_of(evidence, compared, from->limit) < own;
-    }
-    return mf_has_response(&evidence->runs[probe]) && (own > threshold || 2 * milder > compared);
-}
-
-static bool is_from_another_fit(const mf_pair *pair) {
-    return !pair->is_pilot && pair->age != 1;
 }
 
 /* A fit that blew up put mild runs above nearly all the more severe ones. Its wave drew many such
@@ -198,46 +147,102 @@ static void drop_blow_ups(gathering *from, size_t feature) {
     double most = compared ? MF_OUTRANKED_BY_A_BLOW_UP * (sorted[compared / 2] + 1) : 0;
     for (size_t j = 0; j < from->count; j++) {
         pairs[kept] = pairs[j];
-        kept += !is_from_another_fit(&pairs[j]) || outranked[j] <= most;
+        kept += pairs[j].age == 1 || outranked[j] <= most;
     }
     from->count = kept;
 }
 
+/* The map of the model with the steepest slope, or NULL. */
+static const mf_map *leading_map(const mf_calibration *calibration) {
+    const mf_map *map = NULL;
+    double steepest = 0;
+    for (size_t s = MF_ENVELOPE_SCORE; s < MF_MAX_SCORES; s++) {
+        if (calibration->slopes[s] > steepest) {
+            steepest = calibration->slopes[s];
+            map = &calibration->normals[s];
+        }
+    }
+    return map;
+}
+
+/* The order of the runs cannot tell how far beyond them a level is. A model's own predictions can,
+   and with no model the cuts go on as they went. A collapse is taken to be one deviation further.
+ */
+static void extend_cuts(mf_aim aim, mf_calibration *calibration) {
+    const mf_map *model = leading_map(calibration);
+    mf_map *cuts = &calibration->cuts;
+    double worst = cuts->from[cuts->count - 1], cut = cuts->to[cuts->count - 1];
+    double slope = mf_total_slope(calibration);
+    mf_map trend = {0};
+    if (!model) {
+        mf_map_add(&trend, cuts->from[0], cuts->to[0] / slope);
+        mf_map_add(&trend, worst, cut / slope);
+        model = &trend;
+    }
+    const double levels[] = {aim.range[0], aim.threshold, aim.range[1]};
+    for (size_t n = 0; slope > 0 && n < 3; n++) {
+        if (levels[n] > worst) {
+            double further = mf_map_extended(model, levels[n]) - mf_map_extended(model, worst);
+            mf_map_add(cuts, levels[n], cut + (levels[n] == DBL_MAX ? 1 : further) * slope);
+        }
+    }
+}
+
+/* With no pair, the scores are taken at their word. A level is as rare as a model says. */
+static void assume(mf_aim aim, mf_calibration *calibration) {
+    const mf_map *model = leading_map(calibration);
+    double slope = mf_total_slope(calibration);
+    calibration->spread = calibration->lower_ratio = 1;
+    if (!model || aim.threshold == DBL_MAX) {
+        mf_map_add(&calibration->cuts, aim.threshold, slope * MF_LIKELY_RARITY);
+        return;
+    }
+    for (size_t k = 0; k < model->count; k++) {
+        mf_map_add(&calibration->cuts, model->from[k], slope * model->to[k]);
+    }
+    extend_cuts(aim, calibration);
+}
+
 static mfss_status fit(gathering *from, mf_aim aim, mf_calibration *calibration) {
     mf_ordinal model = {0};
-    size_t scores[MF_MAX_SCORES], used = 0;
+    size_t scores[MF_MAX_SCORES];
     for (size_t s = 0; s < MF_MAX_SCORES; s++) {
-        scores[used] = s;
-        used += calibration->normals[s].count > 0;
+        if (calibration->normals[s].count) {
+            scores[model.features++] = s;
+        }
     }
-    model.features = used + rises_at_low_end(from, aim.threshold);
-    for (size_t f = 0; f < used; f++) {
-        model.likely[f] = MF_LIKELY_SLOPE / (double)used;
+    for (size_t f = 0; f < model.features; f++) {
+        calibration->slopes[scores[f]] = model.likely[f] = MF_LIKELY_SLOPE / (double)model.features;
         for (size_t j = 0; j < from->count; j++) {
             from->pairs[j].x[f] =
                 mf_map_at(&calibration->normals[scores[f]],
                           mf_score(scores_of(from, j), scores[f], calibration->envelope));
         }
     }
-    bool may_drop = false;
-    for (size_t j = 0; j < from->count; j++) {
-        from->pairs[j].is_pilot = from->evidence->runs[from->runs[j]].role != MF_RUN_COUNTS;
-        from->pairs[j].x[used] = fmax(-from->pairs[j].x[MF_VARIABLE_SCORE], 0);
-        may_drop |= is_from_another_fit(&from->pairs[j]);
-    }
-    for (size_t f = 1; may_drop && f < used; f++) {
+    for (size_t f = from->wave->plan.has_variable; f < model.features; f++) {
         drop_blow_ups(from, f);
     }
+    calibration->aim[0] = aim.range[0];
+    calibration->aim[1] = aim.range[1];
     if (from->count == 0) {
-        /* No run has these models' scores, so an ordinary sample stands in. */
-        from->pairs[from->count++] = (mf_pair){.severity = aim.threshold, .age = 1};
+        assume(aim, calibration);
+        return MFSS_OK;
     }
     MF_TRY(mf_fit_pairs(from->pairs, from->count, aim, &model, calibration));
-    for (size_t f = 0; f < used; f++) {
+    for (size_t f = 0; f < model.features; f++) {
         calibration->slopes[scores[f]] = model.slopes[f];
     }
-    calibration->low_slope = model.slopes[used];
+    extend_cuts(aim, calibration);
     return MFSS_OK;
+}
+
+size_t mf_runs_beyond(const mf_evidence *evidence, size_t limit, mf_aim aim) {
+    size_t beyond = 0;
+    for (size_t run = 0; run < evidence->run_count; run++) {
+        beyond +=
+            !mf_says_nothing(evidence, run) && severity_of(evidence, run, limit) > aim.threshold;
+    }
+    return beyond;
 }
 
 mfss_status mf_calibrate(const mf_evidence *evidence, const mf_wave *wave, size_t limit, mf_aim aim,

@@ -20,13 +20,13 @@ double mf_consequence_of(double severity, mf_question question) {
 
 double mf_consequence(const mf_evidence *evidence, size_t limit, size_t run, mf_question question) {
     if (evidence->runs[run].state == MF_RUN_FAILED) {
-        return !question.failed_runs_safe;
+        return question.failed_runs != MF_FAILED_SAFE && !mf_is_unknown(evidence, run, question);
     }
     return mf_consequence_of(evidence->severity[run * evidence->limits + limit], question);
 }
 
-double mf_finest_weight(const mf_population *population) {
-    const mf_stratum *top = &population->strata[population->count - 1];
+double mf_finest_weight(const mf_partition *partition) {
+    const mf_stratum *top = &partition->strata[partition->count - 1];
     return top->probability / top->independent_samples;
 }
 
@@ -66,15 +66,8 @@ double mf_discord(const double *scores, const double *severities, size_t count) 
 size_t mf_leading_model(const mf_evidence *evidence, size_t limit) {
     for (size_t w = evidence->wave_count; w-- > 0;) {
         const mf_wave *wave = evidence->waves[w];
-        if (wave->plan.models) {
-            double weights[MF_MAX_MODELS];
-            mf_model_weights(&(wave->refitted ? wave->refitted : wave->calibrations)[limit],
-                             weights);
-            size_t best = (size_t)__builtin_ctz(wave->plan.models);
-            for (size_t m = best; m < evidence->models; m++) {
-                best = weights[m] > weights[best] ? m : best;
-            }
-            return best;
+        if (wave->plan.models && wave->pool.count) {
+            return mf_leader_of(wave, limit);
         }
     }
     return 0;

@@ -18,7 +18,7 @@ double mf_variance_factor(double correlation, double ratio) {
 
 size_t mf_stratified_steps(const mf_view *view) {
     size_t most = 0;
-    for (size_t k = 0; k < view->evidence->population.count; k++) {
+    for (size_t k = 0; k < view->evidence->partition.count; k++) {
         most = mf_max(most, view->tallies[k].solved);
     }
     return most;
@@ -112,7 +112,7 @@ static spreads implied_spreads(const mf_view *view, const mf_tally *tally, mf_qu
 static void add_stratum(const mf_view *view, size_t k, mf_tally tally, mf_question question,
                         mf_moments errors, mf_estimate *estimate, double *rate) {
     const mf_evidence *evidence = view->evidence;
-    const mf_stratum *stratum = &evidence->population.strata[k];
+    const mf_stratum *stratum = &evidence->partition.strata[k];
     bool controlled =
         evidence->has_control && tally.predicted && question.curve != MFSS_CURVE_HIGH_FIDELITY;
     mf_moments cheap = controlled ? all_cheap_runs(view, &tally, question) : (mf_moments){0};
@@ -158,30 +158,35 @@ static void add_stratum(const mf_view *view, size_t k, mf_tally tally, mf_questi
 }
 
 void mf_stratified_estimate(const mf_view *view, mf_question question, mf_estimate *estimate,
-                            double *rates, double *fallback) {
+                            double *fallback) {
+    double rates[MF_MAX_STRATA];
     const mf_evidence *evidence = view->evidence;
     double part = 1 - (double)question.steps_back / (double)mf_stratified_steps(view);
     size_t left_out = 0;
     mf_moments errors = evidence->has_control ? errors_near(view, question.level) : (mf_moments){0};
-    for (size_t k = 0; k < evidence->population.count; k++) {
+    for (size_t k = 0; k < evidence->partition.count; k++) {
         mf_tally tally = earlier(view->tallies[k], part);
         left_out += view->tallies[k].solved - tally.solved;
         rates[k] = 0;
         add_stratum(view, k, tally, question, errors, estimate, &rates[k]);
         estimate->raw += estimate->parts[k];
-        *fallback += evidence->population.strata[k].probability * rates[k];
+        *fallback += evidence->partition.strata[k].probability * rates[k];
     }
     estimate->runs = evidence->run_count - mf_min(left_out, evidence->run_count);
+    mf_add_phase_one_variance(&evidence->partition, rates, 1, estimate);
+    if (!evidence->has_control) {
+        estimate->nominal_variance = estimate->variance;
+    }
 }
 
 /* With no failure in n_k runs of each stratum, the worst case has them all where runs are
    sparsest. This needs no model. */
 double mf_stratified_unseen(const mf_view *view, double expected) {
-    const mf_population *population = &view->evidence->population;
+    const mf_partition *partition = &view->evidence->partition;
     double sparsest = 0;
-    for (size_t k = 0; k < population->count; k++) {
+    for (size_t k = 0; k < partition->count; k++) {
         sparsest =
-            fmax(sparsest, population->strata[k].probability / (double)view->tallies[k].solved);
+            fmax(sparsest, partition->strata[k].probability / (double)view->tallies[k].solved);
     }
-    return population->count == 1 ? -expm1(-expected * sparsest) : expected * sparsest;
+    return partition->count == 1 ? -expm1(-expected * sparsest) : expected * sparsest;
 }

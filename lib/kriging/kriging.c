@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "kriging/posterior.h"
+#include "kriging/experts.h"
 
 /* A coordinate is (feature - centre) factor, of the feature's logarithm if it has a floor. */
 typedef struct axis {
@@ -13,8 +13,7 @@ struct mf_kriging {
     mf_arena arena;
     axis *axes;
     mf_warp warp;
-    mf_posterior posterior;
-    double error;
+    mf_experts experts;
 };
 
 void mf_kriging_destroy(mf_kriging *kriging) {
@@ -50,7 +49,6 @@ static mfss_status fit_one(const double *features, size_t width, const double *s
                            size_t count, bool logarithmic, mf_kriging *own, mf_arena *scratch) {
     mf_targets targets = mf_targets_of(severities, count, logarithmic, scratch);
     double *x = MF_TAKE(scratch, double, (count * width));
-    double *lengths = MF_TAKE(scratch, double, width), *left_out = MF_TAKE(scratch, double, count);
     own->axes = MF_TAKE(&own->arena, axis, width);
     if (scratch->failed || !own->axes) {
         return MFSS_ERROR_MEMORY;
@@ -61,13 +59,8 @@ static mfss_status fit_one(const double *features, size_t width, const double *s
             x[r * width + k] = coordinate(own->axes[k], features[r * width + k]);
         }
     }
-    MF_TRY(mf_posterior_fit(x, width, &targets, &own->arena, lengths, &own->posterior, left_out));
-    for (size_t k = 0; k < width; k++) {
-        own->axes[k].factor /= lengths[k];
-    }
     own->warp = targets.warp;
-    own->error = mf_rank_error(&targets, left_out);
-    return MFSS_OK;
+    return mf_experts_fit(x, width, &targets, &own->arena, &own->experts);
 }
 
 mfss_status mf_kriging_fit(const double *features, size_t width, const double *severities,
@@ -80,7 +73,8 @@ mfss_status mf_kriging_fit(const double *features, size_t width, const double *s
         status = made ? fit_one(features, width, severities, count, logarithmic, made, &scratch)
                       : MFSS_ERROR_MEMORY;
         mf_arena_free(&scratch);
-        bool is_better = status == MFSS_OK && (!best || made->error < best->error);
+        bool is_better =
+            status == MFSS_OK && (!best || made->experts.likelihood > best->experts.likelihood);
         mf_kriging_destroy(is_better ? best : made);
         best = is_better ? made : best;
     }
@@ -88,14 +82,48 @@ mfss_status mf_kriging_fit(const double *features, size_t width, const double *s
         mf_kriging_destroy(best);
         return status;
     }
+
     *kriging = best;
     return MFSS_OK;
 }
 
-mfss_status mf_kriging_predict(const mf_kriging *kriging, const double *features, size_t count,
-                               double deviations, double *severities, size_t stride) {
-    size_t width = kriging->posterior.width;
-    double *x = mf_alloc((width + kriging->posterior.points) * MF_KRIGING_BLOCK, sizeof *x);
+double mf_kriging_cost(const mf_kriging *kriging) {
+    const mf_posterior *first = kriging->experts.each;
+    double width = (double)first->width, points = (double)(first->points * kriging->experts.count);
+    return 0.01 * width + 1e-4 * points * (width + 10);
+}
+
+/* The worst of (value - offset) factor over the experts. */
+typedef struct reading {
+    double deviations, offsets[MF_MOST_EXPERTS], factors[MF_MOST_EXPERTS];
+} reading;
+
+/* `x` is [width][block]. `scratch` has as much room again, and that for the kernel. */
+static void predict_block(const mf_experts *experts, const double *x, const reading *how,
+                          double *scratch, double worst[MF_KRIGING_BLOCK]) {
+    size_t width = experts->each->width;
+    for (size_t e = 0; e < experts->count; e++) {
+        for (size_t k = 0; k < width; k++) {
+            double factor = 1 / experts->lengths[e * width + k];
+            for (size_t at = k * MF_KRIGING_BLOCK; at < (k + 1) * MF_KRIGING_BLOCK; at++) {
+                scratch[at] = factor * x[at];
+            }
+        }
+        double values[MF_KRIGING_BLOCK];
+        MF_ACTIVE_KERNELS(mf_kriging_kernel)
+            ->predict(&experts->each[e], scratch, how->deviations,
+                      scratch + width * MF_KRIGING_BLOCK, values);
+        for (size_t n = 0; n < MF_KRIGING_BLOCK; n++) {
+            double value = (values[n] - how->offsets[e]) * how->factors[e];
+            worst[n] = e && worst[n] > value ? worst[n] : value;
+        }
+    }
+}
+
+static mfss_status read_all(const mf_kriging *kriging, const double *features, size_t count,
+                            const reading *how, double *results) {
+    size_t width = kriging->experts.each->width;
+    double *x = mf_alloc((2 * width + kriging->experts.each->points) * MF_KRIGING_BLOCK, sizeof *x);
     if (!x) {
         return MFSS_ERROR_MEMORY;
     }
@@ -108,12 +136,44 @@ mfss_status mf_kriging_predict(const mf_kriging *kriging, const double *features
             }
         }
         double values[MF_KRIGING_BLOCK];
-        MF_ACTIVE_KERNELS(mf_kriging_kernel)
-            ->predict(&kriging->posterior, x, deviations, x + width * MF_KRIGING_BLOCK, values);
+        predict_block(&kriging->experts, x, how, x + width * MF_KRIGING_BLOCK, values);
         for (size_t n = 0; n < rows; n++) {
-            severities[(first + n) * stride] = mf_unwarp(kriging->warp, values[n]);
+            results[first + n] = values[n];
         }
     }
     mf_free(x);
     return MFSS_OK;
+}
+
+mfss_status mf_kriging_predict(const mf_kriging *kriging, const double *features, size_t count,
+                               double deviations, double *severities) {
+    reading how = {.deviations = deviations};
+    for (size_t e = 0; e < kriging->experts.count; e++) {
+        how.factors[e] = 1;
+    }
+    MF_TRY(read_all(kriging, features, count, &how, severities));
+    for (size_t n = 0; n < count; n++) {
+        severities[n] = mf_unwarp(kriging->warp, severities[n]);
+    }
+    return MFSS_OK;
+}
+
+mfss_status mf_kriging_distances(const mf_kriging *kriging, const double *features, size_t count,
+                                 double level, double *distances) {
+    const double furthest = 30; /* of the targets' deviations; a collapse has no level */
+    reading how = {0};
+    double target = fmin(fmax(mf_warp_of(kriging->warp, level), -furthest), furthest);
+    for (size_t e = 0; e < kriging->experts.count; e++) {
+        how.offsets[e] = fmin(target, fmax(kriging->experts.tops[e], -furthest));
+        how.factors[e] = MF_SPREAD_OF_FIRST_RUNS / kriging->experts.scales[e];
+    }
+    return read_all(kriging, features, count, &how, distances);
+}
+
+size_t mf_kriging_ways(const mf_kriging *kriging) {
+    return kriging->experts.count;
+}
+
+double mf_kriging_left_out(const mf_kriging *kriging, size_t run) {
+    return mf_unwarp(kriging->warp, kriging->experts.left_out[run]);
 }

@@ -1,1 +1,1 @@
-sources += files('kriging.c', 'posterior.c', 'targets.c')
+sources += files('experts.c', 'kriging.c', 'planes.c', 'posterior.c', 'targets.c')

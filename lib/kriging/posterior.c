@@ -5,29 +5,17 @@
 #include <math.h>
 #include <string.h>
 
-#include "core/blas.h"
 #include "core/normal.h"
 #include "kriging/tuning.h"
 
 /* The unknowns are logarithms: these three deviations, and then the lengths. */
 enum { TREND, SIGNAL, NOISE, LENGTHS };
 
-/* An interval acts as an observation of `value` with this much more noise. */
-typedef struct site {
-    double value, variance;
-} site;
+/* A site with this many times its cavity's variance has next to no effect. */
+static const double IDLE = 100;
 
-/* Square matrices are [count][count], and hold their lower triangles. */
-typedef struct fit {
-    const double *features;
-    const mf_target_range *targets;
-    size_t width, count;
-    uint32_t *runs; /* those in use */
-    site *sites;    /* by run */
-    double *logs, *gradient;
-    mf_posterior now;
-    double *products, *inverse, *pulled;
-} fit;
+typedef mf_normal_guess site;
+typedef mf_gp_fit fit;
 
 static void scale_features(fit *work) {
     size_t width = work->width;
@@ -86,6 +74,16 @@ static site cavity_of(const fit *work, size_t p) {
                   fmax(variance - own.variance, exp(2 * work->logs[NOISE]))};
 }
 
+bool mf_gp_solve(fit *work) {
+    if (!factorise(work)) {
+        return false;
+    }
+    for (size_t p = 0; p < work->count; p++) {
+        work->left_out[work->runs[p]] = cavity_of(work, p);
+    }
+    return true;
+}
+
 /* The mean and variance of a standard normal between two bounds. */
 static site truncated(double low, double high) {
     if (low + high > 0) {
@@ -101,23 +99,44 @@ static site truncated(double low, double high) {
     return (site){mean, 1 + (isinf(low) ? 0 : low * at_low) - high * at_high - mean * mean};
 }
 
-/* All sites move at once, so each goes only half way. */
-static void update_sites(fit *work) {
+/* Changes the inverse and the weights to match, by a term of rank one. */
+static void move_site(fit *work, size_t p, site cavity, site moved) {
+    size_t count = work->count;
+    double *column = work->column, own = work->inverse[p * count + p];
+    cblas_dcopy((int)p, work->inverse + p * count, 1, column, 1);
+    cblas_dcopy((int)(count - p), work->inverse + p * count + p, (int)count, column + p, 1);
+    double total = cavity.variance + moved.variance;
+    double weight = (moved.value - cavity.value) / total;
+    cblas_daxpy((int)count, (weight - work->now.weights[p]) / own, column, 1, work->now.weights, 1);
+    cblas_dsyr(CblasRowMajor, CblasLower, (int)count, (1 / total - own) / (own * own), column, 1,
+               work->inverse, (int)count);
+    work->sites[work->runs[p]] = moved;
+}
+
+/* Sites move one by one. All at once, they would overshoot where many runs lie close. */
+bool mf_gp_sweep(fit *work) {
+    if (!mf_gp_solve(work)) {
+        return false;
+    }
     for (size_t p = 0; p < work->count; p++) {
         mf_target_range range = work->targets[work->runs[p]];
-        if (range.low == range.high) {
+        if (range.low == range.high || (isinf(range.low) && isinf(range.high))) {
             continue;
         }
-        site cavity = cavity_of(work, p), *own = &work->sites[work->runs[p]];
+        site cavity = cavity_of(work, p), old = work->sites[work->runs[p]];
         double deviation = sqrt(cavity.variance);
         site inside = truncated((range.low - cavity.value) / deviation,
                                 (range.high - cavity.value) / deviation);
         double kept = fmin(fmax(inside.variance, 1e-4), 1 - 1e-4);
-        double precision = (1 / kept - 1) / cavity.variance;
-        double value = cavity.value + deviation * inside.value / (1 - kept);
-        double both = precision + 1 / own->variance;
-        *own = (site){(precision * value + own->value / own->variance) / both, 2 / both};
+        site moved = {cavity.value + deviation * inside.value / (1 - kept),
+                      cavity.variance * kept / (1 - kept)};
+        if (fmin(moved.variance, old.variance) < IDLE * cavity.variance) {
+            move_site(work, p, cavity, moved);
+        } else {
+            work->sites[work->runs[p]] = moved;
+        }
     }
+    return true;
 }
 
 static double likely_log(const fit *work, size_t unknown) {
@@ -166,88 +185,68 @@ static void find_gradient(fit *work) {
 
 /* Resilient propagation: a stride grows while the gradient keeps its sign, and halves when it
    turns. It needs no line search, so the sites can move at the same time. */
-static bool seek_lengths(fit *work, double *strides) {
-    for (int step = 0; step < MF_LENGTH_STEPS; step++) {
-        if (!factorise(work)) {
-            return false;
-        }
-        update_sites(work);
-        find_gradient(work);
-        for (size_t u = 0; u < LENGTHS + work->width; u++) {
-            double growth = strides[u] * work->gradient[u] > 0 ? 1.2 : 0.5;
-            double size =
-                step ? fmin(growth * fabs(strides[u]), MF_LONGEST_STRIDE) : MF_FIRST_STRIDE;
-            work->logs[u] += strides[u] = copysign(size, work->gradient[u]);
-        }
-        work->logs[NOISE] = fmax(work->logs[NOISE], log(MF_LEAST_NOISE));
+bool mf_gp_step(fit *work) {
+    if (!mf_gp_sweep(work)) {
+        return false;
     }
+    find_gradient(work);
+    for (size_t u = 0; u < LENGTHS + work->width; u++) {
+        double last = work->strides[u], growth = last * work->gradient[u] > 0 ? 1.2 : 0.5;
+        double size = last != 0 ? fmin(growth * fabs(last), MF_LONGEST_STRIDE) : MF_FIRST_STRIDE;
+        work->strides[u] = copysign(size, work->gradient[u]);
+        work->logs[u] += work->strides[u];
+    }
+    work->logs[NOISE] = fmax(work->logs[NOISE], log(MF_LEAST_NOISE));
     return true;
 }
 
-static void use_runs(fit *work, size_t count, size_t all) {
-    work->count = count;
-    for (size_t p = 0; p < count; p++) {
-        work->runs[p] = (uint32_t)(p * all / count);
+void mf_gp_aim(fit *work, size_t run, mf_target_range target, double variance) {
+    mf_target_range *own = &work->targets[run];
+    if (own->low == target.low && own->high == target.high) {
+        return;
     }
+    *own = target;
+    if (isinf(target.low) && isinf(target.high)) {
+        variance = 1e6; /* it says nothing */
+    }
+    work->sites[run] = (site){target.value, target.low < target.high ? variance : 0};
+    /* The lengths that were found may now be far out. */
+    memset(work->strides, 0, (LENGTHS + work->width) * sizeof *work->strides);
 }
 
-static bool solve(fit *work, size_t all, double *strides) {
-    bool has_intervals = false;
-    for (size_t r = 0; r < all; r++) {
-        mf_target_range range = work->targets[r];
-        work->sites[r] = (site){range.value, range.low < range.high};
-        has_intervals |= range.low < range.high;
-    }
-    for (size_t u = 0; u < LENGTHS + work->width; u++) {
-        work->logs[u] = likely_log(work, u);
-    }
-    use_runs(work, mf_min(all, MF_RUNS_FOR_LENGTHS), all);
-    bool solved = seek_lengths(work, strides);
-    use_runs(work, all, all);
-    for (int sweep = 0; solved && has_intervals && sweep < MF_SETTLING_SWEEPS; sweep++) {
-        if ((solved = factorise(work))) {
-            update_sites(work);
-        }
-    }
-    return solved && factorise(work);
-}
-
-mfss_status mf_posterior_fit(const double *features, size_t width, const mf_targets *targets,
-                             mf_arena *arena, double *lengths, mf_posterior *posterior,
-                             double *left_out) {
-    size_t all = targets->count;
-    mf_arena scratch = {0};
+fit mf_gp_start(const double *features, size_t width, size_t runs, mf_arena *arena) {
     fit work = {.features = features,
-                .targets = targets->each,
                 .width = width,
-                .runs = MF_TAKE(&scratch, uint32_t, all),
-                .sites = MF_TAKE(&scratch, site, all),
-                .logs = MF_TAKE(&scratch, double, LENGTHS + width),
-                .gradient = MF_TAKE(&scratch, double, LENGTHS + width),
+                .targets = MF_TAKE(arena, mf_target_range, runs),
+                .sites = MF_TAKE(arena, site, runs),
+                .left_out = MF_TAKE(arena, site, runs),
+                .logs = MF_TAKE(arena, double, LENGTHS + width),
+                .strides = MF_TAKE(arena, double, LENGTHS + width),
+                .gradient = MF_TAKE(arena, double, LENGTHS + width),
                 .now = {.width = width,
-                        .x = MF_TAKE(arena, double, (all * width)),
-                        .norms = MF_TAKE(arena, double, all),
-                        .weights = MF_TAKE(arena, double, all),
-                        .whitener = MF_TAKE(arena, double, (all * all))},
-                .products = MF_TAKE(&scratch, double, (all * all)),
-                .inverse = MF_TAKE(&scratch, double, (all * all)),
-                .pulled = MF_TAKE(&scratch, double, (all * width))};
-    double *strides = MF_TAKE(&scratch, double, LENGTHS + width);
-    mfss_status status = MFSS_ERROR_MEMORY;
-    if (!scratch.failed && !arena->failed) {
-        mf_blas_enter();
-        status = solve(&work, all, strides)
-                     ? MFSS_OK
-                     : mf_fail(MFSS_ERROR_NUMERICAL, "no Gaussian process fits the runs");
-        mf_blas_leave();
+                        .x = MF_TAKE(arena, double, (runs * width)),
+                        .norms = MF_TAKE(arena, double, runs),
+                        .weights = MF_TAKE(arena, double, runs),
+                        .whitener = MF_TAKE(arena, double, (runs * runs))},
+                .products = MF_TAKE(arena, double, (runs * runs)),
+                .inverse = MF_TAKE_RAW(arena, double, (runs * runs)),
+                .column = MF_TAKE(arena, double, runs),
+                .pulled = MF_TAKE(arena, double, (runs * width))};
+    for (size_t u = 0; work.logs && u < LENGTHS + width; u++) {
+        work.logs[u] = likely_log(&work, u);
     }
-    for (size_t p = 0; status == MFSS_OK && p < all; p++) {
-        left_out[p] = cavity_of(&work, p).value;
+    return work;
+}
+
+mf_posterior mf_gp_keep(const fit *work, mf_arena *arena, double *lengths) {
+    for (size_t k = 0; k < work->width; k++) {
+        lengths[k] = exp(work->logs[LENGTHS + k]);
     }
-    for (size_t k = 0; status == MFSS_OK && k < width; k++) {
-        lengths[k] = exp(work.logs[LENGTHS + k]);
-    }
-    *posterior = work.now;
-    mf_arena_free(&scratch);
-    return status;
+    mf_posterior kept = work->now;
+    size_t count = kept.points;
+    kept.x = mf_arena_copy(arena, kept.x, count * kept.width, sizeof(double));
+    kept.norms = mf_arena_copy(arena, kept.norms, count, sizeof(double));
+    kept.weights = mf_arena_copy(arena, kept.weights, count, sizeof(double));
+    kept.whitener = mf_arena_copy(arena, kept.whitener, count * count, sizeof(double));
+    return kept;
 }

@@ -51,6 +51,11 @@ static double to_latent(mf_warp warp, double severity) {
     return warp.side ? warp.side * log(warp.side * (severity - warp.base)) : severity;
 }
 
+double mf_warp_of(mf_warp warp, double severity) {
+    double latent = to_latent(warp, severity);
+    return ((isnan(latent) ? -warp.side * INFINITY : latent) - warp.mean) / warp.deviation;
+}
+
 static span before_jumps(const double *sorted, span part) {
     for (size_t n = part.first + 1, distinct = 1; n < part.end; n++) {
         double gap = sorted[n] - sorted[n - 1];
@@ -137,6 +142,17 @@ mf_targets mf_targets_of(const double *severities, size_t count, bool logarithmi
         targets.each[r] = range_at(&targets, part, mf_count_below(sizes, count, severities[r]));
     }
     return targets;
+}
+
+double mf_log_stretch(const mf_targets *targets) {
+    mf_warp warp = targets->warp;
+    double sum = 0;
+    for (const mf_target_range *own = targets->each; own < targets->each + targets->count; own++) {
+        if (own->low == own->high) {
+            sum -= log(warp.deviation) + warp.side * (warp.mean + warp.deviation * own->value);
+        }
+    }
+    return sum / (double)targets->count;
 }
 
 static double rank_of(const mf_targets *targets, double value) {

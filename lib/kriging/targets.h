@@ -11,6 +11,7 @@ typedef struct mf_warp {
     double side, base, mean, deviation;
 } mf_warp;
 
+double mf_warp_of(mf_warp warp, double severity);
 double mf_unwarp(mf_warp warp, double target);
 
 typedef struct mf_target_range {
@@ -28,7 +29,10 @@ typedef struct mf_targets {
 /* The arena says whether it failed. Severities may be infinite. */
 mf_targets mf_targets_of(const double *severities, size_t count, bool logarithmic, mf_arena *arena);
 
-/* The mean distance of predictions from their targets, in ranks, so that two warps compare. */
+/* The mean logarithm of how fast a target grows with its severity, so that two warps' likelihoods
+   compare. An interval adds nothing. */
+double mf_log_stretch(const mf_targets *targets);
+/* The mean distance of predictions from their targets, in ranks. */
 double mf_rank_error(const mf_targets *targets, const double *predicted);
 
 #endif

@@ -10,7 +10,8 @@
 mfss_status mf_variable_model(const mfss_problem *problem, mf_cheap_model *model);
 
 /* Gaussian processes on the scalar inputs and on the load's spectrum. */
-mfss_status mf_kriging_model(const mfss_problem *problem, mf_cheap_model *model);
+mfss_status mf_kriging_model(const mfss_problem *problem, bool is_of_format_2,
+                             mf_cheap_model *model);
 /* The caller's own cheap model. */
 mf_cheap_model mf_callback_model(void);
 

@@ -9,11 +9,12 @@ enum { MOST_SIGNALS = 3, FEATURES_A_SIGNAL = MF_SPECTRUM_PERIODS + 2 };
 /* The periods run from this many steps to this part of the load's length. */
 static const double SHORTEST_PERIOD = 8, LONGEST_PERIOD = 0.3, DAMPING = 0.08;
 
-void mf_features_choose(const mfss_problem *problem, mf_features *features) {
+void mf_features_choose(const mfss_problem *problem, bool is_of_format_2, mf_features *features) {
     mf_shape load = problem->load_shape;
-    features->input_count = mf_scalar_inputs(problem, features->inputs);
+    features->input_count = mf_scalar_inputs(problem, is_of_format_2, features->inputs);
     features->signals = load.steps < 2 ? 0 : load.channels > MOST_SIGNALS ? 1 : load.channels;
     features->count = features->input_count + features->signals * FEATURES_A_SIGNAL;
+    features->cost = 0.005 * (double)(features->signals * load.steps);
     double range = fmax(LONGEST_PERIOD * (double)load.steps / SHORTEST_PERIOD, 2);
     for (size_t n = 0; n < MF_SPECTRUM_PERIODS; n++) {
         double angle =

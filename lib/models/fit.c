@@ -22,7 +22,7 @@ typedef struct fitting {
 /* Runs are issued a round of strata at a time, so this balances the folds over the strata, and a
    run never changes its fold. */
 static size_t fold_of(const fitting *job, size_t run) {
-    size_t strata = mf_max(job->context->evidence->population.count, 1);
+    size_t strata = mf_max(job->context->evidence->partition.count, 1);
     return (run / strata + run % strata) % job->folds;
 }
 
@@ -42,8 +42,7 @@ static mfss_status list_runs(fitting *job) {
             run->severities = evidence->severity + r * evidence->limits;
         }
         if (model.needs & MF_NEEDS_VARIABLE) {
-            MF_TRY(mf_variable_of(models->problem, job->context, evidence->runs[r].sample,
-                                  &run->variable));
+            MF_TRY(mf_variable_of(job->context->sampler, evidence->runs[r].sample, &run->variable));
         }
     }
     return MFSS_OK;
@@ -89,22 +88,20 @@ static mfss_status fit_copy(const mf_member *member, const void *start,
 }
 
 static mfss_status fit_whole(mf_models *models, size_t m, const mf_model_context *context,
-                             size_t run_count, void **fitted) {
+                             size_t run_count, bool is_rough, void **fitted) {
     const mf_member *member = &models->members[m];
     fitting job = {
         .models = models, .m = m, .context = context, .run_count = run_count, .folds = 1};
-    double start = mf_seconds();
     mf_training_run *runs = new_list(&job);
     mfss_status status = runs ? list_runs(&job) : MFSS_ERROR_MEMORY;
     if (status == MFSS_OK) {
         mf_training_set training = {runs, gather(&job, 1, false, runs),
                                     mf_thread_count(context->concurrency.threads),
-                                    context->training, false};
+                                    context->progress, is_rough};
         /* A fit that is not stored must not depend on the fits before it. */
         const void *warm = member->fitted ? member->fitted : member->folds[0];
         status = fit_copy(member, member->unfitted.family->encode ? warm : NULL, &training, fitted);
     }
-    *context->training_seconds += mf_seconds() - start;
     mf_free(runs);
     mf_free(job.runs);
     return status;
@@ -122,9 +119,10 @@ static void replace_fit(mf_member *member, void *fitted, size_t run_count) {
     member->fits++;
 }
 
-mfss_status mf_models_fit(mf_models *models, size_t m, const mf_model_context *context) {
+mfss_status mf_models_fit(mf_models *models, size_t m, const mf_model_context *context,
+                          bool is_rough) {
     void *fitted = NULL;
-    MF_TRY(fit_whole(models, m, context, context->evidence->run_count, &fitted));
+    MF_TRY(fit_whole(models, m, context, context->evidence->run_count, is_rough, &fitted));
     replace_fit(&models->members[m], fitted, context->evidence->run_count);
     return MFSS_OK;
 }
@@ -132,7 +130,7 @@ mfss_status mf_models_fit(mf_models *models, size_t m, const mf_model_context *c
 mfss_status mf_refit(mf_models *models, size_t m, const mf_model_context *context) {
     mf_member *member = &models->members[m];
     size_t runs = mf_max(member->fitted_runs, member->validated_runs);
-    return runs ? fit_whole(models, m, context, runs, &member->fitted) : MFSS_OK;
+    return runs ? fit_whole(models, m, context, runs, false, &member->fitted) : MFSS_OK;
 }
 
 mfss_status mf_models_restore(mf_models *models, const mf_model_context *context) {
@@ -157,7 +155,7 @@ void mf_models_skip_fit(mf_models *models, size_t m, const mf_evidence *evidence
 }
 
 size_t mf_models_next_due(const mf_models *models, const mf_evidence *evidence) {
-    size_t m = 0, runs = mf_min(evidence->run_count, MF_MAX_TRAINING_RUNS);
+    size_t m = 0, runs = mf_min(evidence->run_count, models->most_runs);
     for (; m < models->count; m++) {
         const mf_member *own = &models->members[m];
         if (own->unfitted.family->fit && !own->dropped &&
@@ -168,10 +166,6 @@ size_t mf_models_next_due(const mf_models *models, const mf_evidence *evidence) 
     return m;
 }
 
-size_t mf_models_validated_runs(const mf_models *models, size_t m) {
-    return models->members[m].validated_runs;
-}
-
 typedef struct fold_reporter {
     fitting *job;
     size_t worker;
@@ -180,7 +174,7 @@ typedef struct fold_reporter {
 /* Only the calling thread may reach the caller, so it passes a cancel on to the others. */
 static mfss_status report_fold(void *context, size_t done, size_t total) {
     const fold_reporter *own = context;
-    if (own->worker == 0 && mf_report(&own->job->context->training, done, total) != MFSS_OK) {
+    if (own->worker == 0 && mf_report(&own->job->context->progress, done, total) != MFSS_OK) {
         own->job->cancelled = true;
     }
     return own->job->cancelled
@@ -196,16 +190,12 @@ static mfss_status fit_fold(void *context, size_t fold, size_t worker) {
         return MFSS_ERROR_MEMORY;
     }
     fold_reporter reporter = {job, worker};
-    mf_training_set set = {runs,
-                           gather(job, fold, false, runs),
-                           job->threads_each,
-                           {report_fold, &reporter},
-                           job->models->keeps_learning};
+    mf_training_set set = {
+        runs, gather(job, fold, false, runs), job->threads_each, {report_fold, &reporter}, false};
     mfss_status status = fit_copy(member, member->folds[fold], &set, &job->fitted[fold]);
     set.count = gather(job, fold, true, runs);
     job->correlations[fold] = NAN;
-    if (status == MFSS_OK && !set.is_rough && set.count >= LEAST_HELD_OUT &&
-        member->unfitted.family->correlate) {
+    if (status == MFSS_OK && set.count >= LEAST_HELD_OUT && member->unfitted.family->correlate) {
         status =
             member->unfitted.family->correlate(job->fitted[fold], &set, &job->correlations[fold]);
     }
@@ -225,9 +215,10 @@ static mfss_status predict_fold(const fitting *job, size_t fold, double *predict
         }
     }
     mf_cheap_model model = mf_with_state(&job->models->members[job->m], job->fitted[fold]);
-    mfss_status status = arena.failed ? MFSS_ERROR_MEMORY
-                                      : mf_predict(job->models->problem, job->context, &model, 1,
-                                                   samples, count, severities);
+    mfss_status status =
+        arena.failed ? MFSS_ERROR_MEMORY
+                     : mf_predict(job->context, &model, 1,
+                                  (mf_subjects){.count = count, .samples = samples}, severities);
     for (size_t r = 0, n = 0; status == MFSS_OK && r < job->run_count; r++) {
         if (fold_of(job, r) == fold) {
             memcpy(predicted + r * limits, severities + n++ * limits, limits * sizeof(double));
@@ -252,25 +243,18 @@ static void summarise(const fitting *job, mf_validation *validation) {
 }
 
 static mfss_status validate_folds(fitting *job, double *predicted) {
-    bool in_turn = job->models->members[job->m].unfitted.family->calls_back;
     size_t threads = mf_thread_count(job->context->concurrency.threads);
     job->threads_each = mf_max(threads / job->folds, 1);
     MF_TRY(list_runs(job));
+    MF_TRY(mf_parallel_for(threads, job->folds, fit_fold, job));
     for (size_t fold = 0; fold < job->folds; fold++) {
-        double start = mf_seconds();
-        mfss_status status = in_turn     ? fit_fold(job, fold, 0)
-                             : fold == 0 ? mf_parallel_for(threads, job->folds, fit_fold, job)
-                                         : MFSS_OK;
-        *job->context->training_seconds += mf_seconds() - start;
-        MF_TRY(status);
         MF_TRY(predict_fold(job, fold, predicted));
     }
     return MFSS_OK;
 }
 
 static bool is_judged_whole(const mf_member *member) {
-    const mf_family *family = member->unfitted.family;
-    return family->needs_no_folds || (family->outgrows_folds && member->fitted);
+    return member->unfitted.family->needs_no_folds;
 }
 
 static void adopt_folds(mf_member *member, const fitting *job) {
@@ -286,29 +270,13 @@ static void adopt_folds(mf_member *member, const fitting *job) {
     member->fits++;
 }
 
-/* A model that does not learn has seen no run. */
-static mfss_status predict_runs(const mf_models *models, size_t m, const mf_model_context *context,
-                                mf_validation *validation) {
-    fitting job = {.models = models,
-                   .m = m,
-                   .context = context,
-                   .run_count = context->evidence->run_count,
-                   .folds = 1,
-                   .fitted = {models->members[m].unfitted.state}};
-    double *predicted = mf_alloc(job.run_count * context->evidence->limits, sizeof *predicted);
-    mfss_status status = predicted ? predict_fold(&job, 0, predicted) : MFSS_ERROR_MEMORY;
-    mf_free(status == MFSS_OK ? NULL : predicted);
-    validation->predicted = status == MFSS_OK ? predicted : NULL;
-    return status;
-}
-
 mfss_status mf_models_validate(mf_models *models, size_t m, const mf_model_context *context,
                                size_t folds, mf_validation *validation) {
     mf_member *member = &models->members[m];
     const mf_family *family = member->unfitted.family;
     *validation = (mf_validation){.correlation = NAN, .cov = NAN};
     if (!family->fit) {
-        return models->keeps_learning ? predict_runs(models, m, context, validation) : MFSS_OK;
+        return MFSS_OK;
     }
     fitting job = {.models = models,
                    .m = m,
@@ -318,7 +286,7 @@ mfss_status mf_models_validate(mf_models *models, size_t m, const mf_model_conte
     double *predicted = mf_alloc(job.run_count * context->evidence->limits, sizeof *predicted);
     mfss_status status = !predicted ? MFSS_ERROR_MEMORY
                          : is_judged_whole(member)
-                             ? fit_whole(models, m, context, job.run_count, job.fitted)
+                             ? fit_whole(models, m, context, job.run_count, false, job.fitted)
                              : validate_folds(&job, predicted);
     if (status == MFSS_OK && is_judged_whole(member)) {
         status = predict_fold(&job, 0, predicted);

@@ -1,19 +1,25 @@
-/* A stratification variable made of models. Each of their predictions is mapped to the normal
-   variable that is as often exceeded, and the largest counts, so that it serves every limit. */
+/* What a population is sorted by: some models' predictions, each mapped to the normal variable that
+   is as often exceeded. The largest counts, so that one population serves every limit. */
 #ifndef MF_MODELS_LEARNED_H
 #define MF_MODELS_LEARNED_H
 
 #include "models/set.h"
 
-/* Which models, and their maps, [models][limits]. */
+/* As normal variables: how rare a limit is, and the most that it counts for, so that a common one
+   leaves the deep levels to a rare one. */
+typedef struct mf_depth {
+    double rarity, cap;
+} mf_depth;
+
 typedef struct mf_ranking {
-    unsigned models;
-    mf_map *maps;
+    unsigned models;                    /* none for the caller's variable */
+    const mf_calibration *calibrations; /* [limits], for their maps */
+    const mf_depth *depths;             /* [limits] */
+    unsigned by_distance;               /* the models that give distances, and not severities */
 } mf_ranking;
 
 /* From one sample's predictions, [models][limits], and its number, which breaks ties. */
-double mf_ranking_value(mf_ranking ranking, const mfss_problem *problem, const double *predicted,
-                        size_t sample);
+double mf_ranking_value(mf_ranking ranking, size_t limits, const double *predicted, size_t sample);
 
 typedef struct mf_learned_variable {
     mf_shared shared;

@@ -2,16 +2,16 @@
 
 #include <string.h>
 
-#include "core/text.h"
 #include "estimate/estimate.h"
 #include "models/families.h"
 #include "surrogate/study_interface.h"
 
 /* Study files depend on these. */
+static const char KIND[] = "low fidelity", FAMILIES[] = "families", KRIGING[] = "kriging";
 static const char *const KINDS[] = {"", "variable", "surrogate", "caller", "corrected", "all"};
 enum { ALL_MODELS = MFSS_LOW_FIDELITY_CORRECTED + 1 };
 
-enum { MOST_LIMITS_FOR_KRIGING = 16 };
+static const char *const KRIGINGS[] = {"", "no", "yes", "on all scalar inputs"};
 
 static bool has_control_variate(mfss_method method) {
     return method == MFSS_METHOD_MFSS || method == MFSS_METHOD_MFMC;
@@ -38,18 +38,18 @@ static bool has_surrogate(int kind) {
            kind == ALL_MODELS;
 }
 
-/* Beside a variable, it joins only where it is quick. Beside the surrogate, only if some inputs are
-   scalars. */
-static bool has_kriging(const mf_lineup *lineup, const mfss_problem *problem, mfss_method method) {
-    uint32_t inputs[MF_MAX_SCALARS];
-    size_t scalars = mf_scalar_inputs(problem, inputs);
-    bool has_features = scalars > 0 || (problem->load_shape.steps > 1 && !is_dynamic(problem));
-    bool is_quick = scalars <= MF_USUAL_SCALARS && problem->limit_count <= MOST_LIMITS_FOR_KRIGING;
-    bool is_needed = !problem->variable.call && !is_dynamic(problem);
-    return method == MFSS_METHOD_GUIDED && has_features &&
-           (lineup->has_kriging
-                ? lineup->has_kriging > 0
-                : lineup->kind == MFSS_LOW_FIDELITY_AUTO && (is_quick || is_needed));
+/* Beside the surrogate, it joins only if some inputs are scalars. */
+static mf_kriging_use kriging_of(const mf_lineup *lineup, const mfss_problem *problem,
+                                 mfss_method method) {
+    bool has_features =
+        mf_scalar_count(problem) > 0 || (problem->load_shape.steps > 1 && !is_dynamic(problem));
+    if (method != MFSS_METHOD_GUIDED || !has_features) {
+        return MF_NO_KRIGING;
+    }
+    if (lineup->kriging) {
+        return lineup->kriging;
+    }
+    return lineup->kind == MFSS_LOW_FIDELITY_AUTO ? MF_KRIGING : MF_NO_KRIGING;
 }
 
 static mfss_status check_kind(int kind, const mfss_problem *problem) {
@@ -123,8 +123,9 @@ static mfss_status fill(const mf_lineup *lineup, const mfss_problem *problem, mf
         MF_TRY(mf_trainable_model(problem, &problem->added[n], &model));
         mf_models_add(models, model);
     }
-    if (has_kriging(lineup, problem, method)) {
-        MF_TRY(mf_kriging_model(problem, &model));
+    mf_kriging_use kriging = kriging_of(lineup, problem, method);
+    if (kriging != MF_NO_KRIGING) {
+        MF_TRY(mf_kriging_model(problem, kriging == MF_KRIGING_OF_FORMAT_2, &model));
         mf_models_add(models, model);
     }
     if (lineup->add && method == MFSS_METHOD_GUIDED) {
@@ -148,11 +149,10 @@ mfss_status mf_lineup_build(const mf_lineup *lineup, const mfss_problem *problem
 void mf_lineup_describe(const mf_lineup *lineup, const mfss_problem *problem, mfss_method method,
                         mf_notes *identity) {
     if (method == MFSS_METHOD_GUIDED) {
-        mf_note_add(identity, MF_LINEUP_KRIGING, "%s",
-                    has_kriging(lineup, problem, method) ? "yes" : "no");
+        mf_note_add(identity, KRIGING, "%s", KRIGINGS[kriging_of(lineup, problem, method)]);
     }
     int kind = kind_of(lineup, problem, method);
-    mf_note_add(identity, MF_LINEUP_KIND, "%s", KINDS[kind]);
+    mf_note_add(identity, KIND, "%s", KINDS[kind]);
     if (has_surrogate(kind)) {
         mf_writer text = {0};
         if (lineup->surrogate) {
@@ -163,9 +163,7 @@ void mf_lineup_describe(const mf_lineup *lineup, const mfss_problem *problem, mf
         mf_note_add_written(identity, MF_LINEUP_SURROGATE, &text);
         static const char *const families[] = {"", "oscillators", "equation",
                                                "oscillators, equation"};
-        mf_note_add(identity, MF_LINEUP_FAMILIES, "%s",
-                    families[forms_of(lineup, problem, method) >> 1]);
-        mf_note_add(identity, MF_LINEUP_EFFORT, "%s", mf_number(lineup->effort).text);
+        mf_note_add(identity, FAMILIES, "%s", families[forms_of(lineup, problem, method) >> 1]);
     }
     if (method == MFSS_METHOD_GUIDED) {
         mf_writer names = {0};
@@ -177,19 +175,7 @@ void mf_lineup_describe(const mf_lineup *lineup, const mfss_problem *problem, mf
     }
 }
 
-void mf_lineup_parse_families(const char *text, mf_lineup *lineup) {
-    lineup->lacks_equation = !strstr(text, "equation");
-}
-
-void mf_lineup_parse_kriging(const char *text, mf_lineup *lineup) {
-    lineup->has_kriging = strcmp(text, "yes") == 0 ? 1 : -1;
-}
-
-bool mf_lineup_is_variable_alone(const mf_lineup *lineup) {
-    return lineup->kind == MFSS_LOW_FIDELITY_VARIABLE;
-}
-
-void mf_lineup_parse_kind(const char *text, mf_lineup *lineup) {
+static void read_kind(const char *text, mf_lineup *lineup) {
     for (size_t kind = 1; kind < sizeof KINDS / sizeof *KINDS; kind++) {
         if (strcmp(text, KINDS[kind]) == 0) {
             lineup->kind = (int)kind;
@@ -197,9 +183,26 @@ void mf_lineup_parse_kind(const char *text, mf_lineup *lineup) {
     }
 }
 
+void mf_lineup_read(mf_note stored, bool has_kind, mf_lineup *lineup) {
+    if (strcmp(stored.name, KIND) == 0 && !has_kind) {
+        read_kind(stored.text, lineup);
+    } else if (strcmp(stored.name, FAMILIES) == 0) {
+        lineup->lacks_equation = !strstr(stored.text, "equation");
+    }
+    for (mf_kriging_use use = MF_NO_KRIGING; use <= MF_KRIGING; use++) {
+        if (strcmp(stored.name, KRIGING) == 0 && strcmp(stored.text, KRIGINGS[use]) == 0) {
+            lineup->kriging = use;
+        }
+    }
+}
+
+bool mf_lineup_is_variable_alone(const mf_lineup *lineup) {
+    return lineup->kind == MFSS_LOW_FIDELITY_VARIABLE;
+}
+
 const char *mf_lineup_name_in_format_1(const mf_notes *settings) {
     mf_lineup lineup = {0};
-    mf_lineup_parse_kind(mf_note_named(settings, MF_LINEUP_KIND), &lineup);
+    read_kind(mf_note_named(settings, KIND), &lineup);
     bool is_controlled = strncmp(mf_note_named(settings, "method"), "mf", 2) == 0;
     return has_surrogate(lineup.kind)                                 ? "oscillators"
            : lineup.kind == MFSS_LOW_FIDELITY_CALLER || is_controlled ? KINDS[lineup.kind]

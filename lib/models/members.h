@@ -29,6 +29,7 @@ typedef struct mf_earlier_run {
 struct mf_models {
     const mfss_problem *problem;
     bool keeps_learning;
+    size_t most_runs; /* that it then trains on */
     size_t count;
     mf_member members[MF_MAX_MODELS];
     mf_kept_run *runs; /* by run, for those that may be trained on */
@@ -56,13 +57,11 @@ static inline bool mf_owns_records(const mf_models *models, size_t m) {
 bool mf_trains_on(const mf_models *models, const mf_evidence *evidence, size_t run);
 /* Fills in the parameters, and the baseline unless it is NULL, of an input that has its sample. */
 mfss_status mf_complete_input(mf_model_input *input, double *parameters, double *baseline);
-mfss_status mf_variable_of(const mfss_problem *problem, const mf_model_context *context,
-                           uint32_t sample, double *variable);
+mfss_status mf_variable_of(mf_sampler sampler, uint32_t sample, double *variable);
 
 /* As mf_models_predict, for any models. One with no family leaves its column alone. */
-mfss_status mf_predict(const mfss_problem *problem, const mf_model_context *context,
-                       const mf_cheap_model *each, size_t columns, const uint32_t *samples,
-                       size_t count, double *severities);
+mfss_status mf_predict(const mf_model_context *context, const mf_cheap_model *each, size_t columns,
+                       mf_subjects subjects, double *severities);
 /* Makes again a fit that cannot be stored. */
 mfss_status mf_refit(mf_models *models, size_t m, const mf_model_context *context);
 

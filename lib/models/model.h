@@ -10,6 +10,11 @@
 #include "core/parallel.h"
 #include "problem/problem.h"
 
+/* For costs: the time to draw an input or make a value of a load, and the values that the handling
+   of any sample is worth. */
+static const double MF_MICROSECONDS_A_VALUE = 0.002;
+enum { MF_VALUES_A_SAMPLE = 100 };
+
 /* What a model reads of a sample. Only what some model of the set needs is computed. */
 typedef enum mf_need {
     MF_NEEDS_SAMPLE = 1,   /* the inputs, the load and the parameters */
@@ -34,7 +39,7 @@ typedef struct mf_training_set {
     const mf_training_run *runs;
     size_t count, threads;
     mf_progress progress;
-    bool is_rough; /* it will predict only a few runs, and so is worth less effort */
+    bool is_rough; /* it will only choose more training runs, and so is worth less effort */
 } mf_training_set;
 
 /* Only `name` and `predict` are required. */
@@ -45,10 +50,20 @@ typedef struct mf_family {
     /* Each limit's severity, [count][limits]. */
     mfss_status (*predict)(const void *state, const mf_model_input *inputs, size_t count,
                            double *severities);
-    /* The same, erring on the severe side where it is unsure. A learned variable is made of
-       this. */
-    mfss_status (*explore)(const void *state, const mf_model_input *inputs, size_t count,
-                           double *severities);
+    /* The same one standard deviation higher, if it knows where it is unsure. */
+    mfss_status (*predict_above)(const void *state, const mf_model_input *inputs, size_t count,
+                                 double *severities);
+    /* A way of failing that is usually the milder does not show in the severity until it is near. A
+       fit that knows several ways says so, and populations are then sorted by how many deviations
+       each sample lies beyond each limit. */
+    bool (*knows_several_ways)(const void *state);
+    mfss_status (*distances)(const void *state, const mf_model_input *inputs, size_t count,
+                             double *distances);
+    /* Writes what the fit's other runs say of the one with this record, if it has that. */
+    void (*recall)(const void *state, const void *record, double *severities);
+    /* Roughly the microseconds that a prediction takes. It is worked out and never measured, so
+       that a seed gives the same study on any machine. */
+    double (*cost)(const void *state);
     size_t (*batch_size)(const void *state);
     /* It calls the caller's code, whose state all its copies share. So it runs on the calling
        thread alone, and a fit is used before the next is made. */
@@ -64,9 +79,6 @@ typedef struct mf_family {
     mfss_status (*fit)(void *state, const mf_training_set *training);
     /* It has too few weights to overfit, so it is judged on its own runs, with no folds. */
     bool needs_no_folds;
-    /* It has few weights, and each fit goes on with a search. Folds would begin that again, and
-       often miss what it has found, so once it has a fit it is judged on its own runs too. */
-    bool outgrows_folds;
     /* Without these two, a study that resumes fits it again. `like` is the unfitted state. */
     void (*encode)(const void *state, mf_writer *writer);
     mfss_status (*decode)(const void *like, mf_reader *reader, bool fitted, void **state);

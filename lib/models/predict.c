@@ -3,10 +3,14 @@
    A batch passes three stages, of which the first and last call the caller's code. If that may
    run on all threads, each thread takes a batch through all three; if not, a few batches at a time
    go through stage by stage, and only the middle one uses every thread. */
+#include <string.h>
+
 #include "models/members.h"
 
 static const size_t MOST_SCRATCH_BYTES = (size_t)512 << 20;
 static const double WILD = 1e300;
+/* Of each value of the response of the caller's model, in values that are only drawn. */
+static const double CALLBACK_COST = 4;
 /* The batch of a model that names none, and the batches in flight for each thread when they go
    stage by stage. */
 enum { USUAL_BATCH = 16, BATCHES_A_THREAD = 4 };
@@ -30,11 +34,12 @@ typedef struct job {
     bool calls_back;
     const mf_callback *custom_limit; /* any one; models then give whole responses if they can */
     size_t responding;
-    bool explores;
-    const uint32_t *samples;
-    const mfss_sample *given; /* in their place: a batch's rows, for its worker alone */
+    bool is_above;
+    unsigned by_distance; /* a bit for each model that is to give distances */
+    mf_subjects subjects;
+    size_t first_worker;
     double *variables;
-    size_t count, batch, first_batch;
+    size_t batch, first_batch;
     double *severities;
     buffers *buffers;
     stage first_stage, last_stage;
@@ -44,24 +49,37 @@ static bool responds(const job *work, size_t m) {
     return work->custom_limit && work->models[m].family && work->models[m].family->respond;
 }
 
+mfss_status mf_subject_inputs(mf_subjects subjects, mf_sampler sampler, size_t at, size_t *sample,
+                              double *inputs) {
+    size_t width = sampler.problem->input_count;
+    *sample = subjects.samples ? subjects.samples[at] : subjects.first + at;
+    if (subjects.inputs) {
+        memcpy(inputs, subjects.inputs + at * width, width * sizeof *inputs);
+        return MFSS_OK;
+    }
+    if (subjects.pool) {
+        return mf_member_inputs(subjects.pool, sampler.problem, sampler.seed, at, inputs);
+    }
+    return mf_sample_inputs(sampler.strata, sampler.problem, sampler.seed, *sample, inputs);
+}
+
 static mfss_status prepare(const job *work, const buffers *on, size_t slot, size_t at,
                            size_t worker) {
     const mfss_problem *problem = work->problem;
     mf_model_input *input = &on->each[slot];
-    size_t index = work->given ? work->given->index + at : work->samples[at];
-    *input = (mf_model_input){
-        .sample = {.problem = problem, .count = 1, .index = index, .worker = worker},
-        .variable = work->variables ? work->variables[at] : NAN};
+    *input = (mf_model_input){.sample = {.problem = problem, .count = 1, .worker = worker},
+                              .variable = work->variables ? work->variables[at] : NAN};
     if (!(work->needs & MF_NEEDS_SAMPLE)) {
         return MFSS_OK;
     }
-    double *inputs = on->inputs + slot * problem->input_count;
-    input->sample.inputs = inputs;
-    if (work->given) {
-        input->sample.inputs = work->given->inputs + at * problem->input_count;
+    if (work->subjects.inputs && !work->subjects.samples) {
+        input->sample.inputs = work->subjects.inputs + at * problem->input_count;
+        input->sample.index = work->subjects.first + at;
     } else {
-        MF_TRY(mf_inputs_of(work->context->evidence, work->context->strata, problem,
-                            work->context->seed, index, inputs));
+        double *inputs = on->inputs + slot * problem->input_count;
+        input->sample.inputs = inputs;
+        MF_TRY(mf_subject_inputs(work->subjects, work->context->sampler, at, &input->sample.index,
+                                 inputs));
     }
     MF_TRY(mf_attach_load(&input->sample, on->loads + slot * mf_shape_length(problem->load_shape)));
     double *baseline =
@@ -86,9 +104,10 @@ static mfss_status predict(const job *work, const buffers *on, size_t count) {
                                          response_in(work, on, slot, responder)));
         }
         if (model.family && !responds(work, m)) {
-            bool explores = work->explores && model.family->explore;
-            MF_TRY((explores ? model.family->explore : model.family->predict)(
-                model.state, on->each, count, column_in(work, on, m)));
+            MF_TRY((work->by_distance >> m & 1 ? model.family->distances
+                    : work->is_above           ? model.family->predict_above
+                                     : model.family->predict)(model.state, on->each, count,
+                                                              column_in(work, on, m)));
         }
     }
     return MFSS_OK;
@@ -120,9 +139,9 @@ static mfss_status pass_batch(void *context, size_t item, size_t worker) {
     bool all_stages = work->first_stage != work->last_stage;
     const buffers *on = &work->buffers[all_stages ? worker : item];
     size_t first = (work->first_batch + item) * work->batch;
-    size_t count = mf_min(work->batch, work->count - first);
+    size_t count = mf_min(work->batch, work->subjects.count - first);
     size_t row = work->columns * work->problem->limit_count;
-    worker += work->given ? work->given->worker : 0;
+    worker += work->first_worker;
     for (size_t slot = 0; work->first_stage == PREPARE && slot < count; slot++) {
         MF_TRY(prepare(work, on, slot, first + slot, worker));
     }
@@ -135,7 +154,8 @@ static mfss_status pass_batch(void *context, size_t item, size_t worker) {
     for (size_t slot = 0; slot < count; slot++) {
         MF_TRY(measure(work, on, slot, worker, work->severities + (first + slot) * row));
     }
-    return worker ? MFSS_OK : mf_report(&work->context->predicting, first + count, work->count);
+    return worker ? MFSS_OK
+                  : mf_report(&work->context->progress, first + count, work->subjects.count);
 }
 
 static buffers take_buffers(const job *work, mf_arena *arena) {
@@ -144,7 +164,7 @@ static buffers take_buffers(const job *work, mf_arena *arena) {
     size_t responses = slots * mf_shape_length(problem->response_shape);
     return (buffers){
         .each = MF_TAKE(arena, mf_model_input, work->batch),
-        .inputs = MF_TAKE(arena, double, (work->given ? 0 : slots * problem->input_count)),
+        .inputs = MF_TAKE_RAW(arena, double, (slots * problem->input_count)),
         .loads = MF_TAKE_RAW(arena, double, (slots * mf_shape_length(problem->load_shape))),
         .parameters = MF_TAKE(arena, double, (slots * problem->parameter_count)),
         .baselines = work->needs & MF_NEEDS_BASELINE ? MF_TAKE(arena, double, responses) : NULL,
@@ -154,7 +174,7 @@ static buffers take_buffers(const job *work, mf_arena *arena) {
 
 static mfss_status pass_stage_by_stage(job *work, size_t in_flight, size_t callers,
                                        size_t threads) {
-    size_t batches = mf_ceil_div(work->count, work->batch);
+    size_t batches = mf_ceil_div(work->subjects.count, work->batch);
     for (work->first_batch = 0; work->first_batch < batches; work->first_batch += in_flight) {
         for (stage now = PREPARE; now <= MEASURE; now++) {
             work->first_stage = work->last_stage = now;
@@ -192,11 +212,12 @@ static mfss_status find_variables(job *work, mf_arena *arena) {
     if (!(work->needs & MF_NEEDS_VARIABLE)) {
         return MFSS_OK;
     }
-    if (!(work->variables = MF_TAKE(arena, double, work->count))) {
+    if (!(work->variables = MF_TAKE(arena, double, work->subjects.count))) {
         return MFSS_ERROR_MEMORY;
     }
-    for (size_t n = 0; n < work->count; n++) {
-        MF_TRY(mf_variable_of(work->problem, work->context, work->samples[n], &work->variables[n]));
+    for (size_t n = 0; n < work->subjects.count; n++) {
+        MF_TRY(
+            mf_variable_of(work->context->sampler, work->subjects.samples[n], &work->variables[n]));
     }
     return MFSS_OK;
 }
@@ -231,9 +252,10 @@ static mfss_status run_job(job *work, mf_arena *arena) {
                          (baselines + work->responding) * mf_shape_length(problem->response_shape));
     size_t slots = MOST_SCRATCH_BYTES / slot_bytes;
     size_t in_flight = mf_min(callers >= threads ? threads : BATCHES_A_THREAD * threads,
-                              mf_min(slots, work->count));
+                              mf_min(slots, work->subjects.count));
     in_flight = in_flight ? in_flight : 1;
-    work->batch = mf_min(best, mf_min(slots / in_flight, mf_ceil_div(work->count, in_flight)));
+    work->batch =
+        mf_min(best, mf_min(slots / in_flight, mf_ceil_div(work->subjects.count, in_flight)));
     work->batch = work->batch ? work->batch : 1;
     work->buffers = MF_TAKE(arena, buffers, in_flight);
     for (size_t b = 0; work->buffers && b < in_flight; b++) {
@@ -246,34 +268,31 @@ static mfss_status run_job(job *work, mf_arena *arena) {
         return pass_stage_by_stage(work, in_flight, callers, threads);
     }
     work->last_stage = MEASURE;
-    return mf_parallel_for(in_flight, mf_ceil_div(work->count, work->batch), pass_batch, work);
+    return mf_parallel_for(in_flight, mf_ceil_div(work->subjects.count, work->batch), pass_batch,
+                           work);
 }
 
-static mfss_status run_timed(job work) {
+static mfss_status run(job work) {
     mf_arena arena = {0};
-    double start = mf_seconds();
-    mfss_status status = work.count ? run_job(&work, &arena) : MFSS_OK;
-    *work.context->predicting_seconds += mf_seconds() - start;
+    mfss_status status = work.subjects.count ? run_job(&work, &arena) : MFSS_OK;
     mf_arena_free(&arena);
     return status;
 }
 
-mfss_status mf_predict(const mfss_problem *problem, const mf_model_context *context,
-                       const mf_cheap_model *each, size_t columns, const uint32_t *samples,
-                       size_t count, double *severities) {
-    return run_timed((job){.problem = problem,
-                           .context = context,
-                           .models = each,
-                           .columns = columns,
-                           .samples = samples,
-                           .count = count,
-                           .severities = severities});
+mfss_status mf_predict(const mf_model_context *context, const mf_cheap_model *each, size_t columns,
+                       mf_subjects subjects, double *severities) {
+    return run((job){.problem = context->sampler.problem,
+                     .context = context,
+                     .models = each,
+                     .columns = columns,
+                     .subjects = subjects,
+                     .severities = severities});
 }
 
 /* Those that call back go apart, so that the others keep their threads. */
 static mfss_status run_chosen(const mf_models *models, unsigned chosen, job work) {
     work.problem = models->problem, work.columns = mf_max(models->count, 1);
-    for (size_t n = 0; n < work.count * work.columns * models->problem->limit_count; n++) {
+    for (size_t n = 0; n < work.subjects.count * work.columns * models->problem->limit_count; n++) {
         work.severities[n] = NAN;
     }
     for (int calls_back = 0; calls_back < 2; calls_back++) {
@@ -286,48 +305,70 @@ static mfss_status run_chosen(const mf_models *models, unsigned chosen, job work
             }
         }
         work.models = each;
-        MF_TRY(any ? run_timed(work) : MFSS_OK);
+        MF_TRY(any ? run(work) : MFSS_OK);
     }
     return MFSS_OK;
 }
 
 mfss_status mf_models_predict(const mf_models *models, const mf_model_context *context,
-                              const uint32_t *samples, size_t count, double *severities) {
+                              mf_subjects subjects, double *severities) {
+    return run_chosen(models, mf_models_ready(models),
+                      (job){.context = context, .subjects = subjects, .severities = severities});
+}
+
+mfss_status mf_models_predict_above(const mf_models *models, const mf_model_context *context,
+                                    mf_subjects subjects, double *severities) {
     return run_chosen(
-        models, mf_models_ready(models),
-        (job){.context = context, .samples = samples, .count = count, .severities = severities});
+        models, mf_models_with_doubts(models),
+        (job){
+            .context = context, .is_above = true, .subjects = subjects, .severities = severities});
 }
 
-mfss_status mf_models_explore(const mf_models *models, unsigned chosen,
-                              const mf_model_context *context, const uint32_t *samples,
-                              size_t count, double *severities) {
-    return run_chosen(models, chosen,
-                      (job){.context = context,
-                            .explores = true,
-                            .samples = samples,
-                            .count = count,
-                            .severities = severities});
-}
-
-mfss_status mf_predict_batch(const mf_models *models, unsigned chosen, bool explores,
+mfss_status mf_predict_batch(const mf_models *models, unsigned chosen, unsigned by_distance,
                              const mfss_sample *batch, double *severities) {
-    mf_model_context alone = {.concurrency = {1, 1}, .predicting_seconds = &(double){0}};
+    mf_subjects rows = {.count = batch->count, .first = batch->index, .inputs = batch->inputs};
     return run_chosen(models, chosen,
-                      (job){.context = &alone,
-                            .explores = explores,
-                            .given = batch,
-                            .count = batch->count,
+                      (job){.context = &(mf_model_context){.concurrency = {1, 1}},
+                            .by_distance = by_distance,
+                            .subjects = rows,
+                            .first_worker = batch->worker,
                             .severities = severities});
 }
 
-size_t mf_predicting_threads(const mf_models *models, unsigned chosen, mf_concurrency concurrency) {
-    mf_cheap_model each[MF_MAX_MODELS] = {{0}};
+/* `each` has room for all models. */
+static job surveyed(const mf_models *models, unsigned chosen, mf_cheap_model *each) {
     for (size_t m = 0; m < models->count; m++) {
-        each[m] = chosen >> m & 1 ? mf_models_fitted(models, m) : each[m];
+        each[m] = chosen >> m & 1 ? mf_models_fitted(models, m) : (mf_cheap_model){0};
     }
     job work = {.problem = models->problem, .models = each, .columns = models->count};
     survey(&work);
+    return work;
+}
+
+size_t mf_predicting_threads(const mf_models *models, unsigned chosen, mf_concurrency concurrency) {
+    mf_cheap_model each[MF_MAX_MODELS];
+    job work = surveyed(models, chosen, each);
     return callers_of(&work, concurrency);
+}
+
+double mf_models_cost(const mf_models *models, unsigned chosen) {
+    mf_cheap_model each[MF_MAX_MODELS];
+    job work = surveyed(models, chosen, each);
+    const mfss_problem *problem = models->problem;
+    double response = (double)mf_shape_length(problem->response_shape);
+    double values = (double)(problem->input_count + MF_VALUES_A_SAMPLE);
+    values += chosen ? (double)mf_shape_length(problem->load_shape) : 0;
+    values += work.needs & MF_NEEDS_BASELINE ? CALLBACK_COST * response : 0;
+    double cost = MF_MICROSECONDS_A_VALUE * values;
+    for (size_t m = 0; m < models->count; m++) {
+        if (each[m].family) {
+            double own = each[m].family->cost ? each[m].family->cost(each[m].state) : 1;
+            /* A whole response comes from one lane of the kernels. */
+            cost +=
+                responds(&work, m) ? USUAL_BATCH * own + MF_MICROSECONDS_A_VALUE * response : own;
+        }
+    }
+    return cost;
 }
 
 static mfss_status respond(job *work, mf_arena *arena, double *response) {
@@ -340,22 +381,25 @@ static mfss_status respond(job *work, mf_arena *arena, double *response) {
     return work->models->family->respond(work->models->state, on.each, response);
 }
 
-mfss_status mf_models_respond(const mf_models *models, size_t m, const mf_model_context *context,
-                              uint32_t sample, double **response) {
+static bool can_respond(const mf_models *models, size_t m) {
+    return mf_models_ready(models) >> m & 1 && mf_models_fitted(models, m).family->respond;
+}
+
+mfss_status mf_models_respond(const mf_models *models, size_t *m, const mf_model_context *context,
+                              mf_subjects subject, double **response) {
     *response = NULL;
-    mf_cheap_model model = mf_models_fitted(models, m);
-    for (m = 0; m < models->count && !(model.family && model.family->respond); m++) {
-        model = mf_models_fitted(models, m);
+    for (size_t other = 0; other < models->count && !can_respond(models, *m); other++) {
+        *m = other;
     }
-    if (!model.family || !model.family->respond) {
+    if (!can_respond(models, *m) || models->problem->response_shape.steps == 1) {
         return MFSS_OK;
     }
+    mf_cheap_model model = mf_models_fitted(models, *m);
     job work = {.problem = models->problem,
                 .context = context,
                 .models = &model,
                 .needs = model.needs,
-                .samples = &sample,
-                .count = 1,
+                .subjects = subject,
                 .batch = 1};
     mf_arena arena = {0};
     double *made = mf_alloc(mf_shape_length(models->problem->response_shape), sizeof *made);
@@ -367,4 +411,33 @@ mfss_status mf_models_respond(const mf_models *models, size_t m, const mf_model_
     }
     *response = made;
     return MFSS_OK;
+}
+
+unsigned mf_models_with_distances(const mf_models *models) {
+    unsigned with = 0;
+    for (size_t m = 0; m < models->count; m++) {
+        mf_cheap_model model = mf_models_fitted(models, m);
+        if (model.family && model.family->distances) {
+            with |= (unsigned)model.family->knows_several_ways(model.state) << m;
+        }
+    }
+    return with;
+}
+
+bool mf_models_recall(const mf_models *models, const mf_evidence *evidence, double *predicted) {
+    unsigned ready = mf_models_ready(models), learning = 0;
+    for (size_t m = 0; m < models->count; m++) {
+        learning |= (unsigned)(ready >> m & 1 && models->members[m].unfitted.family->fit) << m;
+    }
+    size_t m = learning ? (size_t)__builtin_ctz(learning) : 0, row = mf_prediction_row(evidence);
+    mf_cheap_model model = learning == 1U << m ? mf_models_fitted(models, m) : (mf_cheap_model){0};
+    if (!model.family || !model.family->recall) {
+        return false;
+    }
+    memcpy(predicted, evidence->predicted, evidence->run_count * row * sizeof *predicted);
+    for (size_t r = 0; r < evidence->run_count && mf_trains_on(models, evidence, r); r++) {
+        model.family->recall(model.state, models->runs[r].records.each[m],
+                             predicted + r * row + m * evidence->limits);
+    }
+    return true;
 }

@@ -12,6 +12,8 @@ mfss_status mf_models_create(const mfss_problem *problem, bool keeps_learning, m
     }
     (*models)->problem = problem;
     (*models)->keeps_learning = keeps_learning;
+    size_t scalars = mf_scalar_count(problem);
+    (*models)->most_runs = MF_MAX_TRAINING_RUNS + scalars - mf_min(scalars, MF_USUAL_SCALARS);
     return MFSS_OK;
 }
 
@@ -105,12 +107,36 @@ unsigned mf_models_ready(const mf_models *models) {
     return ready & ~mf_models_dropped(models);
 }
 
-unsigned mf_models_explorers(const mf_models *models) {
-    unsigned explorers = 0;
+unsigned mf_models_with_doubts(const mf_models *models) {
+    unsigned doubting = 0;
     for (size_t m = 0; m < models->count; m++) {
-        explorers |= (unsigned)(models->members[m].unfitted.family->explore != NULL) << m;
+        doubting |= (unsigned)(models->members[m].unfitted.family->predict_above != NULL) << m;
     }
-    return explorers;
+    return doubting & mf_models_ready(models);
+}
+
+unsigned mf_models_with_baseline(const mf_models *models) {
+    unsigned calling = 0;
+    for (size_t m = 0; m < models->count; m++) {
+        calling |= (unsigned)((models->members[m].unfitted.needs & MF_NEEDS_BASELINE) != 0) << m;
+    }
+    return calling;
+}
+
+size_t mf_models_callers(const mf_models *models) {
+    unsigned calling = mf_models_with_baseline(models);
+    return calling ? (size_t)__builtin_ctz(calling) : MF_MAX_MODELS;
+}
+
+size_t mf_models_calls_in_training(const mf_models *models, size_t m) {
+    if (m != mf_models_callers(models) || !mf_owns_records(models, m)) {
+        return 0;
+    }
+    size_t count = models->earlier_count;
+    for (size_t r = 0; r < models->run_capacity; r++) {
+        count += models->runs[r].kept;
+    }
+    return count;
 }
 
 static bool learns(const mf_member *member) {
@@ -132,7 +158,7 @@ size_t mf_models_trained_runs(const mf_models *models) {
     for (const mf_member *own = models->members; own < models->members + models->count; own++) {
         most = mf_max(most, learns(own) && own->fitted ? own->fitted_runs : 0);
     }
-    return models->keeps_learning ? mf_min(most, MF_MAX_TRAINING_RUNS) : most;
+    return models->keeps_learning ? mf_min(most, models->most_runs) : most;
 }
 
 size_t mf_models_modes(const mf_models *models) {
@@ -161,7 +187,7 @@ static bool keeps_records(const mf_models *models) {
 }
 
 bool mf_trains_on(const mf_models *models, const mf_evidence *evidence, size_t run) {
-    return models->keeps_learning ? run < MF_MAX_TRAINING_RUNS
+    return models->keeps_learning ? run < models->most_runs
                                   : evidence->runs[run].role != MF_RUN_COUNTS;
 }
 
@@ -172,7 +198,7 @@ static bool keeps_records_of(const mf_models *models, const mf_evidence *evidenc
 mfss_status mf_models_reserve(mf_models *models, const mf_evidence *evidence, size_t more,
                               bool training) {
     size_t count = evidence->run_count + more;
-    count = models->keeps_learning ? mf_min(count, MF_MAX_TRAINING_RUNS) : training ? count : 0;
+    count = models->keeps_learning ? mf_min(count, models->most_runs) : training ? count : 0;
     return mf_reserve(&models->runs, &models->run_capacity, keeps_records(models) ? count : 0,
                       sizeof *models->runs);
 }
@@ -191,13 +217,13 @@ mfss_status mf_complete_input(mf_model_input *input, double *parameters, double 
     return mf_call(&problem->cheap_model, "low-fidelity", input->sample, baseline, length);
 }
 
-mfss_status mf_variable_of(const mfss_problem *problem, const mf_model_context *context,
-                           uint32_t sample, double *variable) {
-    if (context->strata) {
-        *variable = mf_strata_value(context->strata, sample);
+mfss_status mf_variable_of(mf_sampler sampler, uint32_t sample, double *variable) {
+    if (sampler.strata) {
+        *variable = mf_strata_value(sampler.strata, sample);
         return MFSS_OK;
     }
-    return mf_plain_values(problem, context->seed, sample, 1, (mf_concurrency){1, 1}, variable);
+    return mf_plain_values(sampler.problem, sampler.seed, sample, 1, (mf_concurrency){1, 1},
+                           variable);
 }
 
 static mfss_status digest_for_each(const mf_models *models, mf_model_input *input,

@@ -9,10 +9,10 @@
 #include "models/model.h"
 #include "store/store.h"
 
-enum {
-    MF_MAX_FOLDS = 20,
-    MF_MAX_TRAINING_RUNS = 512 /* of a study that goes on learning; more add only time */
-};
+enum { MF_MAX_FOLDS = 20 };
+/* A study that goes on learning trains on this many runs more than it has scalar inputs beyond the
+   usual ones. More add only time. */
+enum { MF_MAX_TRAINING_RUNS = 512 };
 
 typedef struct mf_models mf_models;
 
@@ -37,6 +37,15 @@ void mf_models_drop(mf_models *models, unsigned dropped);
 unsigned mf_models_dropped(const mf_models *models);
 /* Whether any model gets better with more runs. */
 bool mf_models_learn(const mf_models *models);
+/* The microseconds that a sample takes by these models, as their families reckon it. With none it
+   is that of the sample's inputs alone. */
+double mf_models_cost(const mf_models *models, unsigned chosen);
+/* A bit for each model that calls the caller's low-fidelity model. */
+unsigned mf_models_with_baseline(const mf_models *models);
+/* The model whose calls are those of the caller's low-fidelity model, or MF_MAX_MODELS. */
+size_t mf_models_callers(const mf_models *models);
+/* The calls of that model that a model's training records took. */
+size_t mf_models_calls_in_training(const mf_models *models, size_t m);
 /* The runs behind the newest fit of such a model, and the modes of the first that has any. */
 size_t mf_models_trained_runs(const mf_models *models);
 size_t mf_models_modes(const mf_models *models);
@@ -46,11 +55,9 @@ bool mf_models_fit_failed(const mf_models *models);
 /* What the set is told of the study, call by call. */
 typedef struct mf_model_context {
     const mf_evidence *evidence;
-    const mf_strata *strata; /* NULL with no Phase I */
-    uint64_t seed;
+    mf_sampler sampler;
     mf_concurrency concurrency;
-    mf_progress training, predicting;
-    double *training_seconds, *predicting_seconds; /* added to */
+    mf_progress progress;
 } mf_model_context;
 
 /* ---- Records. ---- */
@@ -83,8 +90,6 @@ size_t mf_models_earlier_runs(const mf_models *models);
 
 /* The first model that has not seen all the runs that it may, or the count of models. */
 size_t mf_models_next_due(const mf_models *models, const mf_evidence *evidence);
-/* The runs that there were when it last went through its folds; 0 if it never has. */
-size_t mf_models_validated_runs(const mf_models *models, size_t m);
 
 typedef struct mf_validation {
     double *predicted; /* [runs][limits], from mf_alloc; may be NULL if the model learns nothing */
@@ -97,7 +102,8 @@ typedef struct mf_validation {
 mfss_status mf_models_validate(mf_models *models, size_t m, const mf_model_context *context,
                                size_t folds, mf_validation *validation);
 /* Fits the model to all its runs, and drops its folds. */
-mfss_status mf_models_fit(mf_models *models, size_t m, const mf_model_context *context);
+mfss_status mf_models_fit(mf_models *models, size_t m, const mf_model_context *context,
+                          bool is_rough);
 /* Makes again, as they were, the fits that a resumed study could not store. */
 mfss_status mf_models_restore(mf_models *models, const mf_model_context *context);
 /* After a fit or its folds gave MFSS_ERROR_NUMERICAL: the last fit, if it is stored, stands until
@@ -106,23 +112,50 @@ void mf_models_skip_fit(mf_models *models, size_t m, const mf_evidence *evidence
 
 /* ---- Predictions. ---- */
 
+/* The samples to predict. Their inputs are a pool's members', or given as rows, or else drawn from
+   Phase I by their numbers. */
+typedef struct mf_subjects {
+    size_t count;
+    const uint32_t *samples; /* if NULL, they run on from `first` */
+    size_t first;
+    const mf_pool *pool;
+    const double *inputs;
+} mf_subjects;
+
+static inline mf_subjects mf_members_of(const mf_pool *pool) {
+    return (mf_subjects){.count = pool->count, .samples = pool->samples, .pool = pool};
+}
+
+/* The number and the inputs of one of them. */
+mfss_status mf_subject_inputs(mf_subjects subjects, mf_sampler sampler, size_t at, size_t *sample,
+                              double *inputs);
+
+/* By the models that are ready. */
 mfss_status mf_models_predict(const mf_models *models, const mf_model_context *context,
-                              const uint32_t *samples, size_t count, double *severities);
-/* A bit for each model that can tell where it is unsure. */
-unsigned mf_models_explorers(const mf_models *models);
-/* By some of the models, erring on the severe side where a model knows that it is unsure. */
-mfss_status mf_models_explore(const mf_models *models, unsigned chosen,
-                              const mf_model_context *context, const uint32_t *samples,
-                              size_t count, double *severities);
-/* Either of those, for a batch's rows of inputs and on this thread alone; and how many threads may
-   do that at once. */
-mfss_status mf_predict_batch(const mf_models *models, unsigned chosen, bool explores,
+                              mf_subjects subjects, double *severities);
+/* The caller's stratification variable. */
+mfss_status mf_predict_variable(const mf_model_context *context, mf_subjects subjects,
+                                double *values);
+/* A bit for each ready model that can tell where it is unsure; and those models' predictions, one
+   standard deviation higher. */
+unsigned mf_models_with_doubts(const mf_models *models);
+mfss_status mf_models_predict_above(const mf_models *models, const mf_model_context *context,
+                                    mf_subjects subjects, double *severities);
+/* A bit for each model that populations should ask for distances; see model.h. */
+unsigned mf_models_with_distances(const mf_models *models);
+/* A run's stored predictions are an earlier fit's. If the one model that learns can say what its
+   present fit makes of each run when that is left out, this copies them with those in their place.
+ */
+bool mf_models_recall(const mf_models *models, const mf_evidence *evidence, double *predicted);
+/* By some of the models, for a batch's rows of inputs and on this thread alone; and how many
+   threads may do that at once. */
+mfss_status mf_predict_batch(const mf_models *models, unsigned chosen, unsigned by_distance,
                              const mfss_sample *batch, double *severities);
 size_t mf_predicting_threads(const mf_models *models, unsigned chosen, mf_concurrency concurrency);
-/* One sample's whole response, by model m or else the first that can give one. It comes from
-   mf_alloc, and is NULL if none can. */
-mfss_status mf_models_respond(const mf_models *models, size_t m, const mf_model_context *context,
-                              uint32_t sample, double **response);
+/* One sample's whole response, by the model of `*m`, or else by the first that can give one, which
+   then goes there. It comes from mf_alloc, and is NULL if none can, or if it has one step. */
+mfss_status mf_models_respond(const mf_models *models, size_t *m, const mf_model_context *context,
+                              mf_subjects subject, double **response);
 
 /* ---- The study file. ---- */
 

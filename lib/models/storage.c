@@ -150,8 +150,9 @@ static mfss_status load_member(loading *at, mf_store *store, const mf_model_cont
          at->run++) {
         if (mf_has_response(&evidence->runs[at->run]) &&
             mf_trains_on(at->models, evidence, at->run)) {
-            /* A run that took its twin's outcome has none. */
-            MF_TRY((mf_inputs_repeat(at->models->problem) ? mf_store_get_if_any : mf_store_get)(
+            /* A run that took its twin's outcome has none, nor a late one of format 2. */
+            bool may_lack = evidence->runs[at->run].twin || at->run >= MF_MAX_TRAINING_RUNS;
+            MF_TRY((may_lack ? mf_store_get_if_any : mf_store_get)(
                 store, kind_of(member, " run").text, at->run, get_record, at));
         }
     }

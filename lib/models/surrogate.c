@@ -140,21 +140,23 @@ static void encode_record(const void *record, mf_writer *writer) {
     mf_record_encode(record, writer);
 }
 
+static double cost(const void *state) {
+    return mf_surrogate_cost(state);
+}
+
 static size_t modes(const void *state) {
     return mf_surrogate_modes(state);
 }
 
-#define FAMILY(form, searches)                                                                     \
+#define FAMILY(form)                                                                               \
     {                                                                                              \
         .name = (form), .destroy = destroy, .predict = predict, .respond = respond, .copy = copy,  \
         .fit = fit, .encode = encode, .decode = decode, .digest = digest,                          \
         .destroy_record = destroy_record, .encode_record = encode_record,                          \
-        .decode_record = decode_record, .modes = modes, .correlate = correlate,                    \
-        .outgrows_folds = (searches)                                                               \
+        .decode_record = decode_record, .modes = modes, .correlate = correlate, .cost = cost       \
     }
 
-static const mf_family OSCILLATORS = FAMILY("oscillators", false),
-                       EQUATION = FAMILY("equation", true);
+static const mf_family OSCILLATORS = FAMILY("oscillators"), EQUATION = FAMILY("equation");
 
 const mfss_surrogate *mf_surrogate_of(mf_cheap_model model) {
     return model.family == &OSCILLATORS || model.family == &EQUATION ? model.state : NULL;

@@ -68,7 +68,7 @@ mfss_status mf_factors_list(const mfss_problem *problem, mf_factors *factors) {
         }
     }
     uint32_t scalars[MF_MAX_SCALARS];
-    size_t count = mf_scalar_inputs(problem, scalars);
+    size_t count = mf_scalar_inputs(problem, false, scalars);
     for (size_t k = 0; count <= MF_MAX_FACTORS && k < count; k++) {
         MF_TRY(is_labelled(problem, scalars[k])
                    ? MFSS_OK

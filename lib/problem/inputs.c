@@ -146,7 +146,7 @@ const mf_input_group *mf_group_of(const mfss_problem *problem, size_t input) {
 }
 
 bool mf_inputs_repeat(const mfss_problem *problem) {
-    bool repeat = false;
+    bool repeat = problem->is_deterministic;
     for (size_t g = 0; g < problem->group_count; g++) {
         repeat |= problem->groups[g].distribution == MF_WHOLE_NUMBER;
     }

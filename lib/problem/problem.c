@@ -212,6 +212,12 @@ mfss_status mfss_problem_set_reentrant(mfss_problem *problem, int enabled) {
     return MFSS_OK;
 }
 
+mfss_status mfss_problem_set_deterministic(mfss_problem *problem, int enabled) {
+    MF_REQUIRE(problem);
+    problem->is_deterministic = enabled;
+    return MFSS_OK;
+}
+
 mfss_status mf_problem_check_inputs(const mfss_problem *problem) {
     if (problem->input_count == 0) {
         return mf_fail(MFSS_ERROR_STATE, "the problem has no random inputs; add some first");

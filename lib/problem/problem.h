@@ -100,7 +100,7 @@ struct mfss_problem {
     mf_callback load, variable, solver, cheap_model;
     mf_added_model added[MF_MAX_ADDED_MODELS];
     size_t added_count;
-    bool variable_is_batch, variable_uses_load, reentrant;
+    bool variable_is_batch, variable_uses_load, reentrant, is_deterministic;
     /* Uniform inputs come from normals by a kernel that is quicker, but differs in the last bits.
        Plain draws are the same either way. */
     bool has_quick_uniforms;
@@ -149,11 +149,13 @@ typedef struct mf_concurrency {
 size_t mf_callback_threads(const mfss_problem *problem, const mf_callback *model, bool with_load,
                            mf_concurrency concurrency);
 
-/* The inputs that each mean something by themselves, unlike a load's noise: all of them in a small
-   problem with no load, else the parameters and those added a few at a time. Returns their
-   count. */
-enum { MF_MAX_SCALARS = 1024, MF_USUAL_SCALARS = 128 };
-size_t mf_scalar_inputs(const mfss_problem *problem, uint32_t inputs[MF_MAX_SCALARS]);
+/* The inputs that each mean something by themselves, unlike a load's noise: all of them in a
+   problem with no load, and otherwise the parameters, the intensity and the smaller groups. Returns
+   their count. Format 2 took fewer, and its stored features depend on that. */
+enum { MF_MAX_SCALARS = 4096, MF_USUAL_SCALARS = 128 };
+size_t mf_scalar_inputs(const mfss_problem *problem, bool is_of_format_2,
+                        uint32_t inputs[MF_MAX_SCALARS]);
+size_t mf_scalar_count(const mfss_problem *problem);
 
 /* ---- Inputs, in place, [rows][input_count]. ---- */
 
@@ -171,6 +173,11 @@ static inline double mf_limit_sign(const mf_limit *limit) {
     return limit->kind == MFSS_LIMIT_BELOW ? -1 : 1;
 }
 
+/* A limit's severity is the worst of its parts: its rows, each with both signs if both count. */
+size_t mf_limit_parts(const mf_limit *limit);
+/* For a limit that has several. */
+void mf_part_severities(const mf_limit *limit, mf_shape shape, const double *response,
+                        double *parts);
 /* One row's severity, from its extremes and last value. */
 double mf_row_severity(const mf_limit *limit, double least, double most, double last);
 /* The first limit that reads the same quantity in the same way, whatever its threshold. Only the

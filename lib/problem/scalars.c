@@ -3,8 +3,9 @@
 
 #include "problem/problem.h"
 
-/* Inputs that are added more at a time than this are taken for a load's noise. */
-enum { SMALL_GROUP = 8 };
+/* A group of this many inputs, or of half the load's steps, is taken for the load's noise; but
+   never one of a few. */
+enum { NOISY_GROUP = 48, FEW_INPUTS = 8, MOST_SCALARS_IN_FORMAT_2 = 1024 };
 
 static bool is_parameter(const mfss_problem *problem, size_t input) {
     bool found = false;
@@ -14,16 +15,40 @@ static bool is_parameter(const mfss_problem *problem, size_t input) {
     return found;
 }
 
-size_t mf_scalar_inputs(const mfss_problem *problem, uint32_t inputs[MF_MAX_SCALARS]) {
-    bool takes_all = problem->load_shape.steps < 2 && problem->input_count <= MF_MAX_SCALARS;
-    size_t count = 0, in_small_groups = 0;
+static size_t inputs_in_groups_up_to(const mfss_problem *problem, size_t size) {
+    size_t count = 0;
     for (size_t g = 0; g < problem->group_count; g++) {
-        in_small_groups += problem->groups[g].count <= SMALL_GROUP ? problem->groups[g].count : 0;
+        count += problem->groups[g].count <= size ? problem->groups[g].count : 0;
     }
+    return count;
+}
+
+static size_t largest_scalar_group(const mfss_problem *problem, bool is_of_format_2) {
+    size_t most = is_of_format_2 ? MOST_SCALARS_IN_FORMAT_2 : MF_MAX_SCALARS;
+    if (problem->load_shape.steps < 2 && problem->input_count <= most) {
+        return most;
+    }
+    if (is_of_format_2) {
+        return inputs_in_groups_up_to(problem, FEW_INPUTS) <= MF_USUAL_SCALARS ? FEW_INPUTS : 0;
+    }
+    size_t size = mf_max(mf_min(NOISY_GROUP, problem->load_shape.steps / 2), FEW_INPUTS + 1) - 1;
+    while (inputs_in_groups_up_to(problem, size) > MF_USUAL_SCALARS) {
+        size--;
+    }
+    return size;
+}
+
+size_t mf_scalar_count(const mfss_problem *problem) {
+    uint32_t inputs[MF_MAX_SCALARS];
+    return mf_scalar_inputs(problem, false, inputs);
+}
+
+size_t mf_scalar_inputs(const mfss_problem *problem, bool is_of_format_2,
+                        uint32_t inputs[MF_MAX_SCALARS]) {
+    size_t count = 0, largest = largest_scalar_group(problem, is_of_format_2);
     for (size_t g = 0; g < problem->group_count; g++) {
         const mf_input_group *group = &problem->groups[g];
-        bool whole = takes_all || group->distribution == MF_HAZARD ||
-                     (group->count <= SMALL_GROUP && in_small_groups <= MF_USUAL_SCALARS);
+        bool whole = group->count <= largest || group->distribution == MF_HAZARD;
         for (size_t i = group->first; i < group->first + group->count; i++) {
             if (whole || is_parameter(problem, i)) {
                 inputs[count++] = (uint32_t)i;

@@ -44,6 +44,31 @@ static double severity_over(const mf_limit *limit, const double *response, size_
     return mf_row_severity(limit, ends[0], ends[1], fmax(ends[1], -ends[0]));
 }
 
+size_t mf_limit_parts(const mf_limit *limit) {
+    bool two_sided = limit->kind == MFSS_LIMIT_PEAK || limit->kind == MFSS_LIMIT_FINAL;
+    return limit->custom.call ? 1 : limit->rows << two_sided;
+}
+
+void mf_part_severities(const mf_limit *limit, mf_shape shape, const double *response,
+                        double *parts) {
+    size_t sides = mf_limit_parts(limit) / limit->rows, first = 0;
+    for (size_t row = 0; row < limit->rows; row++, parts += sides) {
+        mf_limit one = *limit;
+        one.terms += first;
+        for (one.term_count = 0; first < limit->term_count && limit->terms[first].row == row;) {
+            one.term_count++;
+            first++;
+        }
+        double ends[2] = {INFINITY, -INFINITY};
+        for (size_t step = limit->kind == MFSS_LIMIT_FINAL ? shape.steps - 1 : 0;
+             step < shape.steps; step++) {
+            cover_rows(&one, response + step * shape.channels, ends);
+        }
+        parts[sides - 1] = -ends[0];
+        parts[0] = limit->kind == MFSS_LIMIT_BELOW ? -ends[0] : ends[1];
+    }
+}
+
 mfss_status mf_severities(const mfss_sample *sample, const double *response, size_t collapse,
                           double *severities, int8_t *sides) {
     const mfss_problem *problem = sample->problem;

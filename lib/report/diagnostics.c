@@ -196,9 +196,9 @@ void mf_put_low_fidelity(mf_writer *out, const mf_summary *summary) {
 
 static void put_stage(mf_writer *out, const mfss_result *result, mfss_timer timer, const char *name,
                       mf_phrase work) {
-    double total = 0, seconds = result->seconds[timer];
+    double total = 0, seconds = result->doing.seconds[timer];
     for (int t = 0; t < MFSS_TIMER_SOLVER_CALLS; t++) {
-        total += result->seconds[t];
+        total += result->doing.seconds[t];
     }
     mf_put_text(out, "\n<tr><th>%s</th>", name);
     mf_put_cell(out, work);
@@ -212,8 +212,8 @@ void mf_put_effort(mf_writer *out, const mf_summary *summary) {
     const mfss_result *result = summary->result;
     mf_put_text(out, "<h2>Where the time went</h2>\n");
     mf_begin_table(out, "Stage|Work|Time|Share| ");
-    put_stage(out, result, MFSS_TIMER_PHASE_ONE, "Phase I",
-              mf_say_several(result->phase_one_samples, "sample"));
+    put_stage(out, result, MFSS_TIMER_PHASE_ONE, "Phase I and populations",
+              mf_say_several(result->calls.samples, "sample"));
     put_stage(out, result, MFSS_TIMER_SOLVER, "Solver", mf_say_several(summary->run_count, "run"));
     put_stage(out, result, MFSS_TIMER_TRAINING, "Training",
               mf_say_several(result->round_count, "round"));
@@ -221,13 +221,13 @@ void mf_put_effort(mf_writer *out, const mf_summary *summary) {
               mf_say_several(result->low_fidelity_runs, "run"));
     mf_end_table(out);
     mf_put_text(out,
-                "<p class='note'>Wall-clock times since the study was last opened. Of the solver "
+                "<p class='note'>Wall-clock times, over every restart. Of the solver "
                 "runs, %s served only to train or to plan, %s ended in collapse, and %s failed. "
                 "Calls to the solver took "
-                "%s in all, over every worker and restart.</p>\n",
+                "%s in all, over every worker.</p>\n",
                 mf_say_count(result->training_count).text,
                 mf_say_count(result->collapsed_count).text, mf_say_count(result->failed_count).text,
-                mf_say_duration(result->seconds[MFSS_TIMER_SOLVER_CALLS]).text);
+                mf_say_duration(result->solver_seconds).text);
 }
 
 void mf_put_failures(mf_writer *out, const mf_summary *summary) {

@@ -256,8 +256,7 @@ static void put_effort(scope *in, const mfss_result *result) {
     static const char *const counted[] = {"solver_runs",       "training_runs",     "failed_runs",
                                           "low_fidelity_runs", "phase_one_samples", "strata",
                                           "training_rounds"};
-    static const char *const timed[MF_TIMERS] = {"phase_one", "solver", "training", "low_fidelity",
-                                                 "solver_calls"};
+    static const char *const timed[] = {"phase_one", "solver", "training", "low_fidelity"};
     scope counts = open_scope(in, "counts", "{}", LINE_EACH);
     for (size_t n = 0; n < sizeof counted / sizeof *counted; n++) {
         put_count(&counts, counted[n], mfss_result_count(result, (mfss_count)n));
@@ -265,9 +264,10 @@ static void put_effort(scope *in, const mfss_result *result) {
     put_count(&counts, "collapsed_runs", mfss_result_count(result, MFSS_COUNT_COLLAPSED_RUNS));
     close_scope(&counts);
     scope seconds = open_scope(in, "seconds", "{}", LINE_EACH);
-    for (int timer = 0; timer < MF_TIMERS; timer++) {
-        put_number(&seconds, timed[timer], result->seconds[timer]);
+    for (int timer = 0; timer < MF_STAGES; timer++) {
+        put_number(&seconds, timed[timer], result->doing.seconds[timer]);
     }
+    put_number(&seconds, "solver_calls", result->solver_seconds);
     close_scope(&seconds);
 }
 

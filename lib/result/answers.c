@@ -48,6 +48,27 @@ mfss_status mfss_result_interval(const mfss_result *result, size_t limit, double
                                   NULL, low, high);
 }
 
+mfss_status mfss_result_missed(const mfss_result *result, size_t limit, double confidence,
+                               double *probability, const char **assumption) {
+    MF_TRY(mf_check_limit(result, limit));
+    MF_TRY(mf_deviations_for(confidence, &(double){0}));
+    const mf_evidence *evidence = &result->evidence;
+    bool has_wide_runs = false;
+    for (size_t w = 0; w < evidence->wave_count; w++) {
+        has_wide_runs |= evidence->waves[w]->plan.wide_runs > 0;
+    }
+    MF_OUTPUT(probability,
+              mf_missed_probability(evidence, limit, result->answers[limit].aim.threshold,
+                                    1 - confidence));
+    MF_OUTPUT(
+        assumption,
+        has_wide_runs
+            ? "it goes on failing further out from the median, beyond a boundary that is flat "
+              "or curves around the safe side; an island of failure could be likelier"
+            : "it is at least as likely among the samples that were run as among all samples");
+    return MFSS_OK;
+}
+
 static double ratio_or_nan(double numerator, double denominator) {
     return numerator > 0 && denominator > 0 ? numerator / denominator : NAN;
 }
@@ -59,10 +80,10 @@ static double equivalent_stratified_runs(const mfss_result *result, const mf_est
     if (!evidence->has_control) {
         variance -= estimate->strata_variance;
     }
-    return evidence->population.covariance ? ratio_or_nan((double)evidence->population.count *
-                                                              estimate->equal_allocation_variance,
-                                                          variance)
-                                           : NAN;
+    return evidence->partition.covariance ? ratio_or_nan((double)evidence->partition.count *
+                                                             estimate->equal_allocation_variance,
+                                                         variance)
+                                          : NAN;
 }
 
 mfss_status mfss_result_figure(const mfss_result *result, size_t limit, mfss_figure figure,
@@ -80,15 +101,17 @@ mfss_status mfss_result_figure(const mfss_result *result, size_t limit, mfss_fig
         [MFSS_FIGURE_PHASE_ONE_VARIANCE] = estimate->phase_one_variance,
         [MFSS_FIGURE_POOL_VARIANCE] = estimate->pool_variance,
         [MFSS_FIGURE_NOMINAL_VARIANCE] = estimate->nominal_variance,
-        [MFSS_FIGURE_PROBABILITY_IF_FAILED_RUNS_SAFE] = answer->probability_if_failures_safe,
+        [MFSS_FIGURE_PROBABILITY_IF_FAILED_RUNS_SAFE] = answer->if_failures_safe,
         [MFSS_FIGURE_EXCEEDING_RUNS] = (double)estimate->exceeding,
         [MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS] = ratio_or_nan(
             estimate->probability * (1 - estimate->probability), estimate->nominal_variance),
         [MFSS_FIGURE_EQUIVALENT_STRATIFIED_RUNS] = stratified,
-        [MFSS_FIGURE_SPEED_UP] = stratified / cost};
+        [MFSS_FIGURE_SPEED_UP] = stratified / cost,
+        [MFSS_FIGURE_PROBABILITY_IF_FAILED_RUNS_EXCEED] = answer->if_failures_exceed};
     MF_TRY(mf_check_index("figure", figure, sizeof figures / sizeof *figures));
     bool rough = result->evidence.wave_count && mf_estimate_cov(estimate) > MF_ROUGH_COV;
-    *value = rough && figure >= MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS ? NAN : figures[figure];
+    bool compares = figure >= MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS && figure <= MFSS_FIGURE_SPEED_UP;
+    *value = rough && compares ? NAN : figures[figure];
     return MFSS_OK;
 }
 
@@ -96,7 +119,7 @@ mfss_status mfss_result_stratum_parts(const mfss_result *result, size_t limit, d
                                       size_t length) {
     MF_TRY(mf_check_limit(result, limit));
     MF_REQUIRE(parts);
-    MF_TRY(mf_check_length("parts", length, result->evidence.population.count));
+    MF_TRY(mf_check_length("parts", length, result->evidence.partition.count));
     memcpy(parts, result->answers[limit].estimate.parts, length * sizeof *parts);
     return MFSS_OK;
 }

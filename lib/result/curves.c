@@ -105,7 +105,7 @@ static void make_monotone(double *values, size_t length, size_t from, bool falli
 }
 
 static bool has_low_fidelity_curve(const mf_view *view) {
-    for (size_t w = 0; w < view->waves; w++) {
+    for (size_t w = view->first_wave; w < view->waves; w++) {
         if (view->evidence->waves[w]->plan.models) {
             return true;
         }

@@ -16,6 +16,13 @@ mfss_status mfss_result_model(const mfss_result *result, size_t model, const cha
     return MFSS_OK;
 }
 
+mfss_status mfss_result_model_calls(const mfss_result *result, size_t model, size_t *calls) {
+    MF_TRY(mfss_result_model(result, model, NULL, NULL));
+    MF_REQUIRE(calls);
+    *calls = result->calls.models[model];
+    return MFSS_OK;
+}
+
 static double rank_of(const double *values, size_t count, size_t at) {
     double rank = 0;
     for (size_t n = 0; n < count; n++) {
@@ -26,10 +33,10 @@ static double rank_of(const double *values, size_t count, size_t at) {
 
 static double weight_of(const mfss_result *result, size_t limit, size_t model) {
     const mf_evidence *evidence = &result->evidence;
-    if (!evidence->wave_count) {
+    if (!evidence->wave_count || !mf_last_wave(evidence)->pool.count) {
         return NAN;
     }
-    const mf_calibration *last = &mf_last_wave(evidence)->refitted[limit];
+    const mf_calibration *last = &mf_last_wave(evidence)->calibrations[limit];
     double weights[MF_MAX_MODELS], total = mf_model_weights(last, weights);
     return weights[model] / (total + fabs(last->slopes[MF_VARIABLE_SCORE]));
 }

@@ -12,8 +12,8 @@ size_t mfss_result_count(const mfss_result *result, mfss_count count) {
         return 0;
     }
     size_t counts[] = {[MFSS_COUNT_LOW_FIDELITY_RUNS] = result->low_fidelity_runs,
-                       [MFSS_COUNT_PHASE_ONE_SAMPLES] = result->phase_one_samples,
-                       [MFSS_COUNT_STRATA] = result->evidence.population.count,
+                       [MFSS_COUNT_PHASE_ONE_SAMPLES] = result->calls.samples,
+                       [MFSS_COUNT_STRATA] = result->evidence.partition.count,
                        [MFSS_COUNT_TRAINING_ROUNDS] = result->round_count,
                        [MFSS_COUNT_CHECKPOINTS] = mf_min(result->steps, MF_MAX_CHECKPOINTS),
                        [MFSS_COUNT_WARNINGS] = result->warnings.count,
@@ -27,15 +27,30 @@ size_t mfss_result_count(const mfss_result *result, mfss_count count) {
                        [MFSS_COUNT_FACTORS] = result->factors.count,
                        [MFSS_COUNT_PENDING_RUNS] =
                            result->evidence.run_count - result->finished_count,
-                       [MFSS_COUNT_BUDGET] = result->budget};
+                       [MFSS_COUNT_BUDGET] = result->budget,
+                       [MFSS_COUNT_VARIABLE_CALLS] = result->calls.variable};
     return (size_t)count < sizeof counts / sizeof *counts ? counts[count] : 0;
 }
 
 mfss_status mfss_result_seconds(const mfss_result *result, mfss_timer timer, double *seconds) {
     MF_REQUIRE(result);
     MF_REQUIRE(seconds);
-    MF_TRY(mf_check_index("timer", timer, MF_TIMERS));
-    *seconds = result->seconds[timer];
+    MF_TRY(mf_check_index("timer", timer, MFSS_TIMER_SOLVER_CALLS + 1));
+    *seconds =
+        timer == MFSS_TIMER_SOLVER_CALLS ? result->solver_seconds : result->doing.seconds[timer];
+    return MFSS_OK;
+}
+
+mfss_status mfss_result_stage(const mfss_result *result, mfss_timer *stage, size_t *done,
+                              size_t *total, double *seconds_ago) {
+    MF_REQUIRE(result);
+    const mf_doing *doing = &result->doing;
+    bool is_solving = doing->stage == MFSS_EVENT_SOLVER;
+    MF_OUTPUT(stage, (mfss_timer)doing->stage);
+    MF_OUTPUT(done, is_solving ? result->finished_count : doing->done);
+    MF_OUTPUT(total,
+              is_solving ? mf_max(result->budget, result->evidence.run_count) : doing->total);
+    MF_OUTPUT(seconds_ago, doing->time > 0 ? fmax(mf_calendar_seconds() - doing->time, 0) : NAN);
     return MFSS_OK;
 }
 
@@ -74,13 +89,25 @@ mfss_status mfss_result_setting(const mfss_result *result, size_t setting, const
     return MFSS_OK;
 }
 
+/* Phase I's; or with none, the members of the waves' pools. */
+static size_t samples_in(const mf_evidence *evidence, size_t stratum) {
+    size_t count = evidence->partition.strata[stratum].samples;
+    for (size_t w = 0, of_phase_one = count; !of_phase_one && w < evidence->wave_count; w++) {
+        const mf_pool *pool = &evidence->waves[w]->pool;
+        for (size_t j = 0; j < pool->count; j++) {
+            count += mf_stratum_of(&evidence->partition, pool->variables[j]) == stratum;
+        }
+    }
+    return count;
+}
+
 mfss_status mfss_result_stratum(const mfss_result *result, size_t stratum, double *low,
                                 double *high, double *probability, size_t *samples,
                                 size_t *solver_runs) {
     MF_REQUIRE(result);
     const mf_evidence *evidence = &result->evidence;
-    MF_TRY(mf_check_index("stratum", stratum, evidence->population.count));
-    const mf_stratum *asked = &evidence->population.strata[stratum];
+    MF_TRY(mf_check_index("stratum", stratum, evidence->partition.count));
+    const mf_stratum *asked = &evidence->partition.strata[stratum];
     size_t runs = 0;
     for (size_t n = 0; n < result->finished_count; n++) {
         runs += evidence->runs[result->finished[n]].stratum == stratum;
@@ -88,7 +115,7 @@ mfss_status mfss_result_stratum(const mfss_result *result, size_t stratum, doubl
     MF_OUTPUT(low, asked->low);
     MF_OUTPUT(high, asked->high);
     MF_OUTPUT(probability, asked->probability);
-    MF_OUTPUT(samples, evidence->population.covariance ? asked->samples : 0);
+    MF_OUTPUT(samples, evidence->partition.covariance ? samples_in(evidence, stratum) : 0);
     MF_OUTPUT(solver_runs, runs);
     return MFSS_OK;
 }
@@ -184,7 +211,7 @@ mfss_status mfss_result_stratum_correlations(const mfss_result *result, size_t l
     MF_TRY(mf_check_limit(result, limit));
     MF_REQUIRE(correlations);
     const mf_evidence *evidence = &result->evidence;
-    MF_TRY(mf_check_length("correlations", length, evidence->population.count));
+    MF_TRY(mf_check_length("correlations", length, evidence->partition.count));
     mf_moments moments[MF_MAX_STRATA] = {0};
     size_t model = mf_leading_model(evidence, limit);
     for (size_t r = 0, at = limit; r < evidence->run_count; r++, at += evidence->limits) {

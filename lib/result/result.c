@@ -1,7 +1,8 @@
 /* Making a result. */
 #include "result/result.h"
 
-static mfss_status answer_limit(mfss_result *result, mf_sampler sampler, size_t i) {
+static mfss_status answer_limit(mfss_result *result, mf_sampler sampler, size_t i,
+                                mf_member_bins *bins) {
     const mf_limit *limit = &sampler.problem->limits[i];
     mf_answer *answer = &result->answers[i];
     answer->name = mf_arena_text(&result->arena, limit->name);
@@ -21,18 +22,21 @@ static mfss_status answer_limit(mfss_result *result, mf_sampler sampler, size_t 
         mf_question question = mf_question_of(answer->aim);
         result->steps = mf_view_steps(&view);
         mf_view_estimate(&view, question, &answer->estimate);
-        mf_estimate other_way = answer->estimate;
-        if (result->failed_count) {
-            question.failed_runs_safe = true;
-            mf_view_estimate(&view, question, &other_way);
+        for (int safe = 0; safe < 2; safe++) {
+            mf_estimate other_way = answer->estimate;
+            if (result->failed_count) {
+                question.failed_runs = safe ? MF_FAILED_SAFE : MF_FAILED_EXCEED;
+                mf_view_estimate(&view, question, &other_way);
+            }
+            *(safe ? &answer->if_failures_safe : &answer->if_failures_exceed) =
+                other_way.probability;
         }
-        answer->probability_if_failures_safe = other_way.probability;
         if (i == 0) {
             mf_weigh_runs(&view, result->weights);
         }
         if (i < MF_MOST_LIMITS_RANKED && answer->estimate.probability > 0) {
             status = mf_histograms_of(&view, mf_question_of(answer->aim), sampler, &result->factors,
-                                      &result->arena, &answer->histograms);
+                                      bins, &result->arena, &answer->histograms);
         }
     }
     mf_view_close(&view);
@@ -47,11 +51,9 @@ static mfss_status fill(mfss_result *result, mf_sampler sampler, const mf_factor
     result->answers = MF_TAKE(&result->arena, mf_answer, evidence->limits);
     result->finished = MF_TAKE(&result->arena, uint32_t, evidence->run_count);
     result->weights = MF_TAKE(&result->arena, double, evidence->run_count);
-    const mf_aim *aims = mf_take_aims(problem, &result->arena);
     if (result->arena.failed) {
         return MFSS_ERROR_MEMORY;
     }
-    MF_TRY(mf_refit_waves(&result->evidence, aims));
     for (size_t r = 0; r < evidence->run_count; r++) {
         if (evidence->runs[r].state != MF_RUN_PENDING) {
             result->finished[result->finished_count++] = (uint32_t)r;
@@ -60,11 +62,15 @@ static mfss_status fill(mfss_result *result, mf_sampler sampler, const mf_factor
             result->failed_count += evidence->runs[r].state == MF_RUN_FAILED;
         }
     }
-    for (size_t i = 0; i < evidence->limits; i++) {
-        MF_TRY(answer_limit(result, sampler, i));
+    result->response_shape = problem->response_shape;
+    result->load_shape = problem->load_shape;
+    mf_member_bins bins = {0};
+    mfss_status status = MFSS_OK;
+    for (size_t i = 0; status == MFSS_OK && i < evidence->limits; i++) {
+        status = answer_limit(result, sampler, i, &bins);
     }
-    result->response_shape = problem->response_shape, result->load_shape = problem->load_shape;
-    return MFSS_OK;
+    mf_arena_free(&bins.arena);
+    return status;
 }
 
 mfss_status mf_result_create(mf_sampler sampler, const mf_factors *factors,

@@ -2,12 +2,23 @@
 #ifndef MF_RESULT_RESULT_H
 #define MF_RESULT_RESULT_H
 
+#include <mfss/estimator.h>
 #include <mfss/risk.h>
 
 #include "core/notes.h"
 #include "estimate/histogram.h"
 
-enum { MF_TIMERS = MFSS_TIMER_SOLVER_CALLS + 1, MF_HISTORY_STEPS = 1500, MF_MAX_CHECKPOINTS = 24 };
+enum { MF_HISTORY_STEPS = 1500, MF_MAX_CHECKPOINTS = 24 };
+
+/* A study's stages are the first events, and the timers of the same numbers. */
+enum { MF_STAGES = MFSS_EVENT_POOL + 1 };
+
+typedef struct mf_doing {
+    mfss_event stage;
+    size_t done, total;
+    double time; /* by the calendar, when the file was told of it; 0 if it never was */
+    double seconds[MF_STAGES];
+} mf_doing;
 
 typedef struct mf_round {
     size_t runs, modes;
@@ -38,7 +49,7 @@ typedef struct mf_answer {
     mf_aim aim;
     bool is_collapse, ignores_collapse;
     mf_estimate estimate;
-    double probability_if_failures_safe;
+    double if_failures_safe, if_failures_exceed; /* the probability */
 } mf_answer;
 
 struct mfss_result {
@@ -51,8 +62,9 @@ struct mfss_result {
     size_t finished_count, training_count, failed_count, collapsed_count;
     mf_round *rounds;
     size_t round_count, steps; /* the steps by which the evidence grew */
-    size_t first_runs;         /* they span the strata evenly; 0 if they do not */
-    size_t phase_one_samples, low_fidelity_runs;
+    size_t first_runs;         /* they span Phase I's strata; 0 if they do not */
+    mf_calls calls;
+    size_t low_fidelity_runs;
     const char *model_names[MF_MAX_MODELS];
     size_t model_count;
     unsigned dropped_models;
@@ -60,7 +72,8 @@ struct mfss_result {
     size_t budget;
     const char *path; /* of the study file, or NULL */
     mf_shape response_shape, load_shape;
-    double cost_ratio, seconds[MF_TIMERS];
+    double cost_ratio, solver_seconds;
+    mf_doing doing;
     mfss_stop_reason stop_reason;
     mf_history history;
     mf_notes settings, warnings;
@@ -87,7 +100,9 @@ mfss_status mf_deviations_for(double confidence, double *deviations);
 static const double MF_ROUGH_COV = 0.5;
 
 static inline mfss_status mf_open_answer(const mfss_result *result, size_t limit, mf_view *view) {
-    return mf_view_open(&result->evidence, limit, result->answers[limit].aim, view);
+    mfss_status status = mf_view_open(&result->evidence, limit, view);
+    view->may_miss_all = result->answers[limit].estimate.counted_exceeding < 0.5;
+    return status;
 }
 
 #endif

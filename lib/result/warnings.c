@@ -6,7 +6,7 @@ static const double WEAK_CORRELATION = 0.5, DOMINANT_PART = 0.33, FEW_SAMPLES_BE
    other sign which came this part of the way to the threshold. */
 static const double ONE_SIDED_RUNS = 8, OTHER_SIDE_REACH = 0.5;
 static const double MUCH_FROM_WEAK_EVENTS = 0.03, MUCH_FROM_BEYOND_A_TABLE = 0.1;
-enum { MOST_RUNS_RANKED = 200 };
+enum { MOST_RUNS_RANKED = 200, TOP_STRATA = 3 };
 
 /* By ranks, so that one collapse does not hide the trend. The runs must span the strata evenly.
    Ties cap a rank correlation, so it is given as a part of what a perfect variable would have. */
@@ -32,6 +32,9 @@ static double variable_strength(const mfss_result *result, size_t limit) {
 
 static bool was_aimed_at(const mf_evidence *evidence, size_t limit, double level) {
     for (size_t w = 0; w < evidence->wave_count; w++) {
+        if (!evidence->waves[w]->pool.count) {
+            continue;
+        }
         const mf_calibration *c = &evidence->waves[w]->calibrations[limit];
         double at = mf_target_for(c, level, 0).cut;
         if (at >= mf_target_for(c, c->aim[0], 0).cut - c->spread &&
@@ -50,7 +53,7 @@ static int lone_side(const mf_evidence *evidence, size_t limit, double threshold
         int side = evidence->side[at] > 0;
         if (evidence->side[at] && mf_has_response(&evidence->runs[r])) {
             beyond[side] += evidence->severity[at] > threshold;
-            if (2 * (size_t)evidence->runs[r].stratum < evidence->population.count) {
+            if (2 * (size_t)evidence->runs[r].stratum < evidence->partition.count) {
                 furthest[side] = fmax(furthest[side], evidence->severity[at]);
             }
         }
@@ -60,11 +63,35 @@ static int lone_side(const mf_evidence *evidence, size_t limit, double threshold
     return lone && furthest[!side] > OTHER_SIDE_REACH * threshold ? 2 * side - 1 : 0;
 }
 
+/* Whether a run from the lower half of the variable was as severe as most of the first runs in the
+   top strata. Later runs were drawn for being severe. */
+static bool mild_run_was_severe(const mfss_result *result, size_t limit) {
+    const mf_evidence *evidence = &result->evidence;
+    size_t top = evidence->partition.count - mf_min(evidence->partition.count, TOP_STRATA),
+           mild = 0;
+    for (double below = 0; below < 0.5 && mild < top; mild++) {
+        below += evidence->partition.strata[mild].probability;
+    }
+    double worst = -INFINITY, milder = 0, compared = 0;
+    for (size_t r = 0; r < evidence->run_count; r++) {
+        if (evidence->runs[r].stratum < mild && mf_has_response(&evidence->runs[r])) {
+            worst = fmax(worst, evidence->severity[r * evidence->limits + limit]);
+        }
+    }
+    for (size_t r = 0; r < result->first_runs; r++) {
+        if (evidence->runs[r].stratum >= top && evidence->runs[r].state != MF_RUN_PENDING) {
+            compared++;
+            milder += evidence->severity[r * evidence->limits + limit] < worst;
+        }
+    }
+    return worst > result->answers[limit].aim.threshold || milder > compared / 2;
+}
+
 static void warn_of_branches(mfss_result *result, size_t limit) {
     const mf_evidence *evidence = &result->evidence;
     const mf_answer *answer = &result->answers[limit];
     int side = lone_side(evidence, limit, answer->aim.threshold);
-    if (mf_mild_run_was_severe(evidence, limit, answer->aim.threshold)) {
+    if (mild_run_was_severe(result, limit)) {
         mf_note_add(
             &result->warnings, "branch",
             "There may be a second way of failing \"%s\", which the stratification variable "
@@ -117,7 +144,7 @@ static void warn_of_limit(mfss_result *result, size_t limit) {
                     answer->name, strength,
                     strength < -WEAK_CORRELATION ? "It points the wrong way: negate it."
                                                  : "A better one would cut the error.");
-    } else if (evidence->wave_count && estimate->probability < 0.1) {
+    } else if (evidence->wave_count && result->first_runs && estimate->probability < 0.1) {
         warn_of_branches(result, limit);
     }
     if (estimate->probability == 0 || estimate->probability == 1) {
@@ -136,14 +163,15 @@ static void warn_of_limit(mfss_result *result, size_t limit) {
                     "than the order of magnitude. Go by its interval, or run more.",
                     answer->name, mf_estimate_cov(estimate));
     }
-    if (evidence->population.covariance &&
-        estimate->probability < FEW_SAMPLES_BEYOND * mf_finest_weight(&evidence->population)) {
+    const mf_wave *last = mf_last_wave(evidence);
+    if (evidence->partition.covariance && (!last || last->plan.is_from_phase_one) &&
+        estimate->probability < FEW_SAMPLES_BEYOND * mf_finest_weight(&evidence->partition)) {
         mf_note_add(warnings, "unexplored",
                     "The threshold of \"%s\" may lie beyond what Phase I explored. Take more "
                     "Phase-I samples, or set a rarer top stratum.",
                     answer->name);
     }
-    if (evidence->wave_count && mf_last_wave(evidence)->calibrations[limit].lender) {
+    if (last && last->pool.count && last->calibrations[limit].lender) {
         mf_note_add(warnings, "added",
                     "\"%s\" was added after the runs were drawn. Its estimate is unbiased but less "
                     "sure; a larger budget would aim at it.",
@@ -154,14 +182,13 @@ static void warn_of_limit(mfss_result *result, size_t limit) {
                     "estimate is unbiased but less sure; a larger budget would aim at it.",
                     answer->name);
     }
-    if (fabs(answer->probability_if_failures_safe - estimate->probability) >
-        0.01 * estimate->probability) {
+    if (fabs(answer->if_failures_safe - estimate->probability) > 0.01 * estimate->probability) {
         double events = result->factors.event_rate, scale = events > 0 ? events : 1;
         mf_note_add(warnings, "both ways",
                     "The %s of \"%s\" is %.3g with failed runs counted as exceeding it, "
                     "and %.3g with them counted as safe.",
                     events > 0 ? "annual rate" : "probability", answer->name,
-                    scale * estimate->probability, scale * answer->probability_if_failures_safe);
+                    scale * estimate->probability, scale * answer->if_failures_safe);
     }
 }
 

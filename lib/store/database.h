@@ -5,7 +5,7 @@
 #include "store/store.h"
 #include "store/vfs.h"
 
-enum { MF_APPLICATION_ID = 0x4D465353 /* "MFSS" */, MF_STUDY_FORMAT = 2 };
+enum { MF_APPLICATION_ID = 0x4D465353 /* "MFSS" */, MF_STUDY_FORMAT = 3 };
 
 typedef struct mf_mark {
     size_t *place, value;
@@ -41,5 +41,8 @@ mfss_status mf_database_begin(mf_store *store);
 mfss_status mf_database_finish(const mf_store *store, sqlite3_stmt *statement);
 /* Steps to a row that must be there. */
 mfss_status mf_database_row(const mf_store *store, sqlite3_stmt *statement, const char *what);
+
+/* To format 2, as part of the transaction. */
+mfss_status mf_migrate_version_1(mf_store *store);
 
 #endif

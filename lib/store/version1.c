@@ -125,10 +125,7 @@ static mfss_status migrate_surrogate(mf_store *store) {
     return status;
 }
 
-mfss_status mf_store_migrate(mf_store *store) {
-    if (store->version == MF_STUDY_FORMAT) {
-        return MFSS_OK;
-    }
+mfss_status mf_migrate_version_1(mf_store *store) {
     split parts = {0};
     mfss_status status = migrate_counts(store, &parts);
     mf_writer_free(&parts.signature);
@@ -136,11 +133,9 @@ mfss_status mf_store_migrate(mf_store *store) {
     mf_writer_free(&parts.fits);
     MF_TRY(status);
     MF_TRY(migrate_surrogate(store));
-    MF_TRY(mf_database_execute(
+    return mf_database_execute(
         store, "DELETE FROM records WHERE kind IN ('stage', 'fits', 'response', 'surrogate');"
                "INSERT INTO identity VALUES ('effort', '1'), ('added models', ''),"
                " ('families', 'oscillators'), ('kriging', 'no'), ('left to the study', '');"
-               "ALTER TABLE runs ADD COLUMN details BLOB;"
-               "PRAGMA user_version = 2"));
-    return mf_store_mark(store, &store->version, MF_STUDY_FORMAT);
+               "ALTER TABLE runs ADD COLUMN details BLOB");
 }

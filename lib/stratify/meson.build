@@ -1,1 +1,2 @@
-sources += files('bounds.c', 'strata.c', 'strata_encoding.c', 'stratifier.c', 'subset.c')
+sources += files('allocation.c', 'bounds.c', 'pool.c', 'population.c', 'strata.c',
+  'strata_encoding.c', 'stratifier.c', 'subset.c', 'thinning.c')

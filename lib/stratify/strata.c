@@ -18,32 +18,28 @@ void mf_strata_destroy(mf_strata *strata) {
     }
 }
 
-size_t mf_stratum_of(const mf_population *population, double value) {
+size_t mf_stratum_of(const mf_partition *partition, double value) {
     size_t stratum = 0;
-    for (size_t k = 0; k + 1 < population->count; k++) {
-        stratum += value > population->strata[k].high;
+    for (size_t k = 0; k + 1 < partition->count; k++) {
+        stratum += value > partition->strata[k].high;
     }
     return stratum;
 }
 
-static size_t level_end(const mf_level *level) {
-    return level->first + level->chains * level->length;
-}
-
 static void count_members(mf_strata *strata, uint8_t *stratum_of_sample) {
-    mf_stratum *each = strata->population.strata;
+    mf_stratum *each = strata->partition.strata;
     double reached = 1; /* the probability of lying above the last cut */
     for (const mf_level *level = strata->levels; level < strata->levels + strata->level_count;
          level++) {
         double weight = reached / (double)(level->chains * level->length);
         size_t above = 0;
-        for (size_t j = level->first; j < level_end(level); j++) {
+        for (size_t j = level->first; j < mf_level_end(level); j++) {
             if (strata->values[j] > level->cut) {
                 stratum_of_sample[j] = UINT8_MAX;
                 above++;
                 continue;
             }
-            size_t k = mf_stratum_of(&strata->population, strata->values[j]);
+            size_t k = mf_stratum_of(&strata->partition, strata->values[j]);
             stratum_of_sample[j] = (uint8_t)k;
             each[k].probability = weight * (double)++each[k].samples;
         }
@@ -53,8 +49,8 @@ static void count_members(mf_strata *strata, uint8_t *stratum_of_sample) {
 
 static mfss_status list_members(mf_strata *strata, const uint8_t *stratum_of_sample) {
     size_t next[MF_MAX_STRATA] = {0}, plain = mf_plain_count(strata);
-    for (size_t k = 0; k < strata->population.count; k++) {
-        const mf_stratum *stratum = &strata->population.strata[k];
+    for (size_t k = 0; k < strata->partition.count; k++) {
+        const mf_stratum *stratum = &strata->partition.strata[k];
         if (stratum->samples == 0) {
             return mf_fail(MFSS_ERROR_NUMERICAL,
                            "stratum %zu, from %g to %g, is empty; move its bounds or take more "
@@ -78,8 +74,8 @@ static mfss_status list_members(mf_strata *strata, const uint8_t *stratum_of_sam
    samples in one stratum are counted as one, which errs on the safe side. */
 static void weigh_families(mf_strata *strata, const uint8_t *stratum_of_sample, size_t first,
                            uint32_t *family_of_sample, double *weights) {
-    mf_stratum *each = strata->population.strata;
-    size_t plain = mf_plain_count(strata), columns = strata->population.count - first;
+    mf_stratum *each = strata->partition.strata;
+    size_t plain = mf_plain_count(strata), columns = strata->partition.count - first;
     for (size_t l = 1; l < strata->level_count; l++) {
         const mf_level *level = &strata->levels[l];
         size_t k = first + l - 1;
@@ -91,7 +87,7 @@ static void weigh_families(mf_strata *strata, const uint8_t *stratum_of_sample, 
                 family_of_sample[from] = (uint32_t)chain;
             }
             uint32_t family = family_of_sample[from];
-            for (size_t j = start; j < level_end(level); j += level->chains) {
+            for (size_t j = start; j < mf_level_end(level); j += level->chains) {
                 family_of_sample[j] = family;
                 members += stratum_of_sample[j] == k;
             }
@@ -108,15 +104,15 @@ static void weigh_families(mf_strata *strata, const uint8_t *stratum_of_sample, 
    input's mean over a level's stratum: the sum of the squared shares that each state's noise has in
    it. */
 static double variance_of_ignored_input(const mf_strata *strata, size_t l, double *shares) {
-    size_t k = strata->population.count - strata->level_count + l, plain = mf_plain_count(strata);
+    size_t k = strata->partition.count - strata->level_count + l, plain = mf_plain_count(strata);
     memset(shares, 0, strata->sample_count * sizeof *shares);
     for (size_t n = strata->starts[k]; n < strata->starts[k + 1]; n++) {
-        shares[strata->members[n]] += 1 / (double)strata->population.strata[k].samples;
+        shares[strata->members[n]] += 1 / (double)strata->partition.strata[k].samples;
     }
     double sum = 0;
     for (const mf_level *level = strata->levels + l; level > strata->levels; level--) {
         double stride = level->stride, kept = sqrt(1 - stride * stride);
-        for (size_t j = level_end(level); j-- > level->first;) {
+        for (size_t j = mf_level_end(level); j-- > level->first;) {
             sum += stride * stride * shares[j] * shares[j];
             shares[strata->moves[j - plain].from] += kept * shares[j];
         }
@@ -129,7 +125,7 @@ static double variance_of_ignored_input(const mf_strata *strata, size_t l, doubl
 
 static mfss_status discount_relatives(mf_strata *strata, mf_arena *scratch) {
     double *shares = MF_TAKE(scratch, double, strata->level_count > 1 ? strata->sample_count : 0);
-    mf_stratum *each = strata->population.strata + strata->population.count - strata->level_count;
+    mf_stratum *each = strata->partition.strata + strata->partition.count - strata->level_count;
     for (size_t l = 1; !scratch->failed && l < strata->level_count; l++) {
         /* At most 2 / pi of a failure's variance is linear in such an input. */
         double of_chains = 1 / each[l].independent_samples;
@@ -142,8 +138,8 @@ static mfss_status discount_relatives(mf_strata *strata, mf_arena *scratch) {
 /* Cov(p_k, p_l) = sum over families of their weights in k and l, less p_k p_l / plain samples. */
 static mfss_status find_covariance(mf_strata *strata, const uint8_t *stratum_of_sample,
                                    mf_arena *scratch) {
-    mf_stratum *each = strata->population.strata;
-    size_t count = strata->population.count, plain = mf_plain_count(strata);
+    mf_stratum *each = strata->partition.strata;
+    size_t count = strata->partition.count, plain = mf_plain_count(strata);
     size_t chained = strata->level_count - 1, first = count - chained;
     size_t families = chained ? strata->levels[1].chains : 0;
     uint32_t *family_of_sample = MF_TAKE(scratch, uint32_t, chained ? strata->sample_count : 0);
@@ -161,7 +157,7 @@ static mfss_status find_covariance(mf_strata *strata, const uint8_t *stratum_of_
             for (size_t f = 0; k >= first && l >= first && f < families; f++) {
                 sum += weights[f * chained + k - first] * weights[f * chained + l - first];
             }
-            strata->population.covariance[k * count + l] =
+            strata->partition.covariance[k * count + l] =
                 sum - each[k].probability * each[l].probability / (double)plain;
         }
     }
@@ -182,8 +178,7 @@ static mfss_status sort_samples(mf_strata *strata, mf_arena *scratch) {
 mfss_status mf_strata_index(mf_strata *strata, const double *bounds, size_t bound_count) {
     size_t count = bound_count + mf_max(strata->level_count - 1, 1);
     mf_stratum *each = MF_TAKE(&strata->arena, mf_stratum, count);
-    strata->population =
-        (mf_population){count, each, MF_TAKE(&strata->arena, double, count *count)};
+    strata->partition = (mf_partition){count, each, MF_TAKE(&strata->arena, double, count *count)};
     strata->starts = MF_TAKE(&strata->arena, size_t, count + 1);
     strata->members = MF_TAKE(&strata->arena, uint32_t, strata->sample_count);
     if (strata->arena.failed) {
@@ -204,10 +199,10 @@ mfss_status mf_strata_index(mf_strata *strata, const double *bounds, size_t boun
 static mfss_status fit(mf_strata *strata, mf_strata_settings settings, const mfss_problem *problem,
                        mf_concurrency concurrency, const mf_progress *progress) {
     double plain = (double)strata->sample_count, rarest = settings.rarest;
-    size_t chains = settings.chains ? settings.chains : mf_subset_chains(strata->sample_count);
+    size_t chains = mf_subset_chains(strata->sample_count);
     double first_cut = (double)chains / plain;
     bool needs_chains = problem && !settings.has_bounds && rarest < first_cut &&
-                        (settings.chains || rarest * plain < LEAST_TOP_SAMPLES - 0.5);
+                        rarest * plain < LEAST_TOP_SAMPLES - 0.5;
     if (needs_chains) {
         settings.rarest = first_cut;
     }
@@ -216,8 +211,7 @@ static mfss_status fit(mf_strata *strata, mf_strata_settings settings, const mfs
     MF_TRY(mf_place_bounds(&settings, strata->values, strata->sample_count, bounds, &bound_count));
     if (needs_chains) {
         strata->levels[0].cut = bounds[bound_count - 1];
-        settings.rarest = rarest, settings.chains = chains;
-        MF_TRY(mf_subset_simulate(strata, problem, &settings, concurrency, progress));
+        MF_TRY(mf_subset_simulate(strata, problem, chains, rarest, concurrency, progress));
     }
     return mf_strata_index(strata, bounds, bound_count);
 }
@@ -253,7 +247,7 @@ mfss_status mf_strata_build(const mf_strata_settings *settings, const mfss_probl
 void mf_strata_draw(const mf_strata *strata, size_t stratum, uint64_t seed, size_t first,
                     size_t count, uint32_t *samples) {
     enum { ROUNDS = 8 };
-    size_t size = strata->population.strata[stratum].samples;
+    size_t size = strata->partition.strata[stratum].samples;
     mf_random random = mf_random_start(seed, MF_STREAM_STRATUM_ORDER, stratum);
     size_t rotation = mf_random_below(&random, size);
     uint32_t keys[ROUNDS];
@@ -276,15 +270,7 @@ void mf_strata_draw(const mf_strata *strata, size_t stratum, uint64_t seed, size
             }
             position = left << half_bits | right;
         } while (position >= size);
-        samples[i] = strata->members[strata->starts[stratum] + (position + rotation) % size];
-        samples[i] += samples[i] < mf_plain_count(strata) ? 0 : (uint32_t)strata->renumbering;
-    }
-}
-
-void mf_pool_samples(const mf_strata *strata, uint64_t seed, uint64_t number, const size_t *starts,
-                     uint32_t *samples) {
-    for (size_t k = 0; k < strata->population.count; k++) {
-        mf_strata_draw(strata, k, mf_derive_seed(seed, number), 0, starts[k + 1] - starts[k],
-                       samples + starts[k]);
+        samples[i] = mf_strata_sample(
+            strata, strata->members[strata->starts[stratum] + (position + rotation) % size]);
     }
 }

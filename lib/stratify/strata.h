@@ -15,16 +15,15 @@
 
 /* Each level of subset simulation is a stratum more. */
 enum { MF_MAX_PLAIN_STRATA = 200, MF_MAX_LEVELS = 16 };
+/* A chain is usually as long as the factor by which each level is rarer. */
+enum { MF_CHAIN_LENGTH = 10, MF_LONGEST_CHAIN = 64 };
 enum { MF_MAX_STRATA = MF_MAX_PLAIN_STRATA + MF_MAX_LEVELS };
 
 typedef struct mf_strata_settings {
     size_t count;
     mfss_bounds_rule rule;
     double rarest;
-    /* Of subset simulation, which then goes on from wherever they start; 0 as usual. */
-    size_t chains;
-    bool skips_thin_level; /* a last one that would go only a little deeper */
-    bool has_bounds;       /* if so, there are count - 1 and the rule is not used */
+    bool has_bounds; /* if so, there are count - 1 and the rule is not used */
     double bounds[MF_MAX_PLAIN_STRATA];
 } mf_strata_settings;
 
@@ -41,17 +40,21 @@ typedef struct mf_stratum {
 } mf_stratum;
 
 /* What an estimate needs of Phase I. */
-typedef struct mf_population {
+typedef struct mf_partition {
     size_t count;
     mf_stratum *strata;
     double *covariance; /* of the strata's probabilities, [count][count] */
-} mf_population;
+} mf_partition;
 
 typedef struct mf_level {
     size_t first, chains, length; /* sample first + step * chains + chain */
     double stride;                /* of the chains' proposals */
     double cut;                   /* infinite for the last level */
 } mf_level;
+
+static inline size_t mf_level_end(const mf_level *level) {
+    return level->first + level->chains * level->length;
+}
 
 /* A chain's sample: the state that it proposed a move from, and the state that it ended in. A
    state is named by the sample that first reached it. */
@@ -63,11 +66,12 @@ typedef struct mf_strata {
     mf_arena arena;
     uint64_t seed, inputs_fingerprint; /* the fingerprint is 0 if the caller gave the values */
     size_t level_count, sample_count;
-    size_t renumbering; /* added to the numbers of the chains' samples, outside this folder */
+    size_t first;       /* the draw behind the first sample; 0 in Phase I */
+    size_t renumbering; /* format 2 added this to the numbers of some chains' samples */
     mf_level levels[MF_MAX_LEVELS];
     double *values; /* one a sample */
     mf_move *moves; /* one a sample beyond level 0 */
-    mf_population population;
+    mf_partition partition;
     size_t *starts;    /* of each stratum in `members` */
     uint32_t *members; /* by state, so a state that a chain stayed in is there more than once */
 } mf_strata;
@@ -77,15 +81,26 @@ typedef struct mf_strata {
 mfss_status mf_strata_build(const mf_strata_settings *settings, const mfss_problem *problem,
                             uint64_t seed, double *values, size_t count, mf_concurrency concurrency,
                             const mf_progress *progress, mf_strata **strata);
+/* A population with no strata: `size` plain samples from number `first` on, and so many levels of
+   about as many above them, by the problem's variable. */
+mfss_status mf_populate(const mfss_problem *problem, uint64_t seed, size_t first, size_t size,
+                        size_t levels, mf_concurrency concurrency, const mf_progress *progress,
+                        mf_strata **population);
 void mf_strata_destroy(mf_strata *strata);
 
 static inline size_t mf_plain_count(const mf_strata *strata) {
     return strata->levels[0].chains;
 }
 
-/* A sample's place in `values`. */
+/* A sample's place in `values`, and the sample at a place. */
 static inline size_t mf_strata_place(const mf_strata *strata, size_t sample) {
+    sample -= strata->first;
     return sample < mf_plain_count(strata) ? sample : sample - strata->renumbering;
+}
+
+static inline uint32_t mf_strata_sample(const mf_strata *strata, size_t place) {
+    size_t renumbering = place < mf_plain_count(strata) ? 0 : strata->renumbering;
+    return (uint32_t)(strata->first + place + renumbering);
 }
 
 static inline bool mf_strata_hold(const mf_strata *strata, size_t sample) {
@@ -97,17 +112,10 @@ static inline double mf_strata_value(const mf_strata *strata, size_t sample) {
     return strata->values[mf_strata_place(strata, sample)];
 }
 
-/* A study that sorts Phase I anew must not give old numbers to new chains, or to runs that it
-   picks. */
-enum { MF_CHAINS_RENUMBERED_BY = 1000000000, MF_FIRST_PICKED_SAMPLE = 2100000000 };
-
-size_t mf_stratum_of(const mf_population *population, double value);
+size_t mf_stratum_of(const mf_partition *partition, double value);
 /* Fills `samples` from position `first` of the stratum's order under `seed`. */
 void mf_strata_draw(const mf_strata *strata, size_t stratum, uint64_t seed, size_t first,
                     size_t count, uint32_t *samples);
-/* The samples of a study's pool of this number, whose strata begin at `starts`. */
-void mf_pool_samples(const mf_strata *strata, uint64_t seed, uint64_t number, const size_t *starts,
-                     uint32_t *samples);
 /* Any sample's inputs, and the independent normals behind them. `strata` may be NULL for a plain
    sample. */
 mfss_status mf_sample_normals(const mf_strata *strata, const mfss_problem *problem, uint64_t seed,
@@ -130,9 +138,12 @@ mfss_status mf_place_bounds(const mf_strata_settings *settings, const double *va
                             double *bounds, size_t *bound_count);
 /* How many chains a level has, for this many plain samples. */
 size_t mf_subset_chains(size_t plain_count);
-/* Adds levels above level 0's cut until the top one has the probability `settings->rarest`. */
-mfss_status mf_subset_simulate(mf_strata *strata, const mfss_problem *problem,
-                               const mf_strata_settings *settings, mf_concurrency concurrency,
+/* Turns `noise` into the proposal of a move from `state`. */
+void mf_propose(const double *state, double stride, double *noise, size_t count);
+/* Adds levels of about `chains` chains above level 0's cut, until the top one has the probability
+   `rarest`. */
+mfss_status mf_subset_simulate(mf_strata *strata, const mfss_problem *problem, size_t chains,
+                               double rarest, mf_concurrency concurrency,
                                const mf_progress *progress);
 /* Sorts the samples into strata, given the bounds up to level 0's cut. */
 mfss_status mf_strata_index(mf_strata *strata, const double *bounds, size_t bound_count);

@@ -4,11 +4,9 @@
 
 #include "stratify/strata.h"
 
-enum { LONGEST_CHAIN = 64 };
-
 void mf_strata_encode(const mf_strata *strata, bool with_plain_values, mf_writer *writer) {
     size_t plain = mf_plain_count(strata), skipped = with_plain_values ? 0 : plain;
-    size_t bounds = strata->population.count - mf_max(strata->level_count - 1, 1);
+    size_t bounds = strata->partition.count - mf_max(strata->level_count - 1, 1);
     mf_put_u64(writer, strata->seed);
     mf_put_u64(writer, strata->inputs_fingerprint);
     mf_put_u64(writer, strata->level_count);
@@ -21,7 +19,7 @@ void mf_strata_encode(const mf_strata *strata, bool with_plain_values, mf_writer
     }
     mf_put_u64(writer, bounds);
     for (size_t k = 0; k < bounds; k++) {
-        mf_put_double(writer, strata->population.strata[k].high);
+        mf_put_double(writer, strata->partition.strata[k].high);
     }
     mf_put(writer, strata->values + skipped, strata->sample_count - skipped, sizeof(double));
     mf_put(writer, strata->moves, strata->sample_count - plain, sizeof(mf_move));
@@ -33,7 +31,7 @@ static void get_levels(mf_reader *reader, mf_strata *strata) {
         mf_level *level = &strata->levels[l];
         level->first = strata->sample_count;
         level->chains = mf_get_count(reader, "count of chains", 1, MF_MAX_SAMPLES);
-        level->length = mf_get_count(reader, "chain length", 1, l ? LONGEST_CHAIN : 1);
+        level->length = mf_get_count(reader, "chain length", 1, l ? MF_LONGEST_CHAIN : 1);
         level->stride = mf_get_double(reader);
         level->cut = mf_get_double(reader);
         strata->sample_count += level->chains * level->length;

@@ -95,14 +95,14 @@ static mfss_status check_fitted(const mfss_stratifier *stratifier) {
 }
 
 size_t mfss_stratifier_stratum_count(const mfss_stratifier *stratifier) {
-    return stratifier && stratifier->strata ? stratifier->strata->population.count : 0;
+    return stratifier && stratifier->strata ? stratifier->strata->partition.count : 0;
 }
 
 mfss_status mfss_stratifier_stratum(const mfss_stratifier *stratifier, size_t stratum, double *low,
                                     double *high, double *probability, size_t *samples) {
     MF_TRY(check_fitted(stratifier));
-    MF_TRY(mf_check_index("stratum", stratum, stratifier->strata->population.count));
-    const mf_stratum *asked = &stratifier->strata->population.strata[stratum];
+    MF_TRY(mf_check_index("stratum", stratum, stratifier->strata->partition.count));
+    const mf_stratum *asked = &stratifier->strata->partition.strata[stratum];
     MF_OUTPUT(low, asked->low);
     MF_OUTPUT(high, asked->high);
     MF_OUTPUT(probability, asked->probability);

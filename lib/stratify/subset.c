@@ -6,18 +6,17 @@
 
 #include "stratify/strata.h"
 
-enum { CHAIN_LENGTH = 10, MOST_CHAINS = 5000 };
+enum { MOST_CHAINS = 5000 };
 static const double TARGET_ACCEPTANCE = 0.4;
-/* No level is added to go less deep than the first factor. One short of the second is thin. */
-static const double LEAST_DESCENT = 1.2, THIN_DESCENT = 3;
+/* No level is added to go less deep than this factor. */
+static const double LEAST_DESCENT = 1.2;
 
 size_t mf_subset_chains(size_t plain_count) {
     size_t chains = mf_min(mf_max(plain_count / 100, 500), MOST_CHAINS);
-    return mf_max(mf_min(chains, plain_count / CHAIN_LENGTH), 1);
+    return mf_max(mf_min(chains, plain_count / MF_CHAIN_LENGTH), 1);
 }
 
-/* Turns `noise` into the proposal. */
-static void propose(const double *state, double stride, double *noise, size_t count) {
+void mf_propose(const double *state, double stride, double *noise, size_t count) {
     double kept = sqrt(1 - stride * stride);
     for (size_t i = 0; i < count; i++) {
         noise[i] = kept * state[i] + stride * noise[i];
@@ -29,15 +28,15 @@ static void replay(const mf_strata *strata, const mfss_problem *problem, size_t 
                    double *normals, double *scratch) {
     size_t plain = mf_plain_count(strata), level = strata->level_count - 1;
     if (state < plain) {
-        mf_draw_normals(problem, strata->seed, state, 1, normals);
+        mf_draw_normals(problem, strata->seed, strata->first + state, 1, normals);
         return;
     }
     while (state < strata->levels[level].first) {
         level--;
     }
     replay(strata, problem, strata->moves[state - plain].from, scratch, normals);
-    mf_draw_normals(problem, strata->seed, state, 1, normals);
-    propose(scratch, strata->levels[level].stride, normals, problem->input_count);
+    mf_draw_normals(problem, strata->seed, strata->first + state, 1, normals);
+    mf_propose(scratch, strata->levels[level].stride, normals, problem->input_count);
 }
 
 static size_t state_of(const mf_strata *strata, size_t sample) {
@@ -98,11 +97,11 @@ static mfss_status advance_chains(const level_job *job, size_t worker, size_t ch
     const walker *own = &job->walkers[worker];
     size_t inputs = job->problem->input_count, plain = mf_plain_count(strata);
     size_t chains = job->level->chains, first = job->level->first + step * chains + chain;
-    mf_draw_normals(job->problem, strata->seed, first, rows, own->proposals);
-    propose(own->states, job->level->stride, own->proposals, rows * inputs);
+    mf_draw_normals(job->problem, strata->seed, strata->first + first, rows, own->proposals);
+    mf_propose(own->states, job->level->stride, own->proposals, rows * inputs);
     memcpy(own->batch.inputs, own->proposals, rows * inputs * sizeof(double));
     MF_TRY(mf_inputs_from_normals(job->problem, own->batch.inputs, rows));
-    MF_TRY(mf_evaluate_variable(job->problem, own->batch, first, rows, worker,
+    MF_TRY(mf_evaluate_variable(job->problem, own->batch, strata->first + first, rows, worker,
                                 strata->values + first));
     for (size_t row = 0, j = first; row < rows; row++, j++) {
         uint32_t from = step ? strata->moves[j - chains - plain].state : job->starts[chain + row];
@@ -166,8 +165,8 @@ static mfss_status add_level(level_job *job, double stride, size_t threads, mf_a
         }
     }
     /* Ties, or the last cut, can leave more starts than usual; their chains are shorter. */
-    size_t wanted = CHAIN_LENGTH * job->usual_chains;
-    size_t length = mf_min(mf_ceil_div(wanted, mf_max(chains, 1)), 4 * (size_t)CHAIN_LENGTH);
+    size_t wanted = MF_CHAIN_LENGTH * job->usual_chains;
+    size_t length = mf_min(mf_ceil_div(wanted, mf_max(chains, 1)), 4 * (size_t)MF_CHAIN_LENGTH);
     MF_TRY(make_room(strata, chains * length));
     job->floor = below->cut;
     job->starts = starts;
@@ -185,18 +184,16 @@ static double acceptance(const mf_strata *strata, const mf_level *level) {
     return (double)accepted / (double)(strata->sample_count - level->first);
 }
 
-static mfss_status climb(level_job *job, const mf_strata_settings *settings, size_t threads,
-                         mf_arena *arena) {
+static mfss_status climb(level_job *job, double rarest, size_t threads, mf_arena *arena) {
     mf_strata *strata = job->strata;
-    double rarest = settings->rarest, reached = 1, stride = 0.55;
-    double deep_enough = rarest * (settings->skips_thin_level ? THIN_DESCENT : LEAST_DESCENT);
+    double reached = 1, stride = 0.55;
     for (;;) {
         const mf_level *below = &strata->levels[strata->level_count - 1];
         size_t below_count = strata->sample_count - below->first;
         MF_TRY(add_level(job, stride, threads, arena));
         mf_level *level = &strata->levels[strata->level_count - 1];
         reached *= (double)level->chains / (double)below_count;
-        if (reached < deep_enough || strata->level_count == MF_MAX_LEVELS) {
+        if (reached < rarest * LEAST_DESCENT || strata->level_count == MF_MAX_LEVELS) {
             return MFSS_OK;
         }
         size_t count = level->chains * level->length;
@@ -205,7 +202,7 @@ static mfss_status climb(level_job *job, const mf_strata_settings *settings, siz
         if (!scratch) {
             return MFSS_ERROR_MEMORY;
         }
-        double passing = fmax(1.0 / CHAIN_LENGTH, rarest / reached);
+        double passing = fmax(1.0 / MF_CHAIN_LENGTH, rarest / reached);
         double cut = mf_cut_value(scratch, count, (size_t)llround(passing * (double)count));
         if (isnan(cut)) {
             return MFSS_OK; /* every chain sits on the variable's cap */
@@ -217,15 +214,15 @@ static mfss_status climb(level_job *job, const mf_strata_settings *settings, siz
     }
 }
 
-mfss_status mf_subset_simulate(mf_strata *strata, const mfss_problem *problem,
-                               const mf_strata_settings *settings, mf_concurrency concurrency,
+mfss_status mf_subset_simulate(mf_strata *strata, const mfss_problem *problem, size_t chains,
+                               double rarest, mf_concurrency concurrency,
                                const mf_progress *progress) {
     size_t threads = mf_variable_threads(problem, concurrency);
     mf_arena arena = {0};
     level_job job = {.strata = strata,
                      .problem = problem,
                      .progress = progress,
-                     .usual_chains = settings->chains,
+                     .usual_chains = chains,
                      .walkers = MF_TAKE(&arena, walker, threads)};
     for (size_t t = 0; job.walkers && t < threads; t++) {
         mf_variable_batch batch = mf_variable_batch_take(problem, &arena);
@@ -234,7 +231,7 @@ mfss_status mf_subset_simulate(mf_strata *strata, const mfss_problem *problem,
             (walker){batch, MF_TAKE(&arena, double, length), MF_TAKE(&arena, double, length)};
     }
     mfss_status status =
-        !job.walkers || arena.failed ? MFSS_ERROR_MEMORY : climb(&job, settings, threads, &arena);
+        !job.walkers || arena.failed ? MFSS_ERROR_MEMORY : climb(&job, rarest, threads, &arena);
     mf_arena_free(&arena);
     return status;
 }

@@ -1,11 +1,10 @@
-sources += files('parts/announce.c', 'parts/designs.c', 'parts/history.c', 'parts/identity.c',
-  'parts/options.c', 'parts/phase_one.c', 'parts/runs.c', 'parts/signature.c', 'parts/stage.c',
-  'parts/sorting.c', 'planners/choice.c', 'planners/dropping.c', 'planners/guided.c',
-  'planners/groups.c', 'planners/scouting.c', 'planners/screening.c',
-  'planners/parts.c', 'planners/pool.c', 'planners/published.c',
-  'planners/schedule.c', 'planners/spanning.c', 'planners/training.c',
-  'machine/conclude.c', 'machine/file.c', 'machine/study.c', 'machine/tell.c',
-  'drivers/drive.c', 'drivers/settings.c', 'drivers/workers.c')
-sources += files('parts/outline.c', 'parts/responses.c', 'machine/extend.c', 'machine/read.c',
-  'drivers/earlier.c')
-sources += files('machine/assemble.c')
+sources += files('parts/activity.c', 'parts/designs.c', 'parts/history.c', 'parts/identity.c',
+  'parts/options.c', 'parts/outline.c', 'parts/phase_one.c', 'parts/responses.c', 'parts/runs.c',
+  'parts/settings.c', 'parts/signature.c')
+sources += files('guided/dropping.c', 'guided/explore.c', 'guided/groups.c', 'guided/populate.c',
+  'guided/recipe.c', 'guided/schedule.c', 'guided/wave.c')
+sources += files('published/neyman.c', 'published/spanning.c', 'published/state.c',
+  'published/tallies.c', 'published/training.c')
+sources += files('machine/assemble.c', 'machine/conclude.c', 'machine/extend.c', 'machine/file.c',
+  'machine/guided.c', 'machine/read.c', 'machine/study.c', 'machine/tell.c')
+sources += files('drivers/drive.c', 'drivers/earlier.c', 'drivers/settings.c', 'drivers/workers.c')

@@ -179,6 +179,24 @@ mfss_status mf_surrogate_extremes(const mfss_surrogate *surrogate, const mf_stim
     return MFSS_OK;
 }
 
+double mf_surrogate_cost(const mfss_surrogate *surrogate) {
+    const mf_fitted *fitted = surrogate->fitted;
+    const mf_reduction *reduction = &fitted->reduction;
+    size_t modes = reduction->response.rank;
+    size_t a_row = 4 * (reduction->inputs + modes) + surrogate->probe_count * (modes + 4);
+    if (fitted->equation) {
+        a_row += 2 * fitted->equation->node_count + fitted->equation->term_count * modes / 4;
+    }
+    for (size_t m = 0; m < fitted->member_count; m++) {
+        a_row += fitted->members[m].weight_count / 4;
+    }
+    if (fitted->network) {
+        a_row += surrogate->settings.layers * surrogate->settings.units * surrogate->settings.units;
+    }
+    size_t of_load = mf_shape_length(surrogate->load) * reduction->inputs;
+    return 1e-4 * (double)(reduction->rows * a_row + of_load);
+}
+
 size_t mf_surrogate_modes(const mfss_surrogate *surrogate) {
     return surrogate->fitted ? surrogate->fitted->reduction.response.rank : 0;
 }

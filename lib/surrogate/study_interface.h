@@ -72,6 +72,8 @@ mfss_status mf_surrogate_extremes(const mfss_surrogate *surrogate, const mf_stim
 mfss_status mf_surrogate_response(const mfss_surrogate *surrogate, mf_stimulus stimulus,
                                   double *response);
 
+/* Roughly the microseconds of one sample's extremes. */
+double mf_surrogate_cost(const mfss_surrogate *surrogate);
 size_t mf_surrogate_modes(const mfss_surrogate *surrogate);
 /* The published measure on held-out runs: the correlation of each mode's peak absolute value
    between run and prediction, weighted by the singular values. A constant mode counts as 0. */

@@ -1,6 +1,7 @@
 #include "core/random.h"
 #include "estimate/design.h"
 #include "estimate/estimate.h"
+#include "stratify/allocation.h"
 #include "support/check.h"
 #include "support/linear.h"
 
@@ -114,113 +115,76 @@ static void a_score_maps_to_the_normal_variable_of_its_rank(void **state) {
     assert_true(mf_map_at(&map, 1e30) > 3.5 && mf_map_at(&map, 1e300) < 7);
 }
 
-/* Averaged over the one uniform number, each member is drawn as often as its chance says. */
-static void systematic_draws_match_their_inclusion_chances(void **state) {
-    (void)state;
-    enum { POOL = 60, DRAWS = 25, POINTS = 2000 };
-    mf_evidence evidence = {.limits = 1, .models = 1};
-    mf_wave *wave;
-    assert_ok(mf_evidence_set_population(&evidence, NULL));
-    assert_ok(
-        mf_wave_create(&evidence, (mf_wave_plan){.pool = POOL, .known = 1, .drawn = DRAWS}, &wave));
-    wave->starts[1] = POOL;
-    wave->links[0].member = 30;
-    for (size_t j = 0; j < POOL; j++) {
-        wave->variable[j] = 0.1 * (double)j;
+/* Its one score is the variable, a normal one, and the errors have this deviation. */
+static mf_wave *even_wave(size_t count, double threshold, double error) {
+    mf_wave *wave = mf_wave_create(1, 1);
+    assert_ok(mf_pool_take(count, &wave->arena, &wave->pool));
+    assert_ok(mf_wave_take_room(wave));
+    double width = 10 / (double)count;
+    for (size_t j = 0; j < count; j++) {
+        double low = width * (double)j - 3;
+        wave->pool.variables[j] = low + width / 2;
+        wave->pool.weights[j] = normal_tail(low) - normal_tail(low + width);
     }
-    wave->calibrations[0] = (mf_calibration){.normals[0] = {2, {0, 6}, {0, 6}},
-                                             .slopes = {1},
-                                             .cuts = {1, {3}, {3}},
-                                             .spread = 0.1,
-                                             .priority = 1,
-                                             .lower_ratio = 1};
-    mf_design design;
-    assert_ok(mf_design_open(&evidence, wave, &(mf_aim){3, {3, 3}, 0}, &design));
-    mf_design_set_draws(&design, DRAWS);
+    *wave->calibrations = (mf_calibration){.normals[0] = {2, {-3, 7}, {-3, 7}},
+                                           .slopes = {1},
+                                           .cuts = {1, {threshold}, {threshold}},
+                                           .spread = MF_LOGISTIC_SCALE_PER_DEVIATION * error,
+                                           .lower_ratio = 1};
+    return wave;
+}
+
+static mf_outlook design(const mf_wave *wave, const mf_aim *aim, size_t draws) {
+    mf_outlook outlook;
+    assert_ok(mf_outlook_open(wave, wave->calibrations, aim, &MF_MECHANISMS, &outlook));
+    assert_ok(mf_design_draws(&outlook, draws, MF_MECHANISMS.defensive_share, wave->inclusion));
+    return outlook;
+}
+
+/* Averaged over the one uniform number, each member is drawn as often as its chance says. */
+static void systematic_draws_match_their_inclusion_probabilities(void **state) {
+    (void)state;
+    enum { POOL = 60, DRAWS = 15, POINTS = 2000, KNOWN = 3, AT_THRESHOLD = 35 };
+    mf_wave *wave = even_wave(POOL, 3, 0.2);
+    wave->inclusion[KNOWN] = 1;
+    mf_outlook outlook = design(wave, &(mf_aim){3, {3, 3}, 0}, DRAWS);
     double shares[POOL] = {0};
     for (int point = 0; point < POINTS; point++) {
-        mf_design_draw(&design, (point + 0.5) / POINTS);
-        assert_int_equal(wave->plan.drawn, DRAWS);
-        for (size_t d = 1; d <= DRAWS; d++) {
+        assert_ok(mf_draw_members(&outlook, (point + 0.5) / POINTS, wave));
+        assert_int_equal(wave->plan.drawn, DRAWS + 1);
+        for (size_t d = 0; d < wave->plan.drawn; d++) {
             shares[wave->links[d].member] += 1.0 / POINTS;
         }
     }
     for (size_t j = 0; j < POOL; j++) {
         assert_near(shares[j], wave->inclusion[j], 1.01 / POINTS);
-        assert_true(j == 30 ? shares[j] == 0 : shares[j] > 0);
+        assert_true(wave->inclusion[j] > 0);
     }
-    assert_near(wave->inclusion[31], 1, 0);
-    mf_design_close(&design);
-    mf_wave_destroy(wave);
-    mf_evidence_free(&evidence);
-}
-
-/* The model is sure of every member. Half of the upper stratum's fail, and none of the lower's. */
-static void a_stratum_in_which_no_member_failed_keeps_a_share_of_the_pool(void **state) {
-    (void)state;
-    enum { EACH = 40 };
-    mf_stratum strata[2] = {{.probability = 0.9, .samples = 90000, .independent_samples = 90000},
-                            {.probability = 0.1, .samples = 10000, .independent_samples = 10000}};
-    mf_evidence evidence = {.limits = 1, .models = 1, .population = {.count = 2, .strata = strata}};
-    mf_wave *wave;
-    assert_ok(mf_wave_create(&evidence, (mf_wave_plan){.pool = EACH + EACH, .models = 1}, &wave));
-    wave->starts[1] = EACH, wave->starts[2] = EACH + EACH;
-    for (size_t j = EACH; j < EACH + EACH; j += 2) {
-        wave->predicted[j] = 6;
-    }
-    mf_calibration sure = {.normals[MF_MODEL_SCORES] = {2, {0, 6}, {0, 6}},
-                           .slopes[MF_MODEL_SCORES] = 1,
-                           .cuts = {1, {3}, {3}},
-                           .spread = 0.01,
-                           .priority = 1,
-                           .lower_ratio = 1};
-    mf_neyman neyman;
-    assert_ok(mf_find_neyman(&evidence, wave, &sure, &(mf_aim){3, {3, 3}, 0}, &neyman));
-    assert_near(neyman.weights[0] + neyman.weights[1], 1, 1e-12);
-    assert_true(neyman.weights[0] > 0.3 && neyman.weights[0] < neyman.weights[1]);
+    assert_true(wave->inclusion[KNOWN] == 1 && wave->inclusion[AT_THRESHOLD] == 1);
+    mf_outlook_close(&outlook);
     mf_wave_destroy(wave);
 }
 
-/* The exact variance of the draws over the least that any design has. The score is a normal
-   variable, and this share of the errors are three times as large as the calibration thinks. */
+/* The exact variance of the draws over the least that any design has. This share of the errors are
+   three times as large as the calibration thinks. */
 static double variance_over_least(double threshold, double gross_share) {
-    enum { STRATA = 40, EACH = 100, POOL = STRATA * EACH, DRAWS = 40 };
-    const double error = 0.25, width = 0.25;
-    mf_stratum strata[STRATA];
-    mf_evidence evidence = {
-        .limits = 1, .models = 1, .population = {.count = STRATA, .strata = strata}};
-    mf_wave *wave;
-    assert_ok(mf_wave_create(&evidence, (mf_wave_plan){.pool = POOL, .drawn = DRAWS}, &wave));
-    for (size_t k = 0; k < STRATA; k++) {
-        double low = width * (double)k - 3;
-        strata[k] = (mf_stratum){.probability = normal_tail(low) - normal_tail(low + width),
-                                 .independent_samples = 1e6};
-        wave->starts[k + 1] = (k + 1) * EACH;
-    }
-    for (size_t j = 0; j < POOL; j++) {
-        wave->variable[j] = width * ((double)j + 0.5) / EACH - 3;
-    }
-    mf_calibration *calibration = wave->calibrations;
-    *calibration = (mf_calibration){.normals[0] = {2, {-3, 7}, {-3, 7}},
-                                    .slopes = {1},
-                                    .cuts = {1, {threshold}, {threshold}},
-                                    .spread = MF_LOGISTIC_SCALE_PER_DEVIATION * error,
-                                    .priority = 1,
-                                    .lower_ratio = 1};
-    mf_design design;
-    assert_ok(mf_design_open(&evidence, wave, &(mf_aim){.threshold = threshold}, &design));
-    mf_design_set_draws(&design, DRAWS);
+    enum { POOL = 4000, DRAWS = 40 };
+    const double error = 0.25;
+    mf_wave *wave = even_wave(POOL, threshold, error);
+    mf_outlook outlook = design(wave, &(mf_aim){threshold, {threshold, threshold}, 0}, DRAWS);
     double variance = 0, root_of_least = 0, unused;
     for (size_t j = 0; j < POOL; j++) {
-        double gap = (threshold - wave->variable[j]) / error;
+        double gap = (threshold - wave->pool.variables[j]) / error;
         double truth = (1 - gross_share) * normal_tail(gap) + gross_share * normal_tail(gap / 3);
-        double chance = mf_chance((mf_forecast){wave->variable[j], calibration->spread},
-                                  mf_target_for(calibration, threshold, 0), &unused);
-        double square = pow(strata[j / EACH].probability / EACH, 2) *
-                        (truth * (1 - truth) + pow(truth - chance, 2));
-        variance += square / wave->inclusion[j], root_of_least += sqrt(square);
+        double chance =
+            mf_chance((mf_forecast){wave->pool.variables[j], wave->calibrations->spread},
+                      mf_target_for(wave->calibrations, threshold, 0), &unused);
+        double square =
+            pow(wave->pool.weights[j], 2) * (truth * (1 - truth) + pow(truth - chance, 2));
+        variance += square / wave->inclusion[j];
+        root_of_least += sqrt(square);
     }
-    mf_design_close(&design);
+    mf_outlook_close(&outlook);
     mf_wave_destroy(wave);
     return variance * DRAWS / (root_of_least * root_of_least);
 }
@@ -238,8 +202,7 @@ int main(void) {
         cmocka_unit_test(an_allocation_spends_its_total_within_its_bounds),
         cmocka_unit_test(a_calibration_recovers_known_chances_through_any_transform),
         cmocka_unit_test(a_score_maps_to_the_normal_variable_of_its_rank),
-        cmocka_unit_test(a_stratum_in_which_no_member_failed_keeps_a_share_of_the_pool),
         cmocka_unit_test(the_draws_allow_for_heavy_tails_but_not_at_any_price),
-        cmocka_unit_test(systematic_draws_match_their_inclusion_chances)};
+        cmocka_unit_test(systematic_draws_match_their_inclusion_probabilities)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

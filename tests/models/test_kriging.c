@@ -63,7 +63,7 @@ static void it_finds_the_order_however_the_response_is_told(void **state) {
     for (size_t t = 0; t < sizeof tellings / sizeof *tellings; t++) {
         mf_kriging *kriging = fitted_through(tellings[t]);
         double predicted[UNSEEN];
-        assert_ok(mf_kriging_predict(kriging, features[RUNS], UNSEEN, 0, predicted, 1));
+        assert_ok(mf_kriging_predict(kriging, features[RUNS], UNSEEN, 0, predicted));
         assert_near(mf_discord(predicted, truth + RUNS, UNSEEN), 0,
                     tellings[t] == as_a_flag ? 0.15 : 0.02);
         mf_kriging_destroy(kriging);
@@ -74,8 +74,8 @@ static void it_is_sure_at_its_runs_and_fairly_unsure_elsewhere(void **state) {
     (void)state;
     mf_kriging *kriging = fitted_through(as_it_is);
     double means[ALL], bold[ALL], inside = 0;
-    assert_ok(mf_kriging_predict(kriging, features[0], ALL, 0, means, 1));
-    assert_ok(mf_kriging_predict(kriging, features[0], ALL, 3, bold, 1));
+    assert_ok(mf_kriging_predict(kriging, features[0], ALL, 0, means));
+    assert_ok(mf_kriging_predict(kriging, features[0], ALL, 3, bold));
     for (size_t n = 0; n < RUNS; n++) {
         assert_near(bold[n], truth[n], 0.01);
     }
@@ -91,10 +91,9 @@ static void every_kernel_agrees_whatever_the_batch(void **state) {
     mf_kriging *kriging = fitted_through(as_it_is);
     double first[UNSEEN], together[UNSEEN], alone;
     for (mf_isa isa = 0; isa < MF_ISA_COUNT && mf_isa_force(isa); isa++) {
-        assert_ok(
-            mf_kriging_predict(kriging, features[RUNS], UNSEEN, 2, isa ? together : first, 1));
+        assert_ok(mf_kriging_predict(kriging, features[RUNS], UNSEEN, 2, isa ? together : first));
         for (size_t n = 0; n < UNSEEN; n += 7) {
-            assert_ok(mf_kriging_predict(kriging, features[RUNS + n], 1, 2, &alone, 1));
+            assert_ok(mf_kriging_predict(kriging, features[RUNS + n], 1, 2, &alone));
             assert_near(alone, isa ? together[n] : first[n], 0);
             assert_near(alone, first[n], 1e-6);
         }

@@ -82,7 +82,7 @@ static void another_study_is_refused(void **state) {
 
 static void altered_tables_are_refused(void **state) {
     static const char *const changes[][2] = {
-        {"PRAGMA user_version = 3", "newer format 3"},
+        {"PRAGMA user_version = 4", "newer format 4"},
         {"PRAGMA application_id = 5", "another program's database"},
         {"DELETE FROM runs WHERE number = 3", "corrupt"},
         {"DELETE FROM runs WHERE number > 20", "a run is missing"},

@@ -16,7 +16,9 @@ static void a_finished_study_opens_with_no_run(void **state) {
         toy_answer longer = toy_finish(estimator);
         assert_in_range(longer.runs, 2 * TOY_BUDGET - 6, 2 * TOY_BUDGET);
         assert_int_equal(counter.calls, longer.runs);
-        assert_memory_equal(longer.each, first.each, first.runs * sizeof *first.each);
+        for (size_t r = 0; r < first.runs; r++) { /* the predictions may be another model's */
+            assert_memory_equal(longer.each[r], first.each[r], 3 * sizeof(double));
+        }
 
         /* The file adds nothing to what an estimator that stayed in memory does. */
         mfss_result *result;

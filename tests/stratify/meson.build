@@ -1,1 +1,2 @@
 test_sources += files('test_stratifier.c')
+test_sources += files('test_pool.c')

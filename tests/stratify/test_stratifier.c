@@ -185,15 +185,15 @@ static void subset_simulation_finds_the_tail_and_its_own_variance(void **state) 
         scatter seen = {.truth = 1};
         for (uint64_t seed = 0; seed < 60; seed++) {
             mf_strata *strata = by_subsets(problem, seed, DEEP);
-            size_t count = strata->population.count;
-            const mf_stratum *top = &strata->population.strata[count - 1];
+            size_t count = strata->partition.count;
+            const mf_stratum *top = &strata->partition.strata[count - 1];
             double truth = normal_tail(top->low + (ties ? 0.25 : 0));
             assert_near(log(top->probability / (ties ? normal_tail(4) : 1e-7)), 0, ties ? 1 : 0.2);
             seen.studies++;
             seen.sum += top->probability / truth - 1;
             seen.squares += pow(top->probability / truth - 1, 2);
             seen.stated_variance +=
-                strata->population.covariance[count * count - 1] / (truth * truth);
+                strata->partition.covariance[count * count - 1] / (truth * truth);
             mf_strata_destroy(strata);
         }
         assert_unbiased(&seen);
@@ -212,7 +212,7 @@ static void a_stratum_is_worth_its_independent_samples(void **state) {
     double squares = 0, stated = 0, normals[3];
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
         mf_strata *strata = by_subsets(problem, seed, DEEP);
-        size_t top = strata->population.count - 1;
+        size_t top = strata->partition.count - 1;
         uint32_t samples[LOOKED_AT];
         mf_strata_draw(strata, top, seed, 0, LOOKED_AT, samples);
         double error = -0.5;
@@ -221,7 +221,7 @@ static void a_stratum_is_worth_its_independent_samples(void **state) {
             error += normals[1] > 0 ? 1.0 / LOOKED_AT : 0;
         }
         squares += error * error;
-        stated += 0.25 / strata->population.strata[top].independent_samples + 0.25 / LOOKED_AT;
+        stated += 0.25 / strata->partition.strata[top].independent_samples + 0.25 / LOOKED_AT;
         mf_strata_destroy(strata);
     }
     print_message("stated over real: %.2f\n", sqrt(stated / squares));
@@ -270,27 +270,8 @@ static void failed_allocations_are_reported(void **state) {
     mfss_problem_destroy(problem);
 }
 
-static void only_a_thin_last_level_is_left_out(void **state) {
-    (void)state;
-    const double asked_and_given[][2] = {{5e-3, 5e-3}, {2e-3, 5e-3}, {1e-3, 1e-3}, {3e-7, 5e-7}};
-    linear_case own = {0};
-    mfss_problem *problem = linear_problem(&own);
-    for (size_t n = 0; n < 4; n++) {
-        mf_strata *strata = by_subsets(problem, 1,
-                                       (mf_strata_settings){.count = 4,
-                                                            .rarest = asked_and_given[n][0],
-                                                            .chains = 1000,
-                                                            .skips_thin_level = true});
-        double top = strata->population.strata[strata->population.count - 1].probability;
-        assert_near(top / asked_and_given[n][1], 1, 0.02);
-        mf_strata_destroy(strata);
-    }
-    mfss_problem_destroy(problem);
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(only_a_thin_last_level_is_left_out),
         cmocka_unit_test(each_rule_places_its_bounds),
         cmocka_unit_test(draws_give_each_sample_of_a_stratum_once),
         cmocka_unit_test(the_first_two_draws_are_uniform),

@@ -20,7 +20,8 @@ static void bad_settings_are_refused_and_leave_the_estimator_usable(void **state
     assert_refused(mfss_estimator_set_budget(estimator, 0), bad, "budget is 0");
     assert_refused(mfss_estimator_set_budget(estimator, SIZE_MAX), bad, "budget");
     assert_refused(mfss_estimator_set_method(estimator, (mfss_method)-1), bad, "method");
-    assert_refused(mfss_estimator_set_phase_one_samples(estimator, SIZE_MAX), bad, "Phase-I");
+    assert_refused(mfss_estimator_set_phase_one_samples(estimator, SIZE_MAX), bad,
+                   "phase_one_samples");
     assert_refused(mfss_estimator_set_rarest_stratum(estimator, 0), bad, "rarest");
     assert_refused(mfss_estimator_set_rarest_stratum(estimator, NAN), bad, "nan");
     assert_refused(mfss_estimator_set_target_cov(estimator, INFINITY), bad, "COV");
@@ -175,6 +176,7 @@ static mfss_status run_whole_study(void *context) {
         assert_ok(mfss_estimator_set_rarest_stratum(estimator, 0.1));
         assert_ok(mfss_estimator_set_phase_one_samples(estimator, 1000));
         assert_ok(mfss_estimator_set_cost_ratio(estimator, 1));
+        assert_ok(mfss_estimator_set_threads(estimator, 1));
         status = mfss_estimator_run(estimator, &result);
     }
     status = status ? status : mfss_result_exceedance(result, 0, 1, 0.9, &level, NULL, NULL);
@@ -187,7 +189,7 @@ static mfss_status run_whole_study(void *context) {
 static void failed_allocations_are_reported(void **state) {
     (void)state;
     for (mfss_method method = MFSS_METHOD_GUIDED; method <= MFSS_METHOD_MFSS; method++) {
-        check_allocation_failures(run_whole_study, &method, 1);
+        check_allocation_failures(run_whole_study, &method, method == MFSS_METHOD_GUIDED ? 7 : 1);
     }
 }
 

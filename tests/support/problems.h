@@ -13,7 +13,7 @@ typedef struct known_problem {
 } known_problem;
 
 /* Each list ends with an entry that has no name. */
-extern const known_problem STATIC_PROBLEMS[], TRANSFORMS[], SERIES[];
+extern const known_problem STATIC_PROBLEMS[], TRANSFORMS[], SERIES[], HARD_PROBLEMS[];
 extern const known_problem OSCILLATORS[], STRUCTURES[], UNTUNED_STRUCTURES[];
 
 /* Which stratification variable the next `define` gives a problem. The crude one is the load's

@@ -181,12 +181,12 @@ const known_problem STATIC_PROBLEMS[] = {{"four-branch", 2.222795e-3, 0, define_
                                          {"rp14", 7.72e-4, 0, define_rp14, 0},
                                          {"rp22", 4.207306e-3, 0, define_rp22, 0},
                                          {"rp54", 9.906031e-4, 0, define_rp54, 0},
-                                         {"rp107", 2.866516e-7, 1e-7, define_rp107, 0},
+                                         {"rp107", 2.866516e-7, 0, define_rp107, 0},
                                          {0}};
 
 const known_problem *known_problem_named(const char *name) {
-    const known_problem *lists[] = {STATIC_PROBLEMS,    OSCILLATORS, STRUCTURES,
-                                    UNTUNED_STRUCTURES, TRANSFORMS,  SERIES};
+    const known_problem *lists[] = {STATIC_PROBLEMS, OSCILLATORS, STRUCTURES,   UNTUNED_STRUCTURES,
+                                    TRANSFORMS,      SERIES,      HARD_PROBLEMS};
     for (size_t list = 0; list < sizeof lists / sizeof *lists; list++) {
         for (const known_problem *known = lists[list]; known->name; known++) {
             if (strcmp(known->name, name) == 0) {

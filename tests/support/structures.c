@@ -1,5 +1,5 @@
 /* Structures that degrade, collapse, pound and roll; the library was tuned on these. The
-   probabilities are by brute force, from 6 million samples each (COV 1.2% to 1.7%). */
+   probabilities are by brute force, from 6 to 16 million samples each (COV 0.8% to 1.5%). */
 #include "structure.h"
 
 /* Six Bouc-Wen storeys that lose strength and stiffness as they dissipate. Drifts. */
@@ -119,9 +119,9 @@ DEFINE(windspeed, .parameters = 3, .extra_inputs = 4, .channels = 1, .dt = 0.1, 
        .load = gusts)
 
 const known_problem STRUCTURES[] = {{"degrading", 1.068e-3, 0, define_degrading, 0.097},
-                                    {"collapse", 5.850e-4, 0, define_collapse, 0.35},
+                                    {"collapse", 5.67e-4, 0, define_collapse, 0.35},
                                     {"accelerations", 8.563e-4, 0, define_accelerations, 8.7},
                                     {"pounding", 7.750e-4, 0, define_pounding, 0.044},
-                                    {"roll", 9.748e-4, 0, define_roll, 0.39},
+                                    {"roll", 9.57e-4, 0, define_roll, 0.39},
                                     {"windspeed", 9.508e-4, 0, define_windspeed, 3.6},
                                     {0}};

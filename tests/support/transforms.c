@@ -62,5 +62,5 @@ const known_problem TRANSFORMS[] = {{"smooth", LINEAR_EVENT, 0, define_smooth, 3
                                     {"states", LINEAR_EVENT, 0, define_states, 2.5},
                                     {"flag", LINEAR_EVENT, 0, define_flag, 0.5},
                                     {"jump", 1.207634e-03, 0, define_jump, 0.1},
-                                    {"rare-exponential", 8.375238e-07, 1e-6, define_rare, 1},
+                                    {"rare-exponential", 8.375238e-07, 0, define_rare, 1},
                                     {0}};

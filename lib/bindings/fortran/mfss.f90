@@ -49,6 +49,7 @@ module mfss
     public :: mfss_problem_add_model
     public :: mfss_problem_add_trainable_model
     public :: mfss_problem_set_reentrant
+    public :: mfss_problem_set_deterministic
     public :: mfss_problem_add_peak_limit
     public :: mfss_problem_add_above_limit
     public :: mfss_problem_add_below_limit
@@ -278,6 +279,7 @@ module mfss
     public :: mfss_result_probability
     public :: mfss_result_cov
     public :: mfss_result_interval
+    public :: mfss_result_missed
     public :: mfss_result_figure
     public :: mfss_result_exceedance
     public :: mfss_result_level
@@ -286,6 +288,7 @@ module mfss
     public :: mfss_result_stop_reason
     public :: mfss_result_count
     public :: mfss_result_seconds
+    public :: mfss_result_stage
     public :: mfss_result_seconds_left
     public :: mfss_result_warning
     public :: mfss_result_setting
@@ -302,6 +305,7 @@ module mfss
     public :: mfss_result_run_collapse
     public :: mfss_result_run_quantities
     public :: mfss_result_model
+    public :: mfss_result_model_calls
     public :: mfss_result_model_skill
     public :: mfss_result_training_round
     public :: mfss_result_stratum_correlations
@@ -411,6 +415,7 @@ module mfss
     ! mfss_failure_policy
     integer(c_int), parameter, public :: MFSS_FAILURE_EXCEEDS = 0
     integer(c_int), parameter, public :: MFSS_FAILURE_STOPS = 1
+    integer(c_int), parameter, public :: MFSS_FAILURE_UNKNOWN = 2
 
     ! mfss_event
     integer(c_int), parameter, public :: MFSS_EVENT_PHASE_ONE = 0
@@ -431,6 +436,7 @@ module mfss
     integer(c_int), parameter, public :: MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS = 7
     integer(c_int), parameter, public :: MFSS_FIGURE_EQUIVALENT_STRATIFIED_RUNS = 8
     integer(c_int), parameter, public :: MFSS_FIGURE_SPEED_UP = 9
+    integer(c_int), parameter, public :: MFSS_FIGURE_PROBABILITY_IF_FAILED_RUNS_EXCEED = 10
 
     ! mfss_curve
     integer(c_int), parameter, public :: MFSS_CURVE_ESTIMATE = 0
@@ -448,7 +454,6 @@ module mfss
     integer(c_int), parameter, public :: MFSS_COUNT_SOLVER_RUNS = 0
     integer(c_int), parameter, public :: MFSS_COUNT_TRAINING_RUNS = 1
     integer(c_int), parameter, public :: MFSS_COUNT_FAILED_RUNS = 2
-    integer(c_int), parameter, public :: MFSS_COUNT_LOW_FIDELITY_RUNS = 3
     integer(c_int), parameter, public :: MFSS_COUNT_PHASE_ONE_SAMPLES = 4
     integer(c_int), parameter, public :: MFSS_COUNT_STRATA = 5
     integer(c_int), parameter, public :: MFSS_COUNT_TRAINING_ROUNDS = 6
@@ -461,6 +466,7 @@ module mfss
     integer(c_int), parameter, public :: MFSS_COUNT_FACTORS = 13
     integer(c_int), parameter, public :: MFSS_COUNT_PENDING_RUNS = 14
     integer(c_int), parameter, public :: MFSS_COUNT_BUDGET = 15
+    integer(c_int), parameter, public :: MFSS_COUNT_VARIABLE_CALLS = 16
 
     ! mfss_timer
     integer(c_int), parameter, public :: MFSS_TIMER_PHASE_ONE = 0
@@ -755,6 +761,13 @@ module mfss
         end function
         function mfss_problem_set_reentrant(problem, enabled) bind(C, &
                 name="mfss_problem_set_reentrant") result(answer)
+            import
+            type(c_ptr), value :: problem
+            integer(c_int), value :: enabled
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_set_deterministic(problem, enabled) bind(C, &
+                name="mfss_problem_set_deterministic") result(answer)
             import
             type(c_ptr), value :: problem
             integer(c_int), value :: enabled
@@ -2584,6 +2597,16 @@ module mfss
             real(c_double), intent(out), optional :: high
             integer(c_int) :: answer
         end function
+        function c_result_missed(result, limit, confidence, probability, assumption) bind(C, &
+                name="mfss_result_missed") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: probability
+            type(c_ptr), intent(out) :: assumption
+            integer(c_int) :: answer
+        end function
         function mfss_result_figure(result, limit, figure, value) bind(C, &
                 name="mfss_result_figure") result(answer)
             import
@@ -2658,6 +2681,16 @@ module mfss
             type(c_ptr), value :: result
             integer(c_int), value :: timer
             real(c_double), intent(out), optional :: seconds
+            integer(c_int) :: answer
+        end function
+        function mfss_result_stage(result, stage, done, total, seconds_ago) bind(C, &
+                name="mfss_result_stage") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_int), intent(out), optional :: stage
+            integer(c_size_t), intent(out), optional :: done
+            integer(c_size_t), intent(out), optional :: total
+            real(c_double), intent(out), optional :: seconds_ago
             integer(c_int) :: answer
         end function
         function mfss_result_seconds_left(result, seconds) bind(C, &
@@ -2804,6 +2837,14 @@ module mfss
             integer(c_size_t), value :: model
             type(c_ptr), intent(out) :: name
             integer(c_int), intent(out), optional :: dropped
+            integer(c_int) :: answer
+        end function
+        function mfss_result_model_calls(result, model, calls) bind(C, &
+                name="mfss_result_model_calls") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: model
+            integer(c_size_t), intent(out), optional :: calls
             integer(c_int) :: answer
         end function
         function mfss_result_model_skill(result, limit, model, correlation, error, weight) bind(C, &
@@ -3439,6 +3480,19 @@ contains
         unit_pointer = c_null_ptr
         answer = c_result_limit_labels(result, limit, unit_pointer, target_rate)
         if (present(unit)) unit = mfss_string(unit_pointer)
+    end function
+
+    function mfss_result_missed(result, limit, confidence, probability, assumption) result(answer)
+        type(c_ptr), value :: result
+        integer(c_size_t), value :: limit
+        real(c_double), value :: confidence
+        real(c_double), intent(out), optional :: probability
+        character(:), allocatable, intent(out), optional :: assumption
+        type(c_ptr) :: assumption_pointer
+        integer(c_int) :: answer
+        assumption_pointer = c_null_ptr
+        answer = c_result_missed(result, limit, confidence, probability, assumption_pointer)
+        if (present(assumption)) assumption = mfss_string(assumption_pointer)
     end function
 
     function mfss_result_warning(result, warning, text) result(answer)

@@ -1,6 +1,6 @@
 /* The public calls that drive the machine. */
 #include "study/drivers/estimator.h"
-#include "study/parts/announce.h"
+#include "study/parts/activity.h"
 
 static mfss_status begin(mfss_estimator *estimator) {
     MF_TRY(mf_show_hazard_to_models(estimator->problem));
@@ -57,7 +57,6 @@ mfss_status mfss_estimator_ask(mfss_estimator *estimator, size_t *pending) {
     MF_TRY(mf_estimator_enter(estimator));
     MF_TRY(mf_estimator_leave(estimator, mf_study_advance(estimator->study)));
     *pending = mf_study_pending(estimator->study);
-    mf_study_start_waiting(estimator->study);
     return MFSS_OK;
 }
 
@@ -170,7 +169,6 @@ static mfss_status tell(const mfss_estimator *estimator, size_t index, const dou
         MF_TRY(mf_study_flush(study));
     }
     MF_TRY(find_pending(study, index, &run));
-    mf_study_count_waiting(study, MFSS_TIMER_SOLVER);
     if (!response && *reason) {
         mf_set_error("sample %zu: %.*s", index, MF_REASON_SIZE, reason);
     } else if (!response) {
@@ -247,7 +245,6 @@ mfss_status mfss_estimator_ask_phase_one(mfss_estimator *estimator, uint64_t *se
     MF_TRY(mf_estimator_enter(estimator));
     MF_OUTPUT(seed, estimator->options.seed);
     mf_study_lacking_values(estimator->study, first, count);
-    mf_study_start_waiting(estimator->study);
     return mf_estimator_leave(estimator, MFSS_OK);
 }
 
@@ -264,7 +261,6 @@ static mfss_status tell_values(const mfss_estimator *estimator, size_t first, co
     MF_TRY(mf_check_all_finite("values", values, count));
     MF_TRY(mf_study_add_values(study, values, count, keeps_variable));
 
-    mf_study_count_waiting(study, MFSS_TIMER_PHASE_ONE);
     MF_TRY(mf_study_flush(study));
     return mf_announce(&estimator->options, MFSS_EVENT_PHASE_ONE, held + count, held + lacking, "");
 }

@@ -56,26 +56,129 @@ static mfss_status check_not_begun(const mfss_estimator *estimator) {
                             : MFSS_OK;
 }
 
+static mfss_status check_settable(const mfss_estimator *estimator, mf_setting setting) {
+    return mf_is_free(setting) ? mf_check_idle(estimator) : check_not_begun(estimator);
+}
+
+static mfss_status set_count(mfss_estimator *estimator, mf_setting setting, uint64_t value) {
+    MF_TRY(check_settable(estimator, setting));
+    return mf_give_count(&estimator->options, setting, value);
+}
+
+static mfss_status set_real(mfss_estimator *estimator, mf_setting setting, double value) {
+    MF_TRY(check_settable(estimator, setting));
+    return mf_give_real(&estimator->options, setting, value);
+}
+
+/* ---- Settings that their row of the table says all of. ---- */
+
 mfss_status mfss_estimator_set_seed(mfss_estimator *estimator, uint64_t seed) {
-    MF_TRY(check_not_begun(estimator));
-    estimator->options.seed = seed;
-    estimator->options.given[MF_SET_SEED] = true;
-    return MFSS_OK;
+    return set_count(estimator, MF_SET_seed, seed);
 }
 
 mfss_status mfss_estimator_set_method(mfss_estimator *estimator, mfss_method method) {
+    return set_count(estimator, MF_SET_method, method);
+}
+
+mfss_status mfss_estimator_set_effort(mfss_estimator *estimator, double effort) {
+    return set_real(estimator, MF_SET_effort, effort);
+}
+
+mfss_status mfss_estimator_set_phase_one_samples(mfss_estimator *estimator, size_t count) {
+    return set_count(estimator, MF_SET_phase_one_samples, count);
+}
+
+mfss_status mfss_estimator_set_rarest_stratum(mfss_estimator *estimator, double probability) {
+    return set_real(estimator, MF_SET_rarest_stratum, probability);
+}
+
+mfss_status mfss_estimator_set_wave_size(mfss_estimator *estimator, size_t runs) {
+    return set_count(estimator, MF_SET_wave_size, runs);
+}
+
+mfss_status mfss_estimator_set_pool_size(mfss_estimator *estimator, size_t samples) {
+    return set_count(estimator, MF_SET_pool_size, samples);
+}
+
+mfss_status mfss_estimator_set_training_share(mfss_estimator *estimator, double share) {
+    return set_real(estimator, MF_SET_training_share, share);
+}
+
+mfss_status mfss_estimator_set_stratified_training(mfss_estimator *estimator, int enabled) {
+    return set_count(estimator, MF_SET_stratified_training, enabled != 0);
+}
+
+mfss_status mfss_estimator_set_cost_ratio(mfss_estimator *estimator, double ratio) {
+    return set_real(estimator, MF_SET_cost_ratio, ratio);
+}
+
+mfss_status mfss_estimator_set_target_cov(mfss_estimator *estimator, double cov) {
+    return set_real(estimator, MF_SET_target_cov, cov);
+}
+
+mfss_status mfss_estimator_set_convergence_index(mfss_estimator *estimator, double index) {
+    return set_real(estimator, MF_SET_convergence_index, index);
+}
+
+mfss_status mfss_estimator_set_workers(mfss_estimator *estimator, size_t workers) {
+    return set_count(estimator, MF_SET_workers, workers);
+}
+
+mfss_status mfss_estimator_set_threads(mfss_estimator *estimator, size_t threads) {
+    return set_count(estimator, MF_SET_threads, threads);
+}
+
+/* ---- Several rows at once: all of them, or none. ---- */
+
+mfss_status mfss_estimator_set_training_runs(mfss_estimator *estimator, size_t initial,
+                                             size_t added) {
     MF_TRY(check_not_begun(estimator));
-    MF_TRY(mf_check_count("method", method, MFSS_METHOD_GUIDED, MFSS_METHOD_MFSS));
-    estimator->options.method = method;
-    estimator->options.given[MF_SET_METHOD] = true;
+    mf_options changed = estimator->options;
+    MF_TRY(mf_give_count(&changed, MF_SET_initial_training_runs, initial));
+    MF_TRY(mf_give_count(&changed, MF_SET_added_training_runs, added));
+    estimator->options = changed;
     return MFSS_OK;
 }
+
+mfss_status mfss_estimator_set_training_target(mfss_estimator *estimator, size_t folds,
+                                               double correlation, double cov) {
+    MF_TRY(check_not_begun(estimator));
+    mf_options changed = estimator->options;
+    MF_TRY(mf_give_count(&changed, MF_SET_folds, folds));
+    MF_TRY(mf_give_real(&changed, MF_SET_target_correlation, correlation));
+    MF_TRY(mf_give_real(&changed, MF_SET_target_correlation_cov, cov));
+    estimator->options = changed;
+    return MFSS_OK;
+}
+
+mfss_status mfss_estimator_set_failure_policy(mfss_estimator *estimator, mfss_failure_policy policy,
+                                              size_t retries) {
+    MF_TRY(mf_check_idle(estimator));
+    mf_options changed = estimator->options;
+    MF_TRY(mf_give_count(&changed, MF_SET_failure_policy, policy));
+    MF_TRY(mf_give_count(&changed, MF_SET_retries, retries));
+    estimator->options = changed;
+    return MFSS_OK;
+}
+
+mfss_status mfss_estimator_set_budget(mfss_estimator *estimator, size_t runs) {
+    MF_TRY(set_count(estimator, MF_SET_budget, runs));
+    estimator->options.cost_budget = 0;
+    return MFSS_OK;
+}
+
+mfss_status mfss_estimator_set_cost_budget(mfss_estimator *estimator, double cost) {
+    MF_TRY(set_real(estimator, MF_SET_cost_budget, cost));
+    return set_count(estimator, MF_SET_budget, (size_t)cost);
+}
+
+/* ---- The others. ---- */
 
 mfss_status mfss_estimator_set_low_fidelity(mfss_estimator *estimator, mfss_low_fidelity kind) {
     MF_TRY(check_not_begun(estimator));
     MF_TRY(mf_check_count("kind", kind, MFSS_LOW_FIDELITY_AUTO, MFSS_LOW_FIDELITY_CORRECTED));
     estimator->options.lineup.kind = kind;
-    estimator->options.given[MF_SET_LOW_FIDELITY] = kind != MFSS_LOW_FIDELITY_AUTO;
+    estimator->options.given[MF_SET_low_fidelity] = kind != MFSS_LOW_FIDELITY_AUTO;
     return MFSS_OK;
 }
 
@@ -102,74 +205,23 @@ mfss_status mfss_estimator_set_surrogate(mfss_estimator *estimator,
     MF_TRY(mf_surrogate_copy(settings, &copy));
     mfss_surrogate_destroy(estimator->options.lineup.surrogate);
     estimator->options.lineup.surrogate = copy;
-    estimator->options.given[MF_SET_SURROGATE] = true;
     return MFSS_OK;
-}
-
-mfss_status mfss_estimator_set_effort(mfss_estimator *estimator, double effort) {
-    MF_TRY(check_not_begun(estimator));
-    return mf_give_effort(&estimator->options, effort);
-}
-
-mfss_status mfss_estimator_set_phase_one_samples(mfss_estimator *estimator, size_t count) {
-    MF_TRY(check_not_begun(estimator));
-    return mf_give_phase_one_samples(&estimator->options, count);
 }
 
 mfss_status mfss_estimator_set_strata(mfss_estimator *estimator, size_t count,
                                       mfss_bounds_rule rule) {
     MF_TRY(check_not_begun(estimator));
-    return mf_give_strata(&estimator->options, count, rule);
+    MF_TRY(mf_set_strata(&estimator->options.strata, count, rule));
+    estimator->options.given[MF_SET_strata] = true;
+    return MFSS_OK;
 }
 
 mfss_status mfss_estimator_set_bounds(mfss_estimator *estimator, const double *bounds,
                                       size_t count) {
     MF_TRY(check_not_begun(estimator));
-    return mf_give_bounds(&estimator->options, bounds, count);
-}
-
-mfss_status mfss_estimator_set_rarest_stratum(mfss_estimator *estimator, double probability) {
-    MF_TRY(check_not_begun(estimator));
-    return mf_give_rarest(&estimator->options, probability);
-}
-
-mfss_status mfss_estimator_set_wave_size(mfss_estimator *estimator, size_t runs) {
-    MF_TRY(check_not_begun(estimator));
-    return mf_give_wave_size(&estimator->options, runs);
-}
-
-mfss_status mfss_estimator_set_pool_size(mfss_estimator *estimator, size_t samples) {
-    MF_TRY(check_not_begun(estimator));
-    return mf_give_pool_size(&estimator->options, samples);
-}
-
-mfss_status mfss_estimator_set_training_runs(mfss_estimator *estimator, size_t initial,
-                                             size_t added) {
-    MF_TRY(check_not_begun(estimator));
-    return mf_give_training_runs(&estimator->options, initial, added);
-}
-
-mfss_status mfss_estimator_set_training_target(mfss_estimator *estimator, size_t folds,
-                                               double correlation, double cov) {
-    MF_TRY(check_not_begun(estimator));
-    return mf_give_training_target(&estimator->options, folds, correlation, cov);
-}
-
-mfss_status mfss_estimator_set_training_share(mfss_estimator *estimator, double share) {
-    MF_TRY(check_not_begun(estimator));
-    return mf_give_training_share(&estimator->options, share);
-}
-
-mfss_status mfss_estimator_set_stratified_training(mfss_estimator *estimator, int enabled) {
-    MF_TRY(check_not_begun(estimator));
-    estimator->options.stratified_training = enabled;
-    estimator->options.given[MF_SET_STRATIFIED_TRAINING] = true;
+    MF_TRY(mf_set_bounds(&estimator->options.strata, bounds, count));
+    estimator->options.given[MF_SET_strata] = true;
     return MFSS_OK;
-}
-
-mfss_status mfss_estimator_set_cost_ratio(mfss_estimator *estimator, double ratio) {
-    MF_TRY(check_not_begun(estimator));
-    return mf_give_cost_ratio(&estimator->options, ratio);
 }
 
 static mfss_status replace_text(char **own, const char *name, const char *text, size_t least) {
@@ -213,60 +265,6 @@ mfss_status mfss_estimator_set_kept_channels(mfss_estimator *estimator, const si
     }
     mf_free(estimator->options.kept_channels);
     estimator->options.kept_channels = copy, estimator->options.kept_count = count;
-    return MFSS_OK;
-}
-
-mfss_status mfss_estimator_set_budget(mfss_estimator *estimator, size_t runs) {
-    MF_TRY(mf_check_idle(estimator));
-    MF_TRY(mf_check_count("the budget", runs, 1, MF_MAX_BUDGET));
-    estimator->options.budget = runs;
-    estimator->options.cost_budget = 0;
-    return MFSS_OK;
-}
-
-mfss_status mfss_estimator_set_cost_budget(mfss_estimator *estimator, double cost) {
-    MF_TRY(mf_check_idle(estimator));
-    MF_TRY(mf_check_range("the cost budget", cost, 1, (double)MF_MAX_BUDGET));
-    estimator->options.budget = (size_t)cost;
-    estimator->options.cost_budget = cost;
-    return MFSS_OK;
-}
-
-mfss_status mfss_estimator_set_target_cov(mfss_estimator *estimator, double cov) {
-    MF_TRY(mf_check_idle(estimator));
-    MF_TRY(mf_check_range("the target COV", cov, 0, 10));
-    estimator->options.target_cov = cov;
-    return MFSS_OK;
-}
-
-mfss_status mfss_estimator_set_convergence_index(mfss_estimator *estimator, double index) {
-    MF_TRY(mf_check_idle(estimator));
-    MF_TRY(mf_check_range("the convergence index", index, 0, 1));
-    estimator->options.convergence_index = index;
-    return MFSS_OK;
-}
-
-mfss_status mfss_estimator_set_workers(mfss_estimator *estimator, size_t workers) {
-    MF_TRY(mf_check_idle(estimator));
-    MF_TRY(mf_check_count("workers", workers, 1, MF_MAX_THREADS));
-    estimator->options.concurrency.workers = workers;
-    return MFSS_OK;
-}
-
-mfss_status mfss_estimator_set_threads(mfss_estimator *estimator, size_t threads) {
-    MF_TRY(mf_check_idle(estimator));
-    MF_TRY(mf_check_count("threads", threads, 0, MF_MAX_THREADS));
-    estimator->options.concurrency.threads = threads;
-    return MFSS_OK;
-}
-
-mfss_status mfss_estimator_set_failure_policy(mfss_estimator *estimator, mfss_failure_policy policy,
-                                              size_t retries) {
-    MF_TRY(mf_check_idle(estimator));
-    MF_TRY(mf_check_count("policy", policy, MFSS_FAILURE_EXCEEDS, MFSS_FAILURE_STOPS));
-    MF_TRY(mf_check_count("retries", retries, 0, 1000));
-    estimator->options.failure_policy = policy;
-    estimator->options.retries = retries;
     return MFSS_OK;
 }
 

@@ -2,7 +2,7 @@
 #include <pthread.h>
 
 #include "study/drivers/estimator.h"
-#include "study/parts/announce.h"
+#include "study/parts/activity.h"
 
 typedef struct workspace {
     double *response; /* made on first use, as there may be more workers than runs */
@@ -113,9 +113,8 @@ mfss_status mf_solve_pending(mf_study *study, const mfss_problem *problem,
                 shared.runs[--left] = run;
             }
         }
-        mf_study_start_waiting(study);
         status = mf_parallel_for(workers, count, solve_run, &shared);
-        mf_study_count_waiting(study, MFSS_TIMER_SOLVER);
+        mf_study_rest(study);
         for (size_t w = 0; w < workers; w++) {
             mf_free(shared.workspaces[w].response);
         }

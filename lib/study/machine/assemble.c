@@ -7,13 +7,14 @@ void mf_study_destroy(mf_study *study) {
     }
     mf_store_close(study->store);
     mf_identity_destroy(study->identity);
-    mf_phase_one_destroy(study->parts.phase_one);
-    mf_runs_destroy(study->parts.runs);
-    mf_designs_destroy(study->parts.designs);
-    mf_models_destroy(study->parts.models);
-    mf_history_destroy(study->parts.plotted);
-    mf_responses_destroy(study->parts.responses);
-    mf_stage_free(&study->stage);
+    mf_phase_one_destroy(study->phase_one);
+    mf_runs_destroy(study->runs);
+    mf_designs_destroy(study->designs);
+    mf_models_destroy(study->models);
+    mf_history_destroy(study->plotted);
+    mf_responses_destroy(study->responses);
+    mf_free(study->published.rounds);
+    mf_free(study->redraws.each);
     mf_arena_free(&study->factors.arena);
     mf_evidence_free(&study->evidence);
     mf_free(study);
@@ -21,26 +22,20 @@ void mf_study_destroy(mf_study *study) {
 
 mfss_status mf_study_assemble(mf_study *study, const mfss_problem *problem,
                               const mf_options *options, mf_models *models) {
-    mf_parts *parts = &study->parts;
-    *parts = (mf_parts){.problem = problem,
-                        .options = options,
-                        .factors = &study->factors,
-                        .evidence = &study->evidence,
-
-                        .models = models,
-                        .phase_one = mf_phase_one_create(problem, options, models),
-                        .responses = mf_responses_create(problem, options),
-                        .runs = mf_runs_create(&study->evidence),
-                        .designs = mf_designs_create(&study->evidence),
-                        .plotted = mf_history_create(problem),
-                        .stage = &study->stage,
-                        .seconds = study->seconds};
-    if (!parts->phase_one || !parts->responses || !parts->runs || !parts->designs ||
-        !parts->plotted) {
+    study->problem = problem;
+    study->options = study->activity.options = options;
+    study->models = models;
+    study->phase_one = mf_phase_one_create(problem, options);
+    study->responses = mf_responses_create(problem, options);
+    study->runs = mf_runs_create(&study->evidence);
+    study->designs = mf_designs_create(&study->evidence);
+    study->plotted = mf_history_create(problem);
+    if (!study->phase_one || !study->responses || !study->runs || !study->designs ||
+        !study->plotted) {
         return MFSS_ERROR_MEMORY;
     }
     study->evidence.limits = problem->limit_count;
     study->evidence.input_count = problem->input_count;
-    study->evidence.models = mf_max(mf_models_count(parts->models), 1);
-    return mf_has_phase_one(options) ? MFSS_OK : mf_evidence_set_population(&study->evidence, NULL);
+    study->evidence.models = mf_max(mf_models_count(study->models), 1);
+    return mf_phase_one_partition(study->phase_one, false, &study->evidence);
 }

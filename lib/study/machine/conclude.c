@@ -2,28 +2,11 @@
 
 #include "core/text.h"
 #include "study/machine/state.h"
-#include "study/planners/planners.h"
-
-static const mf_sorting *sorting_of(const mf_study *study) {
-    return mf_phase_one_sorting(study->parts.phase_one);
-}
 
 static void describe_stopping(const mf_study *study, mf_notes *settings) {
-    const mf_options *options = study->parts.options;
-    if (options->cost_budget > 0) {
-        mf_note_add(settings, "cost budget", "%s", mf_number(options->cost_budget).text);
-    } else {
-        mf_note_add(settings, "budget", "%zu", options->budget);
-    }
-    if (options->target_cov > 0) {
-        mf_note_add(settings, "target COV", "%s", mf_number(options->target_cov).text);
-    }
-    if (options->convergence_index > 0) {
-        mf_note_add(settings, "convergence index", "%s",
-                    mf_number(options->convergence_index).text);
-    }
-    for (size_t i = 0; i < study->parts.problem->limit_count; i++) {
-        const mf_limit *limit = &study->parts.problem->limits[i];
+    mf_describe_settings(study->options, true, settings);
+    for (size_t i = 0; i < study->problem->limit_count; i++) {
+        const mf_limit *limit = &study->problem->limits[i];
         if (limit->bandwidth > 0) {
             mf_note_add(settings, "kernel bandwidth", "limit %zu: %s", i,
                         mf_number(limit->bandwidth).text);
@@ -33,34 +16,31 @@ static void describe_stopping(const mf_study *study, mf_notes *settings) {
                         mf_number(limit->range[0]).text, mf_number(limit->range[1]).text);
         }
     }
-    unsigned learned = sorting_of(study)->ranking.models;
-    if (learned) {
-        mf_note_add(settings, "learned variable", "%s, from %zu runs",
-                    mf_models_name(study->parts.models, (size_t)__builtin_ctz(learned)),
-                    study->stage.first_runs);
+    if (mf_models_earlier_runs(study->models)) {
+        mf_note_add(settings, "earlier runs", "%zu", mf_models_earlier_runs(study->models));
     }
-    if (mf_models_earlier_runs(study->parts.models)) {
-        mf_note_add(settings, "earlier runs", "%zu", mf_models_earlier_runs(study->parts.models));
-    }
-    mf_note_add(settings, "retries", "%zu", options->retries);
     mf_note_add(settings, "library", "%s, %s kernels", mfss_version(), mfss_kernels());
 }
 
+static bool draws_from_phase_one(const mf_study *study) {
+    const mf_wave *last = mf_last_wave(&study->evidence);
+    return mf_phase_one_strata(study->phase_one) && (!last || last->plan.is_from_phase_one);
+}
+
 static void warn_of_planning(const mf_study *study, mf_notes *warnings) {
-    const mf_options *options = study->parts.options;
-    const mf_population *population = &study->evidence.population;
-    double top = population->count ? population->strata[population->count - 1].probability : 0;
-    if (mf_strata_in(&study->parts) && !options->strata.has_bounds &&
-        sorting_of(study)->state != MF_VARIABLE_CHOSEN &&
-        (population->count < options->strata.count || top > 3 * options->strata.rarest)) {
+    const mf_options *options = study->options;
+    const mf_partition *partition = &study->evidence.partition;
+    double top = partition->count ? partition->strata[partition->count - 1].probability : 0;
+    if (draws_from_phase_one(study) && !options->strata.has_bounds &&
+        (partition->count < options->strata.count || top > 3 * options->strata.rarest)) {
         mf_note_add(
             warnings, "strata",
             "The stratification variable has ties, gaps or a cap: there are %zu strata, and "
             "the top one has the probability %.3g where %.3g was asked for.",
-            population->count, top, options->strata.rarest);
+            partition->count, top, options->strata.rarest);
     }
-    if (study->stage.training_fell_short && study->stage.round_count) {
-        const mf_round *round = mf_last_round(&study->stage);
+    if (study->published.training_fell_short && study->published.round_count) {
+        const mf_round *round = mf_last_round(&study->published);
         mf_note_add(warnings, "training",
                     "The low-fidelity model missed its target within training's share of the "
                     "budget: after %zu runs its correlation is %.3f (COV %.3f), against %.3f "
@@ -68,12 +48,12 @@ static void warn_of_planning(const mf_study *study, mf_notes *warnings) {
                     round->runs, round->correlation, round->cov, options->target_correlation,
                     options->target_correlation_cov);
     }
-    if (mf_models_fit_failed(study->parts.models)) {
+    if (mf_models_fit_failed(study->models)) {
         mf_note_add(warnings, "fit",
                     "A cheap model could not be fitted to the runs at least once. The study went "
                     "on with its last fit, or without it.");
     }
-    if (study->stage.ratio_was_capped) {
+    if (study->published.ratio_was_capped) {
         mf_note_add(warnings, "capped",
                     "The optimal ratio asks for more low-fidelity runs than there are samples to "
                     "give, so it was capped.");
@@ -95,19 +75,17 @@ static void warn_of_planning(const mf_study *study, mf_notes *warnings) {
 static void list_rounds(const mf_study *study, mfss_result *result) {
     const mf_evidence *evidence = &result->evidence;
     result->rounds =
-        MF_TAKE(&result->arena, mf_round, study->stage.round_count + evidence->wave_count);
-    for (size_t r = 0; result->rounds && r < study->stage.round_count; r++) {
-        result->rounds[result->round_count++] = study->stage.rounds[r];
+        MF_TAKE(&result->arena, mf_round, study->published.round_count + evidence->wave_count);
+    for (size_t r = 0; result->rounds && r < study->published.round_count; r++) {
+        result->rounds[result->round_count++] = study->published.rounds[r];
     }
-    size_t first = study->stage.first_runs;
     for (size_t w = 0; result->rounds && w < evidence->wave_count; w++) {
         const mf_wave_plan *plan = &evidence->waves[w]->plan;
         if (plan->trained_runs) {
             result->rounds[result->round_count++] =
                 (mf_round){plan->trained_runs, plan->modes,
-                           mf_mean_correlation(evidence, first, plan->runs_after), NAN};
+                           mf_mean_correlation(evidence, plan->first_run, plan->runs_after), NAN};
         }
-        first = plan->runs_after;
     }
 }
 
@@ -121,49 +99,79 @@ static void list_models(const mf_models *models, mfss_result *result) {
 }
 
 static void list_redraws(const mf_study *study, mfss_result *result) {
-    size_t factors = study->factors.count,
-           limits = mf_min(study->evidence.limits, MF_MOST_LIMITS_RANKED);
-    bool are_current = study->stage.redraws && study->stage.redraw_count == limits * factors &&
-                       study->stage.redraws_key == mf_redraws_key(&study->parts);
+    size_t factors = study->factors.count;
+    size_t limits = mf_min(study->evidence.limits, MF_MOST_LIMITS_RANKED);
+    mf_guided_study view = mf_guided_view_of(study);
+    bool are_current = study->redraws.each && study->redraws.count == limits * factors &&
+                       study->redraws.key == mf_redraws_key(&view, &study->factors);
     for (size_t i = 0; are_current && i < limits; i++) {
         result->answers[i].redraws = mf_arena_copy(
-            &result->arena, study->stage.redraws + i * factors, factors, sizeof(mf_redraws));
+            &result->arena, study->redraws.each + i * factors, factors, sizeof(mf_redraws));
     }
 }
 
-/* How many of the first runs are spread evenly over the strata. */
-static size_t evenly_spread_runs(const mf_study *study) {
-    const mf_options *options = study->parts.options;
-    if (!mf_strata_in(&study->parts) || sorting_of(study)->state == MF_VARIABLE_CHOSEN ||
+/* The low-fidelity runs are those of the caller's model if there is one, as its cost is known. */
+static void count_calls(const mf_study *study, mfss_result *result) {
+    const mf_evidence *evidence = &study->evidence;
+    const mf_strata *strata = mf_phase_one_strata(study->phase_one);
+    mf_calls *calls = &result->calls;
+    calls->samples = strata ? strata->sample_count : 0;
+    calls->variable = calls->samples;
+    for (size_t w = 0; w < evidence->wave_count; w++) {
+        const mf_calls *own = &evidence->waves[w]->plan.calls;
+        calls->samples += own->samples;
+        calls->variable += own->variable;
+        for (size_t m = 0; m < evidence->models; m++) {
+            calls->models[m] += own->models[m];
+        }
+    }
+    size_t caller = mf_models_callers(study->models);
+    result->low_fidelity_runs = study->published.low_fidelity_runs;
+    for (size_t m = 0; m < evidence->models; m++) {
+        calls->models[m] += study->redraws.calls[m];
+        if (study->options->method == MFSS_METHOD_GUIDED) {
+            calls->models[m] += mf_models_calls_in_training(study->models, m);
+        }
+        if (m == caller || caller == MF_MAX_MODELS) {
+            result->low_fidelity_runs += calls->models[m];
+        }
+    }
+    calls->models[0] += study->published.low_fidelity_runs;
+}
+
+/* How many of the first runs span Phase I's strata. */
+static size_t spanning_runs(const mf_study *study) {
+    const mf_options *options = study->options;
+    if (!draws_from_phase_one(study) ||
         (options->method == MFSS_METHOD_MFSS && !options->stratified_training)) {
         return 0;
     }
-    return study->stage.first_runs ? study->stage.first_runs : study->evidence.run_count;
+    if (study->published.first_runs) {
+        return study->published.first_runs;
+    }
+    return study->evidence.wave_count ? study->evidence.waves[0]->plan.runs_after
+                                      : study->evidence.run_count;
 }
 
 mfss_status mf_study_record(const mf_study *study, mfss_result **result) {
     mfss_result *made;
-    mf_sampler sampler = {study->parts.problem, mf_strata_in(&study->parts),
-                          study->parts.options->seed};
-    MF_TRY(mf_result_create(sampler, &study->factors, &study->evidence, &made));
+    mf_evidence evidence = study->evidence; /* the policy may have changed since the last step */
+    evidence.failures_are_unknown = study->options->failure_policy == MFSS_FAILURE_UNKNOWN;
+    MF_TRY(mf_result_create(mf_sampler_of(study), &study->factors, &evidence, &made));
     list_redraws(study, made);
-    made->first_runs = evenly_spread_runs(study);
-    made->phase_one_samples =
-        mf_strata_in(&study->parts) ? mf_strata_in(&study->parts)->sample_count : 0;
-    made->low_fidelity_runs = study->stage.low_fidelity_runs;
-    made->cost_ratio = study->parts.options->cost_ratio;
-    made->budget = study->parts.options->budget;
+    count_calls(study, made);
+    made->first_runs = spanning_runs(study);
+    made->cost_ratio = study->options->cost_ratio;
+    made->budget = study->options->budget;
     made->path = study->store ? mf_arena_text(&made->arena, mf_store_path(study->store)) : NULL;
     made->stop_reason = study->stop_reason;
-    made->history = *mf_history_of(study->parts.plotted);
-    for (int timer = 0; timer < MF_TIMERS; timer++) {
-        made->seconds[timer] = study->seconds[timer];
-    }
+    made->history = *mf_history_of(study->plotted);
+    made->doing = study->activity.doing;
     for (size_t r = 0; r < study->evidence.run_count; r++) {
-        made->seconds[MFSS_TIMER_SOLVER_CALLS] += study->evidence.runs[r].seconds;
+        made->solver_seconds += study->evidence.runs[r].seconds;
     }
     list_rounds(study, made);
-    list_models(study->parts.models, made);
+    list_models(study->models, made);
     const mf_notes *identity = mf_identity_settings(study->identity);
     for (size_t n = 0; n < identity->count; n++) {
         mf_note_add(&made->settings, identity->items[n].name, "%s", identity->items[n].text);
@@ -171,7 +179,7 @@ mfss_status mf_study_record(const mf_study *study, mfss_result **result) {
     describe_stopping(study, &made->settings);
     mf_result_warn(made);
     warn_of_planning(study, &made->warnings);
-    mf_responses_warn(study->parts.responses, &made->warnings);
+    mf_responses_warn(study->responses, &made->warnings);
     if (made->arena.failed || made->settings.failed || made->warnings.failed) {
         mfss_result_destroy(made);
         return MFSS_ERROR_MEMORY;

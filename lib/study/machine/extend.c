@@ -52,7 +52,7 @@ static mfss_status measure_run(const mf_study *study, const mfss_problem *added,
                     .shape = added->response_shape,
                     .response = response};
     MF_TRY(mf_kept_read(study->store, solved, &kept));
-    MF_TRY(check_kept(added, &kept, study->parts.options->path));
+    MF_TRY(check_kept(added, &kept, study->options->path));
     for (size_t at = 0; at < kept.steps * kept.shape.channels; at++) {
         response[at] = isnan(response[at]) ? 0 : response[at];
     }
@@ -64,12 +64,11 @@ static mfss_status measure_run(const mf_study *study, const mfss_problem *added,
         mf_severities(sample, response, own->state == MF_RUN_SOLVED ? MF_STANDS : kept.steps,
                       digest.severities, digest.sides);
     mfss_sample_destroy(sample);
-    mf_runs_measure(study->parts.runs, run, added->limit_count, digest.severities, digest.sides);
+    mf_runs_measure(study->runs, run, added->limit_count, digest.severities, digest.sides);
     return status;
 }
 
 static mfss_status widen(mf_study *study, const mfss_problem *problem, mf_arena *arena) {
-    const mf_parts *parts = &study->parts;
     size_t older = study->evidence.limits;
     mfss_problem added = *problem;
     added.limits += older, added.limit_count -= older;
@@ -78,7 +77,7 @@ static mfss_status widen(mf_study *study, const mfss_problem *problem, mf_arena 
     size_t *lenders = MF_TAKE(arena, size_t, problem->limit_count);
     const mf_aim *aims = mf_take_aims(problem, arena);
     MF_TRY(arena->failed ? MFSS_ERROR_MEMORY
-                         : mf_runs_add_limits(parts->runs, problem->limit_count));
+                         : mf_runs_add_limits(study->runs, problem->limit_count));
     for (size_t r = 0; r < study->evidence.run_count; r++) {
         MF_TRY(mf_has_response(&study->evidence.runs[r])
                    ? measure_run(study, &added, r, digest, response)
@@ -87,37 +86,34 @@ static mfss_status widen(mf_study *study, const mfss_problem *problem, mf_arena 
     for (size_t i = 0; i < problem->limit_count; i++) {
         lenders[i] = i < older ? i : lender_for(problem, older, &problem->limits[i]);
     }
-    MF_TRY(mf_designs_add_limits(parts->designs, older, lenders, aims));
-    MF_TRY(mf_runs_save(parts->runs, study->store));
-    MF_TRY(mf_designs_save(parts->designs, study->store));
-    return mf_models_forget_fits(parts->models, study->store);
+    MF_TRY(mf_designs_add_limits(study->designs, older, lenders, aims));
+    MF_TRY(mf_runs_save(study->runs, study->store));
+    MF_TRY(mf_designs_save(study->designs, study->store));
+    return mf_models_forget_fits(study->models, study->store);
 }
 
 /* `older` is a study of its own, of the problem as the file knows it. */
 static mfss_status extend(mf_study *older, const mfss_problem *before, const mf_study *study,
                           mf_arena *arena) {
-    const mf_parts *parts = &study->parts;
     mf_models *models;
-    MF_TRY(mf_models_stand_in(before, mf_models_count(parts->models), NULL, &models));
-    MF_TRY(mf_study_assemble(older, before, parts->options, models));
+    MF_TRY(mf_models_stand_in(before, mf_models_count(study->models), NULL, &models));
+    MF_TRY(mf_study_assemble(older, before, study->options, models));
     MF_TRY(mf_study_load_checked(older));
-    bool is_sorting = mf_phase_one_sorting(older->parts.phase_one)->ranking.models &&
-                      !mf_strata_in(&older->parts);
-    if (mf_has_control_variate(parts->options) || is_sorting) {
-        return mf_fail(MFSS_ERROR_MISMATCH, "the study file %s has other limit quantities, and %s",
-                       parts->options->path,
-                       is_sorting ? "takes no new one until its Phase I has ended"
-                                  : "MFSS and MFMC take no new one");
+    if (mf_has_control_variate(study->options)) {
+        return mf_fail(
+            MFSS_ERROR_MISMATCH,
+            "the study file %s has other limit quantities, and MFSS and MFMC take no new one",
+            study->options->path);
     }
-    MF_TRY(widen(older, parts->problem, arena));
+    MF_TRY(widen(older, study->problem, arena));
     MF_TRY(mf_identity_save_limits(study->identity, study->store));
     return mf_study_describe(study);
 }
 
 mfss_status mf_study_add_limits(const mf_study *study) {
-    mfss_problem before = *study->parts.problem;
+    mfss_problem before = *study->problem;
     before.limit_count = mf_identity_stored_limits(study->identity);
-    if (before.limit_count == study->parts.problem->limit_count) {
+    if (before.limit_count == study->problem->limit_count) {
         return MFSS_OK;
     }
     mf_arena arena = {0};

@@ -30,8 +30,9 @@ static mfss_status guess_thresholds(const mf_evidence *evidence, mfss_problem *p
                                     bool *are_known) {
     for (size_t i = 0; i < problem->limit_count; i++) {
         mf_limit *limit = &problem->limits[i];
-        const double *aim =
-            evidence->wave_count ? mf_last_wave(evidence)->calibrations[i].aim : NULL;
+        const double *aim = evidence->wave_count && mf_last_wave(evidence)->pool.count
+                                ? mf_last_wave(evidence)->calibrations[i].aim
+                                : NULL;
         if (aim) {
             limit->threshold = limit->range[0] = aim[0], limit->range[1] = aim[1];
         } else {

@@ -1,7 +1,5 @@
 /* The study's life, and its steps between batches of runs. */
 #include "study/machine/state.h"
-#include "study/parts/announce.h"
-#include "study/planners/planners.h"
 
 static mfss_status set_up(mf_study *study, const mfss_problem *problem, mf_options *options) {
     bool is_new = true;
@@ -43,68 +41,58 @@ mfss_status mf_study_begin(const mfss_problem *problem, mf_options *options, mf_
 }
 
 static mfss_status stratify(mf_study *study) {
-    const mf_parts *parts = &study->parts;
-    mf_phase_one *phase = parts->phase_one;
-    mf_model_context context = mf_model_context_of(parts);
-    MF_TRY(mf_models_restore(parts->models, &context));
-    while (mf_phase_one_lacking(phase)) {
-        mfss_status status = mf_phase_one_evaluate(phase);
+    mf_progress progress = mf_begin_stage(&study->activity, MFSS_EVENT_PHASE_ONE);
+    while (!mf_phase_one_has_values(study->phase_one)) {
+        mfss_status status = mf_phase_one_evaluate(study->phase_one, &progress);
         MF_TRY(mf_study_flush(study)); /* after a stop too */
         MF_TRY(status);
     }
-    MF_TRY(mf_phase_one_stratify(phase));
-    return mf_runs_stratify(parts->runs, mf_phase_one_strata(phase));
-}
-
-static mf_sorting_state sorting_state(const mf_study *study) {
-    return mf_phase_one_sorting(study->parts.phase_one)->state;
-}
-
-/* With no variable and no values from the caller, it does from the start. */
-static bool is_scouting(const mf_study *study) {
-    return sorting_state(study) == MF_SCOUTING ||
-           (sorting_state(study) == MF_VARIABLE_ON_TRIAL && !study->parts.problem->variable.call &&
-            !mf_phase_one_held(study->parts.phase_one));
-}
-
-static mfss_status keep_inputs(const mf_parts *parts) {
-    MF_TRY(mf_runs_keep_inputs(parts->runs, mf_strata_in(parts), parts->problem,
-                               parts->options->seed));
-    return mf_inputs_repeat(parts->problem) ? mf_runs_settle_twins(parts->runs) : MFSS_OK;
-}
-
-static mfss_status plan(mf_study *study) {
-    const mf_options *options = study->parts.options;
-    mf_step step = {0};
-    MF_TRY(is_scouting(study)                      ? mf_plan_scouting(&study->parts, &step)
-           : options->method == MFSS_METHOD_GUIDED ? mf_plan_guided(&study->parts, &step)
-                                                   : mf_plan_published(&study->parts, &step));
-    study->stop_reason = step.stop_reason;
-    MF_TRY(keep_inputs(&study->parts));
-    MF_TRY(mf_study_flush_batch(study));
-    size_t done = study->evidence.run_count - mf_study_pending(study);
-    return step.note[0] ? mf_announce(options, MFSS_EVENT_NOTE, done, options->budget, step.note)
-                        : MFSS_OK;
-}
-
-static mfss_status take_step(mf_study *study) {
-    if (study->evidence.population.count || is_scouting(study)) {
-        if (mf_strata_in(&study->parts) && sorting_state(study) != MF_VARIABLE_CHOSEN) {
-            MF_TRY(mf_check_budget(study->parts.options, study->evidence.population.count));
-        }
-        return plan(study);
-    }
-    double start = mf_seconds();
-    mfss_status status = stratify(study);
-    study->seconds[MFSS_TIMER_PHASE_ONE] += mf_seconds() - start;
-    MF_TRY(status);
+    MF_TRY(mf_phase_one_stratify(study->phase_one, &progress));
+    MF_TRY(mf_phase_one_partition(study->phase_one, true, &study->evidence));
     return mf_study_flush(study);
 }
 
-mfss_status mf_study_advance(mf_study *study) {
+static mfss_status keep_inputs(mf_study *study) {
+    MF_TRY(mf_runs_keep_inputs(study->runs, mf_sampler_of(study)));
+    return mf_inputs_repeat(study->problem) ? mf_runs_settle_twins(study->runs) : MFSS_OK;
+}
+
+static mfss_status plan(mf_study *study, mf_step *step) {
+    if (study->options->method == MFSS_METHOD_GUIDED) {
+        return mf_take_guided_step(study, step);
+    }
+    if (mf_phase_one_strata(study->phase_one)) {
+        MF_TRY(mf_check_budget(study->options, study->evidence.partition.count));
+    }
+    mf_published_planner planner = {study->options,    &study->evidence, mf_sampler_of(study),
+                                    &study->published, study->runs,      study->designs,
+                                    study->models,     study->plotted,   &study->activity};
+    return mf_plan_published(&planner, step);
+}
+
+static mfss_status take_step(mf_study *study) {
+    if (!study->evidence.partition.count) {
+        return stratify(study);
+    }
+    mf_step step = {0};
+    MF_TRY(plan(study, &step));
+    study->stop_reason = step.stop_reason;
+    MF_TRY(keep_inputs(study));
+    if (mf_study_pending(study)) {
+        mf_begin_stage(&study->activity, MFSS_EVENT_SOLVER);
+    }
+    MF_TRY(mf_study_flush_batch(study));
+    size_t done = study->evidence.run_count - mf_study_pending(study);
+    return step.note[0] ? mf_announce(study->options, MFSS_EVENT_NOTE, done, study->options->budget,
+                                      step.note)
+                        : MFSS_OK;
+}
+
+static mfss_status advance(mf_study *study) {
     study->stop_reason = MFSS_STOP_UNFINISHED;
+    study->evidence.failures_are_unknown = study->options->failure_policy == MFSS_FAILURE_UNKNOWN;
     mf_study_forgive_broken_solver(study);
-    MF_TRY(keep_inputs(&study->parts));
+    MF_TRY(keep_inputs(study));
     MF_TRY(mf_study_flush(study));
     while (!mf_study_pending(study) && study->stop_reason == MFSS_STOP_UNFINISHED) {
         MF_TRY(take_step(study));
@@ -112,12 +100,26 @@ mfss_status mf_study_advance(mf_study *study) {
     return MFSS_OK;
 }
 
+mfss_status mf_study_advance(mf_study *study) {
+    mfss_status status = advance(study);
+    if (status == MFSS_OK && mf_study_pending(study)) {
+        mf_begin_stage(&study->activity, MFSS_EVENT_SOLVER);
+    } else {
+        mf_study_rest(study);
+    }
+    return status;
+}
+
+void mf_study_rest(mf_study *study) {
+    mf_end_stage(&study->activity);
+}
+
 const mf_evidence *mf_study_evidence(const mf_study *study) {
     return &study->evidence;
 }
 
 const mf_models *mf_study_models(const mf_study *study) {
-    return study->parts.models;
+    return study->models;
 }
 
 const char *mf_study_path(const mf_study *study) {
@@ -125,33 +127,19 @@ const char *mf_study_path(const mf_study *study) {
 }
 
 size_t mf_study_pending(const mf_study *study) {
-    return mf_runs_pending(study->parts.runs);
+    return mf_runs_pending(study->runs);
 }
 
-void mf_study_start_waiting(mf_study *study) {
-    study->waiting_since = mf_seconds();
-}
-
-void mf_study_count_waiting(mf_study *study, mfss_timer timer) {
-    if (study->waiting_since > 0) {
-        double now = mf_seconds();
-        study->seconds[timer] += now - study->waiting_since;
-        study->waiting_since = now;
+void mf_study_lacking_values(mf_study *study, size_t *first, size_t *count) {
+    size_t lacking = study->evidence.partition.count ? 0 : mf_phase_one_lacking(study->phase_one);
+    MF_OUTPUT(first, mf_phase_one_held(study->phase_one));
+    MF_OUTPUT(count, lacking);
+    if (lacking) {
+        mf_begin_stage(&study->activity, MFSS_EVENT_PHASE_ONE);
     }
-}
-
-void mf_study_lacking_values(const mf_study *study, size_t *first, size_t *count) {
-    MF_OUTPUT(first, mf_phase_one_held(study->parts.phase_one));
-    MF_OUTPUT(count, sorting_state(study) < MF_SCOUTING
-                         ? mf_phase_one_lacking(study->parts.phase_one)
-                         : 0);
 }
 
 mfss_status mf_study_add_values(mf_study *study, const double *values, size_t count,
                                 bool keeps_variable) {
-    MF_TRY(mf_phase_one_add(study->parts.phase_one, values, count));
-    if (keeps_variable) {
-        mf_phase_one_keep_variable(study->parts.phase_one);
-    }
-    return MFSS_OK;
+    return mf_phase_one_add(study->phase_one, values, count, keeps_variable);
 }

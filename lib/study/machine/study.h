@@ -27,14 +27,12 @@ const char *mf_study_path(const mf_study *study);
 size_t mf_study_pending(const mf_study *study);
 mfss_status mf_study_result(const mf_study *study, mfss_result **result);
 
-/* The caller's time counts for a timer: from the first of these to the second, and on to the
-   next. */
-void mf_study_start_waiting(mf_study *study);
-void mf_study_count_waiting(mf_study *study, mfss_timer timer);
+/* The time since the last step counts for its stage, such as the solver, until this is called. */
+void mf_study_rest(mf_study *study);
 
 /* ---- Phase I, computed by the caller. ---- */
 
-void mf_study_lacking_values(const mf_study *study, size_t *first, size_t *count);
+void mf_study_lacking_values(mf_study *study, size_t *first, size_t *count);
 mfss_status mf_study_add_values(mf_study *study, const double *values, size_t count,
                                 bool keeps_variable);
 

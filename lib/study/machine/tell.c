@@ -6,7 +6,7 @@
 enum { RUNS_THAT_SHOW_A_BROKEN_SOLVER = 8 };
 
 mfss_status mf_study_find_run(const mf_study *study, size_t sample, size_t *run) {
-    if ((*run = mf_runs_find(study->parts.runs, sample)) == MF_NO_RUN) {
+    if ((*run = mf_runs_find(study->runs, sample)) == MF_NO_RUN) {
         return mf_fail(MFSS_ERROR_ARGUMENT, "sample %zu is unknown: the study never asked for it",
                        sample);
     }
@@ -15,17 +15,11 @@ mfss_status mf_study_find_run(const mf_study *study, size_t sample, size_t *run)
 
 mfss_status mf_study_sample(const mf_study *study, size_t run, size_t worker,
                             mfss_sample **sample) {
-    const mf_run *issued = &study->evidence.runs[run];
-    mfss_sample labels = {.index = issued->sample,
-                          .stratum = issued->stratum,
-                          .worker = worker,
-                          .attempt = issued->attempts - (issued->state != MF_RUN_PENDING)};
-    return mf_make_sample(&study->evidence, mf_strata_in(&study->parts), study->parts.problem,
-                          study->parts.options->seed, labels, sample);
+    return mf_run_sample(&study->evidence, mf_sampler_of(study), run, worker, sample);
 }
 
 void mf_study_add_seconds(mf_study *study, size_t run, double seconds) {
-    mf_runs_add_seconds(study->parts.runs, run, seconds);
+    mf_runs_add_seconds(study->runs, run, seconds);
 }
 
 mf_digest mf_digest_take(const mfss_problem *problem, mf_arena *arena) {
@@ -38,18 +32,24 @@ mfss_status mf_study_digest(const mf_study *study, size_t run, const mfss_sample
     MF_TRY(mf_severities(sample, digest->response, digest->collapse, digest->severities,
                          digest->sides));
     size_t steps = mf_min(digest->collapse, sample->problem->response_shape.steps);
-    mf_responses_encode(study->parts.responses, sample, digest->response, steps, &digest->kept);
-    digest->record_status = mf_models_digest(study->parts.models, &study->evidence, run, sample,
+    mf_responses_encode(study->responses, sample, digest->response, steps, &digest->kept);
+    digest->record_status = mf_models_digest(study->models, &study->evidence, run, sample,
                                              digest->response, steps, &digest->records);
     return MFSS_OK;
 }
 
+static void count_solver_time(mf_study *study) {
+    mf_begin_stage(&study->activity, MFSS_EVENT_SOLVER);
+    study->activity.is_unsaved = true;
+}
+
 mfss_status mf_study_accept_run(mf_study *study, size_t run, const mf_digest *digest) {
-    mf_runs_solve(study->parts.runs, run, digest->collapse, digest->severities, digest->sides);
-    mf_models_keep(study->parts.models, &study->evidence, run, &digest->records);
-    mf_history_offer(study->parts.plotted, run, digest->response, digest->collapse);
+    count_solver_time(study);
+    mf_runs_solve(study->runs, run, digest->collapse, digest->severities, digest->sides);
+    mf_models_keep(study->models, &study->evidence, run, &digest->records);
+    mf_history_offer(study->plotted, run, digest->response, digest->collapse);
     mf_writer kept = digest->kept;
-    MF_TRY(mf_responses_keep(study->parts.responses, run, &kept));
+    MF_TRY(mf_responses_keep(study->responses, run, &kept));
     return digest->record_status;
 }
 
@@ -59,7 +59,7 @@ mfss_status mf_study_add_earlier_run(mf_study *study, const mfss_sample *sample,
     mfss_status status = severities ? mf_severities(sample, response, collapse, severities, NULL)
                                     : MFSS_ERROR_MEMORY;
     if (status == MFSS_OK) {
-        status = mf_models_add_earlier(study->parts.models, sample, response,
+        status = mf_models_add_earlier(study->models, sample, response,
                                        mf_min(collapse, sample->problem->response_shape.steps),
                                        severities);
     }
@@ -85,17 +85,18 @@ static const char *without_sample(const char *message) {
 }
 
 mfss_status mf_study_accept_failure(mf_study *study, size_t run) {
-    const mf_options *options = study->parts.options;
-    if (mf_runs_count_failure(study->parts.runs, run, without_sample(mfss_last_error())) <=
+    const mf_options *options = study->options;
+    count_solver_time(study);
+    if (mf_runs_count_failure(study->runs, run, without_sample(mfss_last_error())) <=
         options->retries) {
         return MFSS_OK;
     }
     if (options->failure_policy == MFSS_FAILURE_STOPS) {
-        mf_runs_reissue(study->parts.runs, run);
+        mf_runs_reissue(study->runs, run);
         return mf_fail(MFSS_ERROR_SOLVER, "%s; the study is set to stop at a failed run",
                        mfss_last_error());
     }
-    mf_runs_give_up(study->parts.runs, run);
+    mf_runs_give_up(study->runs, run);
     if (first_runs_all_failed(study)) {
         return mf_fail(MFSS_ERROR_SOLVER,
                        "the first %zu solver runs all failed, so the solver seems broken (%s); "
@@ -115,7 +116,7 @@ void mf_study_forgive_broken_solver(mf_study *study) {
     }
     for (size_t r = 0; r < study->evidence.run_count; r++) {
         if (study->evidence.runs[r].state == MF_RUN_FAILED) {
-            mf_runs_reissue(study->parts.runs, r);
+            mf_runs_reissue(study->runs, r);
         }
     }
 }

@@ -14,20 +14,10 @@ void mf_designs_destroy(mf_designs *designs) {
     mf_free(designs);
 }
 
-mfss_status mf_designs_reserve_wave(mf_designs *designs) {
-    mf_evidence *evidence = designs->evidence;
-    return mf_reserve(&evidence->waves, &evidence->wave_capacity, evidence->wave_count + 1,
-                      sizeof(mf_wave *));
-}
-
-void mf_designs_add_wave(mf_designs *designs, mf_wave *wave) {
-    designs->evidence->waves[designs->evidence->wave_count++] = wave;
-}
-
 void mf_designs_replace_tallies(mf_designs *designs, mf_tally *tallies, bool has_control,
                                 double correlation) {
     mf_evidence *evidence = designs->evidence;
-    mf_tallies_destroy(evidence->tallies, evidence->population.count);
+    mf_tallies_destroy(evidence->tallies, evidence->partition.count);
     evidence->tallies = tallies;
     evidence->has_control = has_control;
     evidence->correlation = correlation;
@@ -38,7 +28,7 @@ void mf_designs_replace_tallies(mf_designs *designs, mf_tally *tallies, bool has
 static mfss_status widen(const mf_evidence *earlier, size_t before, const size_t *lenders,
                          const mf_aim *aims, mf_wave *wave) {
     size_t limits = earlier->limits,
-           rows = wave->plan.models ? wave->plan.pool * earlier->models : 0;
+           rows = wave->plan.models ? wave->pool.count * earlier->models : 0;
     double *predicted = MF_TAKE(&wave->arena, double, (rows * limits));
     mf_calibration *calibrations = MF_TAKE(&wave->arena, mf_calibration, limits);
     if (wave->arena.failed) {
@@ -48,7 +38,8 @@ static mfss_status widen(const mf_evidence *earlier, size_t before, const size_t
         predicted[at] = wave->predicted[at / limits * before + lenders[at % limits]];
     }
     wave->predicted = predicted;
-    for (size_t i = 0; i < limits; i++) {
+    wave->limits = limits;
+    for (size_t i = 0; wave->pool.count && i < limits; i++) {
         const mf_calibration *lent = &wave->calibrations[lenders[i]];
         mf_calibration borrowed = {.lender = lent->lender ? lent->lender : lenders[i] + 1};
         calibrations[i] = *lent;
@@ -63,12 +54,11 @@ mfss_status mf_designs_add_limits(mf_designs *designs, size_t before, const size
                                   const mf_aim *aims) {
     const mf_evidence *evidence = designs->evidence;
     mf_evidence earlier = *evidence;
-    earlier.run_count = mf_uncounted_runs(evidence);
     designs->saved_waves = 0;
     for (earlier.wave_count = 0; earlier.wave_count < evidence->wave_count; earlier.wave_count++) {
         mf_wave *wave = evidence->waves[earlier.wave_count];
+        earlier.run_count = wave->plan.first_run;
         MF_TRY(widen(&earlier, before, lenders, aims, wave));
-        earlier.run_count = wave->plan.runs_after;
     }
     return MFSS_OK;
 }
@@ -77,7 +67,7 @@ mfss_status mf_designs_save(mf_designs *designs, mf_store *store) {
     const mf_evidence *evidence = designs->evidence;
     mf_writer writer = {0};
     for (size_t w = designs->saved_waves; w < evidence->wave_count; w++) {
-        mf_wave_encode(evidence, evidence->waves[w], &writer);
+        mf_wave_encode(evidence->waves[w], &writer);
         MF_TRY(mf_store_put(store, "wave", w, &writer));
     }
     if (designs->saved_tallyings != designs->tallyings) {
@@ -99,18 +89,24 @@ static mfss_status get_counts(mf_reader *reader, void *context) {
     return mf_reader_finish(reader);
 }
 
-static mfss_status get_wave(mf_reader *reader, void *evidence) {
-    return mf_wave_decode(evidence, reader);
+typedef struct loading {
+    mf_evidence *evidence;
+    mf_sampler sampler;
+} loading;
+
+static mfss_status get_wave(mf_reader *reader, void *context) {
+    const loading *into = context;
+    return mf_evidence_decode_wave(into->evidence, into->sampler, reader);
 }
 
 static mfss_status get_tallies(mf_reader *reader, void *evidence) {
     return mf_tallies_decode(evidence, reader);
 }
 
-mfss_status mf_designs_load(mf_designs *designs, mf_store *store) {
+mfss_status mf_designs_load(mf_designs *designs, mf_store *store, mf_sampler sampler) {
     MF_TRY(mf_store_get(store, "designs", 0, get_counts, designs));
     for (size_t w = 0; w < designs->saved_waves; w++) {
-        MF_TRY(mf_store_get(store, "wave", w, get_wave, designs->evidence));
+        MF_TRY(mf_store_get(store, "wave", w, get_wave, &(loading){designs->evidence, sampler}));
     }
     return designs->tallyings ? mf_store_get(store, "tallies", 0, get_tallies, designs->evidence)
                               : MFSS_OK;

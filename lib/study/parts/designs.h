@@ -1,5 +1,5 @@
 /* How the runs were drawn: the guided method's waves, or the other methods' tallies. This part
-   alone writes them in the evidence. */
+   stores them. */
 #ifndef MF_STUDY_PARTS_DESIGNS_H
 #define MF_STUDY_PARTS_DESIGNS_H
 
@@ -12,10 +12,7 @@ typedef struct mf_designs mf_designs;
 mf_designs *mf_designs_create(mf_evidence *evidence);
 void mf_designs_destroy(mf_designs *designs);
 
-/* After this, a wave can be added without failing. */
-mfss_status mf_designs_reserve_wave(mf_designs *designs);
-/* Both take over what they are given. */
-void mf_designs_add_wave(mf_designs *designs, mf_wave *wave);
+/* Takes over the tallies. */
 void mf_designs_replace_tallies(mf_designs *designs, mf_tally *tallies, bool has_control,
                                 double correlation);
 
@@ -26,6 +23,6 @@ mfss_status mf_designs_add_limits(mf_designs *designs, size_t before, const size
 
 mfss_status mf_designs_save(mf_designs *designs, mf_store *store);
 /* The evidence has its runs. */
-mfss_status mf_designs_load(mf_designs *designs, mf_store *store);
+mfss_status mf_designs_load(mf_designs *designs, mf_store *store, mf_sampler sampler);
 
 #endif

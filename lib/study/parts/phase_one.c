@@ -2,34 +2,34 @@
 
 #include <string.h>
 
-#include "study/parts/announce.h"
+#include "core/normal.h"
 
 /* The values in one record of the study file. */
 enum { PIECE = 1 << 16 };
-/* Where chains start early, each of their levels is a stratum, and few are needed below them. */
-enum { STRATA_UNDER_CHAINS = 4 };
+/* Enough to place the usual strata, where no wave draws from them. */
+enum { SAMPLES_FOR_STRATA = 100000 };
+/* Format 2 added this to the chains' numbers when it sorted Phase I anew. */
+enum { RENUMBERING = 1000000000 };
 /* Short steps keep a slow callback cancellable, and a kill loses no more than a spell. */
 static const double SECONDS_A_STEP = 0.1, SECONDS_A_SPELL = 1;
+
+/* Study files depend on these values. */
+typedef enum use { KEPT = 0, OPEN = 1, SORTED_ANEW = 2, LEARNED = 3 } use;
 
 struct mf_phase_one {
     const mfss_problem *problem;
     const mf_options *options;
-    const mf_models *models;
-    mf_sorting sorting;
+    use use;
     double *values; /* until the strata take them over */
-    size_t wanted, held;
+    size_t held;
     mf_strata *strata;
     size_t saved_values, saved_strata;
 };
 
-mf_phase_one *mf_phase_one_create(const mfss_problem *problem, const mf_options *options,
-                                  const mf_models *models) {
-    bool may_learn = mf_left_to_study(options) & MF_CHOOSES_VARIABLE && mf_models_count(models);
+mf_phase_one *mf_phase_one_create(const mfss_problem *problem, const mf_options *options) {
     mf_phase_one phase = {.problem = problem,
                           .options = options,
-                          .models = models,
-                          .sorting.state = may_learn ? MF_VARIABLE_ON_TRIAL : MF_VARIABLE_KEPT,
-                          .wanted = mf_has_phase_one(options) ? options->phase_one_samples : 0};
+                          .use = mf_left_to_study(options) & MF_CHOOSES_VARIABLE ? OPEN : KEPT};
     return mf_duplicate(&phase, 1, sizeof phase);
 }
 
@@ -37,54 +37,22 @@ void mf_phase_one_destroy(mf_phase_one *phase) {
     if (phase) {
         mf_free(phase->values);
         mf_strata_destroy(phase->strata);
-        mf_free(phase->sorting.ranking.maps);
         mf_free(phase);
     }
 }
 
-const mf_sorting *mf_phase_one_sorting(const mf_phase_one *phase) {
-    return &phase->sorting;
+bool mf_phase_one_is_callers(const mf_phase_one *phase) {
+    return phase->use != LEARNED && (phase->use == KEPT || phase->problem->variable.call);
 }
 
-void mf_phase_one_keep_variable(mf_phase_one *phase) {
-    phase->sorting.state = MF_VARIABLE_KEPT;
-}
-
-void mf_phase_one_scout(mf_phase_one *phase) {
-    phase->sorting.state = MF_SCOUTING;
-}
-
-void mf_phase_one_count_round(mf_phase_one *phase, bool in_doubt) {
-    phase->sorting.rounds++, phase->sorting.in_doubt = in_doubt;
-}
-
-mfss_status mf_phase_one_restart(mf_phase_one *phase, mf_sorting sorting) {
-    size_t count =
-        sorting.ranking.models ? mf_models_count(phase->models) * phase->problem->limit_count : 0;
-    if (!(sorting.ranking.maps = mf_duplicate(sorting.ranking.maps, count, sizeof(mf_map)))) {
-        return MFSS_ERROR_MEMORY;
+mf_source mf_phase_one_source(const mf_phase_one *phase) {
+    const unsigned both = MF_CHOOSES_SAMPLES | MF_CHOOSES_STRATA;
+    if (phase->use == KEPT) {
+        return MF_FROM_PHASE_ONE;
     }
-    sorting.state = MF_VARIABLE_CHOSEN, sorting.rounds = phase->sorting.rounds;
-    mf_free(phase->values);
-    mf_strata_destroy(phase->strata);
-    *phase = (mf_phase_one){.problem = phase->problem,
-                            .options = phase->options,
-                            .models = phase->models,
-                            .sorting = sorting,
-                            .wanted = sorting.samples};
-    return MFSS_OK;
-}
-
-/* The problem whose variable sorts Phase I, and how much of it may run at once. */
-static const mfss_problem *sorting_problem(const mf_phase_one *phase, mf_learned_variable *learned,
-                                           mf_concurrency *concurrency) {
-    *concurrency = phase->options->concurrency;
-    if (!phase->sorting.ranking.models) {
-        return phase->problem;
-    }
-    mf_learned_variable_init(learned, phase->models, phase->sorting.ranking, *concurrency);
-    *concurrency = learned->concurrency;
-    return &learned->problem;
+    bool is_set = (mf_left_to_study(phase->options) & both) != both;
+    return is_set && mf_phase_one_is_callers(phase) ? MF_FROM_PHASE_ONE_IF_ENOUGH
+                                                    : MF_FROM_POPULATIONS;
 }
 
 size_t mf_phase_one_held(const mf_phase_one *phase) {
@@ -96,7 +64,21 @@ const double *mf_phase_one_values(const mf_phase_one *phase) {
 }
 
 size_t mf_phase_one_lacking(const mf_phase_one *phase) {
-    return phase->wanted - phase->held;
+    bool is_open = mf_has_phase_one(phase->options) && !phase->strata && phase->use != LEARNED;
+    return is_open ? phase->options->phase_one_samples - phase->held : 0;
+}
+
+static size_t values_needed(const mf_phase_one *phase) {
+    if (!mf_has_phase_one(phase->options) || !mf_phase_one_is_callers(phase)) {
+        return 0;
+    }
+    size_t samples = phase->options->phase_one_samples;
+    return mf_phase_one_source(phase) == MF_FROM_POPULATIONS ? mf_min(samples, SAMPLES_FOR_STRATA)
+                                                             : samples;
+}
+
+bool mf_phase_one_has_values(const mf_phase_one *phase) {
+    return phase->strata || phase->held >= values_needed(phase);
 }
 
 const mf_strata *mf_phase_one_strata(const mf_phase_one *phase) {
@@ -105,77 +87,98 @@ const mf_strata *mf_phase_one_strata(const mf_phase_one *phase) {
 
 static mfss_status reserve_values(mf_phase_one *phase) {
     if (!phase->values) {
-        phase->values = mf_alloc_raw(phase->wanted, sizeof(double));
+        size_t room = mf_max(phase->options->phase_one_samples, phase->saved_values);
+        phase->values = mf_alloc_raw(room, sizeof(double));
     }
     return phase->values ? MFSS_OK : MFSS_ERROR_MEMORY;
 }
 
-mfss_status mf_phase_one_add(mf_phase_one *phase, const double *values, size_t count) {
+mfss_status mf_phase_one_add(mf_phase_one *phase, const double *values, size_t count,
+                             bool is_callers_own) {
     MF_TRY(reserve_values(phase));
     memcpy(phase->values + phase->held, values, count * sizeof *values);
     phase->held += count;
+    if (is_callers_own || !phase->problem->variable.call) {
+        phase->use = KEPT;
+    }
     return MFSS_OK;
 }
 
 /* A step is whole batches for every thread, so that neither the clock nor the threads decide where
    a batch ends. Steps grow while they are quick. */
-mfss_status mf_phase_one_evaluate(mf_phase_one *phase) {
-    const mf_options *options = phase->options;
-    mf_learned_variable learned;
-    mf_concurrency concurrency;
-    const mfss_problem *problem = sorting_problem(phase, &learned, &concurrency);
+mfss_status mf_phase_one_evaluate(mf_phase_one *phase, const mf_progress *progress) {
+    const mfss_problem *problem = phase->problem;
+    mf_concurrency concurrency = phase->options->concurrency;
     MF_TRY(mf_problem_check_variable(problem));
     MF_TRY(reserve_values(phase));
+    size_t needed = values_needed(phase);
     size_t step = mf_variable_rows(problem) * mf_variable_threads(problem, concurrency);
-    for (double began = mf_seconds(); phase->held < phase->wanted;) {
-        size_t count = mf_min(step, phase->wanted - phase->held);
-        MF_TRY(mf_announce(options, MFSS_EVENT_PHASE_ONE, phase->held, phase->wanted, ""));
+    for (double began = mf_seconds(); phase->held < needed;) {
+        size_t count = mf_min(step, needed - phase->held);
+        MF_TRY(mf_report(progress, phase->held, needed));
         double start = mf_seconds();
-        MF_TRY(mf_plain_values(problem, options->seed, phase->held, count, concurrency,
+        MF_TRY(mf_plain_values(problem, phase->options->seed, phase->held, count, concurrency,
                                phase->values + phase->held));
         phase->held += count;
         double now = mf_seconds();
-        step *= now - start < SECONDS_A_STEP && step < PIECE ? 2 : 1;
-        if (now - began > SECONDS_A_SPELL && phase->held < phase->wanted) {
+        if (now - start < SECONDS_A_STEP && step < PIECE) {
+            step *= 2;
+        }
+        if (now - began > SECONDS_A_SPELL && phase->held < needed) {
             return MFSS_OK;
         }
     }
-    return mf_announce(options, MFSS_EVENT_PHASE_ONE, phase->wanted, phase->wanted, "");
+    return mf_report(progress, needed, needed);
 }
 
-static mf_strata_settings settings_of(const mf_phase_one *phase) {
-    mf_strata_settings settings = mf_strata_settings_of(phase->options);
-    if (phase->sorting.state == MF_VARIABLE_CHOSEN) {
-        settings.rarest = phase->sorting.rarest, settings.chains = phase->sorting.chains;
-        unsigned free = settings.chains ? mf_left_to_study(phase->options) : 0;
-        settings.count = free & MF_CHOOSES_STRATA ? STRATA_UNDER_CHAINS : settings.count;
-        /* With a load, each level takes a good part of the study's time. */
-        settings.skips_thin_level =
-            free & MF_CHOOSES_RAREST && phase->problem->load_shape.steps > 1;
-    }
-    return settings;
-}
-
-static void number_chains(const mf_phase_one *phase) {
-    phase->strata->renumbering =
-        phase->sorting.state == MF_VARIABLE_CHOSEN ? MF_CHAINS_RENUMBERED_BY : 0;
-}
-
-mfss_status mf_phase_one_stratify(mf_phase_one *phase) {
+mfss_status mf_phase_one_stratify(mf_phase_one *phase, const mf_progress *progress) {
     const mf_options *options = phase->options;
-    if (phase->strata || !phase->wanted) {
+    size_t count = values_needed(phase);
+    if (phase->strata || !count) {
         return MFSS_OK;
     }
-    mf_strata_settings settings = settings_of(phase);
-    mf_learned_variable learned;
-    mf_concurrency concurrency;
-    const mfss_problem *problem = sorting_problem(phase, &learned, &concurrency);
-    mf_progress progress = mf_progress_of(options, MFSS_EVENT_PHASE_ONE);
-    MF_TRY(mf_strata_build(&settings, problem->variable.call ? problem : NULL, options->seed,
-                           phase->values, phase->held, concurrency, &progress, &phase->strata));
-    number_chains(phase);
+    mf_strata_settings settings = mf_strata_settings_of(options);
+    MF_TRY(mf_strata_build(&settings, phase->problem->variable.call ? phase->problem : NULL,
+                           options->seed, phase->values, count, options->concurrency, progress,
+                           &phase->strata));
     phase->values = NULL;
+    if (phase->held > count) { /* a driver shared out more than was needed */
+        phase->held = count;
+        phase->saved_values = 0;
+    }
     return MFSS_OK;
+}
+
+static mfss_status partition_rarity(mf_strata_settings settings, mf_evidence *evidence) {
+    mf_stratum strata[MF_MAX_PLAIN_STRATA];
+    double low = -INFINITY, above = 1;
+    for (size_t k = 0; k < settings.count; k++) {
+        bool is_top = k + 1 == settings.count;
+        double next =
+            is_top ? 0 : pow(settings.rarest, (double)(k + 1) / (double)(settings.count - 1));
+        double high = is_top ? INFINITY : -mf_normal_quantile(next);
+        strata[k] = (mf_stratum){low, high, above - next, 0, INFINITY};
+        low = high;
+        above = next;
+    }
+    mf_partition partition = {settings.count, strata,
+                              mf_alloc(settings.count * settings.count, sizeof(double))};
+    mfss_status status =
+        partition.covariance ? mf_evidence_set_partition(evidence, &partition) : MFSS_ERROR_MEMORY;
+    mf_free(partition.covariance);
+    return status;
+}
+
+mfss_status mf_phase_one_partition(const mf_phase_one *phase, bool has_begun,
+                                   mf_evidence *evidence) {
+    if (evidence->partition.count) {
+        return MFSS_OK;
+    }
+    if (phase->strata || !mf_has_phase_one(phase->options)) {
+        return mf_evidence_set_partition(evidence,
+                                         phase->strata ? &phase->strata->partition : NULL);
+    }
+    return has_begun ? partition_rarity(phase->options->strata, evidence) : MFSS_OK;
 }
 
 mfss_status mf_phase_one_save(mf_phase_one *phase, mf_store *store) {
@@ -190,9 +193,8 @@ mfss_status mf_phase_one_save(mf_phase_one *phase, mf_store *store) {
         mf_strata_encode(phase->strata, false, &writer);
         MF_TRY(mf_store_put(store, "strata", 0, &writer));
     }
-    mf_put_u64(&writer, phase->held);
-    mf_put_u64(&writer, phase->strata != NULL);
-    mf_sorting_encode(&phase->sorting, phase->problem->limit_count, &writer);
+    mf_put(&writer, (uint64_t[]){phase->held, phase->strata != NULL, phase->use}, 3,
+           sizeof(uint64_t));
     MF_TRY(mf_store_put(store, "phase one", 0, &writer));
     MF_TRY(mf_store_mark(store, &phase->saved_values, phase->held));
     return mf_store_mark(store, &phase->saved_strata, phase->strata != NULL);
@@ -200,18 +202,12 @@ mfss_status mf_phase_one_save(mf_phase_one *phase, mf_store *store) {
 
 static mfss_status get_counts(mf_reader *reader, void *context) {
     mf_phase_one *phase = context;
-    phase->saved_values = mf_get_u64(reader);
-    phase->saved_strata = mf_get_count(reader, "flag", 0, 1);
-    phase->sorting.state = MF_VARIABLE_KEPT;
-    if (reader->left) { /* format 1 has no more */
-        mf_sorting_decode(reader, mf_models_count(phase->models), phase->problem->limit_count,
-                          &phase->sorting);
-    }
-    phase->wanted =
-        phase->sorting.state == MF_VARIABLE_CHOSEN ? phase->sorting.samples : phase->wanted;
-    mf_expect(reader,
-              phase->saved_strata ? phase->wanted && phase->saved_values == phase->wanted
-                                  : phase->saved_values <= phase->wanted,
+    phase->saved_values = mf_get_count(reader, "count of Phase-I values", 0, MF_MAX_SAMPLES);
+    phase->saved_strata = mf_get_count(reader, "flag", 0, phase->saved_values > 0);
+    phase->use = (use)mf_get_count(reader, "use of Phase I", KEPT, LEARNED);
+    size_t most = mf_has_phase_one(phase->options) ? phase->options->phase_one_samples : 0;
+    bool is_of_format_2 = phase->use > OPEN && phase->options->method == MFSS_METHOD_GUIDED;
+    mf_expect(reader, phase->saved_values <= most || (is_of_format_2 && phase->saved_strata),
               "count of Phase-I values");
     return mf_reader_finish(reader);
 }
@@ -228,7 +224,7 @@ static mfss_status get_values(mf_reader *reader, void *context) {
 static mfss_status get_strata(mf_reader *reader, void *context) {
     mf_phase_one *phase = context;
     MF_TRY(mf_strata_decode(reader, phase->values, phase->held, &phase->strata));
-    number_chains(phase);
+    phase->strata->renumbering = phase->use > OPEN ? RENUMBERING : 0;
     mf_free(phase->values);
     phase->values = NULL;
     return MFSS_OK;

@@ -1,7 +1,6 @@
 #include "study/parts/runs.h"
 
 #include <string.h>
-#include <time.h>
 
 struct mf_run_log {
     mf_evidence *evidence;
@@ -69,25 +68,26 @@ static void set_state(mf_run_log *log, size_t run, mf_run_state state, double se
     log->pending -= mf_is_due(own);
     own->state = (uint8_t)state;
     log->pending += mf_is_due(own);
-    struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
-    own->ended = state == MF_RUN_PENDING ? 0 : (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    own->ended = state == MF_RUN_PENDING ? 0 : mf_calendar_seconds();
     for (size_t i = 0, limits = log->evidence->limits; i < limits; i++) {
         log->evidence->severity[run * limits + i] = severity;
     }
 }
 
-size_t mf_runs_issue(mf_run_log *log, const mf_strata *strata, uint32_t sample, mf_run_role role,
+size_t mf_runs_issue(mf_run_log *log, uint32_t sample, double variable, mf_run_role role,
                      const double *predicted) {
     mf_evidence *evidence = log->evidence;
     size_t slot = slot_of(log, sample), run = evidence->run_count;
     if (log->run_of_sample[slot]) {
-        return log->run_of_sample[slot] - 1;
+        run = log->run_of_sample[slot] - 1;
+        if (role == MF_RUN_COUNTS && evidence->runs[run].wave) {
+            change(log, run)->role = MF_RUN_COUNTS;
+        }
+        return run;
     }
-    double variable = strata ? mf_strata_value(strata, sample) : NAN;
     evidence->runs[run] =
         (mf_run){.sample = sample,
-                 .stratum = (uint32_t)mf_stratum_of(&evidence->population, variable),
+                 .stratum = (uint32_t)mf_stratum_of(&evidence->partition, variable),
                  .role = (uint8_t)role,
                  .variable = variable};
     for (size_t n = 0, row = mf_prediction_row(evidence); n < row; n++) {
@@ -103,37 +103,18 @@ static double *inputs_of(const mf_evidence *evidence, size_t run) {
     return evidence->inputs + run * evidence->input_count;
 }
 
-void mf_runs_issue_scout(mf_run_log *log, uint32_t sample, const double *inputs) {
+void mf_runs_give_inputs(mf_run_log *log, size_t run, const double *inputs) {
     mf_evidence *evidence = log->evidence;
-    size_t run = mf_runs_issue(log, NULL, sample, MF_RUN_SCOUTS, NULL);
     memcpy(inputs_of(evidence, run), inputs, evidence->input_count * sizeof *inputs);
-    evidence->runs_with_inputs = evidence->run_count;
+    evidence->runs_with_inputs = run + 1;
 }
 
-void mf_runs_make_scouts(mf_run_log *log, const double *variables) {
-    mf_evidence_clear_population(log->evidence);
-    for (size_t r = 0; r < log->evidence->run_count; r++) {
-        mf_run *run = change(log, r);
-        run->role = MF_RUN_SCOUTS, run->variable = variables[r], run->stratum = 0;
-    }
-}
-
-mfss_status mf_runs_stratify(mf_run_log *log, const mf_strata *strata) {
-    MF_TRY(mf_evidence_set_population(log->evidence, &strata->population));
-    for (size_t r = 0; r < log->evidence->run_count; r++) {
-        mf_run *run = change(log, r);
-        run->stratum = (uint32_t)mf_stratum_of(&strata->population, run->variable);
-    }
-    return MFSS_OK;
-}
-
-mfss_status mf_runs_keep_inputs(mf_run_log *log, const mf_strata *strata,
-                                const mfss_problem *problem, uint64_t seed) {
+mfss_status mf_runs_keep_inputs(mf_run_log *log, mf_sampler sampler) {
     mf_evidence *evidence = log->evidence;
     size_t end = mf_min(evidence->run_count, mf_most_runs_with_inputs(evidence));
     for (size_t *r = &evidence->runs_with_inputs; *r < end; ++*r) {
-        MF_TRY(mf_sample_inputs(strata, problem, seed, change(log, *r)->sample,
-                                inputs_of(evidence, *r)));
+        change(log, *r);
+        MF_TRY(mf_run_inputs(evidence, sampler, *r, inputs_of(evidence, *r)));
     }
     return MFSS_OK;
 }
@@ -304,13 +285,15 @@ mfss_status mf_runs_save(mf_run_log *log, mf_store *store) {
 typedef struct loading {
     mf_run_log *log;
     const mf_strata *strata;
-    size_t count;
 } loading;
 
 static mfss_status get_count(mf_reader *reader, void *context) {
-    loading *from = context;
-    from->count = mf_get_count(reader, "count of runs", 0, MF_MAX_SAMPLES);
+    *(size_t *)context = mf_get_count(reader, "count of runs", 0, MF_MAX_SAMPLES);
     return mf_reader_finish(reader);
+}
+
+mfss_status mf_runs_stored(mf_store *store, size_t *count) {
+    return mf_store_get(store, "runs", 0, get_count, count);
 }
 
 static mfss_status get_details(mf_reader *reader, mf_run_log *log, size_t run) {
@@ -318,7 +301,7 @@ static mfss_status get_details(mf_reader *reader, mf_run_log *log, size_t run) {
     mf_run *own = &evidence->runs[run];
     own->steps = (uint32_t)mf_get_count(reader, "count of steps", 0, MF_MAX_STEPS);
     mf_get(reader, evidence->side + run * evidence->limits, evidence->limits, sizeof(int8_t));
-    double variable = mf_get_double(reader);
+    own->variable = mf_get_double(reader);
     own->ended = mf_get_finite(reader, "time");
     log->pending -= mf_is_due(own);
     own->twin = (uint32_t)mf_get_count(reader, "twin", 0, run);
@@ -326,10 +309,7 @@ static mfss_status get_details(mf_reader *reader, mf_run_log *log, size_t run) {
     mf_arena arena = {0};
     set_reason(own, mf_get_string(reader, &arena));
     mf_arena_free(&arena);
-    if (own->role == MF_RUN_SCOUTS) {
-        own->variable = variable;
-        own->stratum = (uint32_t)mf_stratum_of(&evidence->population, variable);
-    }
+    own->stratum = (uint32_t)mf_stratum_of(&evidence->partition, own->variable);
     bool may_have_inputs =
         run == evidence->runs_with_inputs && run < mf_most_runs_with_inputs(evidence);
     if (reader->left && mf_expect(reader, may_have_inputs, "inputs")) {
@@ -344,18 +324,17 @@ static mfss_status take_row(mf_run_row *row, void *context) {
     mf_run_log *log = from->log;
     mf_evidence *evidence = log->evidence;
     size_t limits = evidence->limits, run = evidence->run_count;
-    bool is_scout = row->training == MF_RUN_SCOUTS;
-    bool exists = is_scout       ? row->sample <= UINT32_MAX
-                  : from->strata ? mf_strata_hold(from->strata, row->sample)
-                                 : evidence->population.count && row->sample < MF_MAX_SAMPLES;
+    bool exists = evidence->partition.count && row->sample <= UINT32_MAX;
     mf_reader *reader = &row->severities;
     MF_TRY(mf_runs_reserve(log, 1));
     if (!mf_expect(reader, exists && mf_runs_find(log, row->sample) == MF_NO_RUN, "sample") ||
-        !mf_expect(reader, row->state <= MF_RUN_COLLAPSED && row->training <= MF_RUN_SCOUTS,
+        !mf_expect(reader, row->state <= MF_RUN_COLLAPSED && row->training <= MF_RUN_EXPLORES,
                    "state")) {
         return reader->status;
     }
-    mf_runs_issue(log, is_scout ? NULL : from->strata, (uint32_t)row->sample,
+    bool is_held = from->strata && mf_strata_hold(from->strata, row->sample);
+    mf_runs_issue(log, (uint32_t)row->sample,
+                  is_held ? mf_strata_value(from->strata, row->sample) : NAN,
                   (mf_run_role)row->training, NULL);
     set_state(log, run, (mf_run_state)row->state, NAN);
     mf_run *own = &evidence->runs[run];
@@ -365,8 +344,9 @@ static mfss_status take_row(mf_run_row *row, void *context) {
     mf_get(reader, severities, limits, sizeof(double));
     /* The runs of format 1 have no details. */
     MF_TRY(row->details.left ? get_details(&row->details, log, run) : MFSS_OK);
-    mf_expect(reader, own->stratum == row->stratum, "stratum");
-    mf_expect(reader, !is_scout || run < evidence->runs_with_inputs, "inputs");
+    bool explores = own->role == MF_RUN_EXPLORES;
+    mf_expect(reader, explores || own->stratum == row->stratum, "stratum");
+    mf_expect(reader, !explores || run < evidence->runs_with_inputs, "inputs");
     for (size_t i = 0; i < limits; i++) {
         mf_expect(reader,
                   own->state == MF_RUN_SOLVED
@@ -381,9 +361,9 @@ static mfss_status take_row(mf_run_row *row, void *context) {
 }
 
 mfss_status mf_runs_load(mf_run_log *log, mf_store *store, const mf_strata *strata) {
-    loading from = {log, strata, 0};
-    MF_TRY(mf_store_get(store, "runs", 0, get_count, &from));
-    MF_TRY(mf_store_get_runs(store, from.count, take_row, &from));
+    size_t count;
+    MF_TRY(mf_runs_stored(store, &count));
+    MF_TRY(mf_store_get_runs(store, count, take_row, &(loading){log, strata}));
     log->end_changed = 0;
     return MFSS_OK;
 }

@@ -1,4 +1,4 @@
-/* The solver's runs. This part alone writes the evidence's runs and population. */
+/* The solver's runs. This part alone writes the evidence's runs. */
 #ifndef MF_STUDY_PARTS_RUNS_H
 #define MF_STUDY_PARTS_RUNS_H
 
@@ -18,20 +18,14 @@ size_t mf_runs_pending(const mf_run_log *log);
 
 /* After this, that many more runs can be issued without failing. */
 mfss_status mf_runs_reserve(mf_run_log *log, size_t more);
-/* The sample's run, new if it has none. `strata`, and `predicted`, [models][limits], may be
-   NULL. */
-size_t mf_runs_issue(mf_run_log *log, const mf_strata *strata, uint32_t sample, mf_run_role role,
+/* The sample's run, new if it has none. `predicted`, [models][limits], may be NULL. One that only
+   trained is made to count if the role says so. */
+size_t mf_runs_issue(mf_run_log *log, uint32_t sample, double variable, mf_run_role role,
                      const double *predicted);
-/* A run with these inputs, which no model has predicted. All earlier runs must have their
-   inputs. */
-void mf_runs_issue_scout(mf_run_log *log, uint32_t sample, const double *inputs);
-/* Makes every run a scout with this value of a new variable, and forgets the population. */
-void mf_runs_make_scouts(mf_run_log *log, const double *variables);
-/* Takes the population of new strata, and puts the runs in them. */
-mfss_status mf_runs_stratify(mf_run_log *log, const mf_strata *strata);
+/* For a run that explores. All earlier runs must have their inputs. */
+void mf_runs_give_inputs(mf_run_log *log, size_t run, const double *inputs);
 /* Gives the runs that lack them their inputs, as far as the evidence keeps any. */
-mfss_status mf_runs_keep_inputs(mf_run_log *log, const mf_strata *strata,
-                                const mfss_problem *problem, uint64_t seed);
+mfss_status mf_runs_keep_inputs(mf_run_log *log, mf_sampler sampler);
 /* Finds the runs whose inputs are an earlier run's. Each is then never due, and takes that one's
    outcome here once it has one. */
 mfss_status mf_runs_settle_twins(mf_run_log *log);
@@ -56,7 +50,9 @@ void mf_runs_measure(mf_run_log *log, size_t run, size_t count, const double *se
                      const int8_t *sides);
 
 mfss_status mf_runs_save(mf_run_log *log, mf_store *store);
-/* The evidence has its population, if Phase I has ended. */
+/* How many the file holds. */
+mfss_status mf_runs_stored(mf_store *store, size_t *count);
+/* The evidence has its strata, if it has any runs. */
 mfss_status mf_runs_load(mf_run_log *log, mf_store *store, const mf_strata *strata);
 
 #endif

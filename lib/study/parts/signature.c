@@ -46,8 +46,9 @@ static double magnitude(const double *values, size_t count) {
 static mfss_status take(const mfss_problem *problem, const mf_options *options,
                         double signature[PARTS]) {
     mfss_sample *sample;
-    MF_TRY(
-        mf_make_sample(&(mf_evidence){0}, NULL, problem, options->seed, (mfss_sample){0}, &sample));
+    mf_evidence first = {.input_count = problem->input_count,
+                         .runs = &(mf_run){.state = MF_RUN_PENDING}};
+    MF_TRY(mf_run_sample(&first, (mf_sampler){problem, NULL, options->seed}, 0, 0, &sample));
     signature[INPUTS] = magnitude(sample->inputs, problem->input_count);
     signature[LOAD] = magnitude(sample->load, mf_shape_length(problem->load_shape));
     mfss_sample_destroy(sample);
@@ -222,6 +223,10 @@ typedef struct comparison {
     mf_store *store;
 } comparison;
 
+static mf_sampler sampler_of(const comparison *with) {
+    return (mf_sampler){with->problem, with->drawn.strata, with->options->seed};
+}
+
 /* A ready-made load has a fingerprint among the study's settings. */
 static bool has_callers_load(const mfss_problem *problem) {
     return problem->load.call && !problem->load.shared;
@@ -237,8 +242,7 @@ static mfss_status sketch_run(const comparison *with, size_t run, sketch *made) 
         MF_TRY(mfss_sample_create(problem, evidence->inputs + run * problem->input_count,
                                   problem->input_count, index, 0, 0, 0, &sample));
     } else {
-        MF_TRY(mf_make_sample(evidence, with->drawn.strata, problem, with->options->seed,
-                              (mfss_sample){.index = index}, &sample));
+        MF_TRY(mf_run_sample(evidence, sampler_of(with), run, 0, &sample));
     }
     *made = sketch_of(problem->load_shape, sample->load);
     mfss_sample_destroy(sample);
@@ -345,8 +349,7 @@ static mfss_status check_inputs(const comparison *with, size_t run) {
     if (!inputs) {
         return MFSS_ERROR_MEMORY;
     }
-    mfss_status status = mf_inputs_of(evidence, with->drawn.strata, problem, with->options->seed,
-                                      evidence->runs[run].sample, inputs);
+    mfss_status status = mf_run_inputs(evidence, sampler_of(with), run, inputs);
     for (size_t g = 0; status == MFSS_OK && g < problem->group_count; g++) {
         if (problem->groups[g].distribution == MF_QUANTILE) {
             status = check_group(with, run, &problem->groups[g], inputs);

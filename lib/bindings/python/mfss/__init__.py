@@ -28,7 +28,7 @@ from ._native import call as _call
 from ._pod import Pod
 from ._problem import Problem
 from ._progress import Progress
-from ._result import Factor, History, Result, Run, TrainingRound, read_study
+from ._result import Factor, History, Result, Run, Stage, TrainingRound, read_study
 from ._risk import Estimate, Fragility, RateCurve, Slices, TableShares
 from ._sample import Sample
 from ._stratifier import Stratifier, Stratum
@@ -70,6 +70,7 @@ __all__ = [
     "Slices",
     "SolverError",
     "SpectralLoad",
+    "Stage",
     "StateError",
     "Stratifier",
     "Stratum",

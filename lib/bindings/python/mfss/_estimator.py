@@ -1,9 +1,9 @@
 """The study: Phase I, solver runs, training, and the estimate."""
 
 import contextlib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
-from typing import Any, Literal, Self, TypedDict, Unpack
+from typing import Any, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,90 +13,33 @@ from ._errors import ArgumentError, StateError
 from ._executor import Dispatcher, default_in_flight
 from ._library import ffi
 from ._models import as_reason
-from ._native import REQUIRED, Handle, PathLike, as_count, call
+from ._native import Handle, PathLike, as_count, call
 from ._problem import Problem
-from ._progress import Bar, Progress, Relay
+from ._progress import Bar, Relay
 from ._result import Result
 from ._sample import Sample, read_sample
-from ._stratifier import BoundsRule, set_bounds
+from ._settings import SETTINGS, EstimatorSettings
+from ._stratifier import set_bounds
 from ._surrogate import Surrogate
 
 
-class EstimatorSettings(TypedDict, total=False):
-    seed: int
-    method: Literal["guided", "monte_carlo", "mfmc", "gss", "gss_equal", "mfss"]
-    low_fidelity: Literal["auto", "variable", "surrogate", "caller", "corrected"]
-    surrogate: Surrogate
-    effort: float
-    phase_one_samples: int
-    strata: int
-    bounds_rule: BoundsRule
-    bounds: ArrayLike
-    rarest_stratum: float
-    wave_size: int
-    pool_size: int
-    initial_training_runs: int
-    added_training_runs: int
-    folds: int
-    target_correlation: float
-    target_correlation_cov: float
-    training_share: float
-    stratified_training: bool
-    cost_ratio: float
-    study_file: PathLike
-    model_tag: str
-    kept_channels: ArrayLike
-    budget: int
-    cost_budget: float
-    target_cov: float
-    convergence_index: float
-    workers: int
-    threads: int
-    failure_policy: Literal["exceeds", "stops"]
-    retries: int
-    progress: bool | Callable[[Progress], object]
+def _joint_settings() -> dict[str, dict[str, Any]]:
+    """Each C setter's keywords, in the order of its arguments, with their defaults."""
+    joint = {}
+    for setter in {row[0] for row in SETTINGS.values()}:
+        keywords = [name for name, row in SETTINGS.items() if row[0] == setter]
+        if setter == "training_target":  # its stored form has the folds last
+            keywords.insert(0, keywords.pop())
+        if len(keywords) > 1:
+            joint[setter] = {name: SETTINGS[name][1] for name in keywords}
+    return joint
 
 
 class Estimator(Handle):
-    """A study of a copy of `problem`. The settings, with their defaults:
-
-        seed               0          with the settings, it fixes the answer
-        budget             240        solver runs
-        target_cov         none       stops early at this coefficient of variation
-        study_file         none       keeps every run, and resumes from them
-        model_tag          ""         your model's version; a file with another is refused
-        kept_channels      automatic  the channels of a large response that the file keeps
-        workers            1          solver calls at once
-        threads            all        for the library's own work
-        wave_size          automatic  runs between two fits
-        effort             1          more trains and runs the cheap models for longer
-        failure_policy     "exceeds"  what a failed run counts as; or "stops"
-        retries            0          of a failed run
-        progress           False      True for a bar, or a function of a Progress
-        method             "guided"   or "monte_carlo", "mfmc", "gss", "gss_equal", "mfss"
-        low_fidelity       "auto"     or "variable", "surrogate", "caller", "corrected"
-        surrogate          automatic  a Surrogate whose settings to use
-        phase_one_samples  500,000    of the stratification variable; automatic if it is learned
-        rarest_stratum     1e-3       lowered if a limit proves rarer
-        strata             automatic  their number, placed by `bounds_rule`, or else `bounds`
-        pool_size          automatic  cheap runs for each wave
-
-    For the published schemes only:
-
-        initial_training_runs 5, added_training_runs 4, folds 5, target_correlation 0.95,
-        target_correlation_cov 0.03, training_share 0.55, stratified_training True,
-        cost_ratio 1e4, cost_budget none, convergence_index none
-
-    mfss/estimator.h says more of each.
-    """
+    """A study of a copy of `problem`. The settings, with their defaults:"""
 
     _kind = "estimator"
-    _joint_settings = {
-        "strata": {"strata": 10, "bounds_rule": REQUIRED},
-        "training_runs": {"initial_training_runs": 5, "added_training_runs": 4},
-        "training_target": {"folds": 5, "target_correlation": 0.95, "target_correlation_cov": 0.03},
-        "failure_policy": {"failure_policy": "exceeds", "retries": 0},
-    }
+    _joint_settings = _joint_settings()
 
     def __init__(self, problem: Problem, **settings: Unpack[EstimatorSettings]) -> None:
         self._own(call("estimator_create", problem))
@@ -109,11 +52,7 @@ class Estimator(Handle):
         self.configure(**settings)
 
     def configure(self, **settings: Unpack[EstimatorSettings]) -> None:
-        """Changes settings. Once the study has begun, only a few may change.
-
-        They are the budgets, target_cov, convergence_index, workers, threads, failure_policy,
-        retries and progress.
-        """
+        """Changes settings. Once the study has begun, only those of its budget and pace may."""
         self._configure(settings, EstimatorSettings.__annotations__)
 
     def _apply(self, name: str, settings: Mapping[str, Any]) -> None:
@@ -264,3 +203,9 @@ class Estimator(Handle):
         """
         array = as_array("values", values, ("count",))
         self._drive("share_phase_one" if shared else "tell_phase_one", first, array, array.size)
+
+
+Estimator.__doc__ = f"{Estimator.__doc__}\n" + "".join(
+    f"\n    {name}{'' if default is None else f'={default!r}'}\n        {meaning}"
+    for name, (_, default, meaning) in SETTINGS.items()
+)

@@ -26,17 +26,20 @@ class Problem(Inputs, LimitStates):
     `add_..._limit` the limit's number. Means and deviations are those of the variable itself. A
     `name` makes the inputs one factor in Limit.sensitivity; a `unit` is for the report.
     `reentrant` lets the library's own threads call every model but the solver at once.
+    `deterministic` says that the response depends on the inputs alone, so that samples with the
+    same inputs are solved only once.
     """
 
     _kind = "problem"
 
-    def __init__(self, *, reentrant: bool = False) -> None:
+    def __init__(self, *, reentrant: bool = False, deterministic: bool = False) -> None:
         self._own(call("problem_create"))
         self._callbacks = Callbacks()
         self._solver: Model | None = None
         self._response_shape: tuple[int, int] | None = None
         self._load_shape: tuple[int, int] | None = None
         self._call("set_reentrant", reentrant)
+        self._call("set_deterministic", deterministic)
 
     def _model(self, body: Callable[[Any, Any], int | None]) -> Any:
         return self._callbacks.add("mfss_callback", body)

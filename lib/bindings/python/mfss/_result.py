@@ -59,6 +59,15 @@ class TrainingRound(NamedTuple):
     cov: float
 
 
+class Stage(NamedTuple):
+    """One of the keys of Result.seconds, how far it was, and how long ago; NaN with no file."""
+
+    name: str
+    done: int
+    total: int
+    seconds_ago: float
+
+
 class History(NamedTuple):
     """One run's thinned history from both models, for a plot."""
 
@@ -121,6 +130,17 @@ class Result(Handle):
     def seconds(self) -> dict[str, float]:
         """Where the time went."""
         return {name: self._call("seconds", name) for name in choices("mfss_timer")}
+
+    @property
+    def model_calls(self) -> dict[str, int]:
+        """How many samples each cheap model predicted."""
+        models = self._each("models")
+        return {self._call("model", m)[0]: self._call("model_calls", m) for m in models}
+
+    @property
+    def stage(self) -> Stage:
+        """What the study was doing, which a study file shows while it runs."""
+        return Stage(*self._call("stage"))
 
     @property
     def warnings(self) -> list[str]:

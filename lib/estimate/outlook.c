@@ -1,0 +1,136 @@
+#include "estimate/outlook.h"
+
+#include "core/normal.h"
+#include "estimate/tuning.h"
+
+/* The risk of a gross error, which no run may have shown yet. Such errors reach further than the
+   calibration's do. For a rare event their reach shrinks, or mild members would take all draws by
+   their numbers. */
+static double gross_reach(const mf_calibration *calibration, double probability,
+                          const mf_mechanisms *mechanisms) {
+    double reach = calibration->spread + mechanisms->gross_spread * mf_total_slope(calibration);
+    double narrowing = mechanisms->gross_rarity / mf_normal_quantile(fmin(probability, 0.25));
+    return reach * fmin(narrowing * narrowing, 1);
+}
+
+typedef struct looking {
+    mf_outlook *outlook;
+    const mf_mechanisms *mechanisms;
+    mf_forecast *forecasts;
+    double *chances, *variances;
+} looking;
+
+/* Returns the probability. */
+static double add_target(const looking *at, size_t limit, mf_target target, double weight) {
+    mf_outlook *outlook = at->outlook;
+    const mf_pool *pool = &outlook->wave->pool;
+    double probability = 0;
+    for (size_t j = 0; j < pool->count; j++) {
+        at->chances[j] = mf_chance(at->forecasts[j], target, &at->variances[j]);
+        probability += pool->weights[j] * at->chances[j];
+    }
+    double scale = fmax(probability, outlook->limits[limit].rarity);
+    double reach = gross_reach(&outlook->calibrations[limit], scale, at->mechanisms);
+    for (size_t j = 0; j < pool->count; j++) {
+        double gap = fmax(target.cut - at->forecasts[j].centre, 0) / reach;
+        double risk = at->mechanisms->gross_errors / (1 + exp(fmin(gap, 200)));
+        double square = at->chances[j] * at->chances[j] + at->variances[j];
+        outlook->chances[j] += weight * at->chances[j];
+        outlook->means[j] += weight * at->chances[j] / scale;
+        outlook->squares[j] += weight * square / (scale * scale);
+        outlook->doubts[j] += weight * (at->variances[j] + risk) / (scale * scale);
+    }
+    return probability;
+}
+
+/* Along a curve's range, each of a few levels stands for its own stretch. */
+static void add_range(const looking *at, size_t limit, double weight) {
+    const mf_calibration *calibration = &at->outlook->calibrations[limit];
+    mf_aim aim = at->outlook->aims[limit];
+    mf_target target = mf_target_for(calibration, aim.range[0], 0);
+    double stretch = (mf_target_for(calibration, aim.range[1], 0).cut - target.cut) /
+                     (MF_TARGETS_ALONG_A_RANGE - 1);
+    target.blur = 0;
+    for (size_t j = 0; j < at->outlook->wave->pool.count; j++) {
+        at->forecasts[j].spread = fmax(at->forecasts[j].spread, stretch / 4);
+    }
+    for (int t = 0; t < MF_TARGETS_ALONG_A_RANGE; t++) {
+        add_target(at, limit, target, weight / MF_TARGETS_ALONG_A_RANGE);
+        target.cut += stretch;
+    }
+}
+
+static void find_reach(const looking *at, size_t limit, mf_limit_outlook *own) {
+    const mf_calibration *calibration = &at->outlook->calibrations[limit];
+    const mf_pool *pool = &at->outlook->wave->pool;
+    double cut = mf_target_for(calibration, at->outlook->aims[limit].range[1], 0).cut;
+    double finest = 1;
+    size_t beyond = 0;
+    for (size_t j = 0; j < pool->count; j++) {
+        finest = fmin(finest, pool->weights[j]);
+        if (at->forecasts[j].centre > cut) {
+            own->rarity += pool->weights[j];
+            beyond++;
+        }
+    }
+    double slope = mf_total_slope(calibration);
+    own->is_beyond = slope > 0 && beyond < MF_MEMBERS_BEYOND_A_KNOT;
+    if (own->is_beyond) {
+        double guess = mf_normal_cdf(-cut / slope);
+        own->is_hopeless = guess < MF_RAREST_EVENT;
+        own->rarity = fmin(guess, MF_MEMBERS_BEYOND_A_KNOT * finest);
+    }
+    own->rarity = fmin(fmax(own->rarity, own->is_beyond ? MF_RAREST_EVENT : finest), 0.5);
+}
+
+static void look(const looking *at) {
+    mf_outlook *outlook = at->outlook;
+    const mf_wave *wave = outlook->wave;
+    double hopeful = 0;
+    for (size_t i = 0; i < wave->limits; i++) {
+        mf_forecast_pool(wave, i, &outlook->calibrations[i], at->forecasts);
+        find_reach(at, i, &outlook->limits[i]);
+        hopeful += !outlook->limits[i].is_hopeless;
+    }
+    for (size_t i = 0; i < wave->limits; i++) {
+        mf_limit_outlook *own = &outlook->limits[i];
+        mf_aim aim = outlook->aims[i];
+        own->is_hopeless &= hopeful > 0;
+        if (own->is_hopeless) {
+            continue;
+        }
+        double weight = 1 / (hopeful > 0 ? hopeful : (double)wave->limits);
+        bool has_range = aim.range[0] < aim.range[1];
+        mf_forecast_pool(wave, i, &outlook->calibrations[i], at->forecasts);
+        own->probability = add_target(
+            at, i, mf_target_for(&outlook->calibrations[i], aim.threshold, aim.bandwidth),
+            has_range ? weight / 3 : weight);
+        if (has_range) {
+            add_range(at, i, 2 * weight / 3);
+        }
+        outlook->rarest = fmin(outlook->rarest, own->rarity);
+    }
+}
+
+mfss_status mf_outlook_open(const mf_wave *wave, const mf_calibration *calibrations,
+                            const mf_aim *aims, const mf_mechanisms *mechanisms,
+                            mf_outlook *outlook) {
+    size_t count = wave->pool.count;
+    *outlook = (mf_outlook){.wave = wave, .calibrations = calibrations, .aims = aims, .rarest = 1};
+    outlook->limits = MF_TAKE(&outlook->arena, mf_limit_outlook, wave->limits);
+    outlook->means = MF_TAKE(&outlook->arena, double, count);
+    outlook->squares = MF_TAKE(&outlook->arena, double, count);
+    outlook->doubts = MF_TAKE(&outlook->arena, double, count);
+    outlook->chances = MF_TAKE(&outlook->arena, double, count);
+    looking at = {outlook, mechanisms, MF_TAKE(&outlook->arena, mf_forecast, count),
+                  MF_TAKE(&outlook->arena, double, count), MF_TAKE(&outlook->arena, double, count)};
+    if (outlook->arena.failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    look(&at);
+    return MFSS_OK;
+}
+
+void mf_outlook_close(mf_outlook *outlook) {
+    mf_arena_free(&outlook->arena);
+}
