@@ -92,7 +92,8 @@ mfss_status mf_evidence_copy(const mf_evidence *source, mf_evidence *copy) {
                           .models = source->models,
                           .run_count = runs,
                           .input_count = source->input_count,
-                          .runs_with_inputs = source->runs_with_inputs};
+                          .runs_with_inputs = source->runs_with_inputs,
+                          .failures_are_unknown = source->failures_are_unknown};
     MF_TRY(mf_evidence_set_partition(copy, &source->partition));
     MF_TRY(mf_evidence_reserve_runs(copy, runs));
     if (runs == 0) {

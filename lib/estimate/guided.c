@@ -122,10 +122,13 @@ static void estimate_by_model(const mf_view *view, mf_question question, mf_esti
     }
 }
 
+/* Few draws measure their variance poorly, so the calibration's view of it is mixed in. Where they
+   show far more than it allows, they are believed. */
 static double variance_of_draws(const totals *sums) {
     double surprise = (sums->errors + MF_ERRORS_ASSUMED) / (sums->forecasted + MF_ERRORS_ASSUMED);
-    return MF_TRUST_IN_IMPLIED_VARIANCE * surprise * sums->implied +
-           (1 - MF_TRUST_IN_IMPLIED_VARIANCE) * sums->observed;
+    double mixed = MF_TRUST_IN_IMPLIED_VARIANCE * surprise * sums->implied +
+                   (1 - MF_TRUST_IN_IMPLIED_VARIANCE) * sums->observed;
+    return fmax(mixed, sums->observed - sums->implied / 2);
 }
 
 static void add_totals(const totals *one, totals *all) {

@@ -21,7 +21,7 @@ static const double MF_GROSS_IN_SPREADS = 4, MF_GROSS_IN_DEVIATIONS = 0.3,
                     MF_SOUND_RUNS_ASSUMED = 10;
 /* The upper end allows for this share of gross errors, of this many spreads, though none was seen.
  */
-static const double MF_GROSS_ERRORS_ASSUMED = 0.05, MF_GROSS_REACH_ASSUMED = 3;
+static const double MF_GROSS_ERRORS_ASSUMED = 0.05, MF_GROSS_REACH_ASSUMED = 4.5;
 /* The defensive share is this many times that of the gross errors seen, up to the second. */
 static const double MF_DEFENCE_PER_GROSS_ERROR = 15, MF_MOST_DEFENSIVE = 0.7;
 /* The log-likelihood that runs on the wrong side must gain to widen the errors, and the steps by

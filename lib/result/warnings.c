@@ -131,64 +131,96 @@ static void warn_of_table(mfss_result *result, size_t limit) {
     }
 }
 
-static void warn_of_limit(mfss_result *result, size_t limit) {
-    const mf_evidence *evidence = &result->evidence;
+/* Only a study that draws from Phase I leans on the caller's variable. */
+static void warn_of_variable(mfss_result *result, size_t limit) {
     const mf_answer *answer = &result->answers[limit];
-    const mf_estimate *estimate = &answer->estimate;
-    mf_notes *warnings = &result->warnings;
     double strength = variable_strength(result, limit);
     if (strength < WEAK_CORRELATION) {
-        mf_note_add(warnings, "weak",
+        mf_note_add(&result->warnings, "weak",
                     "The stratification variable is weak for \"%s\": its rank correlation with the "
                     "response is %.2f. %s",
                     answer->name, strength,
                     strength < -WEAK_CORRELATION ? "It points the wrong way: negate it."
                                                  : "A better one would cut the error.");
-    } else if (evidence->wave_count && result->first_runs && estimate->probability < 0.1) {
+    } else if (result->evidence.wave_count && answer->estimate.probability < 0.1) {
         warn_of_branches(result, limit);
     }
-    if (estimate->probability == 0 || estimate->probability == 1) {
-        bool none = estimate->probability == 0;
+}
+
+/* Extending only the studies that look bad keeps those that were low by chance and looked good. */
+static const char RUN_MORE[] =
+    "A larger budget helps, but extending a study for how it came out biases it a little: for an "
+    "unbiased figure, start anew with another seed.";
+
+static void warn_of_error(mfss_result *result, size_t limit) {
+    const mf_answer *answer = &result->answers[limit];
+    const mf_estimate *estimate = &answer->estimate;
+    mf_notes *warnings = &result->warnings;
+    if (estimate->probability == 0) {
         mf_note_add(warnings, "bound",
-                    "%s run exceeded \"%s\", so only the %s end of its interval says anything.",
-                    none ? "No" : "Every", answer->name, none ? "upper" : "lower");
+                    "No run exceeded \"%s\", so only the upper end of its interval says anything. "
+                    "That is what the runs themselves rule out; more runs would lower it.",
+                    answer->name);
+    } else if (estimate->probability == 1) {
+        mf_note_add(
+            warnings, "bound",
+            "Every run exceeded \"%s\", so only the lower end of its interval says anything.",
+            answer->name);
     } else if (estimate->largest_part > DOMINANT_PART * estimate->probability) {
         mf_note_add(warnings, "dominated",
-                    "One run dominates the estimate for \"%s\": it adds %.0f%% of it. Run more.",
-                    answer->name, fmin(100 * estimate->largest_part / estimate->probability, 100));
+                    "One run dominates the estimate for \"%s\": it adds %.0f%% of it, as it failed "
+                    "where the models expected no failure. Look at that run. %s",
+                    answer->name, fmin(100 * estimate->largest_part / estimate->probability, 100),
+                    RUN_MORE);
+    } else if (estimate->scatter_of_waves > 0) {
+        mf_note_add(warnings, "disagree",
+                    "The waves of runs disagree on \"%s\" by more than their errors, as when a way "
+                    "of failing is found late. The interval is widened for that. %s",
+                    answer->name, RUN_MORE);
     }
     if (estimate->probability > 0 && mf_estimate_cov(estimate) > MF_ROUGH_COV) {
         mf_note_add(warnings, "rough",
                     "The estimate for \"%s\" is rough: its COV is %.2g, so it gives little more "
-                    "than the order of magnitude. Go by its interval, or run more.",
-                    answer->name, mf_estimate_cov(estimate));
+                    "than the order of magnitude. Go by its interval. %s",
+                    answer->name, mf_estimate_cov(estimate), RUN_MORE);
     }
+}
+
+static void warn_of_aim(mfss_result *result, size_t limit) {
+    const mf_evidence *evidence = &result->evidence;
+    const mf_answer *answer = &result->answers[limit];
     const mf_wave *last = mf_last_wave(evidence);
     if (evidence->partition.covariance && (!last || last->plan.is_from_phase_one) &&
-        estimate->probability < FEW_SAMPLES_BEYOND * mf_finest_weight(&evidence->partition)) {
-        mf_note_add(warnings, "unexplored",
+        answer->estimate.probability <
+            FEW_SAMPLES_BEYOND * mf_finest_weight(&evidence->partition)) {
+        mf_note_add(&result->warnings, "unexplored",
                     "The threshold of \"%s\" may lie beyond what Phase I explored. Take more "
                     "Phase-I samples, or set a rarer top stratum.",
                     answer->name);
     }
     if (last && last->pool.count && last->calibrations[limit].lender) {
-        mf_note_add(warnings, "added",
+        mf_note_add(&result->warnings, "added",
                     "\"%s\" was added after the runs were drawn. Its estimate is unbiased but less "
                     "sure; a larger budget would aim at it.",
                     answer->name);
     } else if (!was_aimed_at(evidence, limit, answer->aim.threshold)) {
-        mf_note_add(warnings, "unaimed",
+        mf_note_add(&result->warnings, "unaimed",
                     "The threshold of \"%s\" is outside the range that the runs were aimed at. Its "
                     "estimate is unbiased but less sure; a larger budget would aim at it.",
                     answer->name);
     }
-    if (fabs(answer->if_failures_safe - estimate->probability) > 0.01 * estimate->probability) {
-        double events = result->factors.event_rate, scale = events > 0 ? events : 1;
-        mf_note_add(warnings, "both ways",
+}
+
+static void warn_of_failed_runs(mfss_result *result, size_t limit) {
+    const mf_answer *answer = &result->answers[limit];
+    double probability = answer->estimate.probability;
+    double events = result->factors.event_rate, scale = events > 0 ? events : 1;
+    if (fabs(answer->if_failures_exceed - answer->if_failures_safe) > 0.01 * probability) {
+        mf_note_add(&result->warnings, "both ways",
                     "The %s of \"%s\" is %.3g with failed runs counted as exceeding it, "
                     "and %.3g with them counted as safe.",
                     events > 0 ? "annual rate" : "probability", answer->name,
-                    scale * estimate->probability, scale * answer->if_failures_safe);
+                    scale * answer->if_failures_exceed, scale * answer->if_failures_safe);
     }
 }
 
@@ -198,17 +230,31 @@ void mf_result_warn(mfss_result *result) {
         mf_note_add(&result->warnings, "unfinished",
                     "The study has not ended; this result is from the runs so far.");
     }
-    if (failed) {
-        mf_note_add(
-            &result->warnings, "failed",
-            "%zu of %zu solver runs failed. They count as exceeding every limit, and were "
-            "kept out of training. If runs also fail where the response is mild, the study sees "
-            "few of those, and the intervals may be too low: mend such failures, or retry them. If "
-            "they are collapses, have the solver say so: their histories then train the models.",
-            failed, result->finished_count);
+    if (failed && result->evidence.failures_are_unknown) {
+        mf_note_add(&result->warnings, "failed",
+                    "%zu of %zu solver runs failed. Each is taken to be like the runs that the "
+                    "models rate alike. If runs fail because the structure does, as by not "
+                    "converging, the answer is too low: have the solver say that they collapsed.",
+                    failed, result->finished_count);
+    } else if (failed) {
+        mf_note_add(&result->warnings, "failed",
+                    "%zu of %zu solver runs failed. They count as exceeding every limit, and were "
+                    "kept out of training. If runs also fail where the response is mild, the study "
+                    "sees few of those, and the intervals may be too low: mend such failures, or "
+                    "retry them. If they are collapses, have the solver say so: their histories "
+                    "then train the models.%s",
+                    failed, result->finished_count,
+                    result->evidence.wave_count ? " If they are time-outs or lost machines, set "
+                                                  "the failure policy to \"unknown\"."
+                                                : "");
     }
     for (size_t i = 0; result->has_estimate && i < result->evidence.limits; i++) {
-        warn_of_limit(result, i);
+        if (result->first_runs) {
+            warn_of_variable(result, i);
+        }
+        warn_of_error(result, i);
+        warn_of_aim(result, i);
+        warn_of_failed_runs(result, i);
         warn_of_table(result, i);
     }
 }

@@ -27,11 +27,15 @@ static bool draws_from_phase_one(const mf_study *study) {
     return mf_phase_one_strata(study->phase_one) && (!last || last->plan.is_from_phase_one);
 }
 
+static bool leans_on_variable(const mf_study *study) {
+    return draws_from_phase_one(study) && mf_phase_one_is_callers(study->phase_one);
+}
+
 static void warn_of_planning(const mf_study *study, mf_notes *warnings) {
     const mf_options *options = study->options;
     const mf_partition *partition = &study->evidence.partition;
     double top = partition->count ? partition->strata[partition->count - 1].probability : 0;
-    if (draws_from_phase_one(study) && !options->strata.has_bounds &&
+    if (leans_on_variable(study) && !options->strata.has_bounds &&
         (partition->count < options->strata.count || top > 3 * options->strata.rarest)) {
         mf_note_add(
             warnings, "strata",
@@ -66,9 +70,12 @@ static void warn_of_planning(const mf_study *study, mf_notes *warnings) {
     if (options->target_cov > 0 && study->stop_reason != MFSS_STOP_TARGET_COV &&
         study->stop_reason != MFSS_STOP_UNFINISHED) {
         mf_note_add(warnings, "target",
-                    "The study ended short of the target COV of %.3g. It takes a larger budget, or "
-                    "more Phase-I samples if Phase I's variance is much of the whole.",
-                    options->target_cov);
+                    "The study ended short of the target COV of %.3g. It takes a larger budget%s. "
+                    "Extending a study for how it came out biases it a little.",
+                    options->target_cov,
+                    draws_from_phase_one(study)
+                        ? ", or more Phase-I samples if Phase I's variance is much of the whole"
+                        : "");
     }
 }
 
@@ -142,7 +149,7 @@ static void count_calls(const mf_study *study, mfss_result *result) {
 /* How many of the first runs span Phase I's strata. */
 static size_t spanning_runs(const mf_study *study) {
     const mf_options *options = study->options;
-    if (!draws_from_phase_one(study) ||
+    if (!leans_on_variable(study) ||
         (options->method == MFSS_METHOD_MFSS && !options->stratified_training)) {
         return 0;
     }
