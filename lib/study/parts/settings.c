@@ -31,7 +31,8 @@ typedef struct row {
 
 static const char *const STORED_mfss_method[] = {"guided", "mc",        "mfmc",
                                                  "gss",    "gss-equal", "mfss"};
-static const char *const STORED_mfss_failure_policy[] = {"exceed every limit", "stop the study"};
+static const char *const STORED_mfss_failure_policy[] = {"exceed every limit", "stop the study",
+                                                         "say nothing"};
 
 #define COUNT COUNT_KIND, NULL
 #define REAL REAL_KIND, NULL
