@@ -72,6 +72,36 @@ MFSS_API mfss_status mfss_hazard_table(const mfss_hazard *hazard, double *intens
 MFSS_API mfss_status mfss_problem_add_hazard_input(mfss_problem *problem,
                                                    const mfss_hazard *hazard);
 
+/* Aims the guided method at the level of a limit's quantity that is exceeded at this annual rate;
+   with no hazard, with this probability. The limit's threshold is then only a first guess, and any
+   range of its curve is not used. In the result, its threshold is the level that was found. */
+MFSS_API mfss_status mfss_problem_aim_at_rate(mfss_problem *problem, size_t limit, double rate);
+
+/* ---- The branches of a logic tree: other curves of the same intensity, with weights that add up
+   to 1. One study answers for all of them; see risk.h. ---- */
+
+typedef struct mfss_branches mfss_branches;
+
+/* It starts with none, and keeps a copy of each that is added. */
+MFSS_API mfss_status mfss_branches_create(mfss_branches **branches);
+MFSS_API mfss_status mfss_branches_add(mfss_branches *branches, const char *name, double weight,
+                                       const mfss_hazard *hazard);
+/* From OpenQuake's table of weights, such as realizations_44.csv, and the files of curves beside
+   it, such as hazard_curve-rlz-000-PGA_44.csv for the measure "PGA". `site` is as above. */
+MFSS_API mfss_status mfss_branches_read(const char *path, const char *measure, const char *site,
+                                        mfss_hazard_axes axes, mfss_branches **branches);
+MFSS_API void mfss_branches_destroy(mfss_branches *branches);
+
+MFSS_API size_t mfss_branches_count(const mfss_branches *branches);
+/* The name lives as long as the branches. The curve is a copy, to destroy. Any may be NULL. */
+MFSS_API mfss_status mfss_branches_get(const mfss_branches *branches, size_t branch,
+                                       const char **name, double *weight, mfss_hazard **hazard);
+
+/* Keeps a copy for the study file and the report. Events are still drawn from the hazard input, so
+   a finished study may be resumed with other branches, and runs nothing more. */
+MFSS_API mfss_status mfss_problem_set_hazard_branches(mfss_problem *problem,
+                                                      const mfss_branches *branches);
+
 #ifdef __cplusplus
 }
 #endif

@@ -23,7 +23,8 @@ MFSS_API void mfss_result_destroy(mfss_result *result);
 /* ---- The answers. ---- */
 
 MFSS_API size_t mfss_result_limit_count(const mfss_result *result);
-/* The name lives as long as the result. A collapse limit's threshold is infinite. */
+/* The name lives as long as the result. A collapse limit's threshold is infinite, and that of a
+   limit that was aimed at a rate is the level that was found. */
 MFSS_API mfss_status mfss_result_limit(const mfss_result *result, size_t limit, const char **name,
                                        double *threshold);
 /* As the problem was given them; else "" and 0. */
@@ -70,7 +71,8 @@ MFSS_API mfss_status mfss_result_exceedance(const mfss_result *result, size_t li
                                             double confidence, double *probability, double *low,
                                             double *high);
 /* The level exceeded with a given probability, and its interval. An end that the runs do not
-   bound is infinite; a level that they do not reach is refused. */
+   bound is infinite; a level that they do not reach is refused. With a hazard that probability is
+   of one event, not of a year: see mfss_result_level_at_rate. */
 MFSS_API mfss_status mfss_result_level(const mfss_result *result, size_t limit, double probability,
                                        double confidence, double *level, double *low, double *high);
 

@@ -6,6 +6,7 @@
 #define MFSS_RISK_H
 
 #include <mfss/common.h>
+#include <mfss/hazard.h>
 #include <mfss/result.h>
 
 #ifdef __cplusplus
@@ -36,6 +37,33 @@ MFSS_API mfss_status mfss_result_reliability_index(const mfss_result *result, si
 MFSS_API mfss_status mfss_result_rate_curve(const mfss_result *result, size_t limit,
                                             double confidence, const double *levels, double *rates,
                                             double *low, double *high, size_t length);
+
+/* The level that is exceeded at an annual rate. mfss_result_level takes a probability in one event
+   instead. An end that the runs do not bound is infinite; a level that they do not reach is
+   refused. mfss_problem_aim_at_rate makes it precise. */
+MFSS_API mfss_status mfss_result_level_at_rate(const mfss_result *result, size_t limit, double rate,
+                                               double confidence, double *level, double *low,
+                                               double *high);
+
+/* The annual rate under another curve of the same intensity, with no more runs. `caution` is "", or
+   says why the runs or the table cover it poorly; it lives for ever. MFSS_ERROR_NUMERICAL if they
+   do not cover it, or if no run failed. */
+MFSS_API mfss_status mfss_result_rate_under(const mfss_result *result, size_t limit,
+                                            const mfss_hazard *hazard, double confidence,
+                                            double *rate, double *low, double *high,
+                                            const char **caution);
+/* The weighted mean of the branches' rates, and the least of those rates at which their weights
+   reach `share`, such as 0.84. The intervals are for sampling error, as above. */
+MFSS_API mfss_status mfss_result_mean_rate(const mfss_result *result, size_t limit,
+                                           const mfss_branches *branches, double confidence,
+                                           double *rate, double *low, double *high,
+                                           const char **caution);
+MFSS_API mfss_status mfss_result_fractile_rate(const mfss_result *result, size_t limit,
+                                               const mfss_branches *branches, double share,
+                                               double confidence, double *rate, double *low,
+                                               double *high, const char **caution);
+/* A copy of those that the problem was given, to destroy. There may be none. */
+MFSS_API mfss_status mfss_result_branches(const mfss_result *result, mfss_branches **branches);
 
 /* The lognormal fit Phi(ln(intensity / median) / dispersion) to the chance of failing at each
    intensity. It is closest where the failures come from, so that it gives about the same rate.

@@ -147,6 +147,69 @@ mfss_status mf_hazard_from(const mf_hazard_table *table, size_t *faulty, mfss_ha
     return MFSS_OK;
 }
 
+void mf_hazard_set_reading(mfss_hazard *hazard, bool as_release_1_1) {
+    hazard->count += hazard->unused;
+    hazard->unused = 0;
+    hazard->tail_slope = tail_slope_of(hazard);
+    /* Every table that ends level has a tail. */
+    hazard->is_of_release_1_1 = as_release_1_1 && hazard->tail_slope > 0;
+    if (hazard->is_of_release_1_1) {
+        hazard->tail_slope = 0;
+        while (hazard->points[hazard->count - 1].rate == hazard->points[hazard->count - 2].rate) {
+            hazard->count--;
+            hazard->unused++;
+        }
+    }
+}
+
+/* Rounded, as the rates may have come through another processor's logarithm. */
+void mf_hazard_fingerprint(const mfss_hazard *hazard, double given[4]) {
+    given[0] = (double)hazard->count;
+    given[1] = (double)hazard->axes;
+    given[2] = given[3] = 0;
+    for (size_t n = 0; n < hazard->count; n++) {
+        given[2] += (float)hazard->points[n].intensity;
+        given[3] += hazard->points[n].rate > 0 ? (float)log(hazard->points[n].rate) : 0;
+    }
+    given[3] += (float)hazard->tail_slope;
+}
+
+void mf_hazard_encode(const mfss_hazard *hazard, mf_writer *writer) {
+    size_t count = hazard->count + hazard->unused;
+    mf_put_u64(writer, count);
+    mf_put_u64(writer, hazard->axes);
+    mf_put_u64(writer, hazard->is_of_release_1_1);
+    for (size_t n = 0; n < count; n++) {
+        mf_put_double(writer, hazard->points[n].intensity);
+    }
+    for (size_t n = 0; n < count; n++) {
+        mf_put_double(writer, hazard->points[n].rate);
+    }
+}
+
+const mfss_hazard *mf_hazard_decode(mf_reader *reader, mf_arena *arena) {
+    mf_hazard_table table = {.kind = MFSS_HAZARD_RATES};
+    table.count = mf_get_count(reader, "count of points", 2, MOST_POINTS);
+    table.axes = (mfss_hazard_axes)mf_get_count(reader, "axes", 0, MFSS_AXES_SEMI_LOG);
+    bool is_of_release_1_1 = mf_get_count(reader, "flag", 0, 1);
+    table.intensities = mf_get_array(reader, arena, table.count, sizeof(double));
+    table.values = mf_get_array(reader, arena, table.count, sizeof(double));
+    if (reader->status != MFSS_OK) {
+        return NULL;
+    }
+    mfss_hazard *hazard =
+        mf_arena_take(arena, 1, sizeof *hazard + table.count * sizeof(mf_hazard_point));
+    if (!hazard) {
+        return NULL;
+    }
+    hazard->axes = table.axes;
+    if (!mf_expect(reader, take_points(&table, &(size_t){0}, hazard) == MFSS_OK, "hazard")) {
+        return NULL;
+    }
+    mf_hazard_set_reading(hazard, is_of_release_1_1);
+    return hazard;
+}
+
 mfss_status mfss_hazard_create(size_t count, const double *intensities, const double *values,
                                mfss_hazard_values kind, double years, mfss_hazard_axes axes,
                                mfss_hazard **hazard) {

@@ -4,7 +4,7 @@
 
 #include <mfss/hazard.h>
 
-#include "core/error.h"
+#include "core/bytes.h"
 
 static const double MF_EULER_GAMMA = 0.57721566490153286;
 static const double MF_GUMBEL_SCALE_PER_DEVIATION = 0.77969680123367610; /* sqrt(6) / pi */
@@ -20,6 +20,9 @@ struct mfss_hazard {
     /* How fast the rate's logarithm falls beyond a table that has levelled off; else 0, and its
        last stretch goes on. */
     double tail_slope;
+    /* For a study file of release 1.1, which cut off a level end and had no tail: whether that
+       changes this curve, and how many points then lie unused beyond `count`. */
+    size_t is_of_release_1_1, unused;
     mf_hazard_point points[];
 };
 
@@ -36,8 +39,16 @@ typedef struct mf_hazard_table {
 mfss_status mf_hazard_from(const mf_hazard_table *table, size_t *faulty, mfss_hazard **hazard);
 
 static inline size_t mf_hazard_bytes(const mfss_hazard *hazard) {
-    return sizeof *hazard + hazard->count * sizeof(mf_hazard_point);
+    return sizeof *hazard + (hazard->count + hazard->unused) * sizeof(mf_hazard_point);
 }
+
+void mf_hazard_set_reading(mfss_hazard *hazard, bool as_release_1_1);
+/* Four numbers that stand for the curve among a study's inputs. Study files depend on them. */
+void mf_hazard_fingerprint(const mfss_hazard *hazard, double given[4]);
+
+void mf_hazard_encode(const mfss_hazard *hazard, mf_writer *writer);
+/* NULL if the reader or the arena has failed. */
+const mfss_hazard *mf_hazard_decode(mf_reader *reader, mf_arena *arena);
 
 static inline double mf_event_rate(const mfss_hazard *hazard) {
     return hazard->points[0].rate;

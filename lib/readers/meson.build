@@ -16,4 +16,5 @@ sources += files(
   'hazard_points.c',
   'hazard_sites.c',
   'hazard_file.c',
+  'branches_file.c',
 )

@@ -1,24 +1,9 @@
 /* A result's answers at any level: exceedance curves, and their inverse. */
-#include <float.h>
-
-#include "core/order.h"
-#include "result/result.h"
+#include "result/levels.h"
 
 enum { PROBABILITY, LOW, HIGH };
 /* A gap this many times the span of all the levels before it is a jump, and ends a curve. */
 static const double JUMP = 5;
-
-/* The probability and its interval at a severity. */
-static void answer_at(const mf_view *view, mf_question question, double confidence,
-                      double point[3]) {
-    mf_estimate estimate;
-    mf_view_estimate(view, question, &estimate);
-    point[PROBABILITY] = estimate.probability;
-    point[LOW] = point[HIGH] = NAN;
-    if (question.curve != MFSS_CURVE_LOW_FIDELITY && confidence > 0) {
-        mf_view_interval(view, &estimate, confidence, point + LOW);
-    }
-}
 
 mfss_status mfss_result_exceedance(const mfss_result *result, size_t limit, double level,
                                    double confidence, double *probability, double *low,
@@ -30,50 +15,14 @@ mfss_status mfss_result_exceedance(const mfss_result *result, size_t limit, doub
     return MFSS_OK;
 }
 
-/* The finite severities of the runs and the threshold, in order, and one more a little beyond each
-   end. They come from mf_alloc. */
-typedef struct explored {
-    double *levels;
-    size_t count;
-} explored;
-
-/* A positive quantity stays positive, so that it can be drawn on a logarithmic axis. */
-static void widen(double *first, double *last) {
-    double margin = 1e-6 * fmax(fabs(*first), fabs(*last)) + (1e-3 * *last - 1e-3 * *first);
-    *first = fmax(*first - (margin > 0 ? margin : 1), *first > 0 ? 0.99 * *first : -DBL_MAX);
-    *last = fmin(*last + (margin > 0 ? margin : 1), DBL_MAX);
-}
-
-static mfss_status explore(const mfss_result *result, size_t limit, explored *seen) {
-    const mf_evidence *evidence = &result->evidence;
-    double *levels = seen->levels = mf_alloc(evidence->run_count + 3, sizeof *levels);
-    if (!levels) {
-        return MFSS_ERROR_MEMORY;
-    }
-    size_t count = 0;
-    for (size_t r = 0; r < evidence->run_count; r++) {
-        levels[1 + count] = evidence->severity[r * evidence->limits + limit];
-        count += isfinite(levels[1 + count]) != 0;
-    }
-    if (!result->answers[limit].is_collapse || count == 0) {
-        levels[++count] =
-            result->answers[limit].is_collapse ? 0 : result->answers[limit].aim.threshold;
-    }
-    mf_sort(levels + 1, count);
-    levels[0] = levels[1], levels[count + 1] = levels[count];
-    widen(&levels[0], &levels[count + 1]);
-    seen->count = count + 2;
-    return MFSS_OK;
-}
-
 mfss_status mfss_result_curve_levels(const mfss_result *result, size_t limit, double *levels,
                                      size_t length) {
     MF_TRY(mf_check_limit(result, limit));
     MF_REQUIRE(levels);
     MF_TRY(mf_check_count("length", length, 2, 1000000));
     const mf_answer *answer = &result->answers[limit];
-    explored seen;
-    MF_TRY(explore(result, limit, &seen));
+    mf_explored seen;
+    MF_TRY(mf_explore_levels(result, limit, &seen));
     double range[2] = {seen.levels[1], seen.levels[1]};
     for (size_t n = 2; n + 1 < seen.count; n++) {
         bool needed = answer->is_collapse ? 2 * n < seen.count : range[1] < answer->aim.threshold;
@@ -84,7 +33,7 @@ mfss_status mfss_result_curve_levels(const mfss_result *result, size_t limit, do
         range[1] = seen.levels[n];
     }
     mf_free(seen.levels);
-    widen(&range[0], &range[1]);
+    mf_widen_levels(&range[0], &range[1]);
     double first = answer->sign * range[answer->sign < 0],
            last = answer->sign * range[answer->sign > 0];
     for (size_t n = 0; n < length; n++) {
@@ -133,7 +82,7 @@ static void trace(const mf_view *view, const mf_answer *answer, mfss_curve curve
         mf_question question = {
             .level = answer->sign * levels[n], .bandwidth = answer->aim.bandwidth, .curve = curve};
         double point[3];
-        answer_at(view, question, outputs[LOW] || outputs[HIGH] ? confidence : 0, point);
+        mf_answer_at(view, question, outputs[LOW] || outputs[HIGH] ? confidence : 0, point);
         for (int o = 0; o < 3; o++) {
             if (outputs[o]) {
                 outputs[o][n] = point[o];
@@ -177,89 +126,46 @@ mfss_status mfss_result_curve(const mfss_result *result, size_t limit, mfss_curv
     return status;
 }
 
-typedef struct search {
-    const mf_view *view;
-    mf_question question;
-    double confidence, probability;
-    explored seen;
-} search;
-
-static bool is_above(const search *sought, int output, double level) {
-    mf_question question = sought->question;
-    double point[3];
-    question.level = level;
-    answer_at(sought->view, question, output == PROBABILITY ? 0 : sought->confidence, point);
-    return point[output] > sought->probability;
-}
-
-/* The severity between `from` and `to` at which one of the three outputs passes the probability;
-   infinite if it does not. It halves the runs between its ends before it halves the distance, so
-   that a jump costs it no precision. */
-static double crossing(const search *sought, int output, double from, double to) {
-    double ends[2] = {from, to};
-    for (int end = 0; end < 2; end++) {
-        if (is_above(sought, output, ends[end]) == end) {
-            return end ? INFINITY : -INFINITY;
-        }
-    }
-    for (size_t first = 0, end = sought->seen.count; first < end;) {
-        size_t middle = (first + end) / 2;
-        double level = sought->seen.levels[middle];
-        bool above = level <= ends[0] || (level < ends[1] && is_above(sought, output, level));
-        ends[!above] = above ? fmax(ends[0], level) : fmin(ends[1], level);
-        first = above ? middle + 1 : first;
-        end = above ? end : middle;
-    }
-    for (int halving = 0; halving < 16; halving++) {
-        double level = ends[0] / 2 + ends[1] / 2;
-        ends[!is_above(sought, output, level)] = level;
-    }
-    return ends[1];
-}
-
-static mfss_status invert(const search *sought, double levels[3]) {
-    double least = sought->seen.levels[0], most = sought->seen.levels[sought->seen.count - 1];
-    double level = crossing(sought, PROBABILITY, least, most);
-    if (level == INFINITY) {
-        return mf_fail(MFSS_ERROR_NUMERICAL,
-                       "no level has a probability as low as %g, since runs that collapsed or "
-                       "failed exceed every level",
-                       sought->probability);
-    }
-    mf_question question = sought->question;
-    question.level = level;
-    mf_estimate beyond;
-    mf_view_estimate(sought->view, question, &beyond);
-    if (!isfinite(level) || beyond.probability == 0) {
-        return mf_fail(MFSS_ERROR_NUMERICAL,
-                       "the runs do not reach a level whose probability is %g; aim a study at it",
-                       sought->probability);
-    }
-    levels[PROBABILITY] = level;
-    levels[LOW] = fmin(crossing(sought, LOW, least, level), level);
-    levels[HIGH] = fmax(crossing(sought, HIGH, level, most), level);
-    return MFSS_OK;
-}
-
-mfss_status mfss_result_level(const mfss_result *result, size_t limit, double probability,
-                              double confidence, double *level, double *low, double *high) {
+static mfss_status give_level(const mfss_result *result, size_t limit, double probability,
+                              double event_rate, double confidence, double *const outputs[3]) {
     MF_TRY(mf_check_limit(result, limit));
     MF_TRY(mf_check_fraction("probability", probability));
     MF_TRY(mf_check_fraction("confidence", confidence));
     double levels[3], sign = result->answers[limit].sign;
     mf_view view;
-    search sought = {
-        &view, mf_question_of(result->answers[limit].aim), confidence, probability, {0}};
-    MF_TRY(explore(result, limit, &sought.seen));
     mfss_status status = mf_open_answer(result, limit, &view);
     if (status == MFSS_OK) {
-        status = invert(&sought, levels);
+        status = mf_find_level(result, &view, probability, event_rate, confidence, levels);
     }
-    mf_free(sought.seen.levels);
     mf_view_close(&view);
     MF_TRY(status);
-    MF_OUTPUT(level, sign * levels[PROBABILITY]);
-    MF_OUTPUT(low, sign * levels[sign > 0 ? LOW : HIGH]);
-    MF_OUTPUT(high, sign * levels[sign > 0 ? HIGH : LOW]);
+    MF_OUTPUT(outputs[PROBABILITY], sign * levels[PROBABILITY]);
+    MF_OUTPUT(outputs[LOW], sign * levels[sign > 0 ? LOW : HIGH]);
+    MF_OUTPUT(outputs[HIGH], sign * levels[sign > 0 ? HIGH : LOW]);
     return MFSS_OK;
+}
+
+mfss_status mfss_result_level(const mfss_result *result, size_t limit, double probability,
+                              double confidence, double *level, double *low, double *high) {
+    return give_level(result, limit, probability, 0, confidence, (double *[]){level, low, high});
+}
+
+mfss_status mfss_result_level_at_rate(const mfss_result *result, size_t limit, double rate,
+                                      double confidence, double *level, double *low, double *high) {
+    MF_REQUIRE(result);
+    MF_TRY(mf_check_positive("rate", rate));
+    double events = result->factors.event_rate;
+    if (!(events > 0)) {
+        return mf_fail(MFSS_ERROR_STATE,
+                       "the problem has no hazard, so it has no annual rates; ask "
+                       "for the level of a probability instead");
+    }
+    if (rate >= events) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "the rate is %g, but the hazard has only %g events a year; give a rate and "
+                       "not a return period",
+                       rate, events);
+    }
+    return give_level(result, limit, rate / events, events, confidence,
+                      (double *[]){level, low, high});
 }

@@ -1,6 +1,50 @@
 /* Making a result. */
 #include "result/result.h"
 
+#include "estimate/aims.h"
+#include "result/levels.h"
+
+/* The threshold becomes the level that was asked for, so that all else is said of that. */
+static mfss_status find_aimed_level(mfss_result *result, const mfss_problem *problem,
+                                    const mf_view *view) {
+    mf_answer *answer = &result->answers[view->limit];
+    double probability = mf_aimed_probability(problem, view->limit), levels[3];
+    if (answer->aimed_rate == 0) {
+        return MFSS_OK;
+    }
+    answer->aim = mf_latest_aim(&result->evidence, problem, view->limit);
+    mfss_status status = mf_fail(MFSS_ERROR_NUMERICAL, "the hazard has fewer events than that");
+    if (probability > 0) {
+        status = mf_find_level(result, view, probability, result->factors.event_rate, 0, levels);
+    }
+    answer->has_found_level = status == MFSS_OK;
+    if (answer->has_found_level) {
+        answer->aim.threshold = levels[0];
+    } else if (status == MFSS_ERROR_NUMERICAL) {
+        mf_note_add(&result->warnings, "level",
+                    "The level of \"%s\" for %g was not found: %s. Its answers are for the last "
+                    "guess, %.4g.",
+                    answer->name, answer->aimed_rate, mfss_last_error(),
+                    answer->sign * answer->aim.threshold);
+        return MFSS_OK;
+    }
+    return status;
+}
+
+static void warn_of_reading(mfss_result *result) {
+    const mfss_hazard *hazard = result->brief.hazard;
+    if (hazard && hazard->is_of_release_1_1) {
+        mf_hazard_point end = hazard->points[hazard->count - 1];
+        mf_note_add(&result->warnings, "hazard reading",
+                    "The hazard table levels off, and this study, begun by release 1.1, keeps that "
+                    "release's reading of it: beyond the intensity %g, the table's last falling "
+                    "stretch goes on. A new study would keep the table's level end, and then fall "
+                    "as its steepest stretch does. The two differ in any rate by at most %.3g a "
+                    "year.",
+                    end.intensity, end.rate);
+    }
+}
+
 static mfss_status answer_limit(mfss_result *result, mf_sampler sampler, size_t i,
                                 mf_member_bins *bins) {
     const mf_limit *limit = &sampler.problem->limits[i];
@@ -12,12 +56,16 @@ static mfss_status answer_limit(mfss_result *result, mf_sampler sampler, size_t 
     answer->sign = mf_limit_sign(limit);
     answer->aim = mf_aim_of(limit);
     answer->target_rate = limit->target_rate;
+    answer->aimed_rate = limit->aimed_rate;
     answer->quantity = mf_first_with_quantity(sampler.problem, i);
     answer->is_collapse = limit->is_collapse;
     answer->ignores_collapse = limit->ignores_collapse;
     mf_view view;
     mfss_status status = mf_open_answer(result, i, &view);
     result->has_estimate = status == MFSS_OK;
+    if (status == MFSS_OK) {
+        status = find_aimed_level(result, sampler.problem, &view);
+    }
     if (status == MFSS_OK) {
         mf_question question = mf_question_of(answer->aim);
         result->steps = mf_view_steps(&view);
@@ -47,6 +95,8 @@ static mfss_status fill(mfss_result *result, mf_sampler sampler, const mf_factor
                         const mf_evidence *evidence) {
     const mfss_problem *problem = sampler.problem;
     MF_TRY(mf_factors_copy(factors, &result->factors));
+    MF_TRY(mf_brief_of(problem, &result->arena, &result->brief));
+    warn_of_reading(result);
     MF_TRY(mf_evidence_copy(evidence, &result->evidence));
     result->answers = MF_TAKE(&result->arena, mf_answer, evidence->limits);
     result->finished = MF_TAKE(&result->arena, uint32_t, evidence->run_count);

@@ -42,6 +42,8 @@ typedef struct mf_redraws {
 typedef struct mf_answer {
     const char *name, *unit;
     double target_rate;
+    double aimed_rate; /* 0 for none; else the threshold is its level, or the last guess at it */
+    bool has_found_level;
     size_t quantity;          /* the first limit that reads the same one */
     mf_histogram *histograms; /* by factor, as is the next; either may be NULL */
     const mf_redraws *redraws;
@@ -56,6 +58,7 @@ struct mfss_result {
     mf_arena arena;
     mf_evidence evidence;
     mf_factors factors;
+    mf_brief brief;
     mf_answer *answers;
     double *weights;    /* by run */
     uint32_t *finished; /* the runs that are not pending */

@@ -1,16 +1,19 @@
 """A site's hazard curve."""
 
 import numbers
-from typing import Literal, Self
+from collections.abc import Iterable, Iterator
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, as_array, for_each
+from ._errors import ArgumentError
 from ._native import Handle, PathLike, call
 
 Axes = Literal["log_log", "semi_log"]
 Values = Literal["rates", "probabilities", "return_periods"]
+Site = str | int | tuple[float, float] | None
 
 
 class Hazard(Handle):
@@ -61,7 +64,7 @@ class Hazard(Handle):
         cls,
         path: PathLike,
         *,
-        site: str | int | tuple[float, float] | None = None,
+        site: Site = None,
         kind: Values | None = None,
         years: float | None = None,
         axes: Axes = "log_log",
@@ -73,11 +76,7 @@ class Hazard(Handle):
 
         Give `kind`, and `years` for probabilities, where the file does not say.
         """
-        if isinstance(site, tuple | list):
-            site = ",".join(repr(float(degrees)) for degrees in site)
-        elif isinstance(site, numbers.Integral):
-            site = f"#{site}"
-        which = "" if site is None else str(site)
+        which = _site_text(site)
         return cls._adopt(call("hazard_read", path, which, kind or "as_stated", years or 0, axes))
 
     def rate(self, intensity: ArrayLike) -> float | Array:
@@ -94,6 +93,60 @@ class Hazard(Handle):
         intensities, rates = np.empty((2, self._call("count")))
         self._call("table", intensities, rates, rates.size)
         return intensities, rates
+
+
+class Branch(NamedTuple):
+    """One curve of a logic tree."""
+
+    name: str
+    weight: float
+    hazard: Hazard
+
+
+class Branches(Handle):
+    """A logic tree's hazard curves, with weights that add up to 1. Iterate for each Branch."""
+
+    _kind = "branches"
+
+    def __init__(
+        self, hazards: Iterable[Hazard], weights: ArrayLike, *, names: Iterable[str] | None = None
+    ) -> None:
+        curves = list(hazards)
+        labels = [f"branch {n}" for n in range(len(curves))] if names is None else list(names)
+        if len(labels) != len(curves):
+            raise ArgumentError(f"there are {len(labels)} names for {len(curves)} curves")
+        self._own(call("branches_create"))
+        for branch in zip(
+            labels, as_array("weights", weights, (len(curves),)), curves, strict=True
+        ):
+            self._call("add", *branch)
+
+    @classmethod
+    def read(
+        cls, path: PathLike, measure: str, *, site: Site = None, axes: Axes = "log_log"
+    ) -> Self:
+        """Reads OpenQuake's table of weights, such as realizations_44.csv, and the curves by it.
+
+        For the `measure` "PGA" those are hazard_curve-rlz-000-PGA_44.csv and so on. `site` is as in
+        Hazard.read.
+        """
+        return cls._adopt(call("branches_read", path, measure, _site_text(site), axes))
+
+    def __len__(self) -> int:
+        return int(self._call("count"))
+
+    def __iter__(self) -> Iterator[Branch]:
+        for number in range(len(self)):
+            name, weight, pointer = self._call("get", number)
+            yield Branch(name, weight, Hazard._adopt(pointer))
+
+
+def _site_text(site: Site) -> str:
+    if isinstance(site, tuple | list):
+        return ",".join(repr(float(degrees)) for degrees in site)
+    if isinstance(site, numbers.Integral):
+        return f"#{site}"
+    return "" if site is None else str(site)
 
 
 def _create(

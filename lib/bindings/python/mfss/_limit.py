@@ -45,11 +45,18 @@ class Skill(NamedTuple):
     dropped: bool
 
 
+class Missed(NamedTuple):
+    """The most probability of a way of failing that no run met, and what that assumes of it."""
+
+    probability: float
+    assumption: str
+
+
 class Limit(Risk):
     """The answers for one limit state. A level is a value of the limit's quantity.
 
     With a hazard input, `probability` is that of one event. It and `cov` are NaN in the file of a
-    study whose runs give no estimate yet.
+    study whose runs give no estimate yet. If it is aimed at a rate, `threshold` is the level found.
     """
 
     def __init__(self, result: "Result", number: int) -> None:
@@ -80,12 +87,25 @@ class Limit(Risk):
         low, high = self._call("interval", confidence)
         return low, high
 
+    def missed(self, confidence: float = 0.95) -> Missed:
+        """How likely a way of failing could be that no run met, which the interval leaves out."""
+        return Missed(*self._call("missed", confidence))
+
+    @property
+    def failed_run_bounds(self) -> tuple[float, float]:
+        """The probability if none of the failed runs exceeded the limit, and if all did."""
+        safe, exceed = (f"probability_if_failed_runs_{way}" for way in ("safe", "exceed"))
+        return self._call("figure", safe), self._call("figure", exceed)
+
     def exceedance(self, level: float, confidence: float = 0.95) -> Estimate:
         """The probability at another threshold."""
         return Estimate(*self._call("exceedance", level, confidence))
 
     def level(self, probability: float, confidence: float = 0.95) -> Estimate:
-        """The level that is exceeded with this probability."""
+        """The level that is exceeded with this probability.
+
+        With a hazard that is in one event, not in a year: see `level_at_rate`.
+        """
         return Estimate(*self._call("level", probability, confidence))
 
     def curve(

@@ -11,6 +11,7 @@ import numpy as np
 
 from ._arrays import Array
 from ._errors import StateError
+from ._hazard import Branches
 from ._library import choices
 from ._limit import Limit
 from ._native import Handle, PathLike, call
@@ -192,6 +193,11 @@ class Result(Handle):
         with contextlib.suppress(StateError):
             return float(self._call("event_rate"))
         return None
+
+    @property
+    def branches(self) -> Branches:
+        """Those of Problem.set_hazard_branches; there may be none."""
+        return Branches._adopt(self._call("branches"))
 
     @property
     def factors(self) -> list[Factor]:

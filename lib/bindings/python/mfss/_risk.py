@@ -1,6 +1,7 @@
 """A limit's annual rates, its fragility, and what matters to it."""
 
 import math
+import warnings
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Array, as_array
 from ._errors import ArgumentError
+from ._hazard import Branches, Hazard
 
 if TYPE_CHECKING:
     from ._result import Result
@@ -19,6 +21,10 @@ class Estimate(NamedTuple):
     value: float
     low: float
     high: float
+
+
+class CoverageWarning(UserWarning):
+    """The runs say little of what was asked: another hazard curve, or an intensity."""
 
 
 class RateCurve(NamedTuple):
@@ -138,6 +144,28 @@ class Risk:
         curve = RateCurve(at, *np.empty((3, at.size)))
         self._call("rate_curve", confidence, *curve, at.size)
         return curve
+
+    def level_at_rate(self, rate: float, confidence: float = 0.95) -> Estimate:
+        """The level that is exceeded at this annual rate; see Problem.aim_at_rate."""
+        return Estimate(*self._call("level_at_rate", rate, confidence))
+
+    def rate_under(self, hazard: Hazard | Branches, confidence: float = 0.95) -> Estimate:
+        """The annual rate under another curve, or its mean over branches, with no more runs.
+
+        Where the runs cover the curve poorly it gives a CoverageWarning, or raises NumericalError.
+        """
+        name = "mean_rate" if isinstance(hazard, Branches) else "rate_under"
+        return self._cautious(name, hazard, confidence)
+
+    def fractile_rate(self, branches: Branches, share: float, confidence: float = 0.95) -> Estimate:
+        """The least of the branches' annual rates at which their weights reach `share`."""
+        return self._cautious("fractile_rate", branches, share, confidence)
+
+    def _cautious(self, name: str, *arguments: Any) -> Estimate:
+        *estimate, caution = self._call(name, *arguments)
+        if caution:
+            warnings.warn(caution, CoverageWarning, stacklevel=3)
+        return Estimate(*estimate)
 
     def fragility(self, confidence: float = 0.95) -> Fragility:
         """The chance of failing at each intensity."""
