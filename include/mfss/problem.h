@@ -190,6 +190,9 @@ MFSS_API mfss_status mfss_problem_set_limit_unit(mfss_problem *problem, size_t l
                                                  const char *unit);
 MFSS_API mfss_status mfss_problem_set_target_rate(mfss_problem *problem, size_t limit, double rate);
 
+/* The report's heading, of at most 200 bytes. */
+MFSS_API mfss_status mfss_problem_set_title(mfss_problem *problem, const char *title);
+
 MFSS_API size_t mfss_problem_limit_count(const mfss_problem *problem);
 
 /* ---- Running the models by hand: to check them, or to serve a study from another process. ---- */

@@ -122,15 +122,8 @@ mfss_status mfss_problem_add_hazard_input(mfss_problem *problem, const mfss_haza
     }
     problem->arena.failed = false;
     mfss_hazard *copy = mf_arena_copy(&problem->arena, hazard, 1, mf_hazard_bytes(hazard));
-    mf_input_group group = {.distribution = MF_HAZARD,
-                            .user = copy,
-                            .given = {(double)hazard->count, (double)hazard->axes}};
-    /* Rounded, as the rates may have come through another processor's logarithm. */
-    for (size_t n = 0; n < hazard->count; n++) {
-        group.given[2] += (float)hazard->points[n].intensity;
-        group.given[3] += hazard->points[n].rate > 0 ? (float)log(hazard->points[n].rate) : 0;
-    }
-    group.given[3] += (float)hazard->tail_slope;
+    mf_input_group group = {.distribution = MF_HAZARD, .user = copy};
+    mf_hazard_fingerprint(hazard, group.given);
     size_t input = problem->input_count;
     MF_TRY(copy ? mf_add_named_inputs(problem, 1, group, "intensity") : MFSS_ERROR_MEMORY);
     problem->hazard = copy, problem->hazard_input = input;

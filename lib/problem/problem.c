@@ -66,6 +66,7 @@ static bool copy_arrays(mfss_problem *copy) {
         label->name = mf_arena_text(&copy->arena, label->name);
         label->unit = mf_arena_text(&copy->arena, label->unit);
     }
+    mf_brief_move(&copy->brief, &copy->arena);
     if (copy->hazard) {
         copy->hazard = mf_arena_copy(&copy->arena, copy->hazard, 1, mf_hazard_bytes(copy->hazard));
         copy->groups[mf_group_of(copy, copy->hazard_input) - copy->groups].user = copy->hazard;

@@ -3,8 +3,8 @@
 #define MF_PROBLEM_PROBLEM_H
 
 #include "core/memory.h"
+#include "problem/brief.h"
 #include "problem/callback.h"
-#include "problem/hazard.h"
 
 #define MF_MAX_INPUTS ((size_t)10000000)
 #define MF_MAX_PARAMETERS ((size_t)256)
@@ -60,6 +60,7 @@ typedef struct mf_term {
 typedef struct mf_limit {
     char *name, *unit;
     double target_rate; /* 0 for none */
+    double aimed_rate;  /* 0 for none; else the threshold is a first guess at its level */
     mfss_limit_kind kind;
     mf_callback custom; /* if set, there are no rows */
     size_t rows, term_count;
@@ -95,6 +96,7 @@ struct mfss_problem {
     size_t label_count, label_capacity;
     mfss_hazard *hazard; /* or NULL */
     size_t hazard_input;
+    mf_brief brief;
     mf_scaling scaling;
     mf_shape load_shape, response_shape;
     mf_callback load, variable, solver, cheap_model;

@@ -62,6 +62,7 @@ module mfss
     public :: mfss_problem_set_curve_range
     public :: mfss_problem_set_limit_unit
     public :: mfss_problem_set_target_rate
+    public :: mfss_problem_set_title
     public :: mfss_problem_limit_count
     public :: mfss_sample_create
     public :: mfss_sample_solve
@@ -100,6 +101,14 @@ module mfss
     public :: mfss_hazard_count
     public :: mfss_hazard_table
     public :: mfss_problem_add_hazard_input
+    public :: mfss_problem_aim_at_rate
+    public :: mfss_branches_create
+    public :: mfss_branches_add
+    public :: mfss_branches_read
+    public :: mfss_branches_destroy
+    public :: mfss_branches_count
+    public :: mfss_branches_get
+    public :: mfss_problem_set_hazard_branches
     public :: mfss_modal_create
     public :: mfss_modal_destroy
     public :: mfss_modal_respond
@@ -322,6 +331,11 @@ module mfss
     public :: mfss_result_probability_in
     public :: mfss_result_reliability_index
     public :: mfss_result_rate_curve
+    public :: mfss_result_level_at_rate
+    public :: mfss_result_rate_under
+    public :: mfss_result_mean_rate
+    public :: mfss_result_fractile_rate
+    public :: mfss_result_branches
     public :: mfss_result_fragility_median
     public :: mfss_result_fragility_dispersion
     public :: mfss_result_table_shares
@@ -879,6 +893,13 @@ module mfss
             real(c_double), value :: rate
             integer(c_int) :: answer
         end function
+        function c_problem_set_title(problem, title) bind(C, name="mfss_problem_set_title") &
+                result(answer)
+            import
+            type(c_ptr), value :: problem
+            character(kind=c_char), intent(in) :: title(*)
+            integer(c_int) :: answer
+        end function
         function mfss_problem_limit_count(problem) bind(C, name="mfss_problem_limit_count") &
                 result(answer)
             import
@@ -1162,6 +1183,65 @@ module mfss
             import
             type(c_ptr), value :: problem
             type(c_ptr), value :: hazard
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_aim_at_rate(problem, limit, rate) bind(C, &
+                name="mfss_problem_aim_at_rate") result(answer)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: limit
+            real(c_double), value :: rate
+            integer(c_int) :: answer
+        end function
+        function mfss_branches_create(branches) bind(C, name="mfss_branches_create") &
+                result(answer)
+            import
+            type(c_ptr), intent(out) :: branches
+            integer(c_int) :: answer
+        end function
+        function c_branches_add(branches, name, weight, hazard) bind(C, name="mfss_branches_add") &
+                result(answer)
+            import
+            type(c_ptr), value :: branches
+            character(kind=c_char), intent(in) :: name(*)
+            real(c_double), value :: weight
+            type(c_ptr), value :: hazard
+            integer(c_int) :: answer
+        end function
+        function c_branches_read(path, measure, site, axes, branches) bind(C, &
+                name="mfss_branches_read") result(answer)
+            import
+            character(kind=c_char), intent(in) :: path(*)
+            character(kind=c_char), intent(in) :: measure(*)
+            character(kind=c_char), intent(in) :: site(*)
+            integer(c_int), value :: axes
+            type(c_ptr), intent(out) :: branches
+            integer(c_int) :: answer
+        end function
+        subroutine mfss_branches_destroy(branches) bind(C, name="mfss_branches_destroy")
+            import
+            type(c_ptr), value :: branches
+        end subroutine
+        function mfss_branches_count(branches) bind(C, name="mfss_branches_count") result(answer)
+            import
+            type(c_ptr), value :: branches
+            integer(c_size_t) :: answer
+        end function
+        function c_branches_get(branches, branch, name, weight, hazard) bind(C, &
+                name="mfss_branches_get") result(answer)
+            import
+            type(c_ptr), value :: branches
+            integer(c_size_t), value :: branch
+            type(c_ptr), intent(out) :: name
+            real(c_double), intent(out), optional :: weight
+            type(c_ptr), intent(out) :: hazard
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_set_hazard_branches(problem, branches) bind(C, &
+                name="mfss_problem_set_hazard_branches") result(answer)
+            import
+            type(c_ptr), value :: problem
+            type(c_ptr), value :: branches
             integer(c_int) :: answer
         end function
         function mfss_modal_create(modes, load_channels, response_channels, frequencies, damping, &
@@ -3001,6 +3081,65 @@ module mfss
             integer(c_size_t), value :: length
             integer(c_int) :: answer
         end function
+        function mfss_result_level_at_rate(result, limit, rate, confidence, level, low, high) &
+                bind(C, name="mfss_result_level_at_rate") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            real(c_double), value :: rate
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: level
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
+        function c_result_rate_under(result, limit, hazard, confidence, rate, low, high, caution) &
+                bind(C, name="mfss_result_rate_under") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            type(c_ptr), value :: hazard
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: rate
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            type(c_ptr), intent(out) :: caution
+            integer(c_int) :: answer
+        end function
+        function c_result_mean_rate(result, limit, branches, confidence, rate, low, high, caution) &
+                bind(C, name="mfss_result_mean_rate") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            type(c_ptr), value :: branches
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: rate
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            type(c_ptr), intent(out) :: caution
+            integer(c_int) :: answer
+        end function
+        function c_result_fractile_rate(result, limit, branches, share, confidence, rate, low, &
+                high, caution) bind(C, name="mfss_result_fractile_rate") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            type(c_ptr), value :: branches
+            real(c_double), value :: share
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: rate
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            type(c_ptr), intent(out) :: caution
+            integer(c_int) :: answer
+        end function
+        function mfss_result_branches(result, branches) bind(C, name="mfss_result_branches") &
+                result(answer)
+            import
+            type(c_ptr), value :: result
+            type(c_ptr), intent(out) :: branches
+            integer(c_int) :: answer
+        end function
         function mfss_result_fragility_median(result, limit, confidence, median, low, high) &
                 bind(C, name="mfss_result_fragility_median") result(answer)
             import
@@ -3315,6 +3454,13 @@ contains
         answer = c_problem_set_limit_unit(problem, limit, trim(unit) // c_null_char)
     end function
 
+    function mfss_problem_set_title(problem, title) result(answer)
+        type(c_ptr), value :: problem
+        character(*), intent(in) :: title
+        integer(c_int) :: answer
+        answer = c_problem_set_title(problem, trim(title) // c_null_char)
+    end function
+
     function mfss_sample_set_failure_reason(sample, reason) result(answer)
         type(c_ptr), value :: sample
         character(*), intent(in) :: reason
@@ -3332,6 +3478,39 @@ contains
         integer(c_int) :: answer
         answer = c_hazard_read(trim(path) // c_null_char, trim(site) // c_null_char, kind, years, &
                 axes, hazard)
+    end function
+
+    function mfss_branches_add(branches, name, weight, hazard) result(answer)
+        type(c_ptr), value :: branches
+        character(*), intent(in) :: name
+        real(c_double), value :: weight
+        type(c_ptr), value :: hazard
+        integer(c_int) :: answer
+        answer = c_branches_add(branches, trim(name) // c_null_char, weight, hazard)
+    end function
+
+    function mfss_branches_read(path, measure, site, axes, branches) result(answer)
+        character(*), intent(in) :: path
+        character(*), intent(in) :: measure
+        character(*), intent(in) :: site
+        integer(c_int), value :: axes
+        type(c_ptr), intent(out) :: branches
+        integer(c_int) :: answer
+        answer = c_branches_read(trim(path) // c_null_char, trim(measure) // c_null_char, &
+                trim(site) // c_null_char, axes, branches)
+    end function
+
+    function mfss_branches_get(branches, branch, name, weight, hazard) result(answer)
+        type(c_ptr), value :: branches
+        integer(c_size_t), value :: branch
+        character(:), allocatable, intent(out), optional :: name
+        type(c_ptr) :: name_pointer
+        real(c_double), intent(out), optional :: weight
+        type(c_ptr), intent(out) :: hazard
+        integer(c_int) :: answer
+        name_pointer = c_null_ptr
+        answer = c_branches_get(branches, branch, name_pointer, weight, hazard)
+        if (present(name)) name = mfss_string(name_pointer)
     end function
 
     function mfss_record_read(path, dt, record) result(answer)
@@ -3570,6 +3749,61 @@ contains
         character(*), intent(in) :: path
         integer(c_int) :: answer
         answer = c_result_write_report(result, trim(path) // c_null_char)
+    end function
+
+    function mfss_result_rate_under(result, limit, hazard, confidence, rate, low, high, caution) &
+            result(answer)
+        type(c_ptr), value :: result
+        integer(c_size_t), value :: limit
+        type(c_ptr), value :: hazard
+        real(c_double), value :: confidence
+        real(c_double), intent(out), optional :: rate
+        real(c_double), intent(out), optional :: low
+        real(c_double), intent(out), optional :: high
+        character(:), allocatable, intent(out), optional :: caution
+        type(c_ptr) :: caution_pointer
+        integer(c_int) :: answer
+        caution_pointer = c_null_ptr
+        answer = c_result_rate_under(result, limit, hazard, confidence, rate, low, high, &
+                caution_pointer)
+        if (present(caution)) caution = mfss_string(caution_pointer)
+    end function
+
+    function mfss_result_mean_rate(result, limit, branches, confidence, rate, low, high, caution) &
+            result(answer)
+        type(c_ptr), value :: result
+        integer(c_size_t), value :: limit
+        type(c_ptr), value :: branches
+        real(c_double), value :: confidence
+        real(c_double), intent(out), optional :: rate
+        real(c_double), intent(out), optional :: low
+        real(c_double), intent(out), optional :: high
+        character(:), allocatable, intent(out), optional :: caution
+        type(c_ptr) :: caution_pointer
+        integer(c_int) :: answer
+        caution_pointer = c_null_ptr
+        answer = c_result_mean_rate(result, limit, branches, confidence, rate, low, high, &
+                caution_pointer)
+        if (present(caution)) caution = mfss_string(caution_pointer)
+    end function
+
+    function mfss_result_fractile_rate(result, limit, branches, share, confidence, rate, low, &
+            high, caution) result(answer)
+        type(c_ptr), value :: result
+        integer(c_size_t), value :: limit
+        type(c_ptr), value :: branches
+        real(c_double), value :: share
+        real(c_double), value :: confidence
+        real(c_double), intent(out), optional :: rate
+        real(c_double), intent(out), optional :: low
+        real(c_double), intent(out), optional :: high
+        character(:), allocatable, intent(out), optional :: caution
+        type(c_ptr) :: caution_pointer
+        integer(c_int) :: answer
+        caution_pointer = c_null_ptr
+        answer = c_result_fractile_rate(result, limit, branches, share, confidence, rate, low, &
+                high, caution_pointer)
+        if (present(caution)) caution = mfss_string(caution_pointer)
     end function
 
     function mfss_result_factor(result, factor, name, unit, first, count) result(answer)

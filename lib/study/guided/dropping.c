@@ -29,7 +29,7 @@ mfss_status mf_find_losing_models(const mf_guided_study *study, unsigned *losing
         return MFSS_OK;
     }
     mf_arena arena = {0};
-    const mf_aim *aims = mf_take_aims(study->sampler.problem, &arena);
+    const mf_aim *aims = mf_take_latest_aims(evidence, study->sampler.problem, &arena);
     mf_calibration *now = MF_TAKE(&arena, mf_calibration, evidence->limits);
     mfss_status status = arena.failed
                              ? MFSS_ERROR_MEMORY

@@ -3,6 +3,7 @@
 #ifndef MF_STUDY_GUIDED_GUIDED_H
 #define MF_STUDY_GUIDED_GUIDED_H
 
+#include "estimate/aims.h"
 #include "estimate/outlook.h"
 #include "models/learned.h"
 #include "study/parts/activity.h"

@@ -81,7 +81,7 @@ bool mf_is_training(const mf_guided_study *study) {
 static bool lacks_failures(const mf_guided_study *study, const mf_outlook *outlook) {
     bool any = false;
     for (size_t i = 0; i < study->evidence->limits; i++) {
-        mf_aim aim = mf_aim_of(&study->sampler.problem->limits[i]);
+        mf_aim aim = mf_latest_aim(study->evidence, study->sampler.problem, i);
         any |= !(outlook && outlook->limits[i].is_hopeless) &&
                mf_runs_beyond(study->evidence, i, aim) == 0;
     }
@@ -92,7 +92,7 @@ mfss_status mf_estimate_limit(const mf_guided_study *study, size_t limit, mf_est
     mf_view view;
     mfss_status status = mf_view_open(study->evidence, limit, &view);
     if (status == MFSS_OK) {
-        mf_aim aim = mf_aim_of(&study->sampler.problem->limits[limit]);
+        mf_aim aim = mf_latest_aim(study->evidence, study->sampler.problem, limit);
         mf_view_estimate(&view, mf_question_of(aim), estimate);
     }
     mf_view_close(&view);

@@ -37,9 +37,10 @@ static size_t next_sample(const mf_guided_study *study) {
     return next;
 }
 
-static mfss_status look_at(drafting *work, const mf_wave *wave,
-                           const mf_calibration *calibrations) {
+static mfss_status look_at(drafting *work, const mf_wave *wave, mf_calibration *calibrations) {
     mf_outlook_close(&work->outlook);
+    MF_TRY(mf_follow_rates(work->study->evidence, work->study->sampler.problem, wave, work->aims,
+                           calibrations));
     return mf_outlook_open(wave, calibrations, work->aims, &work->study->options->mechanisms,
                            &work->outlook);
 }
@@ -216,7 +217,7 @@ mfss_status mf_draft_wave(const mf_guided_study *study, mf_activity *activity, m
     drafting work = {.study = &judged,
                      .activity = activity,
                      .draft = draft,
-                     .aims = mf_take_aims(study->sampler.problem, &draft->arena),
+                     .aims = mf_take_latest_aims(&evidence, study->sampler.problem, &draft->arena),
                      .plan = {.first_run = evidence.run_count,
                               .trained_runs = mf_models_trained_runs(study->models),
                               .modes = mf_models_modes(study->models),

@@ -1,7 +1,7 @@
 /* The study's life, and its steps between batches of runs. */
 #include "study/machine/state.h"
 
-static mfss_status set_up(mf_study *study, const mfss_problem *problem, mf_options *options) {
+static mfss_status set_up(mf_study *study, mfss_problem *problem, mf_options *options) {
     bool is_new = true;
     /* Settings that cannot work are refused before a file is made for them. */
     if (options->path && mf_store_exists(options->path)) {
@@ -9,6 +9,7 @@ static mfss_status set_up(mf_study *study, const mfss_problem *problem, mf_optio
         /* Closing the file undoes this, unless the whole study then loads from it. */
         MF_TRY(is_new ? MFSS_OK : mf_store_migrate(study->store));
     }
+    MF_TRY(mf_suit_hazard_to(is_new ? NULL : study->store, problem));
     MF_TRY(is_new ? mf_identity_create(problem, options, &study->identity)
                   : mf_identity_adopt(problem, options, study->store, &study->identity));
     MF_TRY(mf_check_budget(options, options->strata.count));
@@ -27,7 +28,7 @@ static mfss_status set_up(mf_study *study, const mfss_problem *problem, mf_optio
     return study->store ? mf_study_open_file(study, is_new) : MFSS_OK;
 }
 
-mfss_status mf_study_begin(const mfss_problem *problem, mf_options *options, mf_study **study) {
+mfss_status mf_study_begin(mfss_problem *problem, mf_options *options, mf_study **study) {
     mf_options as_given = *options;
     mf_study *made = mf_alloc(1, sizeof *made);
     mfss_status status = made ? set_up(made, problem, options) : MFSS_ERROR_MEMORY;

@@ -11,7 +11,7 @@ typedef struct mf_study mf_study;
 
 /* Makes the study, from its file if that holds one; options that were not given are then the
    file's. The problem and the options must outlive it. */
-mfss_status mf_study_begin(const mfss_problem *problem, mf_options *options, mf_study **study);
+mfss_status mf_study_begin(mfss_problem *problem, mf_options *options, mf_study **study);
 void mf_study_destroy(mf_study *study);
 
 /* Works until runs are pending or the study has ended. */

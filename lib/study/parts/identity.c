@@ -169,6 +169,16 @@ static mfss_status adopt(mf_identity *identity, mf_options *options, mf_store *s
     return own->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
 }
 
+mfss_status mf_suit_hazard_to(mf_store *store, mfss_problem *problem) {
+    mf_notes stored = {0};
+    uint64_t fingerprint = 0;
+    mfss_status status = store ? mf_store_get_settings(store, &stored) : MFSS_OK;
+    mf_scan(mf_note_named(&stored, "inputs"), "%*u, fingerprint %" SCNx64, &fingerprint);
+    mf_choose_hazard_reading(problem, fingerprint);
+    mf_notes_free(&stored);
+    return status;
+}
+
 static mfss_status make(const mfss_problem *problem, mf_identity **identity) {
     *identity = mf_duplicate(&(mf_identity){problem, {0}, problem ? problem->limit_count : 0}, 1,
                              sizeof **identity);

@@ -6,6 +6,9 @@
 
 typedef struct mf_identity mf_identity;
 
+/* Reads the problem's hazard as the release did that began this file, which is NULL if new. */
+mfss_status mf_suit_hazard_to(mf_store *store, mfss_problem *problem);
+
 mfss_status mf_identity_create(const mfss_problem *problem, const mf_options *options,
                                mf_identity **identity);
 /* That of the study in a file. Options that were not given become the file's, even if it then

@@ -65,7 +65,9 @@ mfss_status mf_outline_save(const mfss_problem *problem, const mf_factors *facto
     for (size_t m = 0; m < mf_models_count(models); m++) {
         mf_put_string(&writer, mf_models_name(models, m));
     }
-    return mf_store_put(store, "outline", 0, &writer);
+    MF_TRY(mf_store_put(store, "outline", 0, &writer));
+    mf_brief_encode(problem, &writer);
+    return mf_store_put(store, "brief", 0, &writer);
 }
 
 typedef struct loading {
@@ -142,5 +144,6 @@ static mfss_status guess(mf_store *store, const mf_notes *settings, mf_outline *
 mfss_status mf_outline_load(mf_store *store, const mf_notes *settings, mf_outline *outline,
                             mf_factors *factors) {
     MF_TRY(mf_store_get_if_any(store, "outline", 0, get_outline, &(loading){outline, factors}));
+    MF_TRY(mf_store_get_if_any(store, "brief", 0, mf_brief_decode, &outline->problem));
     return outline->problem.limit_count ? MFSS_OK : guess(store, settings, outline);
 }

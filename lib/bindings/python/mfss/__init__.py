@@ -21,15 +21,15 @@ from ._errors import (
 from ._estimator import Estimator
 from ._ground import GroundMotion, Record, read_record
 from ._gru import Gru
-from ._hazard import Hazard
-from ._limit import Checkpoint, Curve, Limit, Skill
+from ._hazard import Branch, Branches, Hazard
+from ._limit import Checkpoint, Curve, Limit, Missed, Skill
 from ._loads import Modal, SpectralLoad, Variances, welch_spectra
 from ._native import call as _call
 from ._pod import Pod
 from ._problem import Problem
 from ._progress import Progress
 from ._result import Factor, History, Result, Run, Stage, TrainingRound, read_study
-from ._risk import Estimate, Fragility, RateCurve, Slices, TableShares
+from ._risk import CoverageWarning, Estimate, Fragility, RateCurve, Slices, TableShares
 from ._sample import Sample
 from ._stratifier import Stratifier, Stratum
 from ._surrogate import Surrogate
@@ -38,9 +38,12 @@ from ._wavelet import Wavelet
 
 __all__ = [
     "ArgumentError",
+    "Branch",
+    "Branches",
     "BusyError",
     "Checkpoint",
     "Collapsed",
+    "CoverageWarning",
     "Curve",
     "Error",
     "Estimate",
@@ -55,6 +58,7 @@ __all__ = [
     "History",
     "Limit",
     "MismatchError",
+    "Missed",
     "Modal",
     "NumericalError",
     "Pod",

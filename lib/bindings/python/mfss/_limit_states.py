@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import as_array
 from ._callbacks import Callbacks
+from ._hazard import Branches
 from ._models import Model, model_body, one_value
 from ._native import Handle
 
@@ -77,6 +78,21 @@ class LimitStates(Handle):
     def set_target_rate(self, limit: int, rate: float) -> None:
         """The annual rate that a limit must stay under, for the report."""
         self._call("set_target_rate", limit, rate)
+
+    def aim_at_rate(self, limit: int, rate: float) -> None:
+        """Aims the runs at the level that is exceeded at this annual rate; see Limit.level_at_rate.
+
+        The limit's threshold is then only a first guess. With no hazard, `rate` is a probability.
+        """
+        self._call("aim_at_rate", limit, rate)
+
+    def set_hazard_branches(self, branches: Branches) -> None:
+        """Other hazard curves for the study file and the report. They change no run."""
+        self._call("set_hazard_branches", branches)
+
+    def set_title(self, title: str) -> None:
+        """The report's heading."""
+        self._call("set_title", title)
 
     def set_kernel_bandwidth(self, limit: int, bandwidth: float) -> None:
         """Replaces a limit's indicator by Phi(ln(quantity / threshold) / bandwidth)."""
