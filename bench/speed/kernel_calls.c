@@ -11,7 +11,7 @@ void run_equation(size_t convoys, size_t steps, const float *weights, const floa
     static _Alignas(64) float signals[(GIVEN + NODES) * MF_ABREAST],
         memory[NODES * MF_NODE_MEMORY * MF_ABREAST];
     mf_node nodes[NODES];
-    uint32_t terms[GIVEN + NODES];
+    uint32_t terms[GIVEN + NODES], schedule[1 + 2 * NODES];
     float bounds[STOREYS];
     for (uint32_t s = 0; s < STOREYS; s++) {
         nodes[s] = (mf_node){.operation = MF_RATE, .a = 1 + s};
@@ -22,8 +22,8 @@ void run_equation(size_t convoys, size_t steps, const float *weights, const floa
     for (uint32_t k = 0; k < GIVEN + NODES; k++) {
         terms[k] = k;
     }
-    mf_difference_job job = {STOREYS, 1,       NODES,  GIVEN + NODES, nodes, NULL,
-                             terms,   weights, bounds, signals,       memory};
+    mf_difference_job job = {STOREYS, 1,       NODES,  GIVEN + NODES, nodes,  NULL,
+                             terms,   weights, bounds, signals,       memory, schedule};
     for (size_t n = 0; n < convoys * steps * MF_ABREAST; n += steps * MF_ABREAST) {
         MF_ACTIVE_KERNELS(mf_difference)->simulate(&job, steps, x + n, q + n * STOREYS);
     }
@@ -32,11 +32,10 @@ void run_equation(size_t convoys, size_t steps, const float *weights, const floa
 /* The smallest bank, with one input and four outputs. */
 void run_oscillators(size_t groups, size_t steps, const mf_oscillator_arrays *weights,
                      const float *x, float *y) {
-    static _Alignas(64) float tape[2 * 32 * MF_PREDICTED_RUNS];
-    mf_oscillator_job job = {MF_BANK_STEP, steps, 1, 4, *weights, .tape = tape};
-    for (size_t n = 0; n < groups * steps * MF_PREDICTED_RUNS; n += steps * MF_PREDICTED_RUNS) {
-        job.x = x + n, job.y = y + 4 * n;
-        MF_ACTIVE_KERNELS(mf_oscillator_prediction)->simulate(&job);
+    static _Alignas(64) float tape[512 * MF_ABREAST];
+    mf_oscillator_job job = {MF_BANK_STEP, 1, 4, *weights, tape};
+    for (size_t n = 0; n < groups * steps * MF_ABREAST; n += steps * MF_ABREAST) {
+        MF_ACTIVE_KERNELS(mf_oscillator_bank)->predict(&job, steps, x + n, false, y + 4 * n);
     }
 }
 

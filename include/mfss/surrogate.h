@@ -1,8 +1,8 @@
 /* A cheap model learned from runs of an expensive one: load history in, response history out.
    A POD narrows the histories and a wavelet approximation shortens them. It has two forms. In one,
    a linear path (a few oscillators, coupled through yielding elements) predicts the result, and a
-   GRU learns what that leaves. The other is a difference equation, whose terms are chosen from the
-   field's ordinary nonlinearities. By default it fits both, and keeps the better.
+   GRU may learn what that leaves. The other is a difference equation, whose terms are chosen from
+   the field's ordinary nonlinearities. By default it fits both, and keeps the better.
    No result depends on the number of threads. */
 #ifndef MFSS_SURROGATE_H
 #define MFSS_SURROGATE_H
@@ -59,7 +59,10 @@ MFSS_API mfss_status mfss_surrogate_set_modes(mfss_surrogate *surrogate, double 
 MFSS_API mfss_status mfss_surrogate_set_wavelet_level(mfss_surrogate *surrogate, size_t level);
 /* Default 1. */
 MFSS_API mfss_status mfss_surrogate_set_linear_path(mfss_surrogate *surrogate, int enabled);
-/* The GRU's size; 0 units for none. Default 16 units in 1 layer. */
+/* The GRU's size; 0 units for none. Default 16 units in 1 layer. Behind the linear path the default
+   preset has a GRU only in MFSS and MFMC, or after this call or
+   mfss_surrogate_set_network_training.
+ */
 MFSS_API mfss_status mfss_surrogate_set_network(mfss_surrogate *surrogate, size_t units,
                                                 size_t layers);
 /* Names the response channel that each load channel acts on, so that the load is projected on the

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdbool.h>
 
+#include "core/memory.h"
 #include "kernels/vector.h"
 
 /* A node's memory: its input one step ago, its reach and one over it, and what its operation
@@ -13,30 +14,16 @@ MF_INLINE mf_floats sign_of(mf_floats a) {
     return (mf_floats)(((mf_ints)a & INT32_MIN) | (mf_ints)mf_splat(1));
 }
 
-MF_INLINE mf_floats clip(mf_floats a, mf_floats bound) {
-    return mf_greater(mf_lesser(a, bound), -bound);
-}
-
-/* Row `row` of an array whose rows hold all runs, from a pointer into its first row. */
-MF_INLINE mf_floats get(const float *rows, size_t row) {
-    return mf_load_floats(rows + row * MF_ABREAST);
-}
-
-MF_INLINE mf_floats put(float *rows, size_t row, mf_floats value) {
-    mf_store_floats(rows + row * MF_ABREAST, value);
-    return value;
-}
-
 /* Bouc and Wen's law by the trapezoidal rule, clipped: the clip alone is elastoplastic. */
 MF_INLINE mf_floats spring(const float *constants, mf_floats move, float *memory) {
-    mf_floats force = get(memory, FIRST), side = sign_of(move), elastic = move;
-    mf_floats strength = get(memory, REACH), weakness = get(memory, PER_REACH);
+    mf_floats force = mf_get_row(memory, FIRST), side = sign_of(move), elastic = move;
+    mf_floats strength = mf_get_row(memory, REACH), weakness = mf_get_row(memory, PER_REACH);
     /* Divisions are what a spring costs, and most springs need none. */
     bool degrades = constants[MF_WEAKENING] != 0 || constants[MF_SOFTENING] != 0;
     if (degrades) {
-        mf_floats weaker = 1 + constants[MF_WEAKENING] * get(memory, SECOND);
+        mf_floats weaker = 1 + constants[MF_WEAKENING] * mf_get_row(memory, SECOND);
         strength /= weaker, weakness *= weaker;
-        elastic /= 1 + constants[MF_SOFTENING] * get(memory, SECOND);
+        elastic /= 1 + constants[MF_SOFTENING] * mf_get_row(memory, SECOND);
     }
     mf_floats next = side * (force + elastic);
     if (constants[MF_SHAPE] != 0) {
@@ -49,27 +36,29 @@ MF_INLINE mf_floats spring(const float *constants, mf_floats move, float *memory
     }
     next = side * mf_lesser(next, strength);
     if (degrades) {
-        mf_floats work =
-            0.5F * (force + next) * get(memory, PER_REACH) * (move * get(memory, PER_REACH));
-        put(memory, SECOND, mf_greater(get(memory, SECOND) + work, mf_splat(0)));
+        mf_floats work = 0.5F * (force + next) * mf_get_row(memory, PER_REACH) *
+                         (move * mf_get_row(memory, PER_REACH));
+        mf_put_row(memory, SECOND, mf_greater(mf_get_row(memory, SECOND) + work, mf_splat(0)));
     }
-    return put(memory, FIRST, next);
+    return mf_put_row(memory, FIRST, next);
 }
 
 /* Clough's rule. As in Takeda's it may unload more softly the further it has been, and as in
    Ibarra's its strength may then fall. */
 MF_INLINE mf_floats pinching(const float *constants, mf_floats a, mf_floats move, float *memory) {
-    mf_floats force = get(memory, FIRST), reach = get(memory, REACH), side = sign_of(move);
-    mf_floats furthest =
-        mf_greater(mf_choose(move > 0, get(memory, SECOND), get(memory, THIRD)), reach);
-    mf_floats highest = put(memory, SECOND, mf_greater(get(memory, SECOND), a));
-    mf_floats deepest = put(memory, THIRD, mf_greater(get(memory, THIRD), -a));
+    mf_floats force = mf_get_row(memory, FIRST), reach = mf_get_row(memory, REACH),
+              side = sign_of(move);
+    mf_floats furthest = mf_greater(
+        mf_choose(move > 0, mf_get_row(memory, SECOND), mf_get_row(memory, THIRD)), reach);
+    mf_floats highest = mf_put_row(memory, SECOND, mf_greater(mf_get_row(memory, SECOND), a));
+    mf_floats deepest = mf_put_row(memory, THIRD, mf_greater(mf_get_row(memory, THIRD), -a));
     mf_floats strength = reach, softness = mf_splat(1);
     if (constants[MF_WEAKENING] != 0 || constants[MF_SOFTENING] != 0) {
-        mf_floats beyond = mf_greater(furthest, side * a) * get(memory, PER_REACH) - 1;
+        mf_floats beyond = mf_greater(furthest, side * a) * mf_get_row(memory, PER_REACH) - 1;
         strength /= 1 + constants[MF_WEAKENING] * beyond * beyond;
-        softness += constants[MF_SOFTENING] *
-                    (mf_greater(mf_greater(highest, deepest), reach) * get(memory, PER_REACH) - 1);
+        softness +=
+            constants[MF_SOFTENING] *
+            (mf_greater(mf_greater(highest, deepest), reach) * mf_get_row(memory, PER_REACH) - 1);
     }
     mf_floats unloading =
         mf_lesser(mf_magnitude(move), mf_greater(-side * force * softness, mf_splat(0)));
@@ -80,32 +69,34 @@ MF_INLINE mf_floats pinching(const float *constants, mf_floats a, mf_floats move
     /* A shape of 1 bends the path to the furthest point into a slack start and a steep end. */
     mf_floats slack = mf_lesser(mf_greater(way / furthest, mf_splat(0)), mf_splat(1));
     mf_floats next = from + loading * slope * (1 - constants[MF_SHAPE] * slack);
-    return put(memory, FIRST, side * mf_lesser(next, strength));
+    return mf_put_row(memory, FIRST, side * mf_lesser(next, strength));
 }
 
 MF_INLINE mf_floats recentring(const float *constants, mf_floats a, mf_floats move, float *memory) {
-    mf_floats side = sign_of(a), reach = get(memory, REACH);
+    mf_floats side = sign_of(a), reach = mf_get_row(memory, REACH);
     mf_floats most = mf_lesser(mf_magnitude(a), reach),
               least = mf_lesser(most, (1 - constants[MF_SHAPE]) * reach);
-    return put(memory, FIRST,
-               side * mf_greater(mf_lesser(side * (get(memory, FIRST) + move), most), least));
+    return mf_put_row(
+        memory, FIRST,
+        side * mf_greater(mf_lesser(side * (mf_get_row(memory, FIRST) + move), most), least));
 }
 
 /* As of braces that take only tension, or a pile that pushes its soil away. */
 MF_INLINE mf_floats slackening(const float *constants, mf_floats a, float *memory) {
-    mf_floats reach = get(memory, REACH), least = constants[MF_SHAPE] * reach;
-    mf_floats above =
-        put(memory, FIRST, mf_greater(get(memory, FIRST), mf_greater(a - reach, least)));
-    mf_floats below =
-        put(memory, SECOND, mf_lesser(get(memory, SECOND), mf_lesser(a + reach, -least)));
+    mf_floats reach = mf_get_row(memory, REACH), least = constants[MF_SHAPE] * reach;
+    mf_floats above = mf_put_row(
+        memory, FIRST, mf_greater(mf_get_row(memory, FIRST), mf_greater(a - reach, least)));
+    mf_floats below = mf_put_row(
+        memory, SECOND, mf_lesser(mf_get_row(memory, SECOND), mf_lesser(a + reach, -least)));
     return a - mf_greater(mf_lesser(a, above), below);
 }
 
 /* As of masonry infill, or a connection that breaks. A shape of a half leaves about half the
    strength at twice the reach. */
 MF_INLINE mf_floats cracking(const float *constants, mf_floats a, mf_floats force, float *memory) {
-    mf_floats furthest = put(memory, FIRST, mf_greater(get(memory, FIRST), mf_magnitude(a)));
-    mf_floats beyond = mf_greater(furthest * get(memory, PER_REACH) - 1, mf_splat(0));
+    mf_floats furthest =
+        mf_put_row(memory, FIRST, mf_greater(mf_get_row(memory, FIRST), mf_magnitude(a)));
+    mf_floats beyond = mf_greater(furthest * mf_get_row(memory, PER_REACH) - 1, mf_splat(0));
     mf_floats loss = constants[MF_SHAPE] / (1.01F - constants[MF_SHAPE]) * beyond;
     return force / ((1 + beyond) * (1 + loss * loss));
 }
@@ -114,9 +105,11 @@ MF_INLINE mf_floats cracking(const float *constants, mf_floats a, mf_floats forc
    of the reach. */
 MF_INLINE mf_floats slipping(const float *constants, mf_floats move, float *memory) {
     enum { PARTS = 4 };
-    mf_floats work = get(memory, SECOND), side = sign_of(move), before = side * get(memory, FIRST);
+    mf_floats work = mf_get_row(memory, SECOND), side = sign_of(move),
+              before = side * mf_get_row(memory, FIRST);
     mf_floats weaker = 1 + constants[MF_WEAKENING] * work, worn = constants[MF_SOFTENING] * work;
-    mf_floats depth = 0.9F * worn / (1 + worn), way = mf_magnitude(move) * get(memory, PER_REACH);
+    mf_floats depth = 0.9F * worn / (1 + worn),
+              way = mf_magnitude(move) * mf_get_row(memory, PER_REACH);
     mf_floats part = way / (PARTS * weaker * weaker), force = before, strength = 1 / weaker;
     float per_width = 1 / (0.1F + constants[MF_SHAPE]);
     for (int n = 0; n < PARTS; n++) {
@@ -125,29 +118,30 @@ MF_INLINE mf_floats slipping(const float *constants, mf_floats move, float *memo
         mf_floats step = part * (1 - depth / (away * away));
         force = mf_lesser(force + step * (1 - weaker * mf_greater(force, mf_splat(0))), strength);
     }
-    put(memory, SECOND, mf_greater(work + 0.5F * (before + force) * way, mf_splat(0)));
-    return put(memory, FIRST, side * force) * get(memory, REACH);
+    mf_put_row(memory, SECOND, mf_greater(work + 0.5F * (before + force) * way, mf_splat(0)));
+    return mf_put_row(memory, FIRST, side * force) * mf_get_row(memory, REACH);
 }
 
 MF_INLINE mf_floats resonator(const float *constants, mf_floats a, float *memory) {
     float frequency = constants[MF_REACH_OF];
-    mf_floats rate = get(memory, SECOND) + a - frequency * frequency * get(memory, FIRST);
-    rate = put(memory, SECOND, rate * (1 / (1 + 2 * constants[MF_SHAPE] * frequency)));
-    return put(memory, FIRST, get(memory, FIRST) + rate);
+    mf_floats rate =
+        mf_get_row(memory, SECOND) + a - frequency * frequency * mf_get_row(memory, FIRST);
+    rate = mf_put_row(memory, SECOND, rate * (1 / (1 + 2 * constants[MF_SHAPE] * frequency)));
+    return mf_put_row(memory, FIRST, mf_get_row(memory, FIRST) + rate);
 }
 
 MF_INLINE mf_floats sense(const mf_difference_job *job, size_t row, const float *signals) {
     mf_floats sum = {0};
     for (size_t c = 0; c < job->coordinates; c++) {
-        sum += job->sensors[row * job->coordinates + c] * get(signals, 1 + c);
+        sum += job->sensors[row * job->coordinates + c] * mf_get_row(signals, 1 + c);
     }
     return sum;
 }
 
 /* The node's input one step ago. */
 MF_INLINE mf_floats recall(mf_floats a, float *memory, bool first) {
-    mf_floats before = first ? a : get(memory, BEFORE);
-    put(memory, BEFORE, a);
+    mf_floats before = first ? a : mf_get_row(memory, BEFORE);
+    mf_put_row(memory, BEFORE, a);
     return before;
 }
 
@@ -158,47 +152,48 @@ MF_INLINE mf_floats ahead(const float *constants, mf_floats a, float *memory, bo
 MF_INLINE mf_floats operate(const mf_difference_job *job, const mf_node *node, const float *signals,
                             float *memory, bool first) {
     const float *constants = node->constants;
-    mf_floats a = get(signals, node->operation == MF_SENSOR ? 0 : node->a), before;
+    mf_floats a = mf_get_row(signals, node->operation == MF_SENSOR ? 0 : node->a), before;
     switch (node->operation) {
     case MF_SENSOR:
         return sense(job, node->a, signals);
-    case MF_LAG:
-        return recall(a, memory, first);
+    case MF_LAG: /* only in the first step */
+        return a;
     case MF_RATE:
         return a - recall(a, memory, first);
     case MF_PRODUCT:
-        return a * get(signals, node->b);
+        return a * mf_get_row(signals, node->b);
     case MF_DRAG:
-        return a * mf_magnitude(get(signals, node->b));
+        return a * mf_magnitude(mf_get_row(signals, node->b));
     case MF_PEAK:
-        return put(memory, FIRST, mf_greater(get(memory, FIRST), mf_magnitude(a)));
+        return mf_put_row(memory, FIRST, mf_greater(mf_get_row(memory, FIRST), mf_magnitude(a)));
     case MF_SUM:
-        return a + constants[MF_SHAPE] * get(signals, node->b);
+        return a + constants[MF_SHAPE] * mf_get_row(signals, node->b);
     case MF_RELAXING:
-        return put(memory, FIRST, a + (1 - constants[MF_REACH_OF]) * get(memory, FIRST));
+        return mf_put_row(memory, FIRST,
+                          a + (1 - constants[MF_REACH_OF]) * mf_get_row(memory, FIRST));
     case MF_RESONATOR:
         return resonator(constants, a, memory);
     case MF_SCALED:
-        return a * get(memory, REACH);
+        return a * mf_get_row(memory, REACH);
     case MF_GAP:
         a = ahead(constants, a, memory, first);
-        return a - clip(a, get(memory, REACH));
+        return a - mf_clip(a, mf_get_row(memory, REACH));
     case MF_CONTACT:
         a = ahead(constants, a, memory, first);
-        return mf_greater(constants[MF_SHAPE] * a - get(memory, REACH), mf_splat(0));
+        return mf_greater(constants[MF_SHAPE] * a - mf_get_row(memory, REACH), mf_splat(0));
     case MF_FRICTION:
         a = ahead(constants, a, memory, first);
-        return a / (mf_magnitude(a) + get(memory, REACH));
+        return a / (mf_magnitude(a) + mf_get_row(memory, REACH));
     case MF_SLACKENING:
         return slackening(constants, ahead(constants, a, memory, first), memory);
     case MF_CRACKING:
         a = ahead(constants, a, memory, first);
-        return cracking(constants, a, node->b ? get(signals, node->b) : a, memory);
+        return cracking(constants, a, node->b ? mf_get_row(signals, node->b) : a, memory);
     case MF_SPRING:
     case MF_SLIPPING:
     case MF_RECENTRING:
-        before = get(memory, THIRD);
-        a = put(memory, THIRD, ahead(constants, a, memory, first));
+        before = mf_get_row(memory, THIRD);
+        a = mf_put_row(memory, THIRD, ahead(constants, a, memory, first));
         return node->operation == MF_SPRING     ? spring(constants, a - before, memory)
                : node->operation == MF_SLIPPING ? slipping(constants, a - before, memory)
                                                 : recentring(constants, a, a - before, memory);
@@ -208,84 +203,151 @@ MF_INLINE mf_floats operate(const mf_difference_job *job, const mf_node *node, c
     }
 }
 
-static void start(const mf_difference_job *job) {
-    memset(job->memory, 0, job->node_count * MF_NODE_MEMORY * MF_ABREAST * sizeof(float));
+/* The reach of each run, from its parameters. */
+static void set_reach(const mf_node *node, const float *signals, float *memory) {
     for (size_t run = 0; run < MF_ABREAST; run++) {
-        job->signals[run] = 1;
+        float power = 0;
+        for (size_t g = 0; g < MF_GAINS; g++) {
+            power += node->constants[MF_FIRST_GAIN + g] *
+                     signals[node->parameters[g] * MF_ABREAST + run];
+        }
+        float reach = node->constants[MF_REACH_OF];
+        if (power != 0) {
+            reach *= expf(power > -9 ? (power < 9 ? power : 9) : -9);
+        }
+        memory[REACH * MF_ABREAST + run] = reach;
+        memory[PER_REACH * MF_ABREAST + run] = 1 / reach;
     }
+}
+
+MF_INLINE size_t given_signals(const mf_difference_job *job) {
+    return 1 + job->coordinates + job->inputs;
+}
+
+/* Half of the nodes are lags, and those are mere copies if they go before all else in a step, the
+   last first. The schedule is their count, each one's source and own signal, and the other nodes.
+ */
+static void plan_steps(const mf_difference_job *job) {
+    uint32_t *next = job->schedule + 1;
+    for (size_t n = job->node_count; n-- > 0;) {
+        if (job->nodes[n].operation == MF_LAG) {
+            *next++ = job->nodes[n].a;
+            *next++ = (uint32_t)(given_signals(job) + n);
+        }
+    }
+    job->schedule[0] = (uint32_t)(next - job->schedule) / 2;
     for (size_t n = 0; n < job->node_count; n++) {
-        const mf_node *node = &job->nodes[n];
-        for (size_t run = 0; node->operation >= MF_SCALED && run < MF_ABREAST; run++) {
-            float power = 0;
-            for (size_t g = 0; g < MF_GAINS; g++) {
-                power += node->constants[MF_FIRST_GAIN + g] *
-                         job->signals[node->parameters[g] * MF_ABREAST + run];
-            }
-            float *memory = job->memory + n * MF_NODE_MEMORY * MF_ABREAST + run;
-            float reach =
-                node->constants[MF_REACH_OF] * expf(power > -9 ? (power < 9 ? power : 9) : -9);
-            memory[REACH * MF_ABREAST] = reach, memory[PER_REACH * MF_ABREAST] = 1 / reach;
+        if (job->nodes[n].operation != MF_LAG) {
+            *next++ = (uint32_t)n;
         }
     }
 }
 
-MF_INLINE void evaluate_step(const mf_difference_job *job, bool first, const float *q,
-                             const float *x) {
-    size_t given = 1 + job->coordinates + job->inputs;
-    for (size_t at = 0; at < job->coordinates * MF_ABREAST; at += MF_LANES) {
-        put(job->signals + at, 1, get(q + at, 0));
+MF_INLINE void copy_rows(size_t count, const float *source, float *target) {
+    for (size_t at = 0; at < count * MF_ABREAST; at += MF_LANES) {
+        mf_store_floats(target + at, mf_load_floats(source + at));
     }
-    for (size_t at = 0; at < job->inputs * MF_ABREAST; at += MF_LANES) {
-        put(job->signals + at, 1 + job->coordinates, get(x + at, 0));
+}
+
+MF_INLINE void put_given(const mf_difference_job *job, const float *q, const float *x) {
+    copy_rows(job->coordinates, q, job->signals + MF_ABREAST);
+    copy_rows(job->inputs, x, job->signals + (1 + job->coordinates) * MF_ABREAST);
+}
+
+MF_INLINE float *memory_of(const mf_difference_job *job, size_t node) {
+    return job->memory + node * MF_NODE_MEMORY * MF_ABREAST;
+}
+
+MF_INLINE void run_node(const mf_difference_job *job, size_t n, bool first) {
+    for (size_t lane = 0; lane < MF_ABREAST; lane += MF_LANES) {
+        mf_put_row(
+            job->signals + lane, given_signals(job) + n,
+            operate(job, &job->nodes[n], job->signals + lane, memory_of(job, n) + lane, first));
     }
-    if (first) {
-        start(job);
+}
+
+static void take_first_step(const mf_difference_job *job, const float *q, const float *x) {
+    plan_steps(job);
+    memset(job->memory, 0, job->node_count * MF_NODE_MEMORY * MF_ABREAST * sizeof(float));
+    for (size_t run = 0; run < MF_ABREAST; run++) {
+        job->signals[run] = 1;
     }
-    /* Copies, since every store might otherwise have changed the job. */
-    float *signals = job->signals, *memory = job->memory, *made = signals + given * MF_ABREAST;
-    const mf_node *node = job->nodes, *end = node + job->node_count;
-    for (; node < end; node++, memory += (size_t)MF_NODE_MEMORY * MF_ABREAST, made += MF_ABREAST) {
-        for (size_t lane = 0; lane < MF_ABREAST; lane += MF_LANES) {
-            put(made + lane, 0, operate(job, node, signals + lane, memory + lane, first));
+    put_given(job, q, x);
+    for (size_t n = 0; n < job->node_count; n++) {
+        if (job->nodes[n].operation >= MF_SCALED) {
+            set_reach(&job->nodes[n], job->signals, memory_of(job, n));
         }
+        run_node(job, n, true);
+    }
+}
+
+static void take_later_step(const mf_difference_job *shared, const float *q, const float *x) {
+    const mf_difference_job job = *shared; /* a copy cannot alias the signals */
+    size_t lags = job.schedule[0];
+    const uint32_t *next = job.schedule + 1, *end = next + lags + job.node_count;
+#pragma GCC unroll 2
+    for (size_t n = 0; n < lags; n++, next += 2) {
+        copy_rows(1, job.signals + (size_t)next[0] * MF_ABREAST,
+                  job.signals + (size_t)next[1] * MF_ABREAST);
+    }
+    put_given(&job, q, x);
+    for (; next < end; next++) {
+        run_node(&job, *next, false);
     }
 }
 
 static void evaluate(const mf_difference_job *job, size_t step, const float *q, const float *x) {
     if (step == 0) {
-        evaluate_step(job, true, q, x);
+        take_first_step(job, q, x);
     } else {
-        evaluate_step(job, false, q, x);
+        take_later_step(job, q, x);
     }
 }
 
 /* Two vectors of runs share each weight, where there are two. Their sums fill the registers. */
 enum { VECTORS = MF_LANES < MF_ABREAST ? 2 : 1, WIDEST = VECTORS == 2 ? 6 : 8 };
 
-/* `width` coordinates from `first` on. */
-MF_INLINE void advance(const mf_difference_job *job, size_t lane, size_t first, size_t width,
-                       float *next) {
-    mf_floats sums[WIDEST * VECTORS];
+MF_INLINE void add_term(const mf_difference_job *job, const float *signals, size_t k, size_t first,
+                        size_t width, mf_floats *sums) {
+    const float *weights = job->weights + k * MF_MAX_COORDINATES + first;
 #pragma GCC unroll 12
     for (size_t n = 0; n < width * VECTORS; n++) {
-        sums[n] = mf_splat(0);
+        sums[n] +=
+            weights[n / VECTORS] * mf_get_row(signals + n % VECTORS * MF_LANES, job->terms[k]);
     }
-    for (size_t k = 0; k < job->term_count; k++) {
-        const float *weights = job->weights + k * MF_MAX_COORDINATES + first;
-#pragma GCC unroll 12
-        for (size_t n = 0; n < width * VECTORS; n++) {
-            sums[n] += weights[n / VECTORS] *
-                       get(job->signals + lane + n % VECTORS * MF_LANES, job->terms[k]);
-        }
+}
+
+/* `width` coordinates from `first` on. If their sums are too few to hide the latency of a
+   multiply-add, even and odd terms are summed apart. */
+MF_INLINE void advance(const mf_difference_job *job, size_t lane, size_t first, size_t width,
+                       float *next) {
+    mf_floats even[WIDEST * VECTORS] = {0}, odd[WIDEST * VECTORS] = {0};
+    size_t k = 0;
+    for (; width * VECTORS <= 8 - 2 * (VECTORS - 1) && k + 1 < job->term_count; k += 2) {
+        add_term(job, job->signals + lane, k, first, width, even);
+        add_term(job, job->signals + lane, k + 1, first, width, odd);
     }
-    size_t coordinates = job->coordinates, row = coordinates * MF_ABREAST;
+    for (; k < job->term_count; k++) {
+        add_term(job, job->signals + lane, k, first, width, even);
+    }
+    size_t row = job->coordinates * MF_ABREAST;
 #pragma GCC unroll 12
     for (size_t n = 0; n < width * VECTORS; n++) {
         size_t c = first + n / VECTORS;
         float *own = next + lane + n % VECTORS * MF_LANES;
-        if (c < coordinates) {
-            mf_floats now = get(own - row, c), rate = now - get(own - 2 * row, c) + sums[n];
-            put(own, c, clip(now + rate, mf_splat(job->bounds[c])));
+        mf_floats now = mf_get_row(own - row, c);
+        mf_floats rate = now - mf_get_row(own - 2 * row, c) + (even[n] + odd[n]);
+        mf_put_row(own, c, mf_clip(now + rate, mf_splat(job->bounds[c])));
+    }
+}
+
+/* Each width gets its own code, whose sums stay in registers. */
+static void advance_some(const mf_difference_job *shared, size_t lane, size_t first, float *next) {
+    const mf_difference_job job = *shared;
+#pragma GCC unroll 8
+    for (size_t width = 1; width <= WIDEST; width++) {
+        if (width == mf_min(job.coordinates - first, WIDEST)) {
+            advance(&job, lane, first, width, next);
         }
     }
 }
@@ -296,11 +358,7 @@ static void simulate(const mf_difference_job *job, size_t steps, const float *x,
         evaluate(job, t, q + t * row, x + (t + 1) * job->inputs * MF_ABREAST);
         for (size_t lane = 0; t > 0 && lane < MF_ABREAST; lane += (size_t)VECTORS * MF_LANES) {
             for (size_t first = 0; first < job->coordinates; first += WIDEST) {
-                if (job->coordinates - first > 4) {
-                    advance(job, lane, first, WIDEST, q + (t + 1) * row);
-                } else {
-                    advance(job, lane, first, 4, q + (t + 1) * row);
-                }
+                advance_some(job, lane, first, q + (t + 1) * row);
             }
         }
     }

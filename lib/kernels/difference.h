@@ -12,8 +12,9 @@
 #include <stdint.h>
 
 #include "core/cpu.h"
+#include "kernels/abreast.h"
 
-enum { MF_ABREAST = 16, MF_MAX_COORDINATES = 16 };
+enum { MF_MAX_COORDINATES = 16 };
 
 /* A node reads the signals a and b. From MF_SCALED on it has a reach r, and after that, but for
    MF_PINCHING, it reads a as it will be `lead` steps on. Saved surrogates depend on these values.
@@ -64,10 +65,12 @@ typedef struct mf_difference_job {
     const float *bounds;   /* [coordinates]; no simulated coordinate goes beyond plus or minus it */
     float *signals;        /* [1 + coordinates + inputs + node_count][MF_ABREAST] */
     float *memory;         /* [node_count][MF_NODE_MEMORY][MF_ABREAST] */
+    uint32_t *schedule;    /* [1 + 2 node_count], room for the order of the nodes */
 } mf_difference_job;
 
 typedef struct mf_difference_kernels {
-    /* Makes the signals of one step from q[t] and x[t + 1]. Step 0 starts afresh. */
+    /* Makes the signals of one step from q[t] and x[t + 1]. Step 0 starts afresh, and each
+       later one needs the signals that the last one left. */
     void (*evaluate)(const mf_difference_job *job, size_t step, const float *q, const float *x);
     /* Fills q, [steps][coordinates], from its first two steps and x, [steps][inputs]. */
     void (*simulate)(const mf_difference_job *job, size_t steps, const float *x, float *q);

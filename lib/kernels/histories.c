@@ -1,37 +1,79 @@
 #include "kernels/histories.h"
 
+#include <math.h>
+
+#include "core/memory.h"
 #include "kernels/vector.h"
 
-/* One channel, as of an earthquake. Rows go abreast, since each alone is one chain of sums. */
-static void apply_to_one(const mf_band *band, const double *source, double *target) {
-    enum { ROWS = 8 };
-    size_t width = band->width;
-    for (size_t first = 0; first < band->rows; first += ROWS) {
-        const double *weights[ROWS], *steps[ROWS];
-        double sums[ROWS] = {0};
+/* Enough sums side by side to hide the latency of a multiply-add. */
+enum { CHAINS = 8 };
+
+/* ---- A load onto the grid. ---- */
+
+typedef float half_floats __attribute__((vector_size(2 * MF_LANES)));
+
+/* One vector of one sample's modes, at `steps` steps. Returns NaN where one is not finite. */
+MF_INLINE mf_doubles project_steps(const mf_projection *projection, size_t first_mode, size_t steps,
+                                   const double *history, float *place) {
+    size_t channels = projection->channels, modes = projection->modes;
+    mf_doubles sums[CHAINS], check = {0};
+    for (size_t t = 0; t < steps; t++) {
+        sums[t] = mf_load_doubles(projection->shifts + first_mode);
+    }
+    const double *weights = projection->weights + first_mode;
+    for (size_t c = 0; c < channels; c++, weights += mf_padded_modes(modes)) {
 #pragma GCC unroll 8
-        for (size_t r = 0; r < ROWS; r++) {
-            size_t row = first + r < band->rows ? first + r : first;
-            weights[r] = band->weights + row * width, steps[r] = source + band->first[row];
-        }
-        for (size_t k = 0; k < width; k++) {
-#pragma GCC unroll 8
-            for (size_t r = 0; r < ROWS; r++) {
-                sums[r] += weights[r][k] * steps[r][k];
-            }
-        }
-#pragma GCC unroll 8
-        for (size_t r = ROWS; r-- > 0;) {
-            target[first + r < band->rows ? first + r : first] = sums[r];
+        for (size_t t = 0; t < steps; t++) {
+            sums[t] += mf_load_doubles(weights) * history[t * channels + c];
         }
     }
+    half_floats narrow[CHAINS];
+#pragma GCC unroll 8
+    for (size_t t = 0; t < steps; t++) {
+        check += 0 * sums[t];
+        narrow[t] = __builtin_convertvector(sums[t], half_floats);
+    }
+    for (size_t m = 0; m < mf_min(modes - first_mode, MF_DOUBLE_LANES); m++) {
+#pragma GCC unroll 8
+        for (size_t t = 0; t < steps; t++) {
+            place[(t * modes + first_mode + m) * MF_ABREAST] = narrow[t][m];
+        }
+    }
+    return check;
+}
+
+/* A few steps of all samples at a time, so that the rows written stay in the nearest cache. */
+MF_INLINE mf_doubles project_samples(const mf_projection *projection, size_t first, size_t steps,
+                                     const double *const *histories, size_t count, float *modes) {
+    mf_doubles check = {0};
+    for (size_t sample = 0; sample < count; sample++) {
+        for (size_t mode = 0; mode < projection->modes; mode += MF_DOUBLE_LANES) {
+            check += project_steps(projection, mode, steps,
+                                   histories[sample] + first * projection->channels,
+                                   modes + first * projection->modes * MF_ABREAST + sample);
+        }
+    }
+    return check;
+}
+
+static bool project(const mf_projection *projection, const double *const *histories, size_t count,
+                    float *modes) {
+    mf_doubles check = {0};
+    size_t step = 0;
+    for (; step + CHAINS <= projection->steps; step += CHAINS) {
+        check += project_samples(projection, step, CHAINS, histories, count, modes);
+    }
+    for (; step < projection->steps; step++) {
+        check += project_samples(projection, step, 1, histories, count, modes);
+    }
+    bool finite = true;
+    for (size_t lane = 0; lane < MF_DOUBLE_LANES; lane++) {
+        finite &= check[lane] == 0;
+    }
+    return finite;
 }
 
 static void apply_band(const mf_band *band, size_t channels, const double *source, double *target) {
-    if (channels == 1) {
-        apply_to_one(band, source, target);
-        return;
-    }
     for (size_t i = 0; i < band->rows; i++) {
         const double *weights = band->weights + i * band->width;
         const double *rows = source + band->first[i] * channels;
@@ -53,53 +95,106 @@ static void apply_band(const mf_band *band, size_t channels, const double *sourc
     }
 }
 
-/* Enough sums abreast to hide the latency of a multiply-add. */
-enum { VECTORS = 8, TILE = VECTORS * MF_LANES };
-
-MF_INLINE void widen_by_vectors(size_t vectors, const float *series, const float *taps,
-                                size_t tap_count, mf_floats *least, mf_floats *most) {
-    mf_floats sums[VECTORS];
-#pragma GCC unroll 8
-    for (size_t v = 0; v < vectors; v++) {
-        sums[v] = mf_splat(0);
-    }
-    for (size_t k = 0; k < tap_count; k++) {
+/* `vectors` neighbouring vectors of one row of the result. */
+MF_INLINE void filter_vectors(size_t vectors, const double *weights, size_t taps,
+                              const float *source, size_t stride, float *target) {
+    mf_floats sums[CHAINS] = {0};
+    for (size_t k = 0; k < taps; k++) {
+        float weight = (float)weights[k];
 #pragma GCC unroll 8
         for (size_t v = 0; v < vectors; v++) {
-            sums[v] += taps[k] * mf_load_floats(series + k + v * MF_LANES);
+            sums[v] += weight * mf_load_floats(source + k * stride + v * MF_LANES);
         }
     }
 #pragma GCC unroll 8
     for (size_t v = 0; v < vectors; v++) {
-        *least = mf_lesser(sums[v], *least), *most = mf_greater(sums[v], *most);
+        mf_store_floats(target + v * MF_LANES, mf_clip(sums[v], mf_splat(MF_LARGEST_REDUCED)));
     }
 }
 
-MF_INLINE void widen(float least, float most, float range[2]) {
-    range[0] = least < range[0] ? least : range[0];
-    range[1] = most > range[1] ? most : range[1];
-}
-
-static void filtered_range(const float *series, size_t count, const float *taps, size_t tap_count,
-                           float range[2]) {
-    mf_floats least = mf_splat(range[0]), most = mf_splat(range[1]);
-    size_t n = 0;
-    for (; n + TILE <= count; n += TILE) {
-        widen_by_vectors(VECTORS, series + n, taps, tap_count, &least, &most);
-    }
-    for (; n + MF_LANES <= count; n += MF_LANES) {
-        widen_by_vectors(1, series + n, taps, tap_count, &least, &most);
-    }
-    for (; n < count; n++) {
-        float sum = 0;
-        for (size_t k = 0; k < tap_count; k++) {
-            sum += taps[k] * series[n + k];
+static void apply_band_abreast(const mf_band *band, size_t channels, const float *source,
+                               size_t width, float *target) {
+    const size_t length = channels * MF_ABREAST, tile = (size_t)CHAINS * MF_LANES;
+    for (size_t i = 0; i < band->rows; i++, target += width * MF_ABREAST) {
+        const double *weights = band->weights + i * band->width;
+        const float *rows = source + band->first[i] * length;
+        size_t at = 0;
+        for (; at + tile <= length; at += tile) {
+            filter_vectors(CHAINS, weights, band->width, rows + at, length, target + at);
         }
-        widen(sum, sum, range);
-    }
-    for (size_t i = 0; i < MF_LANES; i++) {
-        widen(least[i], most[i], range);
+        for (; at < length; at += MF_LANES) {
+            filter_vectors(1, weights, band->width, rows + at, length, target + at);
+        }
     }
 }
 
-const mf_history_kernels MF_KERNEL(mf_histories) = {apply_band, filtered_range};
+/* ---- Extremes back off it. ---- */
+
+static void combine(size_t rows, size_t columns, const float *weights, const float *source,
+                    float *series) {
+    memset(series, 0, rows * MF_ABREAST * sizeof *series);
+    for (size_t c = 0; c < columns; c++) {
+        float weight = weights[c];
+        for (size_t t = 0; weight != 0 && t < rows; t++) {
+            for (size_t lane = 0; lane < MF_ABREAST; lane += MF_LANES) {
+                mf_floats term = weight * mf_get_row(source + lane, t * columns + c);
+                mf_put_row(series + lane, t, mf_get_row(series + lane, t) + term);
+            }
+        }
+    }
+}
+
+typedef struct range {
+    mf_floats least, most;
+} range;
+
+/* Widens the range to hold one phase of `rows` rows, and returns the first one's value. */
+MF_INLINE mf_floats widen(size_t rows, size_t taps, const float *phase, const float *series,
+                          range *found) {
+    mf_floats sums[CHAINS] = {0};
+#pragma GCC unroll 11
+    for (size_t k = 0; k < taps; k++) {
+#pragma GCC unroll 8
+        for (size_t r = 0; r < rows; r++) {
+            sums[r] += phase[k] * mf_get_row(series, r + k);
+        }
+    }
+#pragma GCC unroll 8
+    for (size_t r = 0; r < rows; r++) {
+        found->least = mf_lesser(sums[r], found->least);
+        found->most = mf_greater(sums[r], found->most);
+    }
+    return sums[0];
+}
+
+MF_INLINE void lane_extremes(mf_grid grid, size_t taps, const float *series, size_t lane,
+                             mf_extremes_abreast *extremes) {
+    size_t period = (size_t)1 << grid.level, row = 0;
+    range found = {mf_splat(INFINITY), mf_splat(-INFINITY)};
+    for (; (row + CHAINS) * period < grid.steps; row += CHAINS) {
+        for (size_t e = 0; e < period; e++) {
+            widen(CHAINS, taps, grid.phases + e * MF_GRID_TAPS, series + row * MF_ABREAST, &found);
+        }
+    }
+    mf_floats last = {0};
+    for (size_t step = row * period; step < grid.steps; step++) {
+        last = widen(1, taps, grid.phases + (step & (period - 1)) * MF_GRID_TAPS,
+                     series + (step >> grid.level) * MF_ABREAST, &found);
+    }
+    mf_store_floats(extremes->least + lane, found.least);
+    mf_store_floats(extremes->most + lane, found.most);
+    mf_store_floats(extremes->last + lane, last);
+}
+
+static void extremes(mf_grid grid, const float *series, mf_extremes_abreast *found) {
+    for (size_t lane = 0; lane < MF_ABREAST; lane += MF_LANES) {
+        if (grid.level == 0) {
+            lane_extremes(grid, 1, series + lane, lane, found);
+        } else {
+            lane_extremes(grid, MF_GRID_TAPS, series + lane, lane, found);
+        }
+    }
+}
+
+const mf_history_kernels MF_KERNEL(mf_histories) = {project, apply_band, apply_band_abreast,
+                                                    combine, extremes};

@@ -2,6 +2,6 @@ isa_sources += files('philox.c', 'normals.c', 'harmonics.c', 'lane_fft.c', 'moda
 sources += files('lane_fft_plan.c')
 isa_sources += files('gru.c')
 isa_sources += files('filter_bank.c')
-isa_sources += files('difference.c', 'histories.c', 'oscillators.c', 'oscillators_predict.c')
+isa_sources += files('difference.c', 'gram.c', 'histories.c', 'oscillators.c')
 isa_sources += files('kriging.c')
 isa_sources += files('impulses.c')

@@ -2,10 +2,6 @@
 
 #include "kernels/vector.h"
 
-#if defined(__AVX2__)
-#include <immintrin.h>
-#endif
-
 /* Phasors are made, and states are kept, for this many lines and steps at a time. */
 enum { CHUNK_LINES = 16, STRETCH_STEPS = 256 };
 
@@ -183,19 +179,6 @@ static void synthesise(const mf_peak_plan *plan, const double *const *rows, phas
 
 /* ---- Modal loads to the peak. ---- */
 
-MF_INLINE bool any_lane(mf_ints mask) {
-#if MF_LANES == 8 && defined(__AVX2__)
-    return _mm256_movemask_ps((mf_floats)mask) != 0;
-#else
-    uint64_t pairs[MF_LANES / 2], any = 0;
-    memcpy(pairs, &mask, sizeof mask);
-    for (int i = 0; i < MF_LANES / 2; i++) {
-        any |= pairs[i];
-    }
-    return any != 0;
-#endif
-}
-
 MF_INLINE mf_floats weigh(mf_floats start, const float weights[MF_FILTER_TERMS], mf_floats offset,
                           mf_floats velocity, mf_floats rise) {
     return start + weights[2] * rise + weights[1] * velocity + weights[0] * offset;
@@ -262,7 +245,7 @@ static mf_floats filter(const mf_peak_plan *shared_plan, const mf_floats *loads,
             start = end;
         }
         for (size_t i = 0; i < count; i++) {
-            if (any_lane(bounds[i] > peak)) {
+            if (mf_any_negative(bounds[i] > peak)) {
                 /* Held to the bound, so that rounding cannot make a visit on behalf of another lane
                    change this one. */
                 mf_floats within = peak_within(&plan, states + i * plan.modes);

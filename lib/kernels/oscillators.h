@@ -10,16 +10,14 @@
 
      v += frequency (gain drive . [1, x, the stops' p] - d) - damping v,  then  d += frequency v
 
-   MF_RUNS runs go through together, and are the fastest index of every history. In prediction
-   MF_PREDICTED_RUNS take their place. */
+   Histories have their runs abreast. */
 #ifndef MF_KERNELS_OSCILLATORS_H
 #define MF_KERNELS_OSCILLATORS_H
 
-#include <stddef.h>
-
 #include "core/cpu.h"
+#include "kernels/abreast.h"
 
-enum { MF_RUNS = 8, MF_PREDICTED_RUNS = 16, MF_STOPS = 4 };
+enum { MF_STOPS = 4 };
 /* A bank has 4, 8 or 12 oscillators. */
 enum { MF_BANK_STEP = 4, MF_MOST_OSCILLATORS = 12, MF_MOST_STATES = 2 * MF_MOST_OSCILLATORS };
 enum {
@@ -55,18 +53,21 @@ typedef struct mf_oscillator_arrays {
     float *sense;     /* [][elements] */
     float *drive;     /* [][oscillators] */
     float *read;      /* [][outputs] */
-    float *constants; /* [constants][MF_RUNS] */
+    float *constants; /* [constants][MF_ABREAST] */
 } mf_oscillator_arrays;
 
 typedef struct mf_oscillator_job {
-    size_t oscillators, steps, inputs, outputs; /* outputs is a multiple of 4 */
+    size_t oscillators, inputs, outputs;
     mf_oscillator_arrays weights;
-    const float *x; /* [steps][inputs][MF_RUNS] */
-    float *y;       /* [steps][outputs][MF_RUNS] */
-    /* Rows of [d, v, 1, x, p, the oscillators' loads][MF_RUNS]: steps + 1 if `taped`, else 2. */
-    float *tape;
-    bool taped;
+    float *tape; /* room to work in, aligned and at first finite */
 } mf_oscillator_job;
+
+/* Runs to learn from. A lane without one has no emphasis. */
+typedef struct mf_group {
+    size_t count, steps;
+    float *x, *y;    /* [steps][inputs or outputs] */
+    float *emphasis; /* [steps], each step's weight in the loss */
+} mf_group;
 
 static inline size_t mf_oscillator_terms(mf_bank_size bank, size_t inputs) {
     return bank.states + 1 + inputs + bank.elements;
@@ -76,19 +77,25 @@ static inline size_t mf_oscillator_tape_width(mf_bank_size bank, size_t inputs) 
     return mf_oscillator_terms(bank, inputs) + bank.oscillators;
 }
 
+/* Outputs are read, and gradients summed, this many steps at a time. */
+enum { MF_CHUNK = 8 };
+
+/* The floats of a tape: prediction keeps no steps, and training all. */
+static inline size_t mf_tape_length(const mf_oscillator_job *job, size_t kept_steps) {
+    size_t width = mf_oscillator_tape_width(mf_bank_of(job->oscillators), job->inputs);
+    return ((kept_steps + MF_CHUNK + 2) * width + MF_CHUNK * job->outputs) * MF_ABREAST;
+}
+
 typedef struct mf_oscillator_kernels {
-    void (*simulate)(const mf_oscillator_job *job);
-    /* After a taped simulation, with y replaced by the loss's derivative by it. `gradient` is added
-       to. It has MF_RUNS values for each weight. */
-    void (*differentiate)(const mf_oscillator_job *job, const mf_oscillator_arrays *gradient);
+    /* From x, [steps][inputs], to y, [steps][outputs], which is added to if `adds`. */
+    void (*predict)(const mf_oscillator_job *job, size_t steps, const float *x, bool adds,
+                    float *y);
+    /* Gives each run's sum of emphasis times squared error. Unless `gradient` is NULL, it also adds
+       to that the derivatives of half of each run's sum: MF_ABREAST values for each weight. */
+    void (*learn)(const mf_oscillator_job *job, const mf_group *group, float squares[MF_ABREAST],
+                  const mf_oscillator_arrays *gradient);
 } mf_oscillator_kernels;
 
 MF_DECLARE_KERNELS(mf_oscillator_kernels, mf_oscillator_bank);
-
-typedef struct mf_oscillator_prediction_kernels {
-    void (*simulate)(const mf_oscillator_job *job);
-} mf_oscillator_prediction_kernels;
-
-MF_DECLARE_KERNELS(mf_oscillator_prediction_kernels, mf_oscillator_prediction);
 
 #endif

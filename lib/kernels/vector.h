@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "core/cpu.h"
+#include "kernels/abreast.h"
 
 #if MF_LANES == 16 && defined(__AVX512F__) || MF_LANES == 8
 #include <immintrin.h>
@@ -19,6 +20,13 @@ typedef float mf_floats __attribute__((vector_size(4 * MF_LANES)));
 typedef int32_t mf_ints __attribute__((vector_size(4 * MF_LANES)));
 typedef double mf_doubles __attribute__((vector_size(4 * MF_LANES)));
 typedef int64_t mf_longs __attribute__((vector_size(4 * MF_LANES)));
+
+/* GCC would sooner load a vector again for each of its uses, and the loads then set the pace. */
+#if MF_LANES == 16 && defined(__AVX512F__) || MF_LANES == 8
+#define MF_KEEP_IN_REGISTER(vector) __asm__("" : "+v"(vector))
+#else
+#define MF_KEEP_IN_REGISTER(vector) (void)(vector)
+#endif
 
 /* Picks lanes of two vectors into one of their type. GCC 11 has only its own form of this. */
 #if __has_builtin(__builtin_shufflevector)
@@ -38,6 +46,16 @@ MF_INLINE mf_floats mf_load_floats(const float *source) {
 
 MF_INLINE void mf_store_floats(float *target, mf_floats vector) {
     memcpy(target, &vector, sizeof vector);
+}
+
+/* A row of an array whose samples are abreast, from a pointer into its first row. */
+MF_INLINE mf_floats mf_get_row(const float *rows, size_t row) {
+    return mf_load_floats(rows + row * MF_ABREAST);
+}
+
+MF_INLINE mf_floats mf_put_row(float *rows, size_t row, mf_floats value) {
+    mf_store_floats(rows + row * MF_ABREAST, value);
+    return value;
 }
 
 MF_INLINE mf_floats mf_splat(float value) {
@@ -66,6 +84,26 @@ MF_INLINE mf_floats mf_greater(mf_floats a, mf_floats b) {
     return _mm256_max_ps(a, b);
 #else
     return mf_choose(a > b, a, b);
+#endif
+}
+
+/* NaN comes out as `bound`. */
+MF_INLINE mf_floats mf_clip(mf_floats a, mf_floats bound) {
+    return mf_greater(mf_lesser(a, bound), -bound);
+}
+
+/* Whether any lane has its sign bit set, as a true comparison has. */
+MF_INLINE bool mf_any_negative(mf_ints a) {
+#if MF_LANES == 16 && defined(__AVX512F__)
+    return _mm512_movepi32_mask((__m512i)a) != 0;
+#elif MF_LANES == 8
+    return _mm256_movemask_ps((mf_floats)a) != 0;
+#else
+    int32_t any = 0;
+    for (int lane = 0; lane < MF_LANES; lane++) {
+        any |= a[lane];
+    }
+    return any < 0;
 #endif
 }
 

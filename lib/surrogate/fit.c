@@ -19,7 +19,7 @@ static double default_updates(const mf_surrogate_settings *settings, const mf_se
 }
 
 static size_t oscillator_updates(const mf_surrogate_settings *settings, const mf_sequences *data) {
-    return settings->epochs ? settings->epochs * mf_ceil_div(data->count, MF_RUNS)
+    return settings->epochs ? settings->epochs * mf_ceil_div(data->count, MF_ABREAST)
                             : (size_t)default_updates(settings, data);
 }
 
@@ -29,7 +29,7 @@ static double network_epochs(const mf_surrogate_settings *settings, const mf_seq
     }
     return settings->preset == MFSS_SURROGATE_PUBLISHED
                ? MF_PUBLISHED_EPOCHS
-               : default_updates(settings, data) / (double)mf_ceil_div(data->count, MF_RUNS);
+               : default_updates(settings, data) / (double)mf_ceil_div(data->count, MF_ABREAST);
 }
 
 /* Reports one stage as its part of the whole fit. */
@@ -126,7 +126,8 @@ static mfss_status fit(fitting *job, mf_runs runs, bool as_equation, const mf_pr
         MF_TRY(mf_reduction_change(&earlier->reduction, &fitted->reduction, &job->scratch,
                                    &job->change));
     }
-    bool has_network = settings->units && (!earlier || earlier->network);
+    bool is_wanted = settings->units && !(settings->network_is_spare && settings->has_oscillators);
+    bool has_network = is_wanted && (!earlier || earlier->network);
     size_t split = !has_network                ? PROGRESS_UNITS
                    : settings->has_oscillators ? OSCILLATORS_UNITS
                                                : 0;

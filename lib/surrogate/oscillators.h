@@ -30,39 +30,26 @@ void mf_oscillators_carry(const mf_oscillators *earlier, const mf_change *change
 /* Keeps each oscillator stable by itself. */
 void mf_limit_oscillator(double *frequency, double *damping);
 
-/* Up to MF_RUNS runs, interleaved for the kernels. */
-typedef struct mf_group {
-    size_t count;
-    float *x, *y;    /* [steps][inputs or padded outputs][MF_RUNS] */
-    float *emphasis; /* [steps][MF_RUNS], each step's weight in the loss */
-} mf_group;
-
-static inline size_t mf_padded_outputs(size_t outputs) {
-    return 4 * mf_ceil_div(outputs, 4);
-}
-
-/* Writes one run, [steps][width], into its place among interleaved rows of `padded` values. */
-void mf_interleave(size_t runs, size_t steps, size_t width, const float *run, size_t padded,
-                   float *place);
-
-/* What one thread needs to run models of one shape: taped for training, or else to predict. */
+/* What one thread needs to run models of one shape. */
 typedef struct mf_simulator {
     mf_oscillator_job job;
-    mf_oscillator_arrays gradient; /* if taped */
+    mf_oscillator_arrays gradient; /* if it learns */
 } mf_simulator;
 
-mfss_status mf_simulator_take(const mf_oscillators *model, size_t steps, bool taped,
-                              mf_arena *arena, mf_simulator *simulator);
-/* Leaves the outputs in job.y. */
-void mf_simulate(const mf_oscillators *model, const float *x, mf_simulator *simulator);
+/* It can learn from runs of `steps`; with 0 it only predicts. */
+mfss_status mf_simulator_take(const mf_oscillators *model, size_t steps, mf_arena *arena,
+                              mf_simulator *simulator);
 /* Both simulate a group. `gradient` is in the order of the weights. */
 double mf_oscillators_loss(const mf_oscillators *model, const mf_group *group,
                            mf_simulator *simulator);
 void mf_oscillators_gradient(const mf_oscillators *model, const mf_group *group,
                              mf_simulator *simulator, double *gradient);
 
-/* Adds the members' mean to the sequences' outputs. */
-mfss_status mf_oscillators_predict(const mf_oscillators *members, const mf_sequences *sequences);
+/* The same model with other outputs: `read`, [terms][outputs], takes the place of its own. */
+mf_oscillators mf_oscillators_reading(const mf_oscillators *model, mf_matrix read);
+/* The mean of the outputs of `count` models of one shape. x and y have their samples abreast. */
+mfss_status mf_oscillators_predict(const mf_oscillators *members, size_t count, size_t steps,
+                                   const float *x, float *y);
 
 /* Takes every member from the arena, with as many oscillators as the sequences show, and gives it
    first weights by least squares. */

@@ -253,27 +253,39 @@ static void place_elements(mf_oscillators *model, mf_random *random) {
     }
 }
 
+/* The terms that the outputs are read from, [steps][terms], for `runs` runs abreast. */
+static mfss_status simulate_terms(const mf_oscillators *model, const mf_sequences *data,
+                                  size_t runs, mf_arena *scratch, float **terms) {
+    size_t count = model->matrices[MF_READ].rows;
+    mf_matrix identity = {count, count, MF_TAKE(scratch, double, (count * count))};
+    float *x = MF_TAKE(scratch, float, (data->steps * data->inputs * MF_ABREAST));
+    *terms = MF_TAKE_RAW(scratch, float, (data->steps * count * MF_ABREAST));
+    if (scratch->failed) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t k = 0; k < count; k++) {
+        identity.values[k * count + k] = 1;
+    }
+    for (size_t run = 0; run < runs; run++) {
+        mf_interleave(data->steps * data->inputs, data->x[run * data->count / runs], x + run);
+    }
+    mf_oscillators bare = mf_oscillators_reading(model, identity);
+    return mf_oscillators_predict(&bare, 1, data->steps, x, *terms);
+}
+
 /* The outputs' weights on the oscillators, the inputs and the slips, by ridge regression. */
-static mfss_status fit_outputs(mf_oscillators *model, const search *s, mf_arena *scratch) {
-    const mf_sequences *data = s->sequences;
+static mfss_status fit_outputs(mf_oscillators *model, const mf_sequences *data, mf_arena *scratch) {
     mf_matrix read = model->matrices[MF_READ];
-    size_t width = mf_oscillator_tape_width(model->bank, model->inputs);
-    float *x = MF_TAKE(scratch, float, (data->steps * data->inputs * MF_RUNS));
     double *terms = MF_TAKE(scratch, double, (data->steps * read.rows));
     double *targets = MF_TAKE(scratch, double, (data->steps * read.columns));
     double *gram = MF_TAKE(scratch, double, (read.rows * read.rows));
     double *solution = MF_TAKE(scratch, double, mf_matrix_length(read));
-    mf_simulator simulator;
-    MF_TRY(mf_simulator_take(model, data->steps, true, scratch, &simulator));
-    size_t runs = mf_min(data->count, MF_RUNS);
-    for (size_t run = 0; run < runs; run++) {
-        mf_interleave(MF_RUNS, data->steps, data->inputs, data->x[run * data->count / runs],
-                      data->inputs, x + run);
-    }
-    mf_simulate(model, x, &simulator);
+    size_t runs = mf_min(data->count, MF_ABREAST);
+    float *simulated;
+    MF_TRY(simulate_terms(model, data, runs, scratch, &simulated));
     for (size_t run = 0; run < runs; run++) {
         for (size_t i = 0; i < data->steps * read.rows; i++) {
-            terms[i] = simulator.job.tape[(i / read.rows * width + i % read.rows) * MF_RUNS + run];
+            terms[i] = simulated[i * MF_ABREAST + run];
         }
         for (size_t i = 0; i < data->steps * read.columns; i++) {
             targets[i] = data->y[run * data->count / runs][i];
@@ -311,7 +323,7 @@ mfss_status mf_oscillators_start(const mf_reduction *reduction, const mf_sequenc
         }
         mf_random random = mf_random_start(seed, MF_STREAM_WEIGHTS, member);
         place_elements(model, &random);
-        status = fit_outputs(model, &s, &scratch);
+        status = fit_outputs(model, sequences, &scratch);
     }
     mf_arena_free(&scratch);
     return status;

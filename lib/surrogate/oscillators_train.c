@@ -8,7 +8,7 @@
 #include "surrogate/tuning.h"
 
 /* Between rounds progress is reported, and a member that went astray is set back. */
-enum { ROUNDS = 8, REVIEWED_GROUPS = 4 };
+enum { ROUNDS = 8, REVIEWED_GROUPS = 2 };
 
 void mf_emphasise_peaks(const mf_sequences *data, size_t run, float *emphasis) {
     size_t steps = data->lengths[run], outputs = data->outputs;
@@ -36,13 +36,13 @@ void mf_emphasise_peaks(const mf_sequences *data, size_t run, float *emphasis) {
 /* Runs are dealt out in turn, so that every group has early and late ones. */
 static mf_group *take_groups(const mf_sequences *data, size_t count, mf_arena *arena) {
     size_t steps = data->steps;
-    size_t outputs = mf_padded_outputs(data->outputs);
     mf_group *groups = MF_TAKE(arena, mf_group, count);
     float *emphasis = MF_TAKE(arena, float, steps);
     for (size_t g = 0; g < count && !arena->failed; g++) {
-        groups[g].x = MF_TAKE(arena, float, (steps * data->inputs * MF_RUNS));
-        groups[g].y = MF_TAKE(arena, float, (steps * outputs * MF_RUNS));
-        groups[g].emphasis = MF_TAKE(arena, float, (steps * MF_RUNS));
+        groups[g].steps = steps;
+        groups[g].x = MF_TAKE(arena, float, (steps * data->inputs * MF_ABREAST));
+        groups[g].y = MF_TAKE(arena, float, (steps * data->outputs * MF_ABREAST));
+        groups[g].emphasis = MF_TAKE(arena, float, (steps * MF_ABREAST));
     }
     if (arena->failed) {
         return NULL;
@@ -52,10 +52,9 @@ static mf_group *take_groups(const mf_sequences *data, size_t count, mf_arena *a
         for (size_t run = g; run < data->count; run += count) {
             size_t place = group->count++;
             mf_emphasise_peaks(data, run, emphasis);
-            mf_interleave(MF_RUNS, steps, data->inputs, data->x[run], data->inputs,
-                          group->x + place);
-            mf_interleave(MF_RUNS, steps, data->outputs, data->y[run], outputs, group->y + place);
-            mf_interleave(MF_RUNS, steps, 1, emphasis, 1, group->emphasis + place);
+            mf_interleave(steps * data->inputs, data->x[run], group->x + place);
+            mf_interleave(steps * data->outputs, data->y[run], group->y + place);
+            mf_interleave(steps, emphasis, group->emphasis + place);
         }
     }
     return groups;
@@ -91,7 +90,7 @@ static mfss_status take_learner(const session *all, size_t member, mf_oscillator
     for (size_t i = 0; i < MF_MATRICES; i++) {
         MF_TRY(mf_optimizer_take(model->matrices[i], arena, one->optimizers + i));
     }
-    return mf_simulator_take(model, steps, true, arena, &one->simulator);
+    return mf_simulator_take(model, steps, arena, &one->simulator);
 }
 
 static const mf_group *next_group(const session *all, learner *one) {
@@ -197,7 +196,7 @@ static mfss_status train_round(void *context, size_t member, size_t worker) {
 
 static mfss_status train(mf_oscillators *members, const mf_sequences *sequences,
                          const mf_oscillator_training *training, mf_arena *scratch) {
-    session all = {.training = training, .group_count = mf_ceil_div(sequences->count, MF_RUNS)};
+    session all = {.training = training, .group_count = mf_ceil_div(sequences->count, MF_ABREAST)};
     all.groups = take_groups(sequences, all.group_count, scratch);
     if (!all.groups) {
         return MFSS_ERROR_MEMORY;

@@ -7,8 +7,6 @@
 #include "surrogate/surrogate.h"
 #include "surrogate/tuning.h"
 
-/* Reduced values are cut off here, far beyond anything learned, so that floats cannot overflow. */
-#define LARGEST_REDUCED 1e6
 /* The deepest level that keeps this history and still resolves its peaks. */
 static size_t level_for(const mfss_wavelet *wavelet, const mf_compact *response) {
     size_t rank = response->rank;
@@ -100,19 +98,11 @@ mfss_status mf_take_sequences(const mf_reduction *reduction, size_t count, mf_ar
     return arena->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
 }
 
-static float narrow(double value) {
-    value = value > -LARGEST_REDUCED ? value : -LARGEST_REDUCED;
-    return (float)(value < LARGEST_REDUCED ? value : LARGEST_REDUCED);
-}
-
 static void put_columns(size_t rows, size_t count, const double *source, float *target,
                         size_t stride) {
-    if (count == stride) { /* one long loop, which vectorises */
-        count *= rows, rows = 1;
-    }
     for (size_t t = 0; t < rows; t++) {
         for (size_t c = 0; c < count; c++) {
-            target[t * stride + c] = narrow(source[t * count + c]);
+            target[t * stride + c] = mf_narrow(source[t * count + c]);
         }
     }
 }
@@ -141,50 +131,11 @@ static void put_inputs(const mf_reduction *reduction, const staging *stage,
     put_columns(rows, reduction->load.rank, stage->gridded, x, inputs);
     put_columns(rows, reduction->baseline.rank, stage->baseline, x + reduction->load.rank, inputs);
     for (size_t p = 0; p < reduction->parameters; p++) {
-        double spread = reduction->spreads[p];
-        float value = spread > 0 ? narrow((parameters[p] - reduction->centres[p]) / spread) : 0;
+        float value = mf_reduced_parameter(reduction, parameters, p);
         for (size_t t = 0; t < rows; t++) {
             x[(t + 1) * inputs - reduction->parameters + p] = value;
         }
     }
-}
-
-static mfss_status reduce_stimuli(const mfss_surrogate *surrogate, const mf_reduction *reduction,
-                                  const mf_stimulus *stimuli, size_t count, mf_arena *scratch,
-                                  const mf_sequences *sequences) {
-    mf_shape load = surrogate->load;
-    mf_shape response = surrogate->response;
-    const mf_basis *baseline = &reduction->baseline;
-    staging stage;
-    MF_TRY(take_staging(surrogate, reduction, scratch, &stage));
-    double *fine = MF_TAKE(scratch, double, (response.steps * baseline->rank));
-    if (!fine) {
-        return MFSS_ERROR_MEMORY;
-    }
-    for (size_t i = 0; i < count; i++) {
-        mf_basis_project_steps(&reduction->load, load.steps, stimuli[i].load, stage.load);
-        mf_basis_project_steps(baseline, response.steps, stimuli[i].baseline, fine);
-        size_t length = load.steps * reduction->load.rank;
-        size_t fine_length = response.steps * baseline->rank;
-        if (mf_first_non_finite(stage.load, length) < length ||
-            mf_first_non_finite(fine, fine_length) < fine_length) {
-            return mf_fail(MFSS_ERROR_NUMERICAL,
-                           "a load or baseline is not finite in the surrogate's coordinates");
-        }
-        MF_TRY(mf_change_level(&surrogate->wavelet, response.steps, baseline->rank, 0, fine,
-                               reduction->level, stage.baseline));
-        put_inputs(reduction, &stage, stimuli[i].parameters, sequences->x[i]);
-    }
-    return MFSS_OK;
-}
-
-mfss_status mf_reduce_stimuli(const mfss_surrogate *surrogate, const mf_reduction *reduction,
-                              const mf_stimulus *stimuli, size_t count,
-                              const mf_sequences *sequences) {
-    mf_arena scratch = {0};
-    mfss_status status = reduce_stimuli(surrogate, reduction, stimuli, count, &scratch, sequences);
-    mf_arena_free(&scratch);
-    return status;
 }
 
 typedef struct reducing {
@@ -208,7 +159,7 @@ static mfss_status reduce_run(const reducing *job, size_t run, mf_arena *scratch
     if (record->has_baseline) {
         MF_TRY(mf_basis_project(response, &record->baseline, wavelet, level, stage.gridded));
         for (size_t i = 0; i < reduction->rows * response->rank; i++) {
-            y[i] -= narrow(stage.gridded[i]);
+            y[i] -= mf_narrow(stage.gridded[i]);
         }
         MF_TRY(mf_basis_project(&reduction->baseline, &record->baseline, wavelet, level,
                                 stage.baseline));
@@ -258,7 +209,7 @@ static void scale_by_peaks(mf_basis *basis, bool alike, const mf_sequences *sequ
         mf_basis_rescale(basis, m, size);
         for (size_t run = 0; run < sequences->count; run++) {
             for (size_t i = first + m; i < length; i += width) {
-                arrays[run][i] = narrow(arrays[run][i] / size);
+                arrays[run][i] = mf_narrow(arrays[run][i] / size);
             }
         }
     }
@@ -281,7 +232,7 @@ static mfss_status restore_baseline(const mf_reduction *reduction, mf_arena *scr
             for (size_t m = 0; m < modes; m++) {
                 sum += shares[i % data->outputs * modes + m] * baseline[m];
             }
-            data->whole[run][i] = narrow(sum);
+            data->whole[run][i] = mf_narrow(sum);
         }
     }
     return MFSS_OK;

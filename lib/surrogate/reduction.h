@@ -38,10 +38,18 @@ mfss_status mf_take_sequences(const mf_reduction *reduction, size_t count, mf_ar
                               mf_sequences *sequences);
 mfss_status mf_reduce_runs(const mfss_surrogate *surrogate, const mf_reduction *reduction,
                            mf_runs runs, size_t threads, const mf_sequences *sequences);
-/* Writes the inputs of the first `count` sequences. */
-mfss_status mf_reduce_stimuli(const mfss_surrogate *surrogate, const mf_reduction *reduction,
-                              const mf_stimulus *stimuli, size_t count,
-                              const mf_sequences *sequences);
+
+/* A coordinate as the learners take it. NaN comes out as the lowest. */
+static inline float mf_narrow(double value) {
+    value = value > -MF_LARGEST_REDUCED ? value : -MF_LARGEST_REDUCED;
+    return (float)(value < MF_LARGEST_REDUCED ? value : MF_LARGEST_REDUCED);
+}
+
+static inline float mf_reduced_parameter(const mf_reduction *reduction, const double *parameters,
+                                         size_t p) {
+    double spread = reduction->spreads[p];
+    return spread > 0 ? mf_narrow((parameters[p] - reduction->centres[p]) / spread) : 0;
+}
 
 /* Modes flip, turn and come and go between fits. These carry what was learned across. */
 typedef struct mf_change {

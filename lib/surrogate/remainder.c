@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "surrogate/simulation.h"
 #include "surrogate/tuning.h"
 
 /* The network's inputs, from sequences whose outputs are the members' mean. */
@@ -24,7 +25,7 @@ static const float *const *network_inputs(const mf_fitted *fitted, const mf_sequ
     return (const float *const *)joined;
 }
 
-mfss_status mf_remainder_predict(const mf_fitted *fitted, const mf_sequences *sequences) {
+mfss_status mf_add_remainder(const mf_fitted *fitted, const mf_sequences *sequences) {
     size_t length = sequences->steps * sequences->outputs;
     mf_arena scratch = {0};
     const float *const *inputs = network_inputs(fitted, sequences, &scratch);
@@ -40,6 +41,11 @@ mfss_status mf_remainder_predict(const mf_fitted *fitted, const mf_sequences *se
     }
     mf_arena_free(&scratch);
     return status;
+}
+
+mfss_status mf_predict_sequences(const mf_fitted *fitted, const mf_sequences *sequences) {
+    MF_TRY(mf_simulate_sequences(fitted, sequences));
+    return fitted->network ? mf_add_remainder(fitted, sequences) : MFSS_OK;
 }
 
 /* new[columns] = old[inner] . matrix[inner][columns] */
@@ -138,7 +144,7 @@ static mfss_status make_examples(const mf_sequences *data, bool emphasised, mf_a
         if (!predicted.y) {
             return MFSS_ERROR_MEMORY;
         }
-        MF_TRY(mf_oscillators_predict(fitted->members, &predicted));
+        MF_TRY(mf_simulate_sequences(fitted, &predicted));
         fitted->network_scale = leave_remainder(data, predicted.y);
     }
     examples->inputs = network_inputs(fitted, &predicted, scratch);

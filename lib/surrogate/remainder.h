@@ -19,6 +19,8 @@ mfss_status mf_remainder_train(const mfss_surrogate *surrogate, const mf_sequenc
                                const mf_remainder_training *training, mf_fitted *fitted);
 
 /* Adds the network's part to outputs that hold the members' mean. */
-mfss_status mf_remainder_predict(const mf_fitted *fitted, const mf_sequences *sequences);
+mfss_status mf_add_remainder(const mf_fitted *fitted, const mf_sequences *sequences);
+/* Writes the sequences' outputs: the simulation's, and the network's if there is one. */
+mfss_status mf_predict_sequences(const mf_fitted *fitted, const mf_sequences *sequences);
 
 #endif

@@ -41,6 +41,7 @@ mfss_status mfss_surrogate_set_preset(mfss_surrogate *surrogate, mfss_surrogate_
                                               .most_modes = MF_USUAL_MODES,
                                               .level = MF_LEVEL_FROM_RUNS,
                                               .has_oscillators = true,
+                                              .network_is_spare = true,
                                               .units = 16,
                                               .layers = 1,
                                               .rate = 0.01},
@@ -110,7 +111,12 @@ mfss_status mfss_surrogate_set_network(mfss_surrogate *surrogate, size_t units, 
     mf_surrogate_settings settings = surrogate->settings;
     settings.units = units;
     settings.layers = units ? layers : 1;
+    settings.network_is_spare = false;
     return adopt(surrogate, settings, true);
+}
+
+void mf_surrogate_keep_network(mfss_surrogate *surrogate) {
+    surrogate->settings.network_is_spare = false;
 }
 
 mfss_status mfss_surrogate_set_load_map(mfss_surrogate *surrogate, const size_t *channels,
@@ -160,6 +166,7 @@ mfss_status mfss_surrogate_set_network_training(mfss_surrogate *surrogate, doubl
     settings.rate = learning_rate;
     settings.dropout = dropout;
     settings.validation = validation_share;
+    settings.network_is_spare = false;
     return adopt(surrogate, settings, false);
 }
 

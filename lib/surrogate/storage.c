@@ -7,6 +7,8 @@
 
 /* Added to the preset, and to the count of fits. Format 1 had one form, and none of these. */
 enum { FORM_FOLLOWS = 1024 };
+/* Added to whether there is a linear path. */
+enum { NETWORK_IS_SPARE = 2 };
 static const size_t IS_EQUATION = (size_t)1 << 62, LOST_NETWORK = (size_t)1 << 61;
 static const size_t EACH_BANK_STEP = (size_t)1 << 59; /* after the first */
 
@@ -26,7 +28,8 @@ static void put_settings(mf_writer *writer, const mf_surrogate_settings *setting
     mf_put_double(writer, settings->energy);
     mf_put_u64(writer, settings->most_modes);
     mf_put_u64(writer, settings->level);
-    mf_put_u64(writer, settings->has_oscillators);
+    mf_put_u64(writer,
+               settings->has_oscillators + (settings->network_is_spare ? NETWORK_IS_SPARE : 0));
     mf_put_u64(writer, settings->units);
     mf_put_u64(writer, settings->layers);
     mf_put_u64(writer, settings->epochs);
@@ -45,7 +48,9 @@ static void get_settings(mf_reader *reader, mf_surrogate_settings *settings) {
     settings->energy = mf_get_double(reader);
     settings->most_modes = mf_get_u64(reader);
     settings->level = mf_get_count(reader, "wavelet level", 0, MF_LEVEL_FROM_RUNS);
-    settings->has_oscillators = mf_get_count(reader, "linear path", 0, 1);
+    size_t paths = mf_get_count(reader, "linear path", 0, 1 + NETWORK_IS_SPARE);
+    settings->has_oscillators = paths % NETWORK_IS_SPARE;
+    settings->network_is_spare = paths >= NETWORK_IS_SPARE;
     settings->units = mf_get_u64(reader);
     settings->layers = mf_get_u64(reader);
     settings->epochs = mf_get_u64(reader);

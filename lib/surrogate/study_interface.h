@@ -26,6 +26,8 @@ mfss_status mf_surrogate_spawn(const mfss_surrogate *settings, uint64_t seed, si
 /* The forms that its settings allow, as a bit for each. */
 unsigned mf_surrogate_forms(const mfss_surrogate *surrogate);
 double mf_surrogate_effort(const mfss_surrogate *surrogate);
+/* Puts the GRU behind the oscillators too, as the published schemes have it. */
+void mf_surrogate_keep_network(mfss_surrogate *surrogate);
 /* Everything but its runs, weights included. */
 mfss_status mf_surrogate_copy(const mfss_surrogate *source, mfss_surrogate **copy);
 void mf_surrogate_shapes(const mfss_surrogate *surrogate, mf_shape *load, mf_shape *response);

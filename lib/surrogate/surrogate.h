@@ -23,6 +23,7 @@ typedef struct mf_surrogate_settings {
     double effort, energy;
     size_t most_modes, level;
     bool has_oscillators;
+    bool network_is_spare; /* it is trained only if there are no oscillators */
     size_t units, layers, epochs;
     double dropout, rate, validation;
 } mf_surrogate_settings;

@@ -99,17 +99,3 @@ mfss_status mf_grid_phases(const mfss_wavelet *wavelet, size_t level, mf_arena *
     mf_free(history);
     return status;
 }
-
-mf_extremes mf_grid_extremes(const float *phases, size_t level, size_t steps, const float *series) {
-    const mf_history_kernels *kernels = MF_ACTIVE_KERNELS(mf_histories);
-    size_t period = (size_t)1 << level;
-    float last[2] = {INFINITY, -INFINITY};
-    kernels->filtered_range(series + (steps - 1) / period, 1,
-                            phases + (steps - 1) % period * MF_GRID_TAPS, MF_GRID_TAPS, last);
-    float range[2] = {last[0], last[0]};
-    for (size_t phase = 0; phase < mf_min(period, steps); phase++) {
-        kernels->filtered_range(series, mf_ceil_div(steps - phase, period),
-                                phases + phase * MF_GRID_TAPS, MF_GRID_TAPS, range);
-    }
-    return (mf_extremes){range[0], range[1], last[0]};
-}

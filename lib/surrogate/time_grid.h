@@ -6,19 +6,15 @@
 #include "surrogate/compact.h"
 #include "surrogate/study_interface.h"
 
-/* How many rows of the grid one response step depends on. */
-enum { MF_GRID_TAPS = 2 * MF_SURROGATE_ORDER - 1 };
+_Static_assert(MF_GRID_TAPS == 2 * MF_SURROGATE_ORDER - 1, "the kernels must suit the wavelet");
 
 /* The one matrix that interpolates a load at the response's steps and takes its approximation.
    Before time 0 the load is zero if `from_rest`, and otherwise mirrored. */
 mfss_status mf_load_band(const mfss_wavelet *wavelet, mf_shape load, mf_shape response,
                          size_t level, bool from_rest, mf_arena *arena, mf_band *band);
 
-/* Step b 2^level + e is the sum over k of phases[e][k] times row b + k. */
+/* Those of an mf_grid. */
 mfss_status mf_grid_phases(const mfss_wavelet *wavelet, size_t level, mf_arena *arena,
                            float **phases);
-
-/* The extremes over all `steps` of a series on the grid, which MF_GRID_TAPS zeros must follow. */
-mf_extremes mf_grid_extremes(const float *phases, size_t level, size_t steps, const float *series);
 
 #endif

@@ -9,7 +9,7 @@ enum {
     STEPS = 300,
     COORDINATES = 9,
     INPUT = 1 + COORDINATES,
-    NODES = 19,
+    NODES = 20,
     SIGNALS = INPUT + 1 + NODES
 };
 static const float REACH = 0.4F;
@@ -17,13 +17,15 @@ static const float REACH = 0.4F;
 static _Alignas(64) float x[STEPS][MF_ABREAST], q[STEPS][COORDINATES][MF_ABREAST];
 static _Alignas(64) float signals[SIGNALS][MF_ABREAST], memory[NODES][MF_NODE_MEMORY][MF_ABREAST];
 
+static uint32_t schedule[1 + 2 * NODES];
+
 static double clip(double value, double bound) {
     return fmin(fmax(value, -bound), bound);
 }
 
 typedef struct laws {
-    double before, peak, relaxed, plastic, smooth, degraded, work, flag, takeda, furthest[2],
-        set[2];
+    double before, earlier, peak, relaxed, plastic, smooth, degraded, work, flag, takeda,
+        furthest[2], set[2];
     double slipping, dissipated;
 } laws;
 
@@ -111,11 +113,13 @@ static void follow(laws *own, double a, double expected[NODES]) {
                                   pull_ties(own, a),
                                   a * cracked_stiffness(own->peak),
                                   move * cracked_stiffness(own->peak),
+                                  own->earlier,
                                   REACH * slip(own, move / REACH),
                                   own->smooth};
     for (int n = 0; n < NODES; n++) {
         expected[n] = values[n];
     }
+    own->earlier = own->before;
     own->before = a;
 }
 
@@ -138,6 +142,7 @@ static void check_nodes(void) {
                                   {MF_SLACKENING, INPUT, .constants = {REACH, 0, 0.25F}},
                                   {MF_CRACKING, INPUT, .constants = {REACH, 0, 0.5F}},
                                   {MF_CRACKING, INPUT, RATE, .constants = {REACH, 0, 0.5F}},
+                                  {.operation = MF_LAG, .a = INPUT + 1},
                                   {MF_SLIPPING, INPUT, .constants = {REACH, 0, 0.5F, 0.01F, 0.2F}},
                                   {MF_SPRING, INPUT, .constants = {REACH, 0, 1}}};
     mf_difference_job job = {.coordinates = COORDINATES,
@@ -145,7 +150,8 @@ static void check_nodes(void) {
                              .node_count = NODES,
                              .nodes = nodes,
                              .signals = signals[0],
-                             .memory = memory[0][0]};
+                             .memory = memory[0][0],
+                             .schedule = schedule};
     laws each[MF_ABREAST] = {{0}};
     double expected[NODES];
     for (size_t t = 0; t < STEPS; t++) {
@@ -180,7 +186,8 @@ static void check_simulation(void) {
                              .weights = weights[0],
                              .bounds = bounds,
                              .signals = signals[0],
-                             .memory = memory[0][0]};
+                             .memory = memory[0][0],
+                             .schedule = schedule};
     MF_ACTIVE_KERNELS(mf_difference)->simulate(&job, STEPS, x[0], q[0][0]);
     for (size_t t = 1; t + 1 < STEPS; t++) {
         for (size_t i = 0; i < (size_t)COORDINATES * MF_ABREAST; i++) {

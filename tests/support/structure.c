@@ -9,79 +9,104 @@
 #define ON_WIDEST_VECTORS
 #endif
 
-/* ---- Loads. ---- */
+#define INLINE static inline __attribute__((always_inline))
+
+/* ---- Loads, each for `n` samples. ---- */
 
 /* Clough-Penzien ground acceleration, 12 s, with a peak near 0.4 g. */
-ON_WIDEST_VECTORS void quake(const abreast *x, abreast *load) {
+INLINE void quake_of(size_t n, const double *restrict x, double *restrict load) {
     const double h = QUAKE_DT / 2;
-    abreast u = {0}, v = {0}, w = {0}, q = {0}, a = {0};
-    double decay = 1;
-    for (int t = 0; t < STEPS; t++) {
-        for (int s = 0; s < 2; s++) {
-            abreast soil = 18 * v + 225 * u;
-            v += h * (2.3 * x[t] - soil);
-            u += h * v;
-            a = soil - 1.8 * q - 2.25 * w;
-            q += h * a;
-            w += h * q;
-        }
+    double u[ABREAST] = {0}, v[ABREAST] = {0}, w[ABREAST] = {0}, q[ABREAST] = {0}, decay = 1;
+    for (int t = 0; t < STEPS; t++, x += n, load += n) {
         decay *= t < 350 ? 1 : 0.99;
-        load[t] = a * (t < 100 ? t * t * 1e-4 : decay);
+        double envelope = t < 100 ? t * t * 1e-4 : decay;
+        for (size_t r = 0; r < n; r++) {
+            for (int s = 0; s < 2; s++) {
+                double soil = 18 * v[r] + 225 * u[r];
+                v[r] += h * (2.3 * x[r] - soil);
+                u[r] += h * v[r];
+                double a = soil - 1.8 * q[r] - 2.25 * w[r];
+                q[r] += h * a;
+                w[r] += h * q[r];
+                load[r] = a * envelope;
+            }
+        }
     }
 }
 
 /* Five minutes of narrow-band waves, with a deviation near 1. */
-ON_WIDEST_VECTORS void waves(const abreast *x, abreast *load) {
-    abreast u = {0}, v = {0};
-    for (int t = 0; t < STEPS; t++) {
-        v += 0.5 * (0.68 * x[t] - 0.12 * v - 0.33 * u);
-        u += 0.5 * v;
-        load[t] = v;
+INLINE void waves_of(size_t n, const double *restrict x, double *restrict load) {
+    double u[ABREAST] = {0}, v[ABREAST] = {0};
+    for (int t = 0; t < STEPS; t++, x += n, load += n) {
+        for (size_t r = 0; r < n; r++) {
+            v[r] += 0.5 * (0.68 * x[r] - 0.12 * v[r] - 0.33 * u[r]);
+            u[r] += 0.5 * v[r];
+            load[r] = v[r];
+        }
     }
 }
 
 /* One minute of the year's strongest wind, whose speed is the first extra input. */
-ON_WIDEST_VECTORS void gusts(const abreast *x, abreast *load) {
-    abreast speed, gust = {0};
-    for (int r = 0; r < ABREAST; r++) {
-        speed[r] = exp(0.15 * x[STEPS][r]);
+INLINE void gusts_of(size_t n, const double *restrict x, double *restrict load) {
+    double speed[ABREAST], gust[ABREAST] = {0};
+    for (size_t r = 0; r < n; r++) {
+        speed[r] = exp(0.15 * x[STEPS * n + r]);
     }
-    for (int t = 0; t < STEPS; t++) {
-        gust = 0.95 * gust + 0.05 * x[t];
-        load[t] = speed * speed * (1 + gust) * (1 + gust) * (t < 100 ? t / 100.0 : 1);
+    for (int t = 0; t < STEPS; t++, x += n, load += n) {
+        double envelope = t < 100 ? t / 100.0 : 1;
+        for (size_t r = 0; r < n; r++) {
+            gust[r] = 0.95 * gust[r] + 0.05 * x[r];
+            load[r] = speed[r] * speed[r] * (1 + gust[r]) * (1 + gust[r]) * envelope;
+        }
     }
 }
 
 /* The height of six seconds of a rough road. */
-ON_WIDEST_VECTORS void road(const abreast *x, abreast *load) {
-    abreast rough = {0}, height = {0};
-    for (int t = 0; t < STEPS; t++) {
-        rough = 0.97 * rough + 0.009 * x[t];
-        height += 0.4 * (rough - height);
-        load[t] = height;
+INLINE void road_of(size_t n, const double *restrict x, double *restrict load) {
+    double rough[ABREAST] = {0}, height[ABREAST] = {0};
+    for (int t = 0; t < STEPS; t++, x += n, load += n) {
+        for (size_t r = 0; r < n; r++) {
+            rough[r] = 0.97 * rough[r] + 0.009 * x[r];
+            height[r] += 0.4 * (rough[r] - height[r]);
+            load[r] = height[r];
+        }
     }
 }
+
+/* With the count known, one sample gets plain scalar code and several get vectors. */
+#define LOAD_MAKER(name)                                                                           \
+    ON_WIDEST_VECTORS void name(size_t samples, const double *x, double *load) {                   \
+        if (samples == 1) {                                                                        \
+            name##_of(1, x, load);                                                                 \
+        } else {                                                                                   \
+            name##_of(ABREAST, x, load);                                                           \
+        }                                                                                          \
+    }
+
+LOAD_MAKER(quake)
+LOAD_MAKER(waves)
+LOAD_MAKER(gusts)
+LOAD_MAKER(road)
 
 /* ---- Callbacks. ---- */
 
+static int make_load(void *user, const mfss_sample *sample, double *output) {
+    const structure *own = user;
+    own->load(1, mfss_sample_inputs(sample), output);
+    return 0;
+}
+
+typedef double abreast __attribute__((vector_size(ABREAST * sizeof(double)), aligned(16)));
+
 static void make_loads(const structure *own, const double *inputs, size_t rows, abreast *load) {
-    abreast x[STEPS + 1];
+    double x[(STEPS + 1) * ABREAST];
     size_t width = STEPS + (size_t)own->extra_inputs;
     for (size_t i = 0; i < STEPS + (own->extra_inputs > 0); i++) {
         for (size_t r = 0; r < ABREAST; r++) {
-            x[i][r] = r < rows ? inputs[r * width + i] : 0;
+            x[i * ABREAST + r] = r < rows ? inputs[r * width + i] : 0;
         }
     }
-    own->load(x, load);
-}
-
-static int make_load(void *user, const mfss_sample *sample, double *output) {
-    abreast load[STEPS];
-    make_loads(user, mfss_sample_inputs(sample), 1, load);
-    for (int t = 0; t < STEPS; t++) {
-        output[t] = load[t][0];
-    }
-    return 0;
+    own->load(ABREAST, x, (double *)load);
 }
 
 ON_WIDEST_VECTORS static void find_peaks(const structure *own, const double *inputs, size_t rows,

@@ -11,14 +11,15 @@
 enum { STEPS = 600, SUBSTEPS = 4, MOST_CHANNELS = 15, WORST_CHANNEL = -1, ABREAST = 8 };
 static const double QUAKE_DT = 0.02, QUAKE_STEP = 0.02 / SUBSTEPS;
 
-/* Loads are made for several samples at once, which hides the recurrences' latency in Phase I. */
-typedef double abreast __attribute__((vector_size(ABREAST * sizeof(double)), aligned(16)));
+/* Makes the load, [STEPS][samples], from the inputs, [inputs][samples], of one sample or of
+   ABREAST. Several at once hide the recurrences' latency in Phase I. */
+typedef void load_maker(size_t samples, const double *x, double *load);
 
 typedef struct structure {
     int parameters, extra_inputs; /* the extra ones follow the noise; parameters come last */
     int channels, limit_channel;
     double dt, threshold;
-    void (*load)(const abreast *x, abreast *load);
+    load_maker *load;
     /* Stratified by this linear oscillator's peak, or with no frequency by the load's, or if there
        are extra inputs by the first of them. */
     double frequency, damping;
@@ -48,10 +49,7 @@ static inline void record(int channels, const double *values, double *row) {
     }
 }
 
-void quake(const abreast *x, abreast *load);
-void waves(const abreast *x, abreast *load);
-void gusts(const abreast *x, abreast *load);
-void road(const abreast *x, abreast *load);
+load_maker quake, waves, gusts, road;
 
 mfss_status define_structure(mfss_problem *problem, structure *own);
 

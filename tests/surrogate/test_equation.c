@@ -5,7 +5,7 @@
 #include "support/check.h"
 #include "support/problems.h"
 #include "surrogate/equation/polish.h"
-#include "surrogate/surrogate.h"
+#include "surrogate/simulation.h"
 
 enum { STEPS = 600, MOST_CHANNELS = 15, TRAINING = 24, UNSEEN = 9 };
 
@@ -197,7 +197,7 @@ static void polishing_mends_weights_that_simulate_badly(void **state) {
         truth->weights[k][0] = weights[k];
     }
     truth->bounds[0] = 100;
-    assert_ok(mf_equation_predict(truth, &runs));
+    assert_ok(mf_simulate_sequences(&(mf_fitted){.reduction = shape, .equation = truth}, &runs));
     mf_steps steps = {.stride = 1, .leak = 1};
     assert_ok(mf_convoys_take(&runs, order, RUNS, &arena, &steps.convoys));
     float reaches[2];

@@ -102,7 +102,7 @@ static void the_network_learns_what_the_linear_path_leaves(void **state) {
     mfss_surrogate *with = untrained((extras){0}), *without = untrained((extras){0});
     assert_ok(mfss_surrogate_set_form(with, MFSS_FORM_OSCILLATORS));
     assert_ok(mfss_surrogate_set_form(without, MFSS_FORM_OSCILLATORS));
-    assert_ok(mfss_surrogate_set_network(without, 0, 0));
+    assert_ok(mfss_surrogate_set_network(with, 16, 1));
     assert_true(error_of(with, (extras){0}) < 0.95 * error_of(without, (extras){0}));
 }
 

@@ -6,13 +6,13 @@
 #include "support/check.h"
 #include "surrogate/oscillators.h"
 
-enum { STEPS = 37, INPUTS = 3, OUTPUTS = 10, PADDED = 12, RUNS = MF_RUNS - 1 };
+enum { STEPS = 37, INPUTS = 3, OUTPUTS = 10, RUNS = MF_ABREAST - 1 };
 
 static mf_bank_size bank;
 static size_t sensed;
 
-static _Alignas(64) float x[STEPS][INPUTS][MF_RUNS];
-static float y[STEPS][PADDED][MF_RUNS], emphasis[STEPS][MF_RUNS];
+static _Alignas(64) float x[STEPS][INPUTS][MF_ABREAST];
+static float y[STEPS][OUTPUTS][MF_ABREAST], emphasis[STEPS][MF_ABREAST];
 
 static double beyond(double force, double reach) {
     return copysign(fmax(fabs(force) - reach, 0), force);
@@ -58,7 +58,7 @@ static void move(const mf_oscillators *model, const double *constants, double *z
 }
 
 /* The equations of kernels/oscillators.h, in double precision. */
-static double plain_loss(const mf_oscillators *model) {
+static double plain_loss(const mf_oscillators *model, double outputs[STEPS][OUTPUTS][RUNS]) {
     double loss = 0;
     for (size_t run = 0; run < RUNS; run++) {
         double constants[MF_MOST_CONSTANTS] = {0}, squares = 0;
@@ -76,6 +76,7 @@ static double plain_loss(const mf_oscillators *model) {
             for (size_t o = 0; o < OUTPUTS; o++) {
                 double output =
                     column_times(model->matrices[MF_READ], o, z, 0, sensed + bank.elements);
+                outputs[t][o][run] = output;
                 squares += emphasis[t][run] * pow(output - y[t][o][run], 2);
             }
             move(model, constants, z);
@@ -109,6 +110,20 @@ static void draw_case(mf_oscillators *model) {
     }
 }
 
+/* The mean of two models that are alike is either one. */
+static void check_prediction(const mf_oscillators *model, double outputs[STEPS][OUTPUTS][RUNS]) {
+    static float predicted[STEPS][OUTPUTS][MF_ABREAST];
+    const mf_oscillators twins[2] = {*model, *model};
+    assert_ok(mf_oscillators_predict(twins, 2, STEPS, x[0][0], predicted[0][0]));
+    for (size_t t = 0; t < STEPS; t++) {
+        for (size_t o = 0; o < OUTPUTS; o++) {
+            for (size_t run = 0; run < RUNS; run++) {
+                assert_near(predicted[t][o][run], outputs[t][o][run], 1e-5);
+            }
+        }
+    }
+}
+
 static void check_loss_and_gradient(void) {
     mf_arena arena = {0};
     mf_oscillators model;
@@ -117,18 +132,20 @@ static void check_loss_and_gradient(void) {
     assert_ok(mf_oscillators_take(&shape, bank.oscillators, &arena, &model));
     double *gradient = MF_TAKE(&arena, double, model.weight_count);
     double *differences = MF_TAKE(&arena, double, model.weight_count);
-    assert_ok(mf_simulator_take(&model, STEPS, true, &arena, &simulator));
+    assert_ok(mf_simulator_take(&model, STEPS, &arena, &simulator));
     draw_case(&model);
-    double loss = plain_loss(&model);
+    static double outputs[STEPS][OUTPUTS][RUNS], nudged[STEPS][OUTPUTS][RUNS];
+    double loss = plain_loss(&model, outputs);
     for (size_t i = 0; i < model.weight_count; i++) {
         double weight = model.weights[i];
         model.weights[i] += 1e-8;
-        differences[i] = (plain_loss(&model) - loss) / 1e-8;
+        differences[i] = (plain_loss(&model, nudged) - loss) / 1e-8;
         model.weights[i] = weight;
     }
-    mf_group group = {RUNS, x[0][0], y[0][0], emphasis[0]};
+    mf_group group = {RUNS, STEPS, x[0][0], y[0][0], emphasis[0]};
     mf_isa active = mf_isa_active();
     for (mf_isa isa = 0; isa < MF_ISA_COUNT && mf_isa_force(isa); isa++) {
+        check_prediction(&model, outputs);
         assert_near(mf_oscillators_loss(&model, &group, &simulator), loss, 1e-5);
         mf_oscillators_gradient(&model, &group, &simulator, gradient);
         for (size_t i = 0; i < model.weight_count; i++) {
@@ -142,7 +159,8 @@ static void check_loss_and_gradient(void) {
 static void every_kernel_has_the_plain_loss_and_its_gradient(void **state) {
     (void)state;
     for (size_t count = MF_BANK_STEP; count <= MF_MOST_OSCILLATORS; count += MF_BANK_STEP) {
-        bank = mf_bank_of(count), sensed = bank.states + 1 + INPUTS;
+        bank = mf_bank_of(count);
+        sensed = bank.states + 1 + INPUTS;
         check_loss_and_gradient();
     }
 }

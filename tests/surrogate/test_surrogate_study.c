@@ -22,6 +22,9 @@ static study open_study(bool baseline, bool linear_path, size_t epochs) {
     assert_ok(mast_create(&settings));
     assert_ok(mfss_surrogate_set_epochs(settings, epochs));
     assert_ok(mfss_surrogate_set_linear_path(settings, linear_path));
+    if (baseline) {
+        assert_ok(mfss_surrogate_set_network(settings, 16, 1));
+    }
     assert_ok(mf_surrogate_spawn(settings, 3, 1, baseline, PROBES, PROBE_WEIGHTS[0], &s.surrogate));
     mfss_surrogate_destroy(settings);
     for (size_t i = 0; i < RUNS; i++) {
@@ -222,9 +225,9 @@ static double modal_correlation(const mfss_surrogate *surrogate, const double *m
     return (n * ab - a * b) / sqrt((n * aa - a * a) * (n * bb - b * b));
 }
 
-static void the_weighted_correlation_is_that_of_whole_histories(void **state) {
-    (void)state;
+static void check_weighted_correlation(size_t level, double tolerance) {
     study s = open_study(true, true, 20);
+    assert_ok(mfss_surrogate_set_wavelet_level(s.surrogate, level));
     double correlation;
     const mf_record *const *held_out = (const mf_record *const *)s.records + 11;
     assert_refused(mf_surrogate_weighted_correlation(s.surrogate, held_out, 8, &correlation),
@@ -237,11 +240,18 @@ static void the_weighted_correlation_is_that_of_whole_histories(void **state) {
         sum += basis->values[m] * modal_correlation(s.surrogate, basis->project + m * CHANNELS, 11);
         weights += basis->values[m];
     }
-    assert_near(correlation, sum / weights, 0.003);
+    assert_near(correlation, sum / weights, tolerance);
     const mf_record *same[] = {held_out[0], held_out[0], held_out[0]};
     assert_ok(mf_surrogate_weighted_correlation(s.surrogate, same, 3, &correlation));
     assert_near(correlation, 0, 0);
     close_study(&s);
+}
+
+/* A coarser grid lacks some of the runs' detail, which moves the peaks a little. */
+static void the_weighted_correlation_is_that_of_whole_histories(void **state) {
+    (void)state;
+    check_weighted_correlation(0, 1e-4);
+    check_weighted_correlation(1, 0.02);
 }
 
 /* Whatever is cut off or overwritten, the decoder refuses or gives something that can be run. */

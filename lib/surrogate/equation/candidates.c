@@ -410,18 +410,15 @@ mfss_status mf_add_candidates(mf_equation *equation, const mf_steps *steps, size
     proposer own = {
         .equation = equation, .random = random, .fixed = fixed, .chosen = equation->term_count};
     list_sites(&own);
-    mf_arena arena = {0};
-    mf_gram gram;
-    equation->term_count = 0; /* only the peaks are wanted */
-    mfss_status status = mf_gram_take(equation, steps, &arena, &gram);
-    equation->term_count = own.chosen;
-    own.peaks = gram.peaks;
     own.measured = mf_first_node(equation) + (uint32_t)equation->node_count;
+    float *peaks = mf_alloc_raw(own.measured, sizeof *peaks);
+    mfss_status status = peaks ? mf_signal_peaks(equation, steps, peaks) : MFSS_ERROR_MEMORY;
+    own.peaks = peaks;
     size_t end = mf_min(own.chosen + count, MF_MAX_TERMS);
     for (size_t n = 0; status == MFSS_OK && n < 4 * count && equation->term_count < end; n++) {
         bool varies = own.chosen > fixed && mf_random_uniform(random) < MF_SHARE_OF_VARIATIONS;
         (varies ? add_variation : add_ordinary)(&own);
     }
-    mf_arena_free(&arena);
+    mf_free(peaks);
     return status;
 }

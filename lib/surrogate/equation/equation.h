@@ -51,8 +51,9 @@ void mf_equation_encode(const mf_equation *equation, mf_writer *writer);
 
 void mf_equation_decode(mf_reader *reader, mf_equation *equation);
 
-/* Writes the sequences' outputs. */
-mfss_status mf_equation_predict(const mf_equation *equation, const mf_sequences *sequences);
+/* From inputs to coordinates, both with their samples abreast. */
+mfss_status mf_equation_predict(const mf_equation *equation, size_t steps, const float *x,
+                                float *q);
 
 typedef struct mf_equation_training {
     size_t rounds;

@@ -18,10 +18,11 @@ typedef struct mf_steps {
 typedef struct mf_gram {
     size_t terms, width; /* the coordinates follow the terms */
     double *values;      /* [width][width] */
-    float *peaks;        /* each signal's largest absolute value */
 } mf_gram;
 
 mfss_status mf_gram_take(const mf_equation *equation, const mf_steps *steps, mf_arena *arena,
                          mf_gram *gram);
+/* Each signal's largest absolute value at those steps. */
+mfss_status mf_signal_peaks(const mf_equation *equation, const mf_steps *steps, float *peaks);
 
 #endif

@@ -5,12 +5,6 @@
 #include "gru/float_mode.h"
 #include "surrogate/tuning.h"
 
-static void interleave(size_t length, const float *run, float *place) {
-    for (size_t i = 0; i < length; i++) {
-        place[i * MF_ABREAST] = run[i];
-    }
-}
-
 static mf_convoy take_convoy(const mf_sequences *sequences, mf_arena *arena) {
     size_t rows = sequences->steps * MF_ABREAST;
     return (mf_convoy){.x = MF_TAKE(arena, float, (rows * sequences->inputs)),
@@ -28,8 +22,8 @@ mfss_status mf_convoys_take(const mf_sequences *sequences, const size_t *runs, s
         *convoy = place ? *convoy : take_convoy(sequences, arena);
         if (!arena->failed) {
             convoy->lengths[place] = sequences->lengths[runs[n]];
-            interleave(steps * sequences->inputs, sequences->x[runs[n]], convoy->x + place);
-            interleave(steps * sequences->outputs, sequences->y[runs[n]], convoy->q + place);
+            mf_interleave(steps * sequences->inputs, sequences->x[runs[n]], convoy->x + place);
+            mf_interleave(steps * sequences->outputs, sequences->y[runs[n]], convoy->q + place);
         }
     }
     return arena->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
@@ -48,7 +42,8 @@ mf_difference_job mf_job_take(const mf_equation *equation, mf_arena *arena) {
         .weights = equation->weights[0],
         .bounds = equation->bounds,
         .signals = MF_TAKE(arena, float, ((mf_first_node(equation) + nodes) * MF_ABREAST)),
-        .memory = MF_TAKE(arena, float, (nodes * MF_NODE_MEMORY * MF_ABREAST))};
+        .memory = MF_TAKE(arena, float, (nodes * MF_NODE_MEMORY * MF_ABREAST)),
+        .schedule = MF_TAKE(arena, uint32_t, 1 + 2 * nodes)};
 }
 
 size_t mf_start_terms(const mf_equation *equation, const float *x, size_t place,
@@ -81,23 +76,13 @@ void mf_simulate_convoy(const mf_equation *equation, const mf_difference_job *jo
     mf_float_mode_restore(mode);
 }
 
-mfss_status mf_equation_predict(const mf_equation *equation, const mf_sequences *sequences) {
+mfss_status mf_equation_predict(const mf_equation *equation, size_t steps, const float *x,
+                                float *q) {
     mf_arena arena = {0};
     mf_difference_job job = mf_job_take(equation, &arena);
-    mf_convoy convoy = take_convoy(sequences, &arena);
     mfss_status status = arena.failed ? MFSS_ERROR_MEMORY : MFSS_OK;
-    size_t steps = sequences->steps;
-    for (size_t first = 0; status == MFSS_OK && first < sequences->count; first += MF_ABREAST) {
-        size_t count = mf_min(MF_ABREAST, sequences->count - first);
-        for (size_t place = 0; place < count; place++) {
-            interleave(steps * sequences->inputs, sequences->x[first + place], convoy.x + place);
-        }
-        mf_simulate_convoy(equation, &job, steps, convoy.x, convoy.q);
-        for (size_t place = 0; place < count; place++) {
-            for (size_t i = 0; i < steps * sequences->outputs; i++) {
-                sequences->y[first + place][i] = convoy.q[i * MF_ABREAST + place];
-            }
-        }
+    if (status == MFSS_OK) {
+        mf_simulate_convoy(equation, &job, steps, x, q);
     }
     mf_arena_free(&arena);
     return status;
