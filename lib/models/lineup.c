@@ -99,6 +99,9 @@ static mfss_status add_surrogate(const mf_lineup *lineup, const mfss_problem *pr
                ? mf_surrogate_copy(lineup->surrogate, &settings)
                : mfss_surrogate_create(load.channels, load.steps, load.dt, response.channels,
                                        response.steps, response.dt, &settings));
+    if (method != MFSS_METHOD_GUIDED) {
+        mf_surrogate_keep_network(settings);
+    }
     mfss_status status =
         add_forms(lineup, problem, forms_of(lineup, problem, method), seed, settings, models);
     mfss_surrogate_destroy(settings);
