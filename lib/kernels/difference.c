@@ -36,9 +36,10 @@ MF_INLINE mf_floats spring(const float *constants, mf_floats move, float *memory
     }
     next = side * mf_lesser(next, strength);
     if (degrades) {
-        mf_floats work = 0.5F * (force + next) * mf_get_row(memory, PER_REACH) *
-                         (move * mf_get_row(memory, PER_REACH));
-        mf_put_row(memory, SECOND, mf_greater(mf_get_row(memory, SECOND) + work, mf_splat(0)));
+        mf_floats per_reach = mf_get_row(memory, PER_REACH);
+        mf_floats per_force = 0.5F * per_reach * (move * per_reach);
+        mf_floats work = mf_get_row(memory, SECOND) + force * per_force;
+        mf_put_row(memory, SECOND, mf_greater(work + next * per_force, mf_splat(0)));
     }
     return mf_put_row(memory, FIRST, next);
 }
@@ -130,14 +131,6 @@ MF_INLINE mf_floats resonator(const float *constants, mf_floats a, float *memory
     return mf_put_row(memory, FIRST, mf_get_row(memory, FIRST) + rate);
 }
 
-MF_INLINE mf_floats sense(const mf_difference_job *job, size_t row, const float *signals) {
-    mf_floats sum = {0};
-    for (size_t c = 0; c < job->coordinates; c++) {
-        sum += job->sensors[row * job->coordinates + c] * mf_get_row(signals, 1 + c);
-    }
-    return sum;
-}
-
 /* The node's input one step ago. */
 MF_INLINE mf_floats recall(mf_floats a, float *memory, bool first) {
     mf_floats before = first ? a : mf_get_row(memory, BEFORE);
@@ -149,13 +142,11 @@ MF_INLINE mf_floats ahead(const float *constants, mf_floats a, float *memory, bo
     return a + constants[MF_LEAD] * (a - recall(a, memory, first));
 }
 
-MF_INLINE mf_floats operate(const mf_difference_job *job, const mf_node *node, const float *signals,
+MF_INLINE mf_floats operate(mf_operation operation, const mf_node *node, const float *signals,
                             float *memory, bool first) {
     const float *constants = node->constants;
-    mf_floats a = mf_get_row(signals, node->operation == MF_SENSOR ? 0 : node->a), before;
-    switch (node->operation) {
-    case MF_SENSOR:
-        return sense(job, node->a, signals);
+    mf_floats a = mf_get_row(signals, node->a), before;
+    switch (operation) {
     case MF_LAG: /* only in the first step */
         return a;
     case MF_RATE:
@@ -194,9 +185,9 @@ MF_INLINE mf_floats operate(const mf_difference_job *job, const mf_node *node, c
     case MF_RECENTRING:
         before = mf_get_row(memory, THIRD);
         a = mf_put_row(memory, THIRD, ahead(constants, a, memory, first));
-        return node->operation == MF_SPRING     ? spring(constants, a - before, memory)
-               : node->operation == MF_SLIPPING ? slipping(constants, a - before, memory)
-                                                : recentring(constants, a, a - before, memory);
+        return operation == MF_SPRING     ? spring(constants, a - before, memory)
+               : operation == MF_SLIPPING ? slipping(constants, a - before, memory)
+                                          : recentring(constants, a, a - before, memory);
     default:
         before = recall(a, memory, first);
         return pinching(constants, a, first ? a : a - before, memory);
@@ -258,11 +249,46 @@ MF_INLINE float *memory_of(const mf_difference_job *job, size_t node) {
     return job->memory + node * MF_NODE_MEMORY * MF_ABREAST;
 }
 
-MF_INLINE void run_node(const mf_difference_job *job, size_t n, bool first) {
+enum { ROW_VECTORS = MF_ABREAST / MF_LANES };
+
+MF_INLINE void sense(const mf_difference_job *job, size_t row, float *signal) {
+    mf_floats sums[ROW_VECTORS] = {0};
+    for (size_t c = 0; c < job->coordinates; c++) {
+        float weight = job->sensors[row * job->coordinates + c];
+#pragma GCC unroll 4
+        for (size_t v = 0; v < ROW_VECTORS; v++) {
+            sums[v] += weight * mf_get_row(job->signals + v * MF_LANES, 1 + c);
+        }
+    }
+#pragma GCC unroll 4
+    for (size_t v = 0; v < ROW_VECTORS; v++) {
+        mf_store_floats(signal + v * MF_LANES, sums[v]);
+    }
+}
+
+MF_INLINE void operate_on_row(mf_operation operation, const mf_difference_job *job, size_t n,
+                              bool first) {
+    const mf_node node = job->nodes[n]; /* a copy cannot alias the signals */
+#pragma GCC unroll 2
     for (size_t lane = 0; lane < MF_ABREAST; lane += MF_LANES) {
-        mf_put_row(
-            job->signals + lane, given_signals(job) + n,
-            operate(job, &job->nodes[n], job->signals + lane, memory_of(job, n) + lane, first));
+        mf_put_row(job->signals + lane, given_signals(job) + n,
+                   operate(operation, &node, job->signals + lane, memory_of(job, n) + lane, first));
+    }
+}
+
+/* The commonest operations are told apart once for the whole row. */
+MF_INLINE void run_node(const mf_difference_job *job, size_t n, bool first) {
+    mf_operation operation = job->nodes[n].operation;
+    if (operation == MF_SENSOR) {
+        sense(job, job->nodes[n].a, job->signals + (given_signals(job) + n) * MF_ABREAST);
+    } else if (operation == MF_RATE) {
+        operate_on_row(MF_RATE, job, n, first);
+    } else if (operation == MF_PRODUCT) {
+        operate_on_row(MF_PRODUCT, job, n, first);
+    } else if (operation == MF_SPRING) {
+        operate_on_row(MF_SPRING, job, n, first);
+    } else {
+        operate_on_row(operation, job, n, first);
     }
 }
 
