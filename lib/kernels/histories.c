@@ -46,7 +46,12 @@ MF_INLINE mf_doubles project_steps(const mf_projection *projection, size_t first
 MF_INLINE mf_doubles project_samples(const mf_projection *projection, size_t first, size_t steps,
                                      const double *const *histories, size_t count, float *modes) {
     mf_doubles check = {0};
+    size_t length = steps * projection->channels;
     for (size_t sample = 0; sample < count; sample++) {
+        /* The processor does not follow so many histories at once. */
+        for (size_t at = 0; first + 2 * steps <= projection->steps && at < length; at += 8) {
+            __builtin_prefetch(histories[sample] + (first + steps) * projection->channels + at);
+        }
         for (size_t mode = 0; mode < projection->modes; mode += MF_DOUBLE_LANES) {
             check += project_steps(projection, mode, steps,
                                    histories[sample] + first * projection->channels,
