@@ -9,18 +9,14 @@
 enum { PROGRESS_UNITS = 1000, OSCILLATORS_UNITS = 800 };
 
 /* How many updates of the weights a fit makes by default. It is more for more runs and for longer
-   and wider ones, until the work of a fit reaches a ceiling. */
-static double default_updates(const mf_surrogate_settings *settings, const mf_sequences *data) {
+   and wider ones, until the work of a fit reaches `most_work`. */
+static double default_updates(const mf_surrogate_settings *settings, const mf_sequences *data,
+                              double most_work) {
     double size =
         (double)(data->steps * (data->inputs + data->outputs + mf_bank_of(MF_BANK_STEP).states));
     double updates = MF_UPDATES_SCALE * pow(size, MF_UPDATES_BY_SIZE) *
                      pow((double)data->count / MF_USUAL_PILOT, MF_UPDATES_BY_RUNS);
-    return settings->effort * fmax(fmin(updates, MF_MOST_WORK / size), MF_FEWEST_UPDATES);
-}
-
-static size_t oscillator_updates(const mf_surrogate_settings *settings, const mf_sequences *data) {
-    return settings->epochs ? settings->epochs * mf_ceil_div(data->count, MF_ABREAST)
-                            : (size_t)default_updates(settings, data);
+    return settings->effort * fmax(fmin(updates, most_work / size), MF_FEWEST_UPDATES);
 }
 
 static double network_epochs(const mf_surrogate_settings *settings, const mf_sequences *data) {
@@ -29,7 +25,8 @@ static double network_epochs(const mf_surrogate_settings *settings, const mf_seq
     }
     return settings->preset == MFSS_SURROGATE_PUBLISHED
                ? MF_PUBLISHED_EPOCHS
-               : default_updates(settings, data) / (double)mf_ceil_div(data->count, MF_ABREAST);
+               : default_updates(settings, data, MF_MOST_WORK) /
+                     (double)mf_ceil_div(data->count, MF_ABREAST);
 }
 
 /* Reports one stage as its part of the whole fit. */
@@ -54,7 +51,23 @@ typedef struct fitting {
     mf_arena scratch;
 } fitting;
 
-static mfss_status fit_oscillators(fitting *job, stage part, mf_fitted *fitted) {
+/* The better the earlier fit predicts the runs, the less work the next is worth. */
+static mfss_status count_updates(const fitting *job, mf_runs runs, size_t *updates) {
+    const mf_surrogate_settings *settings = &job->surrogate->settings;
+    if (settings->epochs) {
+        *updates = settings->epochs * mf_ceil_div(runs.count, MF_ABREAST);
+        return MFSS_OK;
+    }
+    double error = MF_ERROR_WORTH_MOST_WORK;
+    if (job->earlier) {
+        MF_TRY(mf_peak_error(job->surrogate, job->earlier, runs, job->threads, &error));
+    }
+    double work = MF_MOST_WORK * fmin(error / MF_ERROR_WORTH_MOST_WORK, 1);
+    *updates = (size_t)default_updates(settings, &job->sequences, work);
+    return MFSS_OK;
+}
+
+static mfss_status fit_oscillators(fitting *job, mf_runs runs, stage part, mf_fitted *fitted) {
     const mf_fitted *earlier = job->earlier;
     fitted->member_count = MF_MEMBERS;
     for (size_t i = 0; earlier && i < MF_MEMBERS; i++) {
@@ -66,12 +79,11 @@ static mfss_status fit_oscillators(fitting *job, stage part, mf_fitted *fitted) 
         MF_TRY(mf_oscillators_start(&fitted->reduction, &job->sequences, job->seed, &fitted->arena,
                                     fitted->members));
     }
-    mf_oscillator_training training = {
-        .updates = oscillator_updates(&job->surrogate->settings, &job->sequences),
-        .warm = earlier != NULL,
-        .seed = job->seed,
-        .threads = job->threads,
-        .progress = {report_stage, &part}};
+    mf_oscillator_training training = {.warm = earlier != NULL,
+                                       .seed = job->seed,
+                                       .threads = job->threads,
+                                       .progress = {report_stage, &part}};
+    MF_TRY(count_updates(job, runs, &training.updates));
     return mf_oscillators_train(fitted->members, &job->sequences, &training);
 }
 
@@ -132,7 +144,7 @@ static mfss_status fit(fitting *job, mf_runs runs, bool as_equation, const mf_pr
                    : settings->has_oscillators ? OSCILLATORS_UNITS
                                                : 0;
     if (settings->has_oscillators) {
-        MF_TRY(fit_oscillators(job, (stage){progress, 0, split}, fitted));
+        MF_TRY(fit_oscillators(job, runs, (stage){progress, 0, split}, fitted));
     }
     return has_network ? fit_network(job, (stage){progress, split, PROGRESS_UNITS}, fitted)
                        : MFSS_OK;

@@ -126,6 +126,7 @@ static mfss_status peak_error(const mfss_surrogate *surrogate, const mf_fitted *
         double off = fabs(peak_of(&known, predicted.y[run], length, weights, count) - truth);
         *error += off < truth ? off / truth : off > 0;
     }
+    *error /= (double)(runs.count * judged);
     return MFSS_OK;
 }
 

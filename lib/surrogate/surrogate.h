@@ -73,8 +73,8 @@ mfss_status mf_check_surrogate_settings(const mf_surrogate_settings *settings);
 /* That the parameters and the baseline are there if the surrogate takes them, and not otherwise. */
 mfss_status mf_check_stimulus(const mfss_surrogate *surrogate, mf_stimulus stimulus);
 mfss_status mf_check_trained(const mfss_surrogate *surrogate);
-/* How far a fit's predictions of the runs' peaks are off: the probes' if there are any, and else
-   the channels'. */
+/* The mean relative error of a fit's predictions of the runs' peaks: the probes' if there are any,
+   and else the channels'. */
 mfss_status mf_peak_error(const mfss_surrogate *surrogate, const mf_fitted *fitted, mf_runs runs,
                           size_t threads, double *error);
 void mf_fitted_destroy(mf_fitted *fitted);

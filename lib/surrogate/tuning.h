@@ -51,6 +51,8 @@ static const double MF_UPDATES_SCALE = 0.65, MF_UPDATES_BY_SIZE = 0.7, MF_UPDATE
 static const double MF_USUAL_PILOT = 24, MF_FEWEST_UPDATES = 200;
 /* Updates times size. It keeps the time proportional to the steps (`bench/run growth`). */
 static const double MF_MOST_WORK = 2e8;
+/* Where the peaks' mean relative error is below this, the most work falls in proportion. */
+static const double MF_ERROR_WORTH_MOST_WORK = 0.05;
 /* The share of the effort for a pilot's fold. */
 static const double MF_ROUGH_EFFORT = 0.5;
 enum { MF_PUBLISHED_EPOCHS = 1000 }; /* the paper names no number */
