@@ -1,29 +1,83 @@
 /* The public calls: odd shapes, files, refusals. */
 #include "mast.h"
+#include "surrogate/study_interface.h"
 
 static mast_run run;
 static double predicted[RESPONSE_LENGTH], other[RESPONSE_LENGTH];
 
+typedef struct steady_run {
+    double load[RESPONSE_LENGTH], response[RESPONSE_LENGTH];
+} steady_run;
+
+static bool load_lasts(mf_shape in, mf_shape out, size_t step) {
+    return in.steps == 1 || (double)step * out.dt <= (double)(in.steps - 1) * in.dt;
+}
+
+/* A steady load, and a response in proportion to it for as long as it lasts. */
+static const steady_run *steady(mf_shape in, mf_shape out, double size) {
+    static steady_run made;
+    for (size_t i = 0; i < mf_shape_length(in); i++) {
+        made.load[i] = size;
+    }
+    for (size_t t = 0; t < out.steps; t++) {
+        for (size_t c = 0; c < out.channels; c++) {
+            made.response[t * out.channels + c] =
+                load_lasts(in, out, t) ? size * (double)(3 + c) : 0;
+        }
+    }
+    return &made;
+}
+
+enum { OSCILLATORS, EQUATION, PUBLISHED_NETWORK, KINDS };
+
+/* On a size of load that no training has seen. */
+static double error_on_shapes(mf_shape in, mf_shape out, int kind) {
+    mfss_surrogate *surrogate;
+    assert_ok(mfss_surrogate_create(in.channels, in.steps, in.dt, out.channels, out.steps, out.dt,
+                                    &surrogate));
+    if (kind == PUBLISHED_NETWORK) {
+        assert_ok(mfss_surrogate_set_preset(surrogate, MFSS_SURROGATE_PUBLISHED));
+        assert_ok(mfss_surrogate_set_network_training(surrogate, 0.02, 0, 0));
+    }
+    assert_ok(mfss_surrogate_set_form(surrogate, kind == EQUATION ? MFSS_FORM_EQUATION
+                                                                  : MFSS_FORM_OSCILLATORS));
+    assert_ok(mfss_surrogate_set_network(surrogate, 5, 2));
+    assert_ok(mfss_surrogate_set_epochs(surrogate, 60));
+    assert_ok(mfss_surrogate_set_threads(surrogate, 1));
+    const double sizes[] = {1, -1.5, 2, -0.5};
+    for (size_t k = 0; k < 4; k++) {
+        const steady_run *known = steady(in, out, sizes[k]);
+        assert_ok(mfss_surrogate_add_run(surrogate, known->load, NULL, NULL, known->response));
+        assert_ok(mfss_surrogate_train(surrogate));
+        if (k == 0) { /* one steady run looks like an offset, so its fit is forgotten */
+            assert_ok(mfss_surrogate_set_network(surrogate, 5, 2));
+        }
+    }
+    const steady_run *unseen = steady(in, out, -1);
+    size_t length = mf_shape_length(out);
+    assert_ok(mfss_surrogate_predict(surrogate, unseen->load, NULL, NULL, predicted, length));
+    mfss_surrogate_destroy(surrogate);
+    double errors = 0, squares = 0;
+    for (size_t i = 0; i < length; i++) {
+        errors += pow(predicted[i] - unseen->response[i], 2);
+        squares += pow(unseen->response[i], 2);
+    }
+    return sqrt(errors / squares);
+}
+
+/* An untrained model has an error of 1, and one that has learned only the mean has more. */
 static void any_small_shape_trains(void **state) {
     (void)state;
     const mf_shape shapes[] = {{1, 1, 1}, {3, 2, 1e-9}, {2, 30, 0.3}, {2, 90, 1e9}};
-    mast_make(0, 2, &run);
-    for (size_t i = 0; i < 32; i++) {
-        mf_shape in = shapes[i % 4], out = shapes[i / 4 % 4];
-        mfss_surrogate *surrogate;
-        assert_ok(mfss_surrogate_create(in.channels, in.steps, in.dt, out.channels, out.steps,
-                                        out.dt, &surrogate));
-        assert_ok(mfss_surrogate_set_preset(surrogate, i / 16));
-        assert_ok(mfss_surrogate_set_network(surrogate, 5, 2));
-        assert_ok(mfss_surrogate_set_epochs(surrogate, 2));
-        for (size_t k = 0; k < 2; k++) {
-            assert_ok(
-                mfss_surrogate_add_run(surrogate, run.load + k, NULL, NULL, run.load + 9 * k));
-            assert_ok(mfss_surrogate_train(surrogate));
+    for (size_t i = 0; i < 16; i++) {
+        mf_shape in = shapes[i % 4], out = shapes[i / 4];
+        /* A coarse grid holds only part of a response that lasts for one step. */
+        double allowed = load_lasts(in, out, out.steps - 1) ? 0.25 : 0.9;
+        for (int kind = 0; kind < KINDS; kind++) {
+            if (kind != EQUATION || out.steps >= MF_LEAST_EQUATION_STEPS) {
+                assert_true(error_on_shapes(in, out, kind) < allowed);
+            }
         }
-        assert_ok(mfss_surrogate_predict(surrogate, run.load, NULL, NULL, predicted,
-                                         mf_shape_length(out)));
-        mfss_surrogate_destroy(surrogate);
     }
 }
 
