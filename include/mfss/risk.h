@@ -85,6 +85,22 @@ MFSS_API mfss_status mfss_result_table_shares(const mfss_result *result, size_t 
 /* The intensity's number among the factors below. */
 MFSS_API mfss_status mfss_result_hazard_factor(const mfss_result *result, size_t *factor);
 
+/* Writes `rows` equally likely sets of demands at one intensity, as the CSV file that pelicun
+   reads. They are of samples that did not collapse, and `collapse_probability` is that of the
+   others.
+
+   `names` has a heading for each channel of the response, with commas between them, as in
+   "1-PID-1-1,,1-PFA-1-1"; an empty one passes over its channel. `units` is alike, or "". A demand
+   is then its channel's largest size, which takes a study file. If `names` is "", the demands are
+   the limits' first 12 quantities, under their names and units.
+
+   It needs the guided method, and rests on the cheap models as the runs calibrated them; see
+   docs/hazard.md. `caution` and refusals are as for mfss_result_rate_under. */
+MFSS_API mfss_status mfss_result_write_demands(const mfss_result *result, double intensity,
+                                               const char *names, const char *units, size_t rows,
+                                               const char *path, double *collapse_probability,
+                                               const char **caution);
+
 /* ---- What matters. A factor is a named input or group, or an unnamed scalar input; there are
    MFSS_COUNT_FACTORS. Once any input is named, each unnamed group is one too. ---- */
 

@@ -97,6 +97,25 @@ static void draw_curve(mf_plot *plot, const mf_limit_summary *limit, mfss_curve 
     }
 }
 
+/* Where the lower end is off the plot, the upper end goes on alone. */
+static void draw_band(mf_plot *plot, const mf_limit_summary *limit, double scale) {
+    double low[MF_CURVE_LEVELS], high[MF_CURVE_LEVELS];
+    scaled(limit->curves[MFSS_CURVE_ESTIMATE].low, scale, low);
+    scaled(limit->curves[MFSS_CURVE_ESTIMATE].high, scale, high);
+    for (size_t first = 0, end = 0; first < MF_CURVE_LEVELS; first = end) {
+        bool is_bounded = mf_axis_place(&plot->y, low[first]) > 0;
+        while (end < MF_CURVE_LEVELS && (mf_axis_place(&plot->y, low[end]) > 0) == is_bounded) {
+            end++;
+        }
+        if (is_bounded) {
+            mf_plot_band(plot, limit->levels + first, low + first, high + first, end - first);
+        } else {
+            size_t from = first - (first > 0), count = mf_min(end + 1, MF_CURVE_LEVELS) - from;
+            mf_plot_line(plot, MF_PEN_UPPER_END, limit->levels + from, high + from, count);
+        }
+    }
+}
+
 /* The curve of a collapse limit levels off at its answer. */
 static void draw_answer(mf_plot *plot, const mf_limit_summary *limit, double scale,
                         double last_level) {
@@ -111,9 +130,7 @@ void mf_chart_exceedance(mf_writer *out, const mf_summary *summary, size_t i) {
         {"Probability of exceeding the level", "Probability of falling below the level"},
         {"Annual rate of exceeding the level", "Annual rate of falling below the level"}};
     const mf_limit_summary *limit = &summary->limits[i];
-    const mf_traced_curve *estimate = &limit->curves[MFSS_CURVE_ESTIMATE];
-    double scale = mf_has_hazard(summary) ? summary->result->factors.event_rate : 1,
-           band[2][MF_CURVE_LEVELS];
+    double scale = mf_answer_scale(summary);
     char label[LABEL_SIZE], title[1100] = "";
     mf_plot plot = limit_plot(out, summary, i, "exceedance");
     plot.x = quantity_axis(summary, i, "Level of the response", label);
@@ -134,8 +151,7 @@ void mf_chart_exceedance(mf_writer *out, const mf_summary *summary, size_t i) {
         }
     }
     mf_plot_begin(&plot);
-    mf_plot_band(&plot, limit->levels, scaled(estimate->low, scale, band[0]),
-                 scaled(estimate->high, scale, band[1]), MF_CURVE_LEVELS);
+    draw_band(&plot, limit, scale);
     draw_curve(&plot, limit, MFSS_CURVE_ESTIMATE, MF_PEN_ESTIMATE, scale, "Estimate");
     mf_plot_key(&plot, MF_PEN_BAND, "95% band");
     draw_curve(&plot, limit, MFSS_CURVE_HIGH_FIDELITY, MF_PEN_SOLVER_CURVE, scale, "Solver only");
@@ -156,15 +172,17 @@ void mf_chart_convergence(mf_writer *out, const mf_summary *summary, size_t i) {
     if (points->count < 2 || limit->probability == 0 || limit->probability == 1) {
         return;
     }
-    double low[MF_MAX_CHECKPOINTS], high[MF_MAX_CHECKPOINTS];
+    double scale = mf_answer_scale(summary);
+    double values[MF_MAX_CHECKPOINTS], low[MF_MAX_CHECKPOINTS], high[MF_MAX_CHECKPOINTS];
     for (size_t c = 0; c < points->count; c++) {
-        double error = points->probability[c] > 0 ? points->probability[c] * points->cov[c] : 0;
-        low[c] = fmax(points->probability[c] - error, 0);
-        high[c] = fmin(points->probability[c] + error, 1);
+        values[c] = scale * points->probability[c];
+        double error = values[c] > 0 ? values[c] * points->cov[c] : 0;
+        low[c] = fmax(values[c] - error, 0);
+        high[c] = fmin(values[c] + error, scale);
     }
     mf_plot plot = limit_plot(out, summary, i, "convergence");
     plot.x = (mf_axis){.label = "Solver runs", .counts = true};
-    plot.y = (mf_axis){.label = "Probability"};
+    plot.y = (mf_axis){.label = mf_has_hazard(summary) ? "Annual rate" : "Probability"};
     mf_axis_cover_all(&plot.x, points->runs, points->count);
     mf_axis_cover(&plot.y, 0);
     /* A wild early estimate must not flatten the rest. */
@@ -173,9 +191,9 @@ void mf_chart_convergence(mf_writer *out, const mf_summary *summary, size_t i) {
     }
     mf_plot_begin(&plot);
     mf_plot_band(&plot, points->runs, low, high, points->count);
-    draw_level(&plot, MF_PEN_GUIDE, limit->probability);
-    mf_plot_line(&plot, MF_PEN_ESTIMATE, points->runs, points->probability, points->count);
-    mf_plot_points(&plot, MF_PEN_POINT, points->runs, points->probability, points->count);
+    draw_level(&plot, MF_PEN_GUIDE, scale * limit->probability);
+    mf_plot_line(&plot, MF_PEN_ESTIMATE, points->runs, values, points->count);
+    mf_plot_points(&plot, MF_PEN_POINT, points->runs, values, points->count);
     mf_plot_key(&plot, MF_PEN_ESTIMATE, "Estimate so far");
     mf_plot_key(&plot, MF_PEN_BAND, "One standard error either way");
     mf_plot_key(&plot, MF_PEN_GUIDE, "Final answer");

@@ -1,4 +1,6 @@
 /* The body of the report: what the answers rest on. */
+#include <string.h>
+
 #include "report/escape.h"
 #include "report/sections.h"
 
@@ -7,12 +9,13 @@ void mf_put_curves(mf_writer *out, const mf_summary *summary) {
     mf_put_charts(out, summary, mf_chart_exceedance,
                   "How each answer would change with its threshold. Limit states on one quantity "
                   "share a curve. A black bar is an "
-                  "interval above, and its dot the answer. The curve ends where the runs do; past "
-                  "that, only the top of the band says anything. Rely on the estimate: any other "
+                  "interval above, and its dot the answer. The band ends where the runs no longer "
+                  "bound it from below; past that, a pale line is its upper end. Rely on the "
+                  "estimate: any other "
                   "curve is for comparison.");
 }
 
-static void put_precision_row(mf_writer *out, const mf_limit_summary *limit) {
+static void put_precision_row(mf_writer *out, const mf_limit_summary *limit, bool has_strata) {
     const double *figures = limit->figures;
     bool estimated = limit->probability > 0 && limit->probability < 1;
     double variance = estimated ? figures[MFSS_FIGURE_VARIANCE] : NAN;
@@ -22,15 +25,34 @@ static void put_precision_row(mf_writer *out, const mf_limit_summary *limit) {
     mf_put_cell(out, mf_say_count((size_t)figures[MFSS_FIGURE_EXCEEDING_RUNS]));
     mf_put_cell(out, mf_say_percent(1 - phase_one - pool));
     mf_put_cell(out, mf_say_percent(pool));
-    mf_put_cell(out, mf_say_percent(phase_one));
-    for (int f = MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS; f <= MFSS_FIGURE_SPEED_UP; f++) {
+    int last = MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS;
+    if (has_strata) {
+        mf_put_cell(out, mf_say_percent(phase_one));
+        last = MFSS_FIGURE_SPEED_UP;
+    }
+    for (int f = MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS; f <= last; f++) {
         mf_put_cell(out, mf_say_about(estimated && limit->cov <= MF_ROUGH_COV ? figures[f] : NAN));
     }
 }
 
-void mf_put_precision(mf_writer *out, const mf_summary *summary) {
+/* Waves that made their own populations have no strata to compare with. */
+static void put_precision_of_waves(mf_writer *out, const mf_summary *summary) {
     mf_put_text(out,
-                "<h2>Precision and convergence</h2>\n<p>To narrow an interval, add to whatever "
+                "<p>A larger budget narrows the part of the variance that is from the solver's "
+                "runs, and a larger effort the part from the cheap samples. The equivalent runs "
+                "are what plain Monte Carlo would take to be as precise; a very rough answer "
+                "has none.</p>\n");
+    mf_begin_table(out, "Limit state|Runs beyond<br>the limit|Variance from<br>solver runs|"
+                        "from cheap<br>samples|Equivalent<br>plain runs");
+    for (size_t i = 0; i < summary->limit_count; i++) {
+        put_precision_row(out, &summary->limits[i], false);
+    }
+    mf_end_table(out);
+}
+
+static void put_precision_of_strata(mf_writer *out, const mf_summary *summary) {
+    mf_put_text(out,
+                "<p>To narrow an interval, add to whatever "
                 "gives most of its variance. The equivalent runs are what a simpler method would "
                 "take to be as precise, and the speed-up is over stratified sampling. A very rough "
                 "answer has none. %s</p>\n",
@@ -42,9 +64,18 @@ void mf_put_precision(mf_writer *out, const mf_summary *summary) {
                         "from low-<br>fidelity runs|from Phase-I<br>samples|"
                         "Equivalent<br>plain runs|Equivalent<br>stratified runs|Speed-up");
     for (size_t i = 0; i < summary->limit_count; i++) {
-        put_precision_row(out, &summary->limits[i]);
+        put_precision_row(out, &summary->limits[i], true);
     }
     mf_end_table(out);
+}
+
+void mf_put_precision(mf_writer *out, const mf_summary *summary) {
+    mf_put_text(out, "<h2>Precision and convergence</h2>\n");
+    if (summary->result->evidence.wave_count && !mf_uses_strata(summary)) {
+        put_precision_of_waves(out, summary);
+    } else {
+        put_precision_of_strata(out, summary);
+    }
     mf_put_charts(out, summary, mf_chart_convergence,
                   "The estimate as the runs came in. It should settle, with a narrowing band. A "
                   "limit state with only a bound has no plot.");
@@ -83,15 +114,11 @@ static void put_parts(mf_writer *out, const mf_summary *summary) {
             }
         }
     }
-    if (out->size == first_row) {
-        out->size = before;
-    } else {
-        mf_end_table(out);
-    }
+    mf_end_table_or_drop(out, before, first_row);
 }
 
 void mf_put_strata(mf_writer *out, const mf_summary *summary) {
-    if (!mfss_result_count(summary->result, MFSS_COUNT_PHASE_ONE_SAMPLES)) {
+    if (!mf_uses_strata(summary)) {
         return;
     }
     mf_put_text(out, "<h2>Strata</h2>\n<p>Phase I sorted many cheap samples into strata by the "
@@ -134,7 +161,8 @@ static void put_models(mf_writer *out, const mf_summary *summary) {
         out, "<p>How well each model predicts near each threshold, on the latest runs that it had "
              "not seen. Those runs were picked for being close calls, so a modest correlation can "
              "go with a small error. The plots show the model with the most weight.</p>\n");
-    mf_begin_table(out, "Limit state|Model|Rank correlation|Median error|Weight");
+    mf_begin_table(out, "Limit state|Model|Rank correlation|Median error|Weight|Samples "
+                        "predicted,<br>for all limits");
     for (size_t i = 0; i < summary->limit_count; i++) {
         for (size_t m = 0; m < summary->result->model_count; m++) {
             const mf_model_skill *skill = &summary->limits[i].skills[m];
@@ -146,6 +174,7 @@ static void put_models(mf_writer *out, const mf_summary *summary) {
             mf_put_cell(out, mf_say_correlation(skill->correlation));
             mf_put_cell(out, mf_say_number(skill->error, 2));
             mf_put_cell(out, mf_say_percent(skill->weight));
+            mf_put_cell(out, mf_say_count(summary->result->calls.models[m]));
         }
     }
     mf_end_table(out);
@@ -154,21 +183,25 @@ static void put_models(mf_writer *out, const mf_summary *summary) {
 static void put_training(mf_writer *out, const mf_summary *summary) {
     mf_put_text(out, "<p>The model after each round of training.</p>\n<div class='plots'>\n");
     mf_chart_training(out, summary);
-    mf_begin_table(out, "Round|Training runs|POD modes|Correlation|Its COV");
+    bool is_published = !summary->result->evidence.wave_count;
+    mf_begin_table(out, is_published ? "Round|Training runs|Correlation|Its COV|POD modes"
+                                     : "Round|Training runs|Correlation");
     for (size_t r = 0; r < summary->result->round_count; r++) {
         const mf_round *round = &summary->result->rounds[r];
         mf_put_text(out, "\n<tr><th>%zu</th>", r + 1);
         mf_put_cell(out, mf_say_count(round->runs));
-        mf_put_cell(out, round->modes ? mf_say_count(round->modes) : mf_say_about(NAN));
         mf_put_cell(out, mf_say_correlation(round->correlation));
-        mf_put_cell(out, mf_say_percent(round->cov));
+        if (is_published) {
+            mf_put_cell(out, mf_say_percent(round->cov));
+            mf_put_cell(out, round->modes ? mf_say_count(round->modes) : mf_say_about(NAN));
+        }
     }
     mf_end_table(out);
     mf_put_text(out, "</div>\n");
 }
 
 void mf_put_low_fidelity(mf_writer *out, const mf_summary *summary) {
-    mf_put_text(out, "<h2>Solver and low-fidelity model</h2>\n");
+    mf_put_text(out, "<h2>Solver and cheap models</h2>\n");
     bool compared = mf_put_charts(
         out, summary, mf_chart_agreement,
         "The solver against the cheap, low-fidelity model, on runs that the model had not seen. "
@@ -176,7 +209,7 @@ void mf_put_low_fidelity(mf_writer *out, const mf_summary *summary) {
         "bias the answers.");
     if (!compared) {
         mf_put_text(out, "<p>No solver run was compared with a low-fidelity response.</p>\n");
-    } else if (summary->stratum_count > 1) {
+    } else if (mf_uses_strata(summary) && summary->stratum_count > 1) {
         put_correlations(out, summary);
     }
     if (compared) {
@@ -210,15 +243,20 @@ static void put_stage(mf_writer *out, const mfss_result *result, mfss_timer time
 
 void mf_put_effort(mf_writer *out, const mf_summary *summary) {
     const mfss_result *result = summary->result;
+    size_t predictions = 0;
+    for (size_t m = 0; m < result->model_count; m++) {
+        predictions += result->calls.models[m];
+    }
     mf_put_text(out, "<h2>Where the time went</h2>\n");
     mf_begin_table(out, "Stage|Work|Time|Share| ");
-    put_stage(out, result, MFSS_TIMER_PHASE_ONE, "Phase I and populations",
+    put_stage(out, result, MFSS_TIMER_PHASE_ONE,
+              mf_uses_strata(summary) ? "Phase I and populations" : "Populations",
               mf_say_several(result->calls.samples, "sample"));
     put_stage(out, result, MFSS_TIMER_SOLVER, "Solver", mf_say_several(summary->run_count, "run"));
     put_stage(out, result, MFSS_TIMER_TRAINING, "Training",
               mf_say_several(result->round_count, "round"));
-    put_stage(out, result, MFSS_TIMER_LOW_FIDELITY, "Low-fidelity model",
-              mf_say_several(result->low_fidelity_runs, "run"));
+    put_stage(out, result, MFSS_TIMER_LOW_FIDELITY, "Cheap models",
+              mf_say_several(predictions, "prediction"));
     mf_end_table(out);
     mf_put_text(out,
                 "<p class='note'>Wall-clock times, over every restart. Of the solver "
@@ -250,17 +288,49 @@ void mf_put_failures(mf_writer *out, const mf_summary *summary) {
     mf_put_text(out, "</ul>\n");
 }
 
+static bool is_among(const char *name, const char *const *names) {
+    while (*names && strcmp(name, *names) != 0) {
+        names++;
+    }
+    return *names != NULL;
+}
+
+static bool was_used(const mf_summary *summary, mf_note setting) {
+    static const char *const of_phase_one[] = {"Phase-I samples", "strata", "rarest stratum", NULL};
+    static const char *const unset[] = {"", "0", "none", "channels 0, steps 0, dt 0", NULL};
+    const mfss_result *result = summary->result;
+    if (is_among(setting.text, unset)) {
+        return strcmp(setting.name, "seed") == 0;
+    }
+    if (is_among(setting.name, of_phase_one)) {
+        bool is_left = strstr(mf_note_named(&result->settings, "left to the study"), setting.name);
+        return mf_uses_strata(summary) || (result->evidence.wave_count && !is_left);
+    }
+    if (strcmp(setting.name, "left to the study") == 0) {
+        return mf_uses_strata(summary);
+    }
+    if (strcmp(setting.name, "low fidelity") == 0 && strcmp(setting.text, "variable") == 0) {
+        return !result->model_count;
+    }
+    if (strcmp(setting.name, "cost ratio") == 0) {
+        return !result->evidence.wave_count || strcmp(setting.text, "10000") != 0;
+    }
+    return result->failed_count || strcmp(setting.name, "failed runs") != 0;
+}
+
 void mf_put_settings(mf_writer *out, const mf_summary *summary) {
     const mf_notes *settings = &summary->result->settings;
     mf_put_text(out, "<h2>Settings</h2>\n<p>With the same models and library, these settings and "
-                     "this seed reproduce the study. A wave or pool size of 0 leaves it to the "
-                     "library.</p>\n<dl class='settings'>\n");
+                     "this seed reproduce the study. Those that were not set or not used are "
+                     "only in the JSON file.</p>\n<dl class='settings'>\n");
     for (size_t s = 0; s < settings->count; s++) {
-        const char *value = settings->items[s].text;
+        if (!was_used(summary, settings->items[s])) {
+            continue;
+        }
         mf_put_text(out, "<div><dt>");
         mf_put_markup(out, settings->items[s].name);
         mf_put_text(out, "</dt><dd>");
-        mf_put_markup(out, *value ? value : "–");
+        mf_put_markup(out, settings->items[s].text);
         mf_put_text(out, "</dd></div>\n");
     }
     mf_put_text(out, "</dl>\n");

@@ -12,7 +12,7 @@ static const char *setting(const mf_summary *summary, const char *name) {
 }
 
 static const char *method_in_words(const char *method) {
-    static const char *const names[][2] = {{"guided", "Guided stratified sampling"},
+    static const char *const names[][2] = {{"guided", "Guided sampling"},
                                            {"mc", "Plain Monte Carlo"},
                                            {"mfmc", "Multi-fidelity Monte Carlo"},
                                            {"gss", "Stratified sampling, optimally allocated"},
@@ -34,14 +34,23 @@ static void put_fact(mf_writer *out, const char *name, const char *value) {
     }
 }
 
+const char *mf_title_of(const mf_summary *summary) {
+    if (*summary->result->brief.title) {
+        return summary->result->brief.title;
+    }
+    return mf_has_hazard(summary) ? "Annual risk of failure" : "Failure probabilities";
+}
+
 void mf_put_heading(mf_writer *out, const mf_summary *summary) {
     static const char *const endings[] = {[MFSS_STOP_UNFINISHED] = "Not finished",
                                           [MFSS_STOP_BUDGET] = "Budget spent",
                                           [MFSS_STOP_TARGET_COV] = "Target COV reached",
                                           [MFSS_STOP_CONVERGENCE_INDEX] = "Estimates settled",
                                           [MFSS_STOP_EXHAUSTED] = "No samples left to run"};
-    mf_put_text(out, "<header><h1>%s</h1>\n<dl>\n",
-                mf_has_hazard(summary) ? "Annual risk of failure" : "Failure probabilities");
+    mf_put_text(out, "<header><h1>");
+    mf_put_markup(out, mf_title_of(summary));
+    mf_put_text(out, "</h1>\n<dl>\n");
+    put_fact(out, "Last run ended", summary->date);
     put_fact(out, "Model", setting(summary, "model tag"));
     put_fact(out, "Method", method_in_words(setting(summary, "method")));
     put_fact(out, "Solver runs", mf_say_count(summary->run_count).text);
@@ -50,6 +59,7 @@ void mf_put_heading(mf_writer *out, const mf_summary *summary) {
     put_fact(out, "Solver failed", failures ? mf_say_several(failures, "run").text : "");
     put_fact(out, "Outcome", endings[mfss_result_stop_reason(summary->result)]);
     put_fact(out, "Seed", setting(summary, "seed"));
+    put_fact(out, "libmfss", mfss_version());
     mf_put_text(out, "</dl></header>\n");
 }
 
@@ -116,7 +126,9 @@ void mf_put_criterion(mf_writer *out, const mf_summary *summary, size_t i) {
         mf_put_text(out, "<td>it collapses");
     } else {
         mf_put_text(out, "<td>%s %s", limit->below ? "below" : "above",
-                    mf_say_given(limit->threshold).text);
+                    (answer->aimed_rate > 0 ? mf_say_number(limit->threshold, 4)
+                                            : mf_say_given(limit->threshold))
+                        .text);
         mf_put_unit(out, answer->unit);
     }
     if (result->collapsed_count && !limit->is_collapse) {
@@ -161,6 +173,88 @@ void mf_put_answers(mf_writer *out, const mf_summary *summary) {
                 "standard error over the estimate: good up to %s, fair up to %s, and rough "
                 "beyond.</p>\n",
                 mf_say_percent(GOOD_COV).text, mf_say_percent(FAIR_COV).text);
+}
+
+static void put_level_row(mf_writer *out, const mf_summary *summary, size_t i) {
+    const mf_answer *answer = &summary->result->answers[i];
+    mf_ranged level = summary->limits[i].level;
+    mf_begin_limit_row(out, &summary->limits[i]);
+    mf_put_cell(out, mf_say_number(answer->aimed_rate, 3));
+    double period = 1 / answer->aimed_rate;
+    mf_put_cell(out, period >= 100 && period < 1e9 ? mf_say_count((size_t)round(period))
+                                                   : mf_say_number(period, 3));
+    if (!answer->has_found_level) {
+        mf_put_text(out, "<td class='weak'>not found</td><td>see the warnings</td>");
+        return;
+    }
+    mf_put_text(out, "<td><b>%s</b>", mf_say_number(level.value, 4).text);
+    mf_put_unit(out, answer->unit);
+    mf_put_text(out, "</td><td>%s to %s</td>", mf_say_number(level.low, 4).text,
+                mf_say_number(level.high, 4).text);
+}
+
+void mf_put_levels(mf_writer *out, const mf_summary *summary) {
+    size_t before = out->size;
+    mf_put_text(out, "<h2>Levels</h2>\n<p>The study sought the level of each response that is "
+                     "passed this often. The rest of this page takes it as the threshold.</p>\n");
+    mf_begin_table(out, mf_has_hazard(summary)
+                            ? "Limit state|Annual rate|Return period, years|Level|95% interval"
+                            : "Limit state|Probability|One in|Level|95% interval");
+    size_t first_row = out->size;
+    for (size_t i = 0; i < summary->limit_count; i++) {
+        if (summary->result->answers[i].aimed_rate > 0) {
+            put_level_row(out, summary, i);
+        }
+    }
+    mf_end_table_or_drop(out, before, first_row);
+}
+
+static void put_both_ways(mf_writer *out, const mf_summary *summary) {
+    const mfss_result *result = summary->result;
+    mf_put_text(out,
+                "<p>The solver failed in %s. The answers assume that such a run %s. Here are "
+                "the two extremes%s.</p>\n",
+                mf_say_several(result->failed_count, "run").text,
+                result->evidence.failures_are_unknown
+                    ? "is like the others that the cheap models rate alike"
+                    : "went beyond every limit",
+                mf_has_hazard(summary) ? ", as annual rates" : "");
+    mf_begin_table(out, "Limit state|If none went<br>beyond the limit|The answer|If all did");
+    for (size_t i = 0; i < summary->limit_count; i++) {
+        const mf_limit_summary *limit = &summary->limits[i];
+        const double ways[] = {limit->figures[MFSS_FIGURE_PROBABILITY_IF_FAILED_RUNS_SAFE],
+                               limit->probability,
+                               limit->figures[MFSS_FIGURE_PROBABILITY_IF_FAILED_RUNS_EXCEED]};
+        mf_begin_limit_row(out, limit);
+        for (size_t n = 0; n < 3; n++) {
+            mf_put_cell(out, mf_say_number(mf_answer_scale(summary) * ways[n], 3));
+        }
+    }
+    mf_end_table(out);
+}
+
+void mf_put_omissions(mf_writer *out, const mf_summary *summary) {
+    mf_put_text(out, "<h2>What the intervals leave out</h2>\n");
+    if (summary->result->failed_count) {
+        put_both_ways(out, summary);
+    }
+    mf_put_text(out,
+                "<p>The structure may have a way of failing that no run met. A few runs "
+                "cannot rule out a rare one; only knowing the structure can. "
+                "With 95%% confidence, and trusting no cheap model, such a way adds no more than "
+                "the figure below. That assumes that %s.</p>\n",
+                summary->limits->assumption);
+    mf_begin_table(out, mf_has_hazard(summary)
+                            ? "Limit state|Annual rate found|A missed way could add, a year"
+                            : "Limit state|Probability found|A missed way could add");
+    for (size_t i = 0; i < summary->limit_count; i++) {
+        const mf_limit_summary *limit = &summary->limits[i];
+        mf_begin_limit_row(out, limit);
+        mf_put_cell(out, mf_say_number(mf_answer_scale(summary) * limit->probability, 3));
+        mf_put_text(out, "<td>up to %s</td>",
+                    mf_say_number(mf_answer_scale(summary) * limit->missed, 2).text);
+    }
+    mf_end_table(out);
 }
 
 void mf_put_warnings(mf_writer *out, const mf_summary *summary) {

@@ -114,6 +114,7 @@ static void put_models(scope *in, const mfss_result *result, const mf_limit_summ
         put_number(&model, "correlation", limit->skills[m].correlation);
         put_number(&model, "error", limit->skills[m].error);
         put_number(&model, "weight", limit->skills[m].weight);
+        put_count(&model, "calls", result->calls.models[m]);
         close_scope(&model);
     }
     close_scope(&list);
@@ -127,7 +128,35 @@ static void put_ranged(scope *in, const char *key, mf_ranged own) {
     close_scope(&item);
 }
 
-static void put_risk(scope *in, const mf_risk_summary *risk, double target) {
+static void put_branch_rate(scope *item, mf_cautious own) {
+    put_ranged(item, "annual_rate", own.rate);
+    put_string(item, "caution", own.caution);
+    close_scope(item);
+}
+
+static void put_branch_rates(scope *in, const mf_brief *brief, const mf_cautious *rates) {
+    scope all = open_scope(in, "branches", "{}", LINE_EACH);
+    scope item = open_scope(&all, "mean", "{}", ONE_LINE);
+    put_branch_rate(&item, rates[0]);
+    scope list = open_scope(&all, "fractiles", "[]", LINE_EACH);
+    for (size_t n = 0; n < MF_FRACTILES; n++) {
+        item = open_scope(&list, NULL, "{}", ONE_LINE);
+        put_number(&item, "share", MF_FILE_FRACTILES[n]);
+        put_branch_rate(&item, rates[1 + n]);
+    }
+    close_scope(&list);
+    list = open_scope(&all, "each", "[]", LINE_EACH);
+    for (size_t b = 0; b < brief->branch_count; b++) {
+        item = open_scope(&list, NULL, "{}", ONE_LINE);
+        put_string(&item, "name", brief->branches[b].name);
+        put_number(&item, "weight", brief->branches[b].weight);
+        put_branch_rate(&item, rates[MF_FIRST_BRANCH + b]);
+    }
+    close_scope(&list);
+    close_scope(&all);
+}
+
+static void put_risk(scope *in, const mf_brief *brief, const mf_risk_summary *risk, double target) {
     scope item = open_scope(in, "risk", "{}", LINE_EACH);
     put_ranged(&item, "annual_rate", risk->rate);
     put_number(&item, "target_rate", target > 0 ? target : NAN);
@@ -138,6 +167,9 @@ static void put_risk(scope *in, const mf_risk_summary *risk, double target) {
     put_ranged(&item, "fragility_dispersion", risk->dispersion);
     put_number(&item, "share_from_weaker_half", risk->weakest);
     put_number(&item, "share_beyond_table", risk->beyond);
+    if (risk->branches) {
+        put_branch_rates(&item, brief, risk->branches);
+    }
     close_scope(&item);
 }
 
@@ -166,7 +198,8 @@ static void put_limit(scope *list, const mf_summary *summary, size_t i) {
         [MFSS_FIGURE_EXCEEDING_RUNS] = "exceeding_runs",
         [MFSS_FIGURE_EQUIVALENT_PLAIN_RUNS] = "equivalent_plain_runs",
         [MFSS_FIGURE_EQUIVALENT_STRATIFIED_RUNS] = "equivalent_stratified_runs",
-        [MFSS_FIGURE_SPEED_UP] = "speed_up"};
+        [MFSS_FIGURE_SPEED_UP] = "speed_up",
+        [MFSS_FIGURE_PROBABILITY_IF_FAILED_RUNS_EXCEED] = "probability_if_failed_runs_exceed"};
     const mf_limit_summary *limit = &summary->limits[i];
     scope item = open_scope(list, NULL, "{}", LINE_EACH);
     put_string(&item, "name", limit->name);
@@ -181,8 +214,15 @@ static void put_limit(scope *list, const mf_summary *summary, size_t i) {
     for (int figure = 0; figure < MF_FIGURES; figure++) {
         put_number(&item, figures[figure], limit->figures[figure]);
     }
+    put_number(&item, "missed_probability", limit->missed);
+    put_string(&item, "missed_assumption", limit->assumption);
+    if (summary->result->answers[i].aimed_rate > 0) {
+        put_number(&item, "aimed_rate", summary->result->answers[i].aimed_rate);
+        put_ranged(&item, "level", limit->level);
+    }
     if (mf_has_hazard(summary)) {
-        put_risk(&item, &limit->risk, summary->result->answers[i].target_rate);
+        put_risk(&item, &summary->result->brief, &limit->risk,
+                 summary->result->answers[i].target_rate);
     }
     put_factors(&item, &summary->result->factors, limit);
     put_numbers(&item, "stratum_parts", limit->parts, summary->stratum_count);
@@ -202,6 +242,28 @@ static void put_setting(scope *list, const mf_summary *summary, size_t s) {
     put_string(&item, "name", summary->result->settings.items[s].name);
     put_string(&item, "value", summary->result->settings.items[s].text);
     close_scope(&item);
+}
+
+static void put_input(scope *list, const mf_summary *summary, size_t n) {
+    const mf_law *law = &summary->result->brief.laws[n];
+    const mf_law_words *words = mf_words_for(law);
+    scope item = open_scope(list, NULL, "{}", ONE_LINE);
+    put_string(&item, "name", law->name);
+    put_string(&item, "unit", law->unit);
+    put_count(&item, "first", law->first);
+    put_count(&item, "count", law->count);
+    put_string(&item, "distribution", words->name);
+    scope parameters = open_scope(&item, "parameters", "{}", ONE_LINE);
+    for (size_t p = 0; p < 4 && words->parameters[p]; p++) {
+        put_number(&parameters, words->parameters[p], law->given[p]);
+    }
+    close_scope(&parameters);
+    close_scope(&item);
+}
+
+static void put_hazard_point(scope *list, const mf_summary *summary, size_t n) {
+    mf_hazard_point point = summary->result->brief.hazard->points[n];
+    put_numbers(list, NULL, (double[]){point.intensity, point.rate}, 2);
 }
 
 static void put_stratum(scope *list, const mf_summary *summary, size_t k) {
@@ -262,6 +324,7 @@ static void put_effort(scope *in, const mfss_result *result) {
         put_count(&counts, counted[n], mfss_result_count(result, (mfss_count)n));
     }
     put_count(&counts, "collapsed_runs", mfss_result_count(result, MFSS_COUNT_COLLAPSED_RUNS));
+    put_count(&counts, "variable_calls", mfss_result_count(result, MFSS_COUNT_VARIABLE_CALLS));
     close_scope(&counts);
     scope seconds = open_scope(in, "seconds", "{}", LINE_EACH);
     for (int timer = 0; timer < MF_STAGES; timer++) {
@@ -277,6 +340,8 @@ static void compose(mf_writer *out, const mf_summary *summary) {
     const mfss_result *result = summary->result;
     scope root = open_scope(&(scope){.out = out}, NULL, "{}", LINE_EACH);
     put_count(&root, "format", FORMAT);
+    put_string(&root, "title", result->brief.title);
+    put_string(&root, "date", summary->date);
     put_count(&root, "high_fidelity_runs", summary->run_count);
     put_string(&root, "stop_reason", reasons[mfss_result_stop_reason(result)]);
     if (mf_has_hazard(summary)) {
@@ -284,6 +349,10 @@ static void compose(mf_writer *out, const mf_summary *summary) {
     }
     put_list(&root, "warnings", summary, result->warnings.count, put_warning);
     put_list(&root, "limits", summary, summary->limit_count, put_limit);
+    put_list(&root, "inputs", summary, result->brief.law_count, put_input);
+    if (result->brief.hazard) {
+        put_list(&root, "hazard", summary, result->brief.hazard->count, put_hazard_point);
+    }
     put_list(&root, "settings", summary, result->settings.count, put_setting);
     put_effort(&root, result);
     put_list(&root, "strata", summary, summary->stratum_count, put_stratum);

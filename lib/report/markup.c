@@ -20,6 +20,14 @@ void mf_end_table(mf_writer *out) {
     mf_put_text(out, "\n</tbody></table></div>\n");
 }
 
+void mf_end_table_or_drop(mf_writer *out, size_t before, size_t first_row) {
+    if (out->size == first_row) {
+        out->size = before;
+    } else {
+        mf_end_table(out);
+    }
+}
+
 void mf_begin_limit_row(mf_writer *out, const mf_limit_summary *limit) {
     mf_put_text(out, "\n<tr><th><bdi>");
     mf_put_markup(out, limit->name);
@@ -33,6 +41,17 @@ void mf_put_unit(mf_writer *out, const char *unit) {
 
 void mf_put_cell(mf_writer *out, mf_phrase phrase) {
     mf_put_text(out, "<td>%s</td>", phrase.text);
+}
+
+void mf_put_quantiles_cell(mf_writer *out, const double quantiles[MF_QUANTILES], const char *unit) {
+    if (isnan(quantiles[1])) {
+        mf_put_cell(out, mf_say_about(NAN));
+        return;
+    }
+    mf_put_text(out, "<td>%s", mf_say_number(quantiles[1], 3).text);
+    mf_put_unit(out, unit);
+    mf_put_text(out, "<small>%s to %s</small></td>", mf_say_number(quantiles[0], 3).text,
+                mf_say_number(quantiles[2], 3).text);
 }
 
 bool mf_put_charts(mf_writer *out, const mf_summary *summary, mf_limit_chart chart,

@@ -1,4 +1,4 @@
 sources += files('axis.c', 'charts.c', 'csv.c', 'escape.c', 'findings.c', 'diagnostics.c', 'json.c',
   'markup.c', 'page.c', 'phrases.c', 'plot.c', 'summary.c')
 sources += files('risk.c', 'risk_summary.c')
-sources += files('runs.c')
+sources += files('demands.c', 'problem.c', 'runs.c')

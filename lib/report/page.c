@@ -1,19 +1,19 @@
 /* The HTML report. It has no script, and no link either: in a notebook's frame, one to a part of
    the page would load the notebook. */
+#include "report/escape.h"
 #include "report/sections.h"
 
 static const char HEAD[] = "<!DOCTYPE html>\n<html lang='en'>\n<head>\n<meta charset='utf-8'>\n"
                            "<meta name='viewport' content='width=device-width, initial-scale=1'>\n"
                            "<meta http-equiv='Content-Security-Policy' "
-                           "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
-                           "<title>Failure probabilities</title>\n";
+                           "content=\"default-src 'none'; style-src 'unsafe-inline'\">\n";
 
 static const char STYLE[] =
     "html{background:#fff;color:#17212b;font:15px/1.5 Helvetica,Arial,sans-serif;"
     "print-color-adjust:exact;-webkit-print-color-adjust:exact}\n"
     "body{max-width:1060px;margin:0 auto;padding:28px 24px 40px}\n"
     "header{border-bottom:3px solid #1d5fa8}\n"
-    "h1{font-size:28px;margin:0}\n"
+    "h1{font-size:28px;line-height:1.25;margin:0;overflow-wrap:anywhere}\n"
     "h2{font-size:19px;margin:34px 0 8px;color:#174a83;break-after:avoid}\n"
     "p{margin:16px 0 10px}\n"
     "h2+p{margin-top:0}\n"
@@ -53,15 +53,27 @@ static const char STYLE[] =
     "@media screen and (max-width:860px){body{padding:16px}table,td b,.matrix td{font-size:12px}"
     "th,td,.matrix td{padding:5px}thead th,small{font-size:11px}}\n"
     "@media screen and (max-width:720px){.plots{grid-template-columns:1fr}}\n"
+    "@page{margin:16mm 14mm;@bottom-right{content:counter(page) ' / ' counter(pages);"
+    "font:9px Helvetica,Arial,sans-serif}}\n"
+    "@media print{p:has(+.plots),p:has(+.table){break-after:avoid;break-inside:avoid}"
+    ".table{overflow:visible;break-inside:avoid}h2{font-size:16px;margin-top:22px}"
+    ".note,ol.caution,.settings{font-size:11px}.settings{columns:2}}\n"
     "@media print{html{font-size:12px}body{padding:0}table,td b,.matrix td{font-size:10px}"
     "thead th,small{font-size:9px}th,td,.matrix td{padding:4px 5px}}\n";
 
 static void compose(mf_writer *out, const mf_summary *summary) {
-    mf_put_text(out, "%s<style>\n%s</style>\n</head>\n<body>\n", HEAD, STYLE);
+    mf_put_text(out, "%s<title>", HEAD);
+    mf_put_markup(out, mf_title_of(summary));
+    mf_put_text(out, "</title>\n<style>\n%s</style>\n</head>\n<body>\n", STYLE);
     mf_put_heading(out, summary);
     mf_put_caution(out, summary);
+    mf_put_levels(out, summary);
     (mf_has_hazard(summary) ? mf_put_rates : mf_put_answers)(out, summary);
     mf_put_warnings(out, summary);
+    mf_put_omissions(out, summary);
+    mf_put_branches(out, summary);
+    mf_put_inputs(out, summary);
+    mf_put_hazard(out, summary);
     if (mf_has_hazard(summary)) {
         mf_put_fragility(out, summary);
     }

@@ -25,6 +25,7 @@ static const struct {
     const char *dashes, *mark;
 } pens[] = {[MF_PEN_ESTIMATE] = {"#1d5fa8", 2.2, 1, "none", NULL},
             [MF_PEN_BAND] = {"#1d5fa8", 10, 0.16, "none", NULL},
+            [MF_PEN_UPPER_END] = {"#1d5fa8", 2, 0.3, "none", NULL},
             [MF_PEN_INTERVAL] = {"#17212b", 2, 1, "none", NULL},
             [MF_PEN_ANSWER] = {"#17212b", 8, 1, "none", "h.01"},
             [MF_PEN_SOLVER_CURVE] = {"#4b5866", 1.4, 1, "1.5 2.5", NULL},

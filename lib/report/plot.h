@@ -9,6 +9,7 @@
 typedef enum mf_pen {
     MF_PEN_ESTIMATE,
     MF_PEN_BAND,
+    MF_PEN_UPPER_END,
     MF_PEN_INTERVAL,
     MF_PEN_ANSWER,
     MF_PEN_SOLVER_CURVE,

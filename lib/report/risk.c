@@ -59,9 +59,8 @@ void mf_put_rates(mf_writer *out, const mf_summary *summary) {
     mf_put_text(out,
                 "<p class='note'>Under each figure is its 95%% interval. It allows for sampling "
                 "error alone, and <b>not for the uncertainty of the hazard curve</b>, which is "
-                "often far larger, nor for errors in the model. Events above the hazard table's "
-                "first intensity come %s times a year.</p>\n",
-                mf_say_number(summary->result->factors.event_rate, 3).text);
+                "often far larger, nor for errors in the model. To be on the safe side, judge by "
+                "its upper end.</p>\n");
 }
 
 /* The intensity's slices. */
@@ -136,18 +135,6 @@ static void chart_intensity(mf_writer *out, const mf_summary *summary, size_t i)
     }
 }
 
-static void put_range_given_failure(mf_writer *out, const mf_factor_summary *own,
-                                    const char *unit) {
-    if (isnan(own->quantiles[1])) {
-        mf_put_cell(out, mf_say_about(NAN));
-        return;
-    }
-    mf_put_text(out, "<td>%s", mf_say_number(own->quantiles[1], 3).text);
-    mf_put_unit(out, unit);
-    mf_put_text(out, "<small>%s to %s</small></td>", mf_say_number(own->quantiles[0], 3).text,
-                mf_say_number(own->quantiles[2], 3).text);
-}
-
 void mf_put_fragility(mf_writer *out, const mf_summary *summary) {
     const char *unit = summary->result->factors.each[0].unit;
     mf_put_text(out, "<h2>Fragility</h2>\n<p>The chance of failing at a given intensity is about "
@@ -163,7 +150,7 @@ void mf_put_fragility(mf_writer *out, const mf_summary *summary) {
         mf_put_text(out, "<small>%s to %s</small></td>", mf_say_number(risk->median.low, 3).text,
                     mf_say_number(risk->median.high, 3).text);
         put_interval_cell(out, risk->dispersion, 2);
-        put_range_given_failure(out, &summary->limits[i].factors[0], unit);
+        mf_put_quantiles_cell(out, summary->limits[i].factors[0].quantiles, unit);
         mf_put_cell(out, mf_say_percent(risk->weakest));
         mf_put_cell(out, mf_say_percent(risk->beyond));
     }
@@ -173,8 +160,24 @@ void mf_put_fragility(mf_writer *out, const mf_summary *summary) {
                   "weak events are common but seldom do harm, and strong ones are rare.");
 }
 
+static void put_commonest_value(mf_writer *out, const mf_factor *factor,
+                                const mf_histogram *failures) {
+    if (factor->count > 1 || !failures) {
+        mf_put_cell(out, mf_say_about(NAN));
+        return;
+    }
+    size_t best = 0;
+    for (size_t b = 1; b < failures->bins->count; b++) {
+        best = failures->failing[b] > failures->failing[best] ? b : best;
+    }
+    mf_put_text(out, "<td>most often %s", mf_say_given(failures->bins->values[best]).text);
+    mf_put_unit(out, factor->unit);
+    mf_put_text(out, "<small>in %s of failures</small></td>",
+                mf_say_percent(fmin(failures->failing[best] / failures->total, 1)).text);
+}
+
 static void put_factor_row(mf_writer *out, const mf_factor *factor, const mf_factor_summary *own,
-                           double largest) {
+                           const mf_histogram *failures, double largest) {
     mf_put_text(out, "<td><bdi>");
     mf_put_markup(out, factor->name);
     mf_put_text(out, "</bdi>%s</td>",
@@ -182,13 +185,16 @@ static void put_factor_row(mf_writer *out, const mf_factor *factor, const mf_fac
     put_interval_cell(out, own->index, 2);
     mf_put_text(out, "<td class='bar'><div style='width:%.1f%%'></div></td>",
                 largest > 0 ? 100 * own->index.value / largest : 0);
-    put_range_given_failure(out, own, factor->unit);
-    double median = NAN;
-    if (factor->count == 1) {
-        median = mf_value_at(&factor->bins, mf_position_of(&factor->bins, 0));
+    /* A discrete value, such as a record's number, may be only a name, and have no order. */
+    if (factor->count > 1 || factor->bins.is_discrete) {
+        put_commonest_value(out, factor, failures);
+        mf_put_cell(out, mf_say_about(NAN));
+        return;
     }
+    mf_put_quantiles_cell(out, own->quantiles, factor->unit);
+    double median = mf_value_at(&factor->bins, mf_position_of(&factor->bins, 0));
     mf_put_text(out, "<td>%s", mf_say_number(median, 3).text);
-    mf_put_unit(out, factor->count == 1 ? factor->unit : "");
+    mf_put_unit(out, factor->unit);
     mf_put_text(out, "</td>");
 }
 
@@ -212,6 +218,7 @@ void mf_put_sensitivity(mf_writer *out, const mf_summary *summary) {
                     mf_put_text(out, "\n<tr><th></th>");
                 }
                 put_factor_row(out, &factors->each[limit->ranking[n]], own,
+                               mf_histogram_in(summary->result, i, limit->ranking[n]),
                                limit->factors[limit->ranking[0]].index.value);
             }
         }

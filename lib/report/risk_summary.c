@@ -19,10 +19,54 @@ static mfss_status read_rates(const mfss_result *result, size_t i, mf_risk_summa
     return mfss_result_table_shares(result, i, &risk->weakest, &risk->beyond);
 }
 
+/* What the runs do not cover stays unknown. */
+static mfss_status read_branches(mf_summary *summary, size_t i, mf_risk_summary *risk) {
+    const mfss_result *result = summary->result;
+    const mfss_branches branches = {.each = result->brief.branches,
+                                    .count = result->brief.branch_count};
+    if (!branches.count) {
+        return MFSS_OK;
+    }
+    if (!(risk->branches =
+              MF_TAKE(&summary->arena, mf_cautious, MF_FIRST_BRANCH + branches.count))) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t n = 0; n < MF_FIRST_BRANCH + branches.count; n++) {
+        mf_cautious *own = &risk->branches[n];
+        *own = (mf_cautious){UNKNOWN, ""};
+        mfss_status status;
+        if (n == 0) {
+            status = mfss_result_mean_rate(result, i, &branches, INTO(own->rate), &own->caution);
+        } else if (n < MF_FIRST_BRANCH) {
+            status = mfss_result_fractile_rate(result, i, &branches, MF_FILE_FRACTILES[n - 1],
+                                               INTO(own->rate), &own->caution);
+        } else {
+            status = mfss_result_rate_under(result, i, branches.each[n - MF_FIRST_BRANCH].hazard,
+                                            INTO(own->rate), &own->caution);
+        }
+        MF_TRY(status == MFSS_ERROR_NUMERICAL ? MFSS_OK : status);
+    }
+    return MFSS_OK;
+}
+
+static mfss_status read_level(const mf_summary *summary, size_t i, mf_ranged *level) {
+    const mf_answer *answer = &summary->result->answers[i];
+    *level = UNKNOWN;
+    if (!answer->has_found_level) {
+        return MFSS_OK;
+    }
+    return mfss_result_level(summary->result, i, answer->aimed_rate / mf_answer_scale(summary),
+                             INTO(*level));
+}
+
 mfss_status mf_summarise_risk(mf_summary *summary, size_t i) {
     const mfss_result *result = summary->result;
     mf_limit_summary *limit = &summary->limits[i];
-    MF_TRY(mf_has_hazard(summary) ? read_rates(result, i, &limit->risk) : MFSS_OK);
+    MF_TRY(read_level(summary, i, &limit->level));
+    if (mf_has_hazard(summary)) {
+        MF_TRY(read_rates(result, i, &limit->risk));
+        MF_TRY(read_branches(summary, i, &limit->risk));
+    }
     limit->factors = MF_TAKE(&summary->arena, mf_factor_summary, result->factors.count);
     if (!(limit->ranking = MF_TAKE(&summary->arena, size_t, result->factors.count))) {
         return MFSS_ERROR_MEMORY;

@@ -1,8 +1,10 @@
 #include "report/summary.h"
 
 #include <float.h>
+#include <time.h>
 
 #include "core/file.h"
+#include "core/text.h"
 
 /* A quantity can get so large that equal steps would pass over most runs. */
 static void space_by_ratio_if_wide(mf_limit_summary *limit, size_t count) {
@@ -70,6 +72,7 @@ static mfss_status read_limit(mf_summary *summary, size_t i) {
     for (int figure = 0; figure < MF_FIGURES; figure++) {
         MF_TRY(mfss_result_figure(result, i, (mfss_figure)figure, &limit->figures[figure]));
     }
+    MF_TRY(mfss_result_missed(result, i, MF_FILE_CONFIDENCE, &limit->missed, &limit->assumption));
     MF_TRY(mfss_result_stratum_parts(result, i, limit->parts, strata));
     MF_TRY(mfss_result_stratum_correlations(result, i, limit->correlations, strata));
     for (size_t m = 0; m < result->model_count; m++) {
@@ -95,9 +98,33 @@ static mfss_status read_run(mf_summary *summary, size_t r) {
                                       summary->low_fidelity + r * limits, limits);
 }
 
+bool mf_uses_strata(const mf_summary *summary) {
+    const mf_evidence *evidence = &summary->result->evidence;
+    bool uses = !evidence->wave_count;
+    for (size_t w = 0; w < evidence->wave_count; w++) {
+        uses |= evidence->waves[w]->plan.is_from_phase_one && evidence->waves[w]->plan.share > 0;
+    }
+    return uses && evidence->partition.covariance;
+}
+
+static void find_date(mf_summary *summary) {
+    const mf_evidence *evidence = &summary->result->evidence;
+    double latest = 0;
+    for (size_t r = 0; r < evidence->run_count; r++) {
+        latest = fmax(latest, evidence->runs[r].ended);
+    }
+    struct tm parts;
+    if (latest > 0 && latest < 1e11 && gmtime_r(&(time_t){(time_t)latest}, &parts)) {
+        mf_format(summary->date, sizeof summary->date, "%04d-%02d-%02d %02d:%02d UTC",
+                  1900 + parts.tm_year, 1 + parts.tm_mon, parts.tm_mday, parts.tm_hour,
+                  parts.tm_min);
+    }
+}
+
 static mfss_status read_result(mf_summary *summary) {
     const mfss_result *result = summary->result;
     MF_TRY(mf_check_limit(result, 0));
+    find_date(summary);
     summary->limit_count = mfss_result_limit_count(result);
     summary->stratum_count = mfss_result_count(result, MFSS_COUNT_STRATA);
     summary->run_count = mfss_result_count(result, MFSS_COUNT_SOLVER_RUNS);

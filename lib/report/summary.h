@@ -11,7 +11,7 @@ enum { MF_QUANTILES = 3 };
 static const double MF_FILE_SHARES[MF_QUANTILES] = {0.05, 0.5, 0.95};
 
 enum {
-    MF_FIGURES = MFSS_FIGURE_SPEED_UP + 1,
+    MF_FIGURES = MFSS_FIGURE_PROBABILITY_IF_FAILED_RUNS_EXCEED + 1,
     MF_CURVES = MFSS_CURVE_LOW_FIDELITY + 1,
     MF_CURVE_LEVELS = 61 /* 60 evenly spaced, and the threshold */
 };
@@ -36,9 +36,19 @@ typedef struct mf_ranged {
     double value, low, high;
 } mf_ranged;
 
+typedef struct mf_cautious {
+    mf_ranged rate;
+    const char *caution;
+} mf_cautious;
+
+/* A limit's rates over the branches: the mean, these fractiles, and then each branch's. */
+enum { MF_FRACTILES = 3, MF_FIRST_BRANCH = 1 + MF_FRACTILES };
+static const double MF_FILE_FRACTILES[MF_FRACTILES] = {0.16, 0.5, 0.84};
+
 typedef struct mf_risk_summary {
     mf_ranged rate, period, probability, index, median, dispersion;
     double weakest, beyond;
+    mf_cautious *branches; /* NULL with none */
 } mf_risk_summary;
 
 typedef struct mf_factor_summary {
@@ -52,6 +62,9 @@ typedef struct mf_limit_summary {
     bool logarithmic; /* the levels are spaced by ratio */
     double threshold, bandwidth, probability, cov, low, high;
     double figures[MF_FIGURES];
+    double missed;
+    const char *assumption;
+    mf_ranged level; /* at the rate that it was aimed at */
     double parts[MF_MAX_STRATA], correlations[MF_MAX_STRATA];
     double levels[MF_CURVE_LEVELS];
     mf_traced_curve curves[MF_CURVES];
@@ -78,6 +91,7 @@ typedef struct mf_run_summary {
 typedef struct mf_summary {
     const mfss_result *result;
     mf_arena arena;
+    char date[32]; /* when the last run ended, in UTC; "" if that is not known */
     size_t limit_count, stratum_count, run_count;
     mf_limit_summary *limits;
     mf_stratum_summary *strata;
@@ -88,6 +102,20 @@ typedef struct mf_summary {
 static inline bool mf_has_hazard(const mf_summary *summary) {
     return summary->result->factors.event_rate > 0;
 }
+
+/* What turns a probability into the answer: the events in a year, or 1. */
+static inline double mf_answer_scale(const mf_summary *summary) {
+    return mf_has_hazard(summary) ? summary->result->factors.event_rate : 1;
+}
+
+/* Whether any run that counts was drawn from the strata of a Phase I. */
+bool mf_uses_strata(const mf_summary *summary);
+
+/* A distribution's name, and those of the parameters that it was given. */
+typedef struct mf_law_words {
+    const char *name, *parameters[4];
+} mf_law_words;
+const mf_law_words *mf_words_for(const mf_law *law);
 
 mfss_status mf_summarise_risk(mf_summary *summary, size_t i);
 

@@ -85,6 +85,25 @@ static double crossing(const search *sought, int output, double from, double to)
     return ends[1];
 }
 
+/* The nearest level, below the estimate (LOW) or above it (HIGH), that the runs rule out. Those
+   further off are then ruled out too, however wide their own intervals. */
+static double nearest_end(const search *sought, int output, double level) {
+    const mf_explored *seen = &sought->seen;
+    size_t below = mf_count_below(seen->levels, seen->count, level);
+    size_t room = output == LOW ? below : seen->count - below;
+    double inner = level;
+    for (size_t step = 1; step / 2 < room; step *= 2) {
+        size_t away = mf_min(step, room);
+        double outer = seen->levels[output == LOW ? below - away : below + away - 1];
+        if (is_above(sought, output, outer) == (output == LOW)) {
+            double end = crossing(sought, output, fmin(inner, outer), fmax(inner, outer));
+            return isfinite(end) ? end : inner;
+        }
+        inner = outer;
+    }
+    return output == LOW ? -INFINITY : INFINITY;
+}
+
 static mfss_status invert(const search *sought, double levels[3]) {
     double least = sought->seen.levels[0], most = sought->seen.levels[sought->seen.count - 1];
     double level = crossing(sought, PROBABILITY, least, most);
@@ -108,8 +127,8 @@ static mfss_status invert(const search *sought, double levels[3]) {
     if (sought->confidence == 0) {
         return MFSS_OK;
     }
-    levels[LOW] = fmin(crossing(sought, LOW, least, level), level);
-    levels[HIGH] = fmax(crossing(sought, HIGH, level, most), level);
+    levels[LOW] = nearest_end(sought, LOW, level);
+    levels[HIGH] = nearest_end(sought, HIGH, level);
     return MFSS_OK;
 }
 

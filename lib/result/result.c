@@ -91,12 +91,27 @@ static mfss_status answer_limit(mfss_result *result, mf_sampler sampler, size_t 
     return status == MFSS_ERROR_STATE ? MFSS_OK : status;
 }
 
+static void keep_sampler(mfss_result *result, mf_sampler sampler) {
+    mfss_problem *kept = &result->inputs;
+    result->seed = sampler.seed;
+    kept->input_count = sampler.problem->input_count;
+    kept->copula_count = result->factors.event_rate > 0 ? sampler.problem->copula_count : 0;
+    kept->copulas = mf_arena_copy(&result->arena, sampler.problem->copulas, kept->copula_count,
+                                  sizeof(mf_copula));
+    for (size_t c = 0; kept->copulas && c < kept->copula_count; c++) {
+        mf_copula *own = &kept->copulas[c];
+        own->factor =
+            mf_arena_copy(&result->arena, own->factor, own->count * own->count, sizeof(double));
+    }
+}
+
 static mfss_status fill(mfss_result *result, mf_sampler sampler, const mf_factors *factors,
                         const mf_evidence *evidence) {
     const mfss_problem *problem = sampler.problem;
     MF_TRY(mf_factors_copy(factors, &result->factors));
     MF_TRY(mf_brief_of(problem, &result->arena, &result->brief));
     warn_of_reading(result);
+    keep_sampler(result, sampler);
     MF_TRY(mf_evidence_copy(evidence, &result->evidence));
     result->answers = MF_TAKE(&result->arena, mf_answer, evidence->limits);
     result->finished = MF_TAKE(&result->arena, uint32_t, evidence->run_count);

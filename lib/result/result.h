@@ -59,6 +59,9 @@ struct mfss_result {
     mf_evidence evidence;
     mf_factors factors;
     mf_brief brief;
+    /* What draws a pool's members again. The problem has only its count of inputs and copulas. */
+    mfss_problem inputs;
+    uint64_t seed;
     mf_answer *answers;
     double *weights;    /* by run */
     uint32_t *finished; /* the runs that are not pending */

@@ -139,7 +139,7 @@ def test_every_method_gives_the_getters_numbers(native, tmp_path, method):
         outputs(native.result_probability, result, i)
         + outputs(native.result_cov, result, i)
         + outputs(native.result_interval, result, i, 0.95, count=2)
-        + [outputs(native.result_figure, result, i, figure)[0] for figure in range(10)]
+        + [outputs(native.result_figure, result, i, figure)[0] for figure in range(11)]
         for i in range(2)
     ]
     data, rows, page = read(native, result, tmp_path)

@@ -36,8 +36,9 @@ static void bands_and_levels_hold_along_an_aimed_range(void **state) {
     assert_roughly_covers(&inverses, 0.95);
 }
 
-static int negated(void *user, const mfss_sample *sample, double *response) {
-    *response = -linear_response(user, sample);
+static int with_mirror(void *user, const mfss_sample *sample, double *response) {
+    response[0] = response[1] = linear_response(user, sample);
+    response[2] = -response[1];
     return 0;
 }
 
@@ -45,10 +46,11 @@ static void a_below_limit_mirrors_an_above_limit(void **state) {
     (void)state;
     mfss_result *results[2];
     for (int below = 0; below < 2; below++) {
-        linear_case own = {.correlation = 0.95, .threshold = 50, .solver = below ? negated : NULL};
+        linear_case own = {.correlation = 0.95, .threshold = 50};
         mfss_problem *problem = linear_problem(&own);
-        assert_ok(below ? mfss_problem_add_below_limit(problem, "g", 0, -2.5)
-                        : mfss_problem_add_above_limit(problem, "g", 0, 2.5));
+        assert_ok(mfss_problem_set_high_fidelity(problem, 3, 1, 0, with_mirror, &own));
+        assert_ok(below ? mfss_problem_add_below_limit(problem, "g", 2, -2.5)
+                        : mfss_problem_add_above_limit(problem, "g", 1, 2.5));
         results[below] = finish_study(linear_estimator(&own, problem, 4));
     }
     double levels[2][30], curves[2][30], level[2][3];

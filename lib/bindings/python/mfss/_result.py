@@ -3,7 +3,8 @@
 import contextlib
 import html
 import tempfile
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from ._hazard import Branches
 from ._library import choices
 from ._limit import Limit
 from ._native import Handle, PathLike, call
+from ._risk import CoverageWarning
 from ._stratifier import Stratum
 
 
@@ -247,6 +249,28 @@ class Result(Handle):
     def write_runs(self, path: PathLike) -> None:
         """Writes each run's outcome, weight, reason for failing, quantities and inputs, as CSV."""
         self._call("write_runs", path)
+
+    def write_demands(
+        self,
+        path: PathLike,
+        intensity: float,
+        *,
+        names: Sequence[str] = (),
+        units: Sequence[str] = (),
+        rows: int = 1000,
+    ) -> float:
+        """Writes equally likely demands at an intensity, as the CSV file that pelicun reads.
+
+        They are of samples that did not collapse; it returns the probability of collapsing.
+        `names` and `units` have an entry for each channel, whose largest size is the demand, and ""
+        passes over one. With no names, the demands are the limits' quantities. Where the study
+        covers the intensity poorly it gives a CoverageWarning, or raises NumericalError.
+        """
+        texts = (own if isinstance(own, str) else ",".join(own) for own in (names, units))
+        collapse, caution = self._call("write_demands", intensity, *texts, rows, path)
+        if caution:
+            warnings.warn(caution, CoverageWarning, stacklevel=2)
+        return float(collapse)
 
     def write_report(self, path: PathLike) -> None:
         """Writes one self-contained HTML page with plots."""
