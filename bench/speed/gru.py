@@ -5,13 +5,9 @@ and whichever batch size suits them best, in training too; libmfss is timed thro
 calls, from and to doubles, and trains in batches of 8 or 16. Ratios compare times for one sequence.
 """
 
-import ctypes
-import os
 import time
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,12 +17,12 @@ import torch
 from harness import fastest
 from native import Native
 from numpy.typing import NDArray
+from peak import peak_rate
 
 STEPS = 1875
 SEQUENCES = 32  # in one call of libmfss
 TRAINING_BATCHES = (8, 16)
 DEFAULT_BATCH = TRAINING_BATCHES[0]
-PEAK_ROUNDS = 5_000_000
 SECONDS = 15  # of turns; on shared cores a few turns can all be slow ones
 
 Work = Callable[[], object]
@@ -176,18 +172,6 @@ def race(
     return our_time, min(theirs.values()) / our_time
 
 
-def peak_rate(threads: int) -> float:
-    library = ctypes.CDLL(str(Path(os.environ["MFSS_BUILD"], "bench", "speed", "gru_peak.so")))
-    library.multiply_adds.restype = ctypes.c_double
-    library.multiply_adds.argtypes = [ctypes.c_size_t]
-    with ThreadPoolExecutor(threads) as pool:
-
-        def work() -> float:
-            return float(sum(pool.map(library.multiply_adds, [PEAK_ROUNDS] * threads)))
-
-        return work() / fastest({"multiply-adds": work}, SECONDS)["multiply-adds"]
-
-
 def compare(native: Native, size: Size, threads: int) -> tuple[float, float, float]:
     """The ratios in prediction and in training, and libmfss' operations a second in prediction."""
     contest = Contest(native, size, threads)
@@ -211,7 +195,7 @@ def measure(native: Native, threads: int) -> dict[str, float]:
     torch.set_flush_denormal(True)  # as libmfss does
     torch.set_num_threads(threads)
     inference, training, rate = compare(native, PAPER, threads)
-    peak = peak_rate(threads)
+    peak = peak_rate(threads, SECONDS)
     print(f"  {native.kernels().decode()} kernels: {rate / 1e9:.1f} of {peak / 1e9:.1f} GFLOP/s")
     small_inference, small_training, _ = compare(native, DEFAULT, threads)
     return {

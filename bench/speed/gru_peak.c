@@ -1,5 +1,5 @@
-/* Nothing but independent multiply-adds on this processor's widest vectors: the peak that the GRU's
-   rate is compared with. gru.py loads and times it. */
+/* Nothing but independent multiply-adds on this processor's widest vectors: the peak that the
+   kernels' rates are compared with. peak.py loads and times it. */
 #include <stddef.h>
 
 #if defined(__AVX512F__)

@@ -1,23 +1,31 @@
 """The cheap models' and the ground motion's kernels, beside NumPy. Each works on one thread.
 
-NumPy has the same precision, and all samples at once in each of its operations.
+NumPy has the same precision, and all samples at once in each of its operations. The equation is
+also set beside Numba. A kernel's share of the peak counts only its matrix products.
 """
 
 import ctypes
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from harness import fastest
 from native import Native
+from numba_equation import in_blocks, one_by_one
 from numpy.typing import NDArray
+from peak import peak_rate
 from programs import BUILD
 
 CALLS = ctypes.CDLL(str(BUILD / "bench" / "speed" / "kernel_calls.so"))
 SAMPLES, STEPS, LANES = 4096, 600, 16
 RANDOM = np.random.default_rng(0)
 Array = NDArray[Any]
-Pair = tuple[Callable[[], Array], Callable[[], Array]]
+
+
+class Contest(NamedTuple):
+    ours: Callable[[], Array]
+    peers: dict[str, Callable[[], Array]]
+    multiply_adds: int = 0  # in single precision, for each step of each sample
 
 
 def call(name: str, *arguments: int | Array) -> None:
@@ -37,7 +45,7 @@ def in_groups(values: Array, size: int) -> Array:
     return aligned(np.moveaxis(values.reshape(*values.shape[:-1], -1, size), -2, 0))
 
 
-def equation() -> Pair:
+def equation() -> Contest:
     """Six storeys, each with a degrading spring."""
     weights = np.zeros((26, 16), np.float32)
     weights[:, :6] = 1e-3 * RANDOM.normal(size=(26, 6))
@@ -46,7 +54,9 @@ def equation() -> Pair:
     weights[7, :6] = 0.03
     x = RANDOM.normal(size=(STEPS, SAMPLES)).astype(np.float32)
     grouped, q = in_groups(x, LANES), np.zeros((STEPS, 6, SAMPLES), np.float32)
-    ours_q = in_groups(q, LANES)
+    ours_q, dense = in_groups(q, LANES), weights[:, :6].copy()
+    rows, apart = x.T.copy(), q.transpose(2, 0, 1).copy()
+    blocks, blocked = in_groups(x, 128), in_groups(q, 128)
 
     def ours() -> Array:
         call("run_equation", SAMPLES // LANES, STEPS, weights, grouped, ours_q)
@@ -65,10 +75,19 @@ def equation() -> Pair:
             np.clip(q[t] + rate + weights[:, :6].T @ signals, -100, 100, out=q[t + 1])
         return q[..., :LANES]
 
-    return ours, peer
+    def numba_one_by_one() -> Array:
+        one_by_one(dense, rows, apart)
+        return apart[:LANES].transpose(1, 2, 0)
+
+    def numba_in_blocks() -> Array:
+        in_blocks(dense, blocks, blocked)
+        return np.asarray(blocked[0, ..., :LANES])
+
+    peers = {"NumPy": peer, "Numba": numba_one_by_one, "Numba in blocks": numba_in_blocks}
+    return Contest(ours, peers, 26 * 6)
 
 
-def oscillators() -> Pair:
+def oscillators() -> Contest:
     """Four oscillators, twelve sliders and four stops."""
     sense, drive, read = (
         aligned(RANDOM.normal(0, 0.1, shape).astype(np.float32))
@@ -114,10 +133,11 @@ def oscillators() -> Pair:
             d += frequency * v
         return y[..., :LANES]
 
-    return ours, peer
+    coupled = 12 * 11 // 2 + 12 * 4
+    return Contest(ours, {"NumPy": peer}, sense.size + drive.size + read.size + coupled)
 
 
-def kriging() -> Pair:
+def kriging() -> Contest:
     """The mean of a process with 240 runs of 10 inputs."""
     known, weights = RANDOM.normal(size=(240, 10)), RANDOM.normal(size=240)
     x, values = RANDOM.normal(size=(10, SAMPLES)), np.empty(SAMPLES)
@@ -138,10 +158,10 @@ def kriging() -> Pair:
             parts.append(0.5 * weights @ work + weights @ known @ block + 4 * weights.sum())
         return np.concatenate(parts)
 
-    return ours, peer
+    return Contest(ours, {"NumPy": peer})
 
 
-def impulses() -> Pair:
+def impulses() -> Contest:
     """One ground motion of 2,048 steps, whose filter is its own."""
     steps, lags = 2048, 200
     angles, noise = np.linspace(0.4, 0.2, steps), RANDOM.normal(size=steps)
@@ -165,15 +185,24 @@ def impulses() -> Pair:
             sums[1, lag : lag + steps] += ringing.imag**2
         return sums
 
-    return ours, peer
+    return Contest(ours, {"NumPy": peer})
 
 
 def measure(native: Native, threads: int) -> dict[str, float]:
-    ratios = {}
-    for kernel in (equation, oscillators, kriging, impulses) if threads == 1 else ():
-        name, (ours, peer) = kernel.__name__, kernel()
-        expected = peer()
-        np.testing.assert_allclose(ours(), expected, rtol=0, atol=1e-4 * np.abs(expected).max())
-        times = fastest({f"libmfss, {name}": ours, f"NumPy, {name}": peer})
-        ratios[f"{name}_ratio"] = times[f"NumPy, {name}"] / times[f"libmfss, {name}"]
-    return ratios
+    if threads > 1:
+        return {}
+    figures, peak = {}, peak_rate(1, seconds=2)
+    for kernel in equation, oscillators, kriging, impulses:
+        name, (ours, peers, multiply_adds) = kernel.__name__, kernel()
+        print(name)
+        for peer in peers.values():
+            known = peer()
+            np.testing.assert_allclose(ours(), known, rtol=0, atol=1e-4 * np.abs(known).max())
+        times = fastest({"libmfss": ours} | peers)
+        for label in peers:
+            suffix = "" if label == "NumPy" else "_" + label.lower().replace(" ", "_")
+            figures[f"{name}{suffix}_ratio"] = times[label] / times["libmfss"]
+        if multiply_adds:
+            rate = 2 * multiply_adds * SAMPLES * STEPS / times["libmfss"]
+            figures[f"{name}_peak_fraction"] = rate / peak
+    return figures
