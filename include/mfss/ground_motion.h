@@ -43,8 +43,12 @@ MFSS_API mfss_status mfss_ground_motion_generate(const mfss_ground_motion *motio
                                                  size_t length);
 
 /* Appends the noise to the problem's inputs, named "ground motion", and makes a copy of this motion
-   the problem's load. */
+   the problem's load, in place of any that it had. */
 MFSS_API mfss_status mfss_problem_set_ground_motion(mfss_problem *problem,
+                                                    const mfss_ground_motion *motion);
+/* The same, as one more channel of the problem's ground motion, which may have three. Each has its
+   own noise and parameters, and all have the same steps. A scaling of the load covers them all. */
+MFSS_API mfss_status mfss_problem_add_ground_motion(mfss_problem *problem,
                                                     const mfss_ground_motion *motion);
 
 #ifdef __cplusplus

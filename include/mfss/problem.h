@@ -86,10 +86,18 @@ MFSS_API int mfss_problem_has_stratification_variable(const mfss_problem *proble
 MFSS_API mfss_status mfss_problem_set_stratification_uses_load(mfss_problem *problem, int enabled);
 
 /* The solver writes the response, [steps][channels]. With one step, dt is not used and may be 0.
-   `solver` may be NULL for a study that is driven by ask and tell. */
+   `solver` may be NULL for a study that is driven by ask and tell.
+
+   With 0 steps, each response lasts as long as its sample's load; with a dt of 0 too, it has that
+   load's own steps. mfss_sample_response_steps says how many are due. */
 MFSS_API mfss_status mfss_problem_set_high_fidelity(mfss_problem *problem, size_t channels,
                                                     size_t steps, double dt, mfss_callback solver,
                                                     void *user);
+
+/* The solver writes `count` more numbers after its history, such as peaks. Limits read them as
+   further channels, numbered on from the history's; one limit reads either kind, but not both. A
+   custom limit and a kept response have them as channels that never change. A collapse has none. */
+MFSS_API mfss_status mfss_problem_set_scalar_outputs(mfss_problem *problem, size_t count);
 
 /* The caller's own cheap model, which writes a response of the solver's shape. See
    mfss_estimator_set_low_fidelity for how it is used. */
@@ -158,6 +166,14 @@ MFSS_API mfss_status mfss_problem_add_combination_limit(mfss_problem *problem, c
                                                         size_t channels, const double *weights,
                                                         double threshold);
 
+/* A limit on the Euclidean size of a vector, such as a drift in two directions. `weights` is
+   [vectors][components][channels], with up to 6 components, each a combination of channels. The
+   largest vector counts. `kind` is MFSS_LIMIT_PEAK or MFSS_LIMIT_FINAL. */
+MFSS_API mfss_status mfss_problem_add_vector_limit(mfss_problem *problem, const char *name,
+                                                   mfss_limit_kind kind, size_t vectors,
+                                                   size_t components, size_t channels,
+                                                   const double *weights, double threshold);
+
 /* Fails if the double that the callback writes, from mfss_sample_response, is > threshold. It is
    called on low-fidelity responses too. */
 MFSS_API mfss_status mfss_problem_add_custom_limit(mfss_problem *problem, const char *name,
@@ -202,9 +218,9 @@ MFSS_API size_t mfss_problem_limit_count(const mfss_problem *problem);
 MFSS_API mfss_status mfss_sample_create(const mfss_problem *problem, const double *inputs,
                                         size_t length, size_t index, size_t stratum, size_t worker,
                                         size_t attempt, mfss_sample **sample);
-/* Calls the solver. MFSS_ERROR_SOLVER if the run failed or left NaN or infinity. After a collapse,
-   which the sample remembers (mfss_sample_collapse), the steps that were not reached are NaN. So
-   one sample is solved on one thread at a time. */
+/* Calls the solver; `length` is mfss_sample_output_length. MFSS_ERROR_SOLVER if the run failed or
+   left NaN or infinity. After a collapse, which the sample remembers (mfss_sample_collapse), the
+   steps that were not reached are NaN. So one sample is solved on one thread at a time. */
 MFSS_API mfss_status mfss_sample_solve(const mfss_sample *sample, double *response, size_t length);
 /* Each limit's quantity for a response to this sample; infinite for one that its collapse
    exceeds. */

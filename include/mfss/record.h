@@ -32,6 +32,12 @@ MFSS_API mfss_status mfss_record_read(const char *path, double dt, mfss_record *
 MFSS_API mfss_status mfss_record_read_as(const char *path, mfss_record_layout layout, double dt,
                                          mfss_record **record);
 
+/* The components of one motion as one record: their channels side by side, at the shortest of their
+   steps, with zeros after any that ends early. `third` may be NULL. Units that are stated must
+   agree. */
+MFSS_API mfss_status mfss_record_join(const mfss_record *first, const mfss_record *second,
+                                      const mfss_record *third, mfss_record **record);
+
 MFSS_API void mfss_record_destroy(mfss_record *record);
 
 /* Any output may be NULL. */
@@ -47,6 +53,19 @@ MFSS_API mfss_status mfss_record_values(const mfss_record *record, double *value
 MFSS_API mfss_status mfss_record_spectral_acceleration(const mfss_record *record, size_t channel,
                                                        double period, double damping,
                                                        double *acceleration);
+
+/* How two horizontal components give one spectral acceleration. */
+typedef enum mfss_spectral_measure {
+    MFSS_MEASURE_GEOMETRIC_MEAN = 0, /* of the two as they were recorded */
+    MFSS_MEASURE_LARGER = 1,
+    MFSS_MEASURE_ROTD50 = 2, /* the median over all directions, a degree apart */
+    MFSS_MEASURE_ROTD100 = 3 /* the largest of those */
+} mfss_spectral_measure;
+
+/* The spectral acceleration of the first two channels together, or of the only one. A third is
+   taken to be vertical. */
+MFSS_API mfss_status mfss_record_intensity(const mfss_record *record, mfss_spectral_measure measure,
+                                           double period, double damping, double *acceleration);
 
 /* The record times `factor` at other steps, [steps][channels]: straight between its own, and 0
    after its end. A longer dt shows nothing faster than 0.5 / dt, so a channel that has such motion
@@ -66,6 +85,17 @@ MFSS_API mfss_status mfss_record_share_cut(const mfss_record *record, size_t ste
 MFSS_API mfss_status mfss_problem_set_record_suite(mfss_problem *problem, size_t count,
                                                    size_t channels, size_t steps, double dt,
                                                    const double *histories);
+
+/* The same for records that have the same channels, but each its own steps and step, at which the
+   solver gets it. Each is multiplied by its factor, unless `factors` is NULL: one over
+   mfss_record_intensity scales a suite by spectral acceleration. Zeros follow it for the time
+   `rest`, in which the structure can settle. The records are copied.
+
+   The cheap models and the study file have every load and response at the common step `dt`; 0 takes
+   the longest of the records' steps. */
+MFSS_API mfss_status mfss_problem_set_records(mfss_problem *problem, size_t count,
+                                              const mfss_record *const *records,
+                                              const double *factors, double rest, double dt);
 
 #ifdef __cplusplus
 }

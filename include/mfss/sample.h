@@ -23,20 +23,22 @@ MFSS_API const double *mfss_sample_inputs(const mfss_sample *sample);
 MFSS_API size_t mfss_sample_input_count(const mfss_sample *sample);
 MFSS_API size_t mfss_sample_count(const mfss_sample *sample);
 
-/* The load, [count][load_steps][load_channels]; NULL if this callback is not given one. */
+/* The load, [count][load_steps][load_channels]; NULL if this callback is not given one. Of a suite
+   of records, the solver and the low-fidelity model get the record at its own steps. The variable
+   and added models get the suite's common steps, with zeros after the record's end. */
 MFSS_API const double *mfss_sample_load(const mfss_sample *sample);
 MFSS_API size_t mfss_sample_load_channels(const mfss_sample *sample);
 MFSS_API size_t mfss_sample_load_steps(const mfss_sample *sample);
 MFSS_API double mfss_sample_load_dt(const mfss_sample *sample);
 
 /* The response, [response_steps][response_channels]; NULL except for a custom limit, and for a
-   model that is told of a run. */
+   model that is told of a run. For the solver, this is the shape of the history that is due. */
 MFSS_API const double *mfss_sample_response(const mfss_sample *sample);
 MFSS_API size_t mfss_sample_response_channels(const mfss_sample *sample);
 MFSS_API size_t mfss_sample_response_steps(const mfss_sample *sample);
 MFSS_API double mfss_sample_response_dt(const mfss_sample *sample);
 
-/* How many doubles this callback writes. */
+/* How many doubles this callback writes. For the solver: the history, then any scalar outputs. */
 MFSS_API size_t mfss_sample_output_length(const mfss_sample *sample);
 
 /* The sample's number, which with the seed fixes its inputs. In a batch, that of its first row. */
@@ -53,6 +55,16 @@ MFSS_API size_t mfss_sample_attempt(const mfss_sample *sample);
    run exceeds every limit that does not say otherwise, and unlike a failed run it is never
    retried. */
 MFSS_API mfss_status mfss_sample_set_collapsed(const mfss_sample *sample, size_t steps);
+/* For a solver that has its own times: fills the history that is due, in `response`, from
+   `values`, [count][response_channels], at `times` that never fall. It runs straight between them,
+   and keeps the peak of every limit but a custom one. `length` is mfss_sample_output_length; scalar
+   outputs are left as they are.
+
+   The times must reach the last step that is due, unless `collapsed` is set. The call then does
+   mfss_sample_set_collapsed too. After an error the history is NaN. */
+MFSS_API mfss_status mfss_sample_fill_history(const mfss_sample *sample, size_t count,
+                                              const double *times, const double *values,
+                                              int collapsed, double *response, size_t length);
 /* In the solver, before it returns anything but 0: why. The study file and the report keep the
    first 255 bytes. */
 MFSS_API mfss_status mfss_sample_set_failure_reason(const mfss_sample *sample, const char *reason);

@@ -200,28 +200,52 @@ mfss_status mfss_ground_motion_generate(const mfss_ground_motion *motion, const 
 
 /* ---- In a problem. ---- */
 
-typedef struct attached {
-    mf_shared shared;
+enum { MOST_COMPONENTS = 3 };
+
+typedef struct component {
     mfss_ground_motion motion;
     size_t first_noise;
-    mf_arena arena;
     plan usual; /* for when no parameter is an input */
+} component;
+
+typedef struct attached {
+    mf_shared shared;
+    mf_arena arena;
+    size_t count;
+    component each[MOST_COMPONENTS];
 } attached;
 
-static int make_load(void *user, const mfss_sample *sample, double *load) {
-    const attached *own = user;
+static mfss_status make_component(const component *own, const double *inputs,
+                                  double *acceleration) {
     double values[PARAMETERS];
     bool varies = false;
     for (size_t p = 0; p < PARAMETERS; p++) {
         size_t input = own->motion.inputs[p];
         varies |= input != NO_INPUT;
-        values[p] = input == NO_INPUT
-                        ? own->motion.values[p]
-                        : fmin(fmax(sample->inputs[input], RANGES[p].least), RANGES[p].most);
+        values[p] = input == NO_INPUT ? own->motion.values[p]
+                                      : fmin(fmax(inputs[input], RANGES[p].least), RANGES[p].most);
     }
-    const double *noise = sample->inputs + own->first_noise;
-    return (int)(varies ? plan_and_generate(&own->motion, values, noise, load)
-                        : generate(&own->usual, noise, load));
+    const double *noise = inputs + own->first_noise;
+    return varies ? plan_and_generate(&own->motion, values, noise, acceleration)
+                  : generate(&own->usual, noise, acceleration);
+}
+
+static int make_load(void *user, const mfss_sample *sample, double *load) {
+    const attached *own = user;
+    if (own->count == 1) {
+        return (int)make_component(own->each, sample->inputs, load);
+    }
+    size_t steps = own->each->motion.steps;
+    double *acceleration = mf_alloc_raw(steps, sizeof *acceleration);
+    mfss_status status = acceleration ? MFSS_OK : MFSS_ERROR_MEMORY;
+    for (size_t c = 0; status == MFSS_OK && c < own->count; c++) {
+        status = make_component(&own->each[c], sample->inputs, acceleration);
+        for (size_t step = 0; status == MFSS_OK && step < steps; step++) {
+            load[step * own->count + c] = acceleration[step];
+        }
+    }
+    mf_free(acceleration);
+    return (int)status;
 }
 
 static void destroy(mf_shared *shared) {
@@ -229,10 +253,10 @@ static void destroy(mf_shared *shared) {
     mf_free(shared);
 }
 
-mfss_status mfss_problem_set_ground_motion(mfss_problem *problem,
-                                           const mfss_ground_motion *motion) {
-    MF_REQUIRE(problem);
-    MF_REQUIRE(motion);
+/* Makes the load the components of `before`, and this motion. */
+static mfss_status attach(mfss_problem *problem, const attached *before,
+                          const mfss_ground_motion *motion) {
+    static const char *const names[] = {"ground motion", "ground motion 2", "ground motion 3"};
     MF_TRY(check_envelope(motion));
     size_t first = problem->input_count;
     for (size_t p = 0; p < PARAMETERS; p++) {
@@ -245,17 +269,54 @@ mfss_status mfss_problem_set_ground_motion(mfss_problem *problem,
         return MFSS_ERROR_MEMORY;
     }
     uint64_t fingerprint = mf_fingerprint_values(
-        mf_checksum(first, motion->inputs, sizeof motion->inputs), motion->values, PARAMETERS);
-    *own = (attached){.shared = {1, destroy, fingerprint, first + motion->steps},
-                      .motion = *motion,
-                      .first_noise = first};
-    if (make_plan(motion, motion->values, &own->arena, &own->usual) != MFSS_OK) {
-        destroy(&own->shared);
-        return MFSS_ERROR_MEMORY;
+        mf_checksum(before->shared.fingerprint + first, motion->inputs, sizeof motion->inputs),
+        motion->values, PARAMETERS);
+    *own = (attached){.shared = {1, destroy, fingerprint, first + motion->steps, NULL},
+                      .count = before->count + 1};
+    memcpy(own->each, before->each, sizeof own->each);
+    own->each[before->count] = (component){.motion = *motion, .first_noise = first};
+    for (component *one = own->each; one < own->each + own->count; one++) {
+        if (make_plan(&one->motion, one->motion.values, &own->arena, &one->usual) != MFSS_OK) {
+            destroy(&own->shared);
+            return MFSS_ERROR_MEMORY;
+        }
     }
     return mf_problem_adopt_load_with(
         problem,
         (mf_input_group){.distribution = MF_NORMAL, .count = motion->steps, .given = {0, 1}},
-        "ground motion", (mf_shape){1, motion->steps, motion->dt},
+        names[before->count], (mf_shape){own->count, motion->steps, motion->dt},
         (mf_callback){make_load, own, &own->shared});
+}
+
+mfss_status mfss_problem_set_ground_motion(mfss_problem *problem,
+                                           const mfss_ground_motion *motion) {
+    MF_REQUIRE(problem);
+    MF_REQUIRE(motion);
+    return attach(problem, &(attached){0}, motion);
+}
+
+mfss_status mfss_problem_add_ground_motion(mfss_problem *problem,
+                                           const mfss_ground_motion *motion) {
+    MF_REQUIRE(problem);
+    MF_REQUIRE(motion);
+    if (!problem->load.call) {
+        return mfss_problem_set_ground_motion(problem, motion);
+    }
+    if (problem->load.call != make_load) {
+        return mf_fail(MFSS_ERROR_STATE, "the problem's load is no simulated ground motion, so it "
+                                         "cannot take another component");
+    }
+    mf_shape shape = problem->load_shape;
+    MF_TRY(mf_check_count("the count of components", shape.channels + 1, 1, MOST_COMPONENTS));
+    if (motion->steps != shape.steps || motion->dt != shape.dt) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "this component has %zu steps of %g, but the first has %zu of %g",
+                       motion->steps, motion->dt, shape.steps, shape.dt);
+    }
+    mf_scaling scaling = problem->scaling;
+    bool replaced_a_load = problem->replaced_a_load;
+    MF_TRY(attach(problem, problem->load.user, motion));
+    problem->scaling = scaling;
+    problem->replaced_a_load = replaced_a_load;
+    return MFSS_OK;
 }

@@ -14,6 +14,7 @@ sources += files(
   'ground_motion.c',
   'interpolation.c',
   'record.c',
+  'record_join.c',
   'record_resample.c',
   'record_spectrum.c',
   'record_suite.c',

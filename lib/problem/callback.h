@@ -12,8 +12,9 @@
 typedef struct mf_shared {
     atomic_size_t references; /* start at 1 */
     void (*destroy)(struct mf_shared *shared);
-    uint64_t fingerprint; /* of its settings as the caller gave them, for the study file */
-    size_t inputs_needed; /* the problem must have at least this many */
+    uint64_t fingerprint;         /* of its settings as the caller gave them, for the study file */
+    size_t inputs_needed;         /* the problem must have at least this many */
+    const struct mf_suite *suite; /* of a load whose records have their own steps; else NULL */
 } mf_shared;
 
 /* A built-in model (`shared` is set, and is also `user`) is re-entrant, writes only finite values

@@ -6,7 +6,7 @@
 #include "core/bytes.h"
 #include "problem/problem.h"
 
-enum { MAX_NAME_BYTES = 1000, MAX_ROWS = 100000, LIMITS_COMPARED = 50 };
+enum { MAX_NAME_BYTES = 1000, MAX_ROWS = 100000, LIMITS_COMPARED = 50, MAX_COMPONENTS = 6 };
 
 static mfss_status check_fits(const mf_limit *limit, const char *name, size_t channels) {
     if (limit->channels && limit->channels != channels) {
@@ -22,9 +22,9 @@ static mfss_status check_fits(const mf_limit *limit, const char *name, size_t ch
     return MFSS_OK;
 }
 
-/* The peak over all channels, each a row of its own. */
+/* The peak over all the history's channels, each a row of its own. */
 static mfss_status read_all_channels(mfss_problem *problem, mf_limit *limit) {
-    size_t channels = problem->response_shape.channels;
+    size_t channels = mf_history_channels(problem);
     problem->arena.failed = false;
     *limit = (mf_limit){.kind = MFSS_LIMIT_PEAK,
                         .rows = channels,
@@ -55,6 +55,9 @@ mfss_status mf_lend_quantities(mfss_problem *problem) {
             limit->kind = lender.kind, limit->custom = lender.custom;
             limit->rows = lender.rows, limit->channels = lender.channels;
             limit->terms = lender.terms, limit->term_count = lender.term_count;
+            limit->components = lender.components;
+            limit->vector_terms = lender.vector_terms;
+            limit->vector_term_count = lender.vector_term_count;
         }
     }
     return MFSS_OK;
@@ -76,6 +79,8 @@ static mfss_status add_limit(mfss_problem *problem, const char *name, mf_limit l
     problem->arena.failed = false;
     limit.name = mf_arena_copy(&problem->arena, name, name_bytes + 1, 1);
     limit.terms = mf_arena_copy(&problem->arena, limit.terms, limit.term_count, sizeof(mf_term));
+    limit.vector_terms = mf_arena_copy(&problem->arena, limit.vector_terms, limit.vector_term_count,
+                                       sizeof(mf_term));
     if (problem->arena.failed) {
         return MFSS_ERROR_MEMORY;
     }
@@ -151,6 +156,89 @@ mfss_status mfss_problem_add_combination_limit(mfss_problem *problem, const char
     return status;
 }
 
+/* In a plane, the worst of this many directions is within 2% of a vector's size. */
+enum { PLANE_DIRECTIONS = 8 };
+
+/* The next unit vector of a set that spreads over half of all directions; false after the last.
+   Beyond a plane, they are the axes and the diagonals between two or three of them. */
+static bool next_direction(size_t components, size_t *number, double *direction) {
+    if (components == 2) {
+        double angle = M_PI * (double)*number / PLANE_DIRECTIONS;
+        direction[0] = *number == PLANE_DIRECTIONS / 2 ? 0 : cos(angle);
+        direction[1] = sin(angle);
+        return (*number)++ < PLANE_DIRECTIONS;
+    }
+    for (;;) {
+        size_t digits = ++*number, axes = 0;
+        double leading = 0;
+        for (size_t k = 0; k < components; k++, digits /= 3) {
+            direction[k] = (double[]){0, 1, -1}[digits % 3];
+            axes += direction[k] != 0;
+            leading = leading != 0 ? leading : direction[k];
+        }
+        if (digits) {
+            return false;
+        }
+        if (leading > 0 && axes <= 3) {
+            for (size_t k = 0; k < components; k++) {
+                direction[k] /= sqrt((double)axes);
+            }
+            return true;
+        }
+    }
+}
+
+/* `vector` is [components][channels]. */
+static mfss_status add_rows_along(const double *vector, mf_limit *limit, size_t *capacity) {
+    double direction[MAX_COMPONENTS] = {0};
+    for (size_t number = 0; next_direction(limit->components, &number, direction);) {
+        size_t before = limit->term_count;
+        MF_TRY(mf_reserve(&limit->terms, capacity, before + limit->channels, sizeof(mf_term)));
+        for (size_t channel = 0; channel < limit->channels; channel++) {
+            double weight = 0;
+            for (size_t k = 0; k < limit->components; k++) {
+                weight += direction[k] * vector[k * limit->channels + channel];
+            }
+            if (weight != 0) {
+                limit->terms[limit->term_count++] = (mf_term){limit->rows, channel, weight};
+            }
+        }
+        limit->rows += limit->term_count > before;
+    }
+    return MFSS_OK;
+}
+
+mfss_status mfss_problem_add_vector_limit(mfss_problem *problem, const char *name,
+                                          mfss_limit_kind kind, size_t vectors, size_t components,
+                                          size_t channels, const double *weights,
+                                          double threshold) {
+    MF_REQUIRE(weights);
+    if (kind != MFSS_LIMIT_PEAK && kind != MFSS_LIMIT_FINAL) {
+        return mf_fail(MFSS_ERROR_ARGUMENT, "a size has no sign, so its kind is peak or final");
+    }
+    MF_TRY(mf_check_count("vectors", vectors, 1, MAX_ROWS / PLANE_DIRECTIONS));
+    MF_TRY(mf_check_count("components", components, 1, MAX_COMPONENTS));
+    MF_TRY(mf_check_count("channels", channels, 1, MF_MAX_CHANNELS));
+    MF_TRY(mf_check_all_finite("weights", weights, vectors * components * channels));
+    mf_limit given = {.rows = vectors * components, .channels = channels};
+    mfss_status status = gather_terms(&given, weights);
+    mf_limit limit = {.kind = kind,
+                      .channels = channels,
+                      .components = components,
+                      .vector_terms = given.terms,
+                      .vector_term_count = given.term_count,
+                      .threshold = threshold};
+    for (size_t v = 0, capacity = 0; status == MFSS_OK && v < vectors; v++) {
+        status = add_rows_along(weights + v * components * channels, &limit, &capacity);
+    }
+    if (status == MFSS_OK) {
+        status = add_limit(problem, name, limit);
+    }
+    mf_free(limit.terms);
+    mf_free(given.terms);
+    return status;
+}
+
 mfss_status mfss_problem_add_custom_limit(mfss_problem *problem, const char *name,
                                           mfss_callback quantity, void *user, double threshold) {
     MF_REQUIRE(quantity);
@@ -212,6 +300,25 @@ size_t mfss_problem_limit_count(const mfss_problem *problem) {
     return problem ? problem->limit_count : 0;
 }
 
+static mfss_status check_use_of_scalars(const mfss_problem *problem, const mf_limit *limit) {
+    bool reads_scalars = mf_reads_scalars(problem, limit);
+    for (size_t t = 0; t < limit->term_count; t++) {
+        if ((limit->terms[t].channel >= mf_history_channels(problem)) != reads_scalars) {
+            return mf_fail(MFSS_ERROR_ARGUMENT,
+                           "limit \"%s\" reads both the history and scalar outputs; make it two "
+                           "limits, or a custom one",
+                           limit->name);
+        }
+    }
+    if (reads_scalars && limit->ignores_collapse) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "limit \"%s\" reads scalar outputs, which a collapse does not give, so a "
+                       "collapse must exceed it",
+                       limit->name);
+    }
+    return MFSS_OK;
+}
+
 mfss_status mf_problem_check_limits(const mfss_problem *problem) {
     if (problem->response_shape.channels == 0) {
         return mf_fail(MFSS_ERROR_STATE, "the problem has no high-fidelity model; call "
@@ -223,6 +330,7 @@ mfss_status mf_problem_check_limits(const mfss_problem *problem) {
     for (size_t i = 0; i < problem->limit_count; i++) {
         const mf_limit *limit = &problem->limits[i];
         MF_TRY(check_fits(limit, limit->name, problem->response_shape.channels));
+        MF_TRY(check_use_of_scalars(problem, limit));
     }
     return MFSS_OK;
 }
@@ -230,7 +338,8 @@ mfss_status mf_problem_check_limits(const mfss_problem *problem) {
 static bool same_quantity(const mf_limit *one, const mf_limit *other) {
     bool same = one->kind == other->kind && one->ignores_collapse == other->ignores_collapse &&
                 one->bandwidth == other->bandwidth && one->custom.call == other->custom.call &&
-                one->custom.user == other->custom.user && one->term_count == other->term_count;
+                one->custom.user == other->custom.user && one->term_count == other->term_count &&
+                one->components == other->components;
     for (size_t t = 0; same && t < one->term_count; t++) {
         mf_term left = one->terms[t], right = other->terms[t];
         same =
@@ -249,12 +358,17 @@ size_t mf_first_with_quantity(const mfss_problem *problem, size_t limit) {
 }
 
 uint64_t mf_limits_fingerprint(const mfss_problem *problem) {
-    uint64_t sum = 0;
+    uint64_t sum = problem->scalar_outputs;
     for (size_t i = 0; i < problem->limit_count; i++) {
         const mf_limit *limit = &problem->limits[i];
         /* A collapse limit differs from the one that it borrows from only in its threshold. */
-        sum = mf_checksum(sum + limit->kind + ((uint64_t)limit->ignores_collapse << 8),
-                          limit->terms, limit->term_count * sizeof(mf_term));
+        sum += limit->kind + ((uint64_t)limit->ignores_collapse << 8) + (limit->components << 16);
+        /* Not a vector's directions, whose last bits may differ on another machine. */
+        if (limit->components) {
+            sum = mf_checksum(sum, limit->vector_terms, limit->vector_term_count * sizeof(mf_term));
+        } else {
+            sum = mf_checksum(sum, limit->terms, limit->term_count * sizeof(mf_term));
+        }
     }
     return sum;
 }

@@ -61,6 +61,8 @@ static bool copy_arrays(mfss_problem *copy) {
         limit->unit = mf_arena_text(&copy->arena, limit->unit);
         limit->terms =
             mf_arena_copy(&copy->arena, limit->terms, limit->term_count, sizeof(mf_term));
+        limit->vector_terms = mf_arena_copy(&copy->arena, limit->vector_terms,
+                                            limit->vector_term_count, sizeof(mf_term));
     }
     for (mf_label *label = copy->labels; label < copy->labels + copy->label_count; label++) {
         label->name = mf_arena_text(&copy->arena, label->name);
@@ -91,12 +93,19 @@ mfss_status mf_problem_copy(const mfss_problem *source, mfss_problem **copy) {
 }
 
 static mfss_status adopt_load(mfss_problem *problem, mf_shape shape, mf_callback load) {
+    mfss_problem changed = *problem;
+    changed.load = load;
+    changed.load_shape = shape;
+    changed.suite = load.shared ? load.shared->suite : NULL;
+    changed.scaling = (mf_scaling){0};
+    changed.replaced_a_load |= problem->load.shared != NULL;
     mfss_status status = mf_check_shape("load", shape);
+    if (status == MFSS_OK) {
+        status = mf_settle_response_shape(&changed);
+    }
     release(status == MFSS_OK ? problem->load : load);
     if (status == MFSS_OK) {
-        problem->load = load;
-        problem->load_shape = shape;
-        problem->scaling = (mf_scaling){0};
+        *problem = changed;
     }
     return status;
 }
@@ -109,6 +118,14 @@ mfss_status mf_problem_adopt_load_with(mfss_problem *problem, mf_input_group inp
         return status;
     }
     return adopt_load(problem, shape, load);
+}
+
+void mf_problem_warn(const mfss_problem *problem, mf_notes *warnings) {
+    if (problem->replaced_a_load) {
+        mf_note_add(warnings, "load replaced",
+                    "The load was set twice. Only the second acts, and the inputs of the first do "
+                    "nothing. For another component of a ground motion, call add_ground_motion.");
+    }
 }
 
 mfss_status mfss_problem_scale_load(mfss_problem *problem, size_t input, double reference) {
@@ -158,14 +175,36 @@ mfss_status mfss_problem_set_stratification_uses_load(mfss_problem *problem, int
     return MFSS_OK;
 }
 
+static mfss_status declare_response(mfss_problem *problem, mf_shape history, size_t scalars) {
+    mfss_problem changed = *problem;
+    changed.declared_shape = history;
+    changed.scalar_outputs = scalars;
+    MF_TRY(mf_settle_response_shape(&changed));
+    *problem = changed;
+    return mf_lend_quantities(problem);
+}
+
 mfss_status mfss_problem_set_high_fidelity(mfss_problem *problem, size_t channels, size_t steps,
                                            double dt, mfss_callback solver, void *user) {
     MF_REQUIRE(problem);
-    mf_shape shape = {channels, steps, dt};
-    MF_TRY(mf_check_shape("response", shape));
-    problem->response_shape = shape;
+    if (steps == 0 && !problem->load.call) {
+        return mf_fail(MFSS_ERROR_ARGUMENT, "the response has 0 steps, which stands for those of "
+                                            "the load; give the problem its load first");
+    }
+    MF_TRY(mf_check_count("the response's channels", channels, 1, MF_MAX_CHANNELS));
+    MF_TRY(declare_response(problem, (mf_shape){channels, steps, dt}, problem->scalar_outputs));
     problem->solver = (mf_callback){solver, user, NULL};
-    return mf_lend_quantities(problem);
+    return MFSS_OK;
+}
+
+mfss_status mfss_problem_set_scalar_outputs(mfss_problem *problem, size_t count) {
+    MF_REQUIRE(problem);
+    if (problem->declared_shape.channels == 0) {
+        return mf_fail(MFSS_ERROR_STATE, "scalar outputs follow the solver's history; call "
+                                         "mfss_problem_set_high_fidelity first");
+    }
+    MF_TRY(mf_check_count("the count of scalar outputs", count, 0, MF_MAX_CHANNELS));
+    return declare_response(problem, problem->declared_shape, count);
 }
 
 mfss_status mfss_problem_set_low_fidelity(mfss_problem *problem, mfss_callback model, void *user) {

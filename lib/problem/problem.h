@@ -3,6 +3,7 @@
 #define MF_PROBLEM_PROBLEM_H
 
 #include "core/memory.h"
+#include "core/notes.h"
 #include "problem/brief.h"
 #include "problem/callback.h"
 
@@ -66,6 +67,11 @@ typedef struct mf_limit {
     size_t rows, term_count;
     mf_term *terms;  /* the non-zero weights, row by row */
     size_t channels; /* that the weights were given for; 0 for a single channel */
+    /* Of a limit on the size of vectors; else 0. Each of these rows is a component, vector by
+       vector. The rows above are then the vectors' lengths along some directions, whose worst is
+       nearly the size, so that a model of combinations serves this limit too. */
+    size_t components, vector_term_count;
+    mf_term *vector_terms;
     double threshold, bandwidth;
     double range[2];  /* the levels that runs are aimed at; it holds the threshold */
     bool is_collapse; /* then its threshold is DBL_MAX, and its quantity is borrowed */
@@ -83,6 +89,13 @@ typedef struct mf_added_model {
     void *user;
 } mf_added_model;
 
+/* Records of their own length, as the solver gets them but for the load's scaling. */
+typedef struct mf_suite {
+    size_t input, count; /* the input is a record's number */
+    mf_shape *shapes;
+    double **values;
+} mf_suite;
+
 struct mfss_problem {
     mf_arena arena; /* names, terms and factors */
     mf_input_group *groups;
@@ -98,7 +111,12 @@ struct mfss_problem {
     size_t hazard_input;
     mf_brief brief;
     mf_scaling scaling;
+    /* The common shapes, in which the study and its models hold every sample; see shapes.c. */
     mf_shape load_shape, response_shape;
+    mf_shape declared_shape; /* of the solver's history, with 0 for what follows the load */
+    size_t scalar_outputs;   /* the last channels of response_shape; each never changes in a run */
+    const mf_suite *suite;   /* or NULL; the load owns it */
+    bool replaced_a_load;    /* whose inputs have stayed */
     mf_callback load, variable, solver, cheap_model;
     mf_added_model added[MF_MAX_ADDED_MODELS];
     size_t added_count;
@@ -112,6 +130,8 @@ mfss_status mf_problem_copy(const mfss_problem *source, mfss_problem **copy);
 /* Appends inputs with this name, and takes over the load that they drive, on failure too. */
 mfss_status mf_problem_adopt_load_with(mfss_problem *problem, mf_input_group inputs,
                                        const char *name, mf_shape shape, mf_callback load);
+/* Of what the caller may not have meant. */
+void mf_problem_warn(const mfss_problem *problem, mf_notes *warnings);
 mfss_status mf_add_named_inputs(mfss_problem *problem, size_t count, mf_input_group group,
                                 const char *name);
 mfss_status mf_label_inputs(mfss_problem *problem, mf_label label, const char *name,
@@ -175,7 +195,17 @@ static inline double mf_limit_sign(const mf_limit *limit) {
     return limit->kind == MFSS_LIMIT_BELOW ? -1 : 1;
 }
 
-/* A limit's severity is the worst of its parts: its rows, each with both signs if both count. */
+static inline size_t mf_history_channels(const mfss_problem *problem) {
+    return problem->response_shape.channels - problem->scalar_outputs;
+}
+
+/* Whether it reads scalar outputs; it then reads no history. */
+static inline bool mf_reads_scalars(const mfss_problem *problem, const mf_limit *limit) {
+    return limit->term_count && limit->terms[0].channel >= mf_history_channels(problem);
+}
+
+/* A limit's severity is the worst of its parts: its vectors, or else its rows, each with both signs
+   if both count. */
 size_t mf_limit_parts(const mf_limit *limit);
 /* For a limit that has several. */
 void mf_part_severities(const mf_limit *limit, mf_shape shape, const double *response,
@@ -196,11 +226,17 @@ static const size_t MF_STANDS = SIZE_MAX;
    which has been through mf_hold_last_step; with no step at all, its severity is minus infinity. */
 mfss_status mf_severities(const mfss_sample *sample, const double *response, size_t collapse,
                           double *severities, int8_t *sides);
+/* The same for a response of any steps and step, which a custom limit gets with the load that the
+   sample shows. */
+mfss_status mf_severities_in(const mfss_sample *sample, mf_shape shape, const double *response,
+                             size_t collapse, double *severities, int8_t *sides);
+/* Changes a history that was resampled from `source`, as little as will give each limit the peak
+   that it has there. Both have the solver's channels, without scalar outputs. */
+mfss_status mf_restore_peaks(const mfss_problem *problem, const double *source, size_t source_steps,
+                             double *history, size_t steps);
 /* Cuts `steps` back to before any NaN or infinity, and fills all later ones with the last of
    them. */
 void mf_hold_last_step(mf_shape shape, size_t *steps, double *response);
-/* A copy of the first whole steps of a history, with room for all; it comes from mf_alloc. */
-mfss_status mf_copy_history(mf_shape shape, const double *history, size_t length, double **copy);
 /* How many steps are worth training on: those before the response runs away past every limit. */
 size_t mf_steps_before_runaway(const mfss_problem *problem, const double *response, size_t steps);
 
@@ -208,12 +244,19 @@ size_t mf_steps_before_runaway(const mfss_problem *problem, const double *respon
 
 enum { MF_REASON_SIZE = 256 };
 
+/* What the public getters show. Whatever is 0 is shown in the problem's common shape. */
+typedef struct mf_shown {
+    const double *load;
+    mf_shape load_shape, response_shape;
+} mf_shown;
+
 struct mfss_sample {
     const mfss_problem *problem;
     const double *inputs, *load, *response;
     size_t count, index, stratum, worker, attempt, output_length;
     size_t *collapse; /* MF_STANDS, or its steps; NULL in a sample that is no solver's */
     char *reason;     /* why the run failed, [MF_REASON_SIZE]; NULL outside the solver */
+    mf_shown shown;
 };
 
 /* Calls any model but the solver on one sample or batch, and checks what it wrote. */
@@ -221,6 +264,52 @@ mfss_status mf_call(const mf_callback *model, const char *name, mfss_sample samp
                     size_t length);
 /* Makes the load of each of the sample's rows, if the problem has one, and attaches it. */
 mfss_status mf_attach_load(mfss_sample *sample, double *load);
+
+/* ---- A sample's own shapes, and the way from them to the common ones. ---- */
+
+/* Works out the response's common shape, after a change of the load or of the solver. */
+mfss_status mf_settle_response_shape(mfss_problem *problem);
+/* How many steps of `dt` it takes to hold a history. */
+size_t mf_steps_to_hold(mf_shape history, double dt);
+/* How many of the common steps are this sample's own. After them, its load is 0 and its response
+   holds its last step. */
+size_t mf_due_load_steps(const mfss_sample *sample);
+size_t mf_due_steps(const mfss_sample *sample);
+
+/* The shape of the history that the solver owes, and the count of all that it writes. */
+mf_shape mf_own_response_shape(const mfss_sample *sample);
+size_t mf_own_output_length(const mfss_sample *sample);
+/* Makes the getters show the solver's view. `load` has room for mf_own_load_length values; if it
+   is NULL, the load that is shown stays. */
+size_t mf_own_load_length(const mfss_sample *sample);
+void mf_show_own_shapes(mfss_sample *sample, double *load);
+
+/* The doubles that hold any response, in its own shape or the common one. */
+size_t mf_response_room(const mfss_problem *problem);
+/* As far as it can be checked without the sample. */
+mfss_status mf_check_response_length(const mfss_problem *problem, size_t length, bool collapsed);
+/* Checks the length of what a solver wrote, and copies it into that room, which comes from
+   mf_alloc. `collapse` is then its steps if it collapsed, or else MF_STANDS. */
+mfss_status mf_copy_response(const mfss_sample *sample, const double *response, size_t length,
+                             bool collapsed, double **copy, size_t *collapse);
+/* Takes the severities, unless that is NULL, from what the solver wrote in that room. Then turns it
+   and `collapse` into the common shape, with the last step held. */
+mfss_status mf_take_response(const mfss_sample *sample, double *response, size_t *collapse,
+                             double *severities, int8_t *sides);
+/* The response of the caller's cheap model, which is called as the solver is, in the common
+   shape. */
+mfss_status mf_call_cheap_model(const mfss_sample *sample, double *response);
+
+/* Rows at `times`, or if that is NULL at the shape's steps. */
+typedef struct mf_series {
+    mf_shape shape;
+    const double *times, *values;
+} mf_series;
+
+/* The series at `steps` steps of `dt`: straight between its rows, held beyond them, and with the
+   limits' peaks. */
+mfss_status mf_resample_response(const mfss_problem *problem, mf_series series, size_t steps,
+                                 double dt, double *history);
 
 /* ---- The stratification variable. ---- */
 

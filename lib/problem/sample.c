@@ -19,20 +19,37 @@ size_t mfss_sample_count(const mfss_sample *sample) {
     return sample ? sample->count : 0;
 }
 
+static mf_shown view_of(const mfss_sample *sample) {
+    if (!sample) {
+        return (mf_shown){0};
+    }
+    mf_shown view = sample->shown;
+    if (!view.load) {
+        view.load = sample->load;
+    }
+    if (!view.load_shape.channels) {
+        view.load_shape = sample->problem->load_shape;
+    }
+    if (!view.response_shape.channels) {
+        view.response_shape = sample->problem->response_shape;
+    }
+    return view;
+}
+
 const double *mfss_sample_load(const mfss_sample *sample) {
-    return sample ? sample->load : NULL;
+    return view_of(sample).load;
 }
 
 size_t mfss_sample_load_channels(const mfss_sample *sample) {
-    return sample ? sample->problem->load_shape.channels : 0;
+    return view_of(sample).load_shape.channels;
 }
 
 size_t mfss_sample_load_steps(const mfss_sample *sample) {
-    return sample ? sample->problem->load_shape.steps : 0;
+    return view_of(sample).load_shape.steps;
 }
 
 double mfss_sample_load_dt(const mfss_sample *sample) {
-    return sample ? sample->problem->load_shape.dt : 0;
+    return view_of(sample).load_shape.dt;
 }
 
 const double *mfss_sample_response(const mfss_sample *sample) {
@@ -40,15 +57,15 @@ const double *mfss_sample_response(const mfss_sample *sample) {
 }
 
 size_t mfss_sample_response_channels(const mfss_sample *sample) {
-    return sample ? sample->problem->response_shape.channels : 0;
+    return view_of(sample).response_shape.channels;
 }
 
 size_t mfss_sample_response_steps(const mfss_sample *sample) {
-    return sample ? sample->problem->response_shape.steps : 0;
+    return view_of(sample).response_shape.steps;
 }
 
 double mfss_sample_response_dt(const mfss_sample *sample) {
-    return sample ? sample->problem->response_shape.dt : 0;
+    return view_of(sample).response_shape.dt;
 }
 
 size_t mfss_sample_output_length(const mfss_sample *sample) {
@@ -77,7 +94,7 @@ mfss_status mfss_sample_set_collapsed(const mfss_sample *sample, size_t steps) {
         return mf_fail(MFSS_ERROR_STATE, "only the solver can say that the structure collapsed");
     }
     mfss_status status = mf_check_count("the steps before the collapse", steps, 0,
-                                        sample->problem->response_shape.steps);
+                                        mfss_sample_response_steps(sample));
     /* A solver that ignores this status must not have its run counted as standing. */
     *sample->collapse = status == MFSS_OK ? steps : TOO_MANY_STEPS;
     return status;
@@ -95,7 +112,7 @@ mfss_status mfss_sample_set_failure_reason(const mfss_sample *sample, const char
 
 mfss_status mfss_sample_collapse(const mfss_sample *sample, int *collapsed, size_t *steps) {
     MF_REQUIRE(sample);
-    size_t all = sample->problem->response_shape.steps;
+    size_t all = mfss_sample_response_steps(sample);
     MF_OUTPUT(collapsed, sample->collapse && *sample->collapse != MF_STANDS);
     MF_OUTPUT(steps, sample->collapse ? mf_min(*sample->collapse, all) : all);
     return MFSS_OK;
@@ -166,7 +183,9 @@ mfss_status mfss_sample_create(const mfss_problem *problem, const double *inputs
     MF_TRY(mf_problem_check_inputs(problem));
     MF_TRY(mf_check_length("inputs", length, problem->input_count));
     MF_TRY(mf_check_all_finite("inputs", inputs, length));
-    size_t doubles = length + mf_shape_length(problem->load_shape);
+    size_t common = mf_shape_length(problem->load_shape);
+    size_t doubles =
+        length + common + mf_own_load_length(&(mfss_sample){.problem = problem, .inputs = inputs});
     mfss_sample *made = mf_alloc_raw(1, sizeof *made + sizeof(size_t) + doubles * sizeof(double));
     if (!made) {
         return MFSS_ERROR_MEMORY;
@@ -181,13 +200,13 @@ mfss_status mfss_sample_create(const mfss_problem *problem, const double *inputs
                           .stratum = stratum,
                           .worker = worker,
                           .attempt = attempt,
-                          .collapse = collapse,
-                          .output_length = mf_shape_length(problem->response_shape)};
+                          .collapse = collapse};
     mfss_status status = mf_attach_load(made, storage + length);
     if (status != MFSS_OK) {
         mf_free(made);
         return status;
     }
+    mf_show_own_shapes(made, storage + length + common);
     *sample = made;
     return MFSS_OK;
 }
@@ -204,46 +223,65 @@ mfss_status mf_problem_check_solver(const mfss_problem *problem) {
     return MFSS_OK;
 }
 
-mfss_status mfss_sample_solve(const mfss_sample *sample, double *response, size_t length) {
-    MF_REQUIRE(sample);
-    MF_REQUIRE(response);
-    const mfss_problem *problem = sample->problem;
-    MF_TRY(mf_problem_check_solver(problem));
-    MF_TRY(mf_check_length("response", length, mf_shape_length(problem->response_shape)));
-    memset(response, 0, length * sizeof *response);
-    /* A callback may solve the sample that it was given, which has no room for a collapse. */
-    mfss_sample own = *sample;
-    own.output_length = length;
-    own.collapse = sample->collapse ? sample->collapse : &(size_t){0};
-    *own.collapse = MF_STANDS;
-    char reason[MF_REASON_SIZE] = "";
-    own.reason = reason;
-    int code = problem->solver.call(problem->solver.user, &own, response);
-    if (code != 0 && *reason) {
-        return mf_fail(code < 0 ? MFSS_ERROR_STOPPED : MFSS_ERROR_SOLVER, "sample %zu: %s",
-                       sample->index, reason);
-    }
-    if (code != 0) {
-        return mf_fail(code < 0 ? MFSS_ERROR_STOPPED : MFSS_ERROR_SOLVER,
-                       "the solver returned %d on sample %zu", code, sample->index);
-    }
-    if (*own.collapse == TOO_MANY_STEPS) {
+static mfss_status check_solved(const mfss_sample *sample, double *response) {
+    mf_shape shape = sample->shown.response_shape;
+    if (*sample->collapse == TOO_MANY_STEPS) {
         return mf_fail(
             MFSS_ERROR_ARGUMENT,
             "the solver said that sample %zu collapsed after more than the response's %zu steps",
-            sample->index, problem->response_shape.steps);
+            sample->index, shape.steps);
     }
-    size_t channels = problem->response_shape.channels, at = mf_first_non_finite(response, length);
-    if (*own.collapse != MF_STANDS) {
-        *own.collapse = mf_min(*own.collapse, at / channels);
-        for (at = *own.collapse * channels; at < length; at++) {
+    size_t length = sample->output_length, at = mf_first_non_finite(response, length);
+    if (*sample->collapse != MF_STANDS) {
+        *sample->collapse = mf_min(*sample->collapse, at / shape.channels);
+        for (at = *sample->collapse * shape.channels; at < length; at++) {
             response[at] = NAN;
         }
-    } else if (at < length) {
+    } else if (at < mf_shape_length(shape)) {
         return mf_fail(MFSS_ERROR_SOLVER,
                        "the solver left %g at step %zu, channel %zu of sample %zu; if the "
                        "structure collapsed, say so with mfss_sample_set_collapsed",
-                       response[at], at / channels, at % channels, sample->index);
+                       response[at], at / shape.channels, at % shape.channels, sample->index);
+    } else if (at < length) {
+        return mf_fail(MFSS_ERROR_SOLVER, "the solver left %g in scalar output %zu of sample %zu",
+                       response[at], at - mf_shape_length(shape), sample->index);
     }
     return MFSS_OK;
+}
+
+static mfss_status call_solver(mfss_sample sample, double *response) {
+    memset(response, 0, sample.output_length * sizeof *response);
+    /* A callback may solve the sample that it was given, which has no room for a collapse. */
+    size_t collapse;
+    sample.collapse = sample.collapse ? sample.collapse : &collapse;
+    *sample.collapse = MF_STANDS;
+    char reason[MF_REASON_SIZE] = "";
+    sample.reason = reason;
+    int code = sample.problem->solver.call(sample.problem->solver.user, &sample, response);
+    if (code != 0 && *reason) {
+        return mf_fail(code < 0 ? MFSS_ERROR_STOPPED : MFSS_ERROR_SOLVER, "sample %zu: %s",
+                       sample.index, reason);
+    }
+    if (code != 0) {
+        return mf_fail(code < 0 ? MFSS_ERROR_STOPPED : MFSS_ERROR_SOLVER,
+                       "the solver returned %d on sample %zu", code, sample.index);
+    }
+    return check_solved(&sample, response);
+}
+
+mfss_status mfss_sample_solve(const mfss_sample *sample, double *response, size_t length) {
+    MF_REQUIRE(sample);
+    MF_REQUIRE(response);
+    MF_TRY(mf_problem_check_solver(sample->problem));
+    MF_TRY(mf_check_length("response", length, mf_own_output_length(sample)));
+    mfss_sample own = *sample;
+    double *load = NULL;
+    if (own.problem->suite && !own.shown.load &&
+        !(load = mf_alloc_raw(mf_own_load_length(sample), sizeof *load))) {
+        return MFSS_ERROR_MEMORY;
+    }
+    mf_show_own_shapes(&own, load);
+    mfss_status status = call_solver(own, response);
+    mf_free(load);
+    return status;
 }

@@ -1,5 +1,6 @@
 /* Taking the limits' quantities from a response. */
 #include <math.h>
+#include <string.h>
 
 #include "problem/problem.h"
 
@@ -20,14 +21,38 @@ double mf_row_severity(const mf_limit *limit, double least, double most, double 
     }
 }
 
-/* Widens `ends` to hold every row's value at one step. */
+/* The value of the row that starts at `*term`, which moves on to the next row. */
+static double next_row(const mf_term **term, const mf_term *end, const double *channels) {
+    double sum = 0;
+    for (size_t row = (*term)->row; *term < end && (*term)->row == row; ++*term) {
+        sum += (*term)->weight * channels[(*term)->channel];
+    }
+    return sum;
+}
+
+/* The same for a vector's size. */
+static double next_size(const mf_limit *limit, const mf_term **term, const double *channels) {
+    double squares = 0;
+    for (size_t k = 0; k < limit->components; k++) {
+        double component = next_row(term, limit->vector_terms + limit->vector_term_count, channels);
+        squares += component * component;
+    }
+    return sqrt(squares);
+}
+
+/* Widens `ends` to hold every row's value at one step, or every vector's size with both signs. */
 static void cover_rows(const mf_limit *limit, const double *channels, double ends[2]) {
+    if (limit->components) {
+        const mf_term *end = limit->vector_terms + limit->vector_term_count;
+        for (const mf_term *term = limit->vector_terms; term < end;) {
+            ends[1] = fmax(ends[1], next_size(limit, &term, channels));
+        }
+        ends[0] = -ends[1];
+        return;
+    }
     const mf_term *end = limit->terms + limit->term_count;
     for (const mf_term *term = limit->terms; term < end;) {
-        double sum = 0;
-        for (size_t row = term->row; term < end && term->row == row; term++) {
-            sum += term->weight * channels[term->channel];
-        }
+        double sum = next_row(&term, end, channels);
         ends[0] = sum < ends[0] ? sum : ends[0];
         ends[1] = sum > ends[1] ? sum : ends[1];
     }
@@ -45,12 +70,31 @@ static double severity_over(const mf_limit *limit, const double *response, size_
 }
 
 size_t mf_limit_parts(const mf_limit *limit) {
+    if (limit->components) {
+        return limit->vector_terms[limit->vector_term_count - 1].row / limit->components + 1;
+    }
     bool two_sided = limit->kind == MFSS_LIMIT_PEAK || limit->kind == MFSS_LIMIT_FINAL;
     return limit->custom.call ? 1 : limit->rows << two_sided;
 }
 
+static void peak_sizes(const mf_limit *limit, mf_shape shape, const double *response,
+                       double *sizes) {
+    size_t first = limit->kind == MFSS_LIMIT_FINAL ? shape.steps - 1 : 0;
+    for (size_t step = first; step < shape.steps; step++) {
+        const mf_term *term = limit->vector_terms;
+        for (size_t v = 0; v < mf_limit_parts(limit); v++) {
+            double size = next_size(limit, &term, response + step * shape.channels);
+            sizes[v] = step == first ? size : fmax(sizes[v], size);
+        }
+    }
+}
+
 void mf_part_severities(const mf_limit *limit, mf_shape shape, const double *response,
                         double *parts) {
+    if (limit->components) {
+        peak_sizes(limit, shape, response, parts);
+        return;
+    }
     size_t sides = mf_limit_parts(limit) / limit->rows, first = 0;
     for (size_t row = 0; row < limit->rows; row++, parts += sides) {
         mf_limit one = *limit;
@@ -69,12 +113,12 @@ void mf_part_severities(const mf_limit *limit, mf_shape shape, const double *res
     }
 }
 
-mfss_status mf_severities(const mfss_sample *sample, const double *response, size_t collapse,
-                          double *severities, int8_t *sides) {
+mfss_status mf_severities_in(const mfss_sample *sample, mf_shape shape, const double *response,
+                             size_t collapse, double *severities, int8_t *sides) {
     const mfss_problem *problem = sample->problem;
-    mf_shape shape = problem->response_shape;
     mfss_sample with_response = *sample;
     with_response.response = response;
+    with_response.shown.response_shape = shape;
     for (size_t i = 0; i < problem->limit_count; i++) {
         const mf_limit *limit = &problem->limits[i];
         size_t first = limit->kind == MFSS_LIMIT_FINAL ? shape.steps - 1 : 0;
@@ -93,31 +137,136 @@ mfss_status mf_severities(const mfss_sample *sample, const double *response, siz
     return MFSS_OK;
 }
 
+mfss_status mf_severities(const mfss_sample *sample, const double *response, size_t collapse,
+                          double *severities, int8_t *sides) {
+    mf_shape shape = sample->problem->response_shape;
+    shape.steps = mf_due_steps(sample);
+    mfss_sample common = *sample;
+    common.shown = (mf_shown){.load_shape = sample->problem->load_shape};
+    common.shown.load_shape.steps = mf_due_load_steps(sample);
+    return mf_severities_in(&common, shape, response, collapse, severities, sides);
+}
+
+/* ---- Restoring a peak that resampling has cut. ---- */
+
+/* Limits that share channels disturb one another a little, so all are gone over again. */
+enum { MOST_SWEEPS = 50 };
+static const double ROUNDING = 1e-13;
+
+static size_t worst_step(const mf_limit *limit, const double *history, size_t channels,
+                         size_t steps, double *severity) {
+    size_t worst = 0;
+    *severity = -INFINITY;
+    for (size_t step = 0; step < steps; step++) {
+        double own = severity_over(limit, history, channels, step, step + 1, NULL);
+        if (own > *severity) {
+            *severity = own;
+            worst = step;
+        }
+    }
+    return worst;
+}
+
+/* Adds to `slope` the gradient of a severity that is this size, by the channels. */
+static void add_slope_of_size(const mf_limit *limit, const double *channels, double size,
+                              double *slope) {
+    const mf_term *end = limit->vector_terms + limit->vector_term_count;
+    const mf_term *first = limit->vector_terms, *next = first;
+    while (next_size(limit, &next, channels) < size * (1 - ROUNDING) && next < end) {
+        first = next;
+    }
+    while (size > 0 && first < next) {
+        const mf_term *term = first;
+        double cosine = next_row(&first, end, channels) / size;
+        for (; term < first; term++) {
+            slope[term->channel] += cosine * term->weight;
+        }
+    }
+}
+
+static void add_slope_of_row(const mf_limit *limit, const double *channels, double *slope) {
+    const mf_term *end = limit->terms + limit->term_count, *worst = limit->terms;
+    double most = -INFINITY, sign = mf_limit_sign(limit);
+    for (const mf_term *next = limit->terms; next < end;) {
+        const mf_term *first = next;
+        double value = next_row(&next, end, channels);
+        double severity = mf_row_severity(limit, value, value, value);
+        if (severity > most) {
+            most = severity;
+            worst = first;
+            sign = limit->kind == MFSS_LIMIT_PEAK ? copysign(1, value) : sign;
+        }
+    }
+    for (const mf_term *term = worst; term < end && term->row == worst->row; term++) {
+        slope[term->channel] += sign * term->weight;
+    }
+}
+
+/* One step of Newton's method on the history's worst step. It says whether that was needed. */
+static bool move_peak(const mf_limit *limit, double peak, mf_shape shape, double *history,
+                      double *slope) {
+    double now, squares = 0;
+    history += shape.channels * worst_step(limit, history, shape.channels, shape.steps, &now);
+    if (!(fabs(peak - now) > ROUNDING * fabs(peak))) {
+        return false;
+    }
+    memset(slope, 0, shape.channels * sizeof *slope);
+    if (limit->components) {
+        add_slope_of_size(limit, history, now, slope);
+    } else {
+        add_slope_of_row(limit, history, slope);
+    }
+    /* A vector of no size has no direction, so any will do. */
+    if (limit->components && now == 0) {
+        add_slope_of_row(limit, history, slope);
+    }
+    for (size_t c = 0; c < shape.channels; c++) {
+        squares += slope[c] * slope[c];
+    }
+    for (size_t c = 0; squares > 0 && c < shape.channels; c++) {
+        history[c] += (peak - now) * slope[c] / squares;
+    }
+    return true;
+}
+
+static bool has_peak_in_history(const mfss_problem *problem, const mf_limit *limit) {
+    return limit->term_count && limit->kind != MFSS_LIMIT_FINAL &&
+           !mf_reads_scalars(problem, limit);
+}
+
+mfss_status mf_restore_peaks(const mfss_problem *problem, const double *source, size_t source_steps,
+                             double *history, size_t steps) {
+    mf_shape shape = {mf_history_channels(problem), steps, 0};
+    double *peaks = mf_alloc(problem->limit_count + shape.channels, sizeof *peaks);
+    if (!peaks) {
+        return MFSS_ERROR_MEMORY;
+    }
+    bool moved = true;
+    for (size_t sweep = 0; moved && sweep < MOST_SWEEPS; sweep++) {
+        moved = false;
+        for (size_t i = 0; i < problem->limit_count; i++) {
+            const mf_limit *limit = &problem->limits[i];
+            if (!has_peak_in_history(problem, limit)) {
+                continue;
+            }
+            if (sweep == 0) {
+                worst_step(limit, source, shape.channels, source_steps, &peaks[i]);
+            }
+            moved |= move_peak(limit, peaks[i], shape, history, peaks + problem->limit_count);
+        }
+    }
+    mf_free(peaks);
+    return MFSS_OK;
+}
+
+/* ---- Runs that end early. ---- */
+
 void mf_hold_last_step(mf_shape shape, size_t *steps, double *response) {
     size_t row = shape.channels;
     *steps = mf_first_non_finite(response, *steps * row) / row;
     for (size_t at = *steps * row; at < shape.steps * row; at++) {
         response[at] = at < row ? 0 : response[at - row];
     }
-}
-
-mfss_status mf_copy_history(mf_shape shape, const double *history, size_t length, double **copy) {
-    if (length % shape.channels || length > mf_shape_length(shape)) {
-        return mf_fail(
-            MFSS_ERROR_ARGUMENT,
-            "the history has %zu values; it must be up to %zu whole steps of %zu channels", length,
-            shape.steps, shape.channels);
-    }
-    if (length) {
-        MF_REQUIRE(history);
-    }
-    if (!(*copy = mf_alloc_raw(mf_shape_length(shape), sizeof **copy))) {
-        return MFSS_ERROR_MEMORY;
-    }
-    for (size_t at = 0; at < length; at++) {
-        (*copy)[at] = history[at];
-    }
-    return MFSS_OK;
 }
 
 /* From the severity at the start to the furthest level that the limit is aimed at. */
@@ -166,39 +315,4 @@ size_t mf_steps_before_runaway(const mfss_problem *problem, const double *respon
         all_passed = mf_max(all_passed, passed);
     }
     return mf_min(mf_max(all_passed, away), sure);
-}
-
-static mfss_status read_collapsed(const mfss_sample *sample, const double *response,
-                                  double *severities) {
-    mf_shape shape = sample->problem->response_shape;
-    size_t steps = mf_min(*sample->collapse, shape.steps);
-    double *held = mf_duplicate(response, mf_shape_length(shape), sizeof *held);
-    if (!held) {
-        return MFSS_ERROR_MEMORY;
-    }
-    mf_hold_last_step(shape, &steps, held);
-    mfss_status status = mf_severities(sample, held, steps, severities, NULL);
-    mf_free(held);
-    return status;
-}
-
-mfss_status mfss_sample_quantities(const mfss_sample *sample, const double *response,
-                                   size_t response_length, double *quantities, size_t length) {
-    MF_REQUIRE(sample);
-    MF_REQUIRE(response);
-    MF_REQUIRE(quantities);
-    const mfss_problem *problem = sample->problem;
-    MF_TRY(mf_problem_check_limits(problem));
-    MF_TRY(mf_check_length("response", response_length, mf_shape_length(problem->response_shape)));
-    MF_TRY(mf_check_length("quantities", length, problem->limit_count));
-    if (sample->collapse && *sample->collapse != MF_STANDS) {
-        MF_TRY(read_collapsed(sample, response, quantities));
-    } else {
-        MF_TRY(mf_check_all_finite("response", response, response_length));
-        MF_TRY(mf_severities(sample, response, MF_STANDS, quantities, NULL));
-    }
-    for (size_t i = 0; i < length; i++) {
-        quantities[i] *= mf_limit_sign(&problem->limits[i]);
-    }
-    return MFSS_OK;
 }

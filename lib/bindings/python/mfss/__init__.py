@@ -28,6 +28,7 @@ from ._native import call as _call
 from ._pod import Pod
 from ._problem import Problem
 from ._progress import Progress
+from ._response import Response
 from ._result import Factor, History, Result, Run, Stage, TrainingRound, read_study
 from ._risk import CoverageWarning, Estimate, Fragility, RateCurve, Slices, TableShares
 from ._sample import Sample
@@ -66,6 +67,7 @@ __all__ = [
     "Progress",
     "RateCurve",
     "Record",
+    "Response",
     "Result",
     "Run",
     "RunFailed",

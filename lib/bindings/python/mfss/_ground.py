@@ -2,15 +2,19 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, TypedDict, Unpack, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, as_array, as_columns, for_each
+from ._errors import ArgumentError
+from ._library import ffi
 from ._native import Handle, PathLike, as_count, as_input, call
 
 _CUT_WORTH_A_WARNING = 1e-3
+Measure = Literal["geometric_mean", "larger", "rotd50", "rotd100"]
 
 
 class Record(Handle):
@@ -24,6 +28,11 @@ class Record(Handle):
 
     def __reduce__(self) -> tuple[type, tuple[Array, float]]:  # type: ignore[override]
         return Record, (self.values, self.dt)
+
+    @classmethod
+    def join(cls, first: "Record", second: "Record", third: "Record | None" = None) -> "Record":
+        """Components as one record, at the shortest of their steps and as long as the longest."""
+        return cls._adopt(call("record_join", first, second, ffi.NULL if third is None else third))
 
     @property
     def values(self) -> Array:
@@ -67,6 +76,15 @@ class Record(Handle):
             "period", period, lambda one: self._call("spectral_acceleration", channel, one, damping)
         )
 
+    def intensity(
+        self, period: float, damping: float = 0.05, *, measure: Measure = "geometric_mean"
+    ) -> float:
+        """The spectral acceleration of the first two channels together, or of the only one.
+
+        "rotd50" and "rotd100" are the median and the largest over all horizontal directions.
+        """
+        return float(self._call("intensity", measure, period, damping))
+
     def resample(self, *, steps: int | None = None, dt: float, factor: float = 1.0) -> Array:
         """The record times `factor`: straight between its own steps, and 0 after its end.
 
@@ -100,6 +118,45 @@ def read_record(
     "wrapped" is one channel that runs on from each line to the next.
     """
     return Record._adopt(call("record_read_as", path, layout or "as_stated", dt or 0))
+
+
+Motion = Record | Sequence[Record] | ArrayLike
+
+
+def is_recorded(motion: object) -> bool:
+    """Whether it is a Record, or some of them as components."""
+    parts = motion if isinstance(motion, list | tuple) else [motion]
+    return any(isinstance(part, Record) for part in parts)
+
+
+def as_record(motion: Any, dt: float | None) -> Record:
+    if isinstance(motion, Record):
+        return motion
+    if not is_recorded(motion):
+        if dt is None:
+            raise TypeError("a history that is an array needs dt; a Record has its own")
+        return Record(motion, dt)
+    if len(motion) > 3:
+        raise ArgumentError(f"a motion has up to 3 components, not {len(motion)}")
+    return Record.join(*motion) if len(motion) > 1 else motion[0]
+
+
+def check_same_unit(records: Iterable[Record]) -> None:
+    stated = [{unit.lower() for unit in record.units if unit} for record in records]
+    if len({frozenset(units) for units in stated if units}) > 1:
+        raise ArgumentError(
+            f"the records are in different units ({', '.join(sorted(set().union(*stated)))}); "
+            "give a factor for each, or scale them at a period"
+        )
+
+
+def intensities(records: list[Record], period: float, damping: float, measure: Measure) -> Array:
+    values = np.array([record.intensity(period, damping, measure=measure) for record in records])
+    if not values.all():
+        raise ArgumentError(
+            f"record {values.argmin()} has a spectral acceleration of 0, and cannot be scaled"
+        )
+    return values
 
 
 class GroundMotionSettings(TypedDict, total=False):

@@ -5,8 +5,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import as_array
+from ._arrays import Array, as_array, as_indices
 from ._callbacks import Callbacks
+from ._errors import ArgumentError, StateError
 from ._hazard import Branches
 from ._models import Model, model_body, one_value
 from ._native import Handle
@@ -16,7 +17,7 @@ class LimitStates(Handle):
     """The part of a Problem that says what failure is."""
 
     _callbacks: Callbacks
-    _response_shape: tuple[int, int] | None
+    _channels: int  # of the history and the scalar outputs together; 0 before there is a solver
 
     @property
     def limit_count(self) -> int:
@@ -55,9 +56,45 @@ class LimitStates(Handle):
         unit: str = "",
     ) -> int:
         """A limit on the worst of the combinations in `weights`, (rows, channels) or one row."""
-        channels = self._response_shape[1] if self._response_shape else "channels"
+        channels = self._channels or "channels"
         rows = as_array("weights", weights, (1 if np.ndim(weights) == 1 else "rows", channels))
         return self._add_limit("combination", name, kind, *rows.shape, rows, threshold, unit=unit)
+
+    def add_vector_limit(
+        self,
+        name: str,
+        *,
+        channels: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        threshold: float,
+        kind: Literal["peak", "final"] = "peak",
+        unit: str = "",
+    ) -> int:
+        """Fails if a vector's size is above the threshold; of several, the largest counts.
+
+        Give a vector's `channels`, as (0, 1), or several, as [(0, 1), (2, 3)]. If its components
+        are combinations, give `weights`: (components, channels) or (vectors, components, channels).
+        """
+        if channels is not None and weights is None:
+            weights = self._weights_of(channels)
+        elif weights is None or channels is not None:
+            raise TypeError("give either channels or weights")
+        vectors = 1 if np.ndim(weights) == 2 else "vectors"
+        shape = vectors, "components", self._channels or "channels"
+        array = as_array("weights", weights, shape)
+        return self._add_limit("vector", name, kind, *array.shape, array, threshold, unit=unit)
+
+    def _weights_of(self, channels: ArrayLike) -> Array:
+        if not self._channels:
+            raise StateError("the problem has no channels yet; call set_high_fidelity first")
+        shape = 1 if np.ndim(channels) == 1 else "vectors", "components"
+        vectors = as_array("channels", channels, shape)
+        if (beyond := as_indices("channels", np.ravel(channels)) >= self._channels).any():
+            raise ArgumentError(
+                f"there is no channel {vectors.flat[beyond.argmax()]:.0f}; the response has "
+                f"{self._channels}, numbered from 0"
+            )
+        return np.equal.outer(vectors, np.arange(self._channels)).astype(np.float64)
 
     def add_custom_limit(
         self, name: str, *, quantity: Model, threshold: float, unit: str = ""

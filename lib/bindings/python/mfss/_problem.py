@@ -1,5 +1,6 @@
 """What is asked: random inputs, the models that they drive, and the limit states."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -9,12 +10,31 @@ from numpy.typing import ArrayLike
 from ._arrays import Array, as_array, as_columns, refuse_mask
 from ._callbacks import Callbacks
 from ._errors import ArgumentError, Collapsed, StateError
-from ._ground import GroundMotion
+from ._ground import (
+    GroundMotion,
+    Measure,
+    Motion,
+    as_record,
+    check_same_unit,
+    intensities,
+    is_recorded,
+)
 from ._inputs import Inputs
+from ._library import ffi, lib
 from ._limit_states import LimitStates
 from ._loads import Modal, SpectralLoad
-from ._models import Model, model_body, one_value, one_value_a_row, solver_body
+from ._models import (
+    Model,
+    Solver,
+    cheap_model_body,
+    model_body,
+    one_value,
+    one_value_a_row,
+    solver_body,
+)
 from ._native import as_count, as_input, call
+from ._outputs import as_output
+from ._response import Response, ResponseLike
 from ._sample import Sample, load_shape, read_sample, response_shape
 from ._trainable import Lessons, TrainableModel, predict_body
 
@@ -35,8 +55,10 @@ class Problem(Inputs, LimitStates):
     def __init__(self, *, reentrant: bool = False, deterministic: bool = False) -> None:
         self._own(call("problem_create"))
         self._callbacks = Callbacks()
-        self._solver: Model | None = None
-        self._response_shape: tuple[int, int] | None = None
+        self._solver: Solver | None = None
+        self._channels = 0
+        self._fixed_shape: tuple[int, int] | None = None  # unless a sample must be asked for it
+        self._has_motion = False
         self._load_shape: tuple[int, int] | None = None
         self._call("set_reentrant", reentrant)
         self._call("set_deterministic", deterministic)
@@ -59,22 +81,66 @@ class Problem(Inputs, LimitStates):
     def set_ground_motion(self, motion: GroundMotion) -> slice:
         """Takes a copy of the motion as the load, appends its noise, and returns that."""
         noise = self._append("set_ground_motion", motion)
-        self._load_shape = motion._steps, 1
+        if self._has_motion:
+            warnings.warn(
+                "this ground motion replaces the first; for a second component, call "
+                "add_ground_motion",
+                stacklevel=2,
+            )
+        self._load_shape, self._has_motion = (motion._steps, 1), True
         return noise
 
-    def set_record_suite(self, histories: Iterable[ArrayLike], *, dt: float) -> slice:
-        """Makes the load one of these, each (steps, channels), and appends its number as an input.
+    def add_ground_motion(self, motion: GroundMotion) -> slice:
+        """The same, as one more channel of the ground motion, which may have three components."""
+        noise = self._append("add_ground_motion", motion)
+        channels = self._load_shape[1] if self._load_shape else 0
+        self._load_shape, self._has_motion = (motion._steps, channels + 1), True
+        return noise
 
-        Record.resample brings records to one length and strength. The solver must depend on the
-        inputs alone, as identical inputs are solved only once.
+    def set_record_suite(
+        self,
+        histories: Iterable[Motion],
+        *,
+        dt: float | None = None,
+        period: float | None = None,
+        damping: float = 0.05,
+        measure: Measure = "geometric_mean",
+        factor: ArrayLike = 1.0,
+        rest: float = 0.0,
+    ) -> slice:
+        """Makes the load one of these motions, and appends its number as an input.
+
+        A motion is a Record, a tuple of two or three as its components, or an array (steps,
+        channels) whose step is `dt`. The solver gets it at its own steps, followed by zeros for the
+        time `rest`, and must depend on the inputs alone. The cheap models see all at the step `dt`:
+        by default the longest of the records' own.
+
+        With a `period`, each is first divided by its Record.intensity there. Then it is multiplied
+        by `factor`, one number or one for each: 9.81 gives a spectral acceleration of 1 g in m/s^2.
         """
-        arrays = [as_columns("a history", history, "steps") for history in histories]
-        if len({array.shape for array in arrays}) != 1:
-            raise ArgumentError("a suite needs histories, all of one shape; see Record.resample")
-        steps, channels = arrays[0].shape
-        number = self._append(
-            "set_record_suite", len(arrays), channels, steps, dt, np.stack(arrays)
-        )
+        motions: list[Any] = list(histories)
+        if not motions:
+            raise ArgumentError("a suite needs at least one record")
+        is_plain = period is None and rest == 0 and np.array_equal(factor, 1)
+        if is_plain and dt is not None and not any(map(is_recorded, motions)):
+            arrays = [as_columns("a history", motion, "steps") for motion in motions]
+            if len({array.shape for array in arrays}) == 1:
+                return self._set_suite_of_one_shape(np.stack(arrays), dt)
+        records = [as_record(motion, dt) for motion in motions]
+        factors = np.ones(len(records))
+        factors *= as_array("factor", factor, factors.shape if np.ndim(factor) else ())
+        if period is not None:
+            factors /= intensities(records, period, damping, measure)
+        elif not np.ndim(factor):
+            check_same_unit(records)
+        pointers = ffi.new("mfss_record *[]", [record._pointer for record in records])
+        number = self._append("set_records", len(records), pointers, factors, rest, dt or 0)
+        self._load_shape = None
+        return number
+
+    def _set_suite_of_one_shape(self, histories: Array, dt: float) -> slice:
+        count, steps, channels = histories.shape
+        number = self._append("set_record_suite", count, channels, steps, dt, histories)
         self._load_shape = steps, channels
         return number
 
@@ -113,20 +179,32 @@ class Problem(Inputs, LimitStates):
         self._call("set_modal_variable", modal, channel, substeps)
 
     def set_high_fidelity(
-        self, solver: Model | None, *, channels: int, steps: int = 1, dt: float = 0.0
+        self,
+        solver: Solver | None,
+        *,
+        channels: int,
+        steps: int | None = 1,
+        dt: float = 0.0,
+        scalars: int = 0,
     ) -> None:
-        """`solver` returns (steps, channels), or raises Collapsed or RunFailed.
+        """`solver` returns (steps, channels) or a Response, or raises Collapsed or RunFailed.
 
-        None suits ask and tell.
+        None suits ask and tell. With `steps=None`, a response lasts as long as its sample's load,
+        and has that load's own steps unless `dt` is given; Sample.response_steps says how many.
+
+        `scalars` is the count of numbers, such as peaks, that a Response has beside its history.
+        Limits read them as further channels, numbered on from the history's.
         """
         callback = None if solver is None else self._model(solver_body(solver))
-        self._call("set_high_fidelity", channels, steps, dt, callback, None)
-        self._solver, self._response_shape = solver, (int(steps), int(channels))
+        scalars = as_count("scalars", scalars)
+        self._call("set_high_fidelity", channels, 0 if steps is None else steps, dt, callback, None)
+        self._call("set_scalar_outputs", scalars)
+        self._solver, self._channels = solver, int(channels) + scalars
+        self._fixed_shape = (int(steps), int(channels)) if steps and not scalars else None
 
-    def set_low_fidelity(self, model: Model) -> None:
-        """Your own cheap model, which returns a response of the solver's shape."""
-        callback = self._model(model_body(model, "the low-fidelity response", response_shape))
-        self._call("set_low_fidelity", callback, None)
+    def set_low_fidelity(self, model: Solver) -> None:
+        """Your own cheap model, which returns a response as the solver does."""
+        self._call("set_low_fidelity", self._model(cheap_model_body(model)), None)
 
     def add_model(self, name: str, predict: Model) -> None:
         """Adds a cheap model of the limits' quantities, which the study weighs against its others.
@@ -167,10 +245,9 @@ class Problem(Inputs, LimitStates):
         labels = sample.index, sample.stratum, sample.worker, sample.attempt
         return call("sample_create", self, inputs, inputs.size, *labels)
 
-    def _solver_shape(self) -> tuple[int, int]:
-        if self._response_shape is None:
+    def _check_has_response(self) -> None:
+        if not self._channels:
             raise StateError("the problem has no response; call set_high_fidelity first")
-        return self._response_shape
 
     def sample(self, inputs: ArrayLike) -> Sample:
         """A sample with these inputs and their load, to try the models by hand."""
@@ -179,20 +256,28 @@ class Problem(Inputs, LimitStates):
         with self._callbacks.watch(), self._native_sample(bare) as pointer:
             return read_sample(pointer)
 
-    def solve(self, sample: Sample) -> Array:
-        """The solver's response, checked as a study would check it. It may raise Collapsed."""
-        response = np.empty(self._solver_shape())
-        with self._callbacks.watch(), self._native_sample(sample) as pointer:
-            call("sample_solve", pointer, response, response.size)
-            collapsed, steps = call("sample_collapse", pointer)
-        if collapsed:
-            raise Collapsed(response[:steps])
-        return response
+    def solve(self, sample: Sample) -> Any:
+        """The solver's response at the steps that are due, checked as a study would check it.
 
-    def quantities(self, sample: Sample, response: ArrayLike) -> Array:
+        It is an array, or with scalar outputs a Response. It may raise Collapsed.
+        """
+        self._check_has_response()
+        with self._callbacks.watch(), self._native_sample(sample) as pointer:
+            output = np.empty(lib.mfss_sample_output_length(pointer))
+            call("sample_solve", pointer, output, output.size)
+            collapsed, reached = call("sample_collapse", pointer)
+            steps, channels = response_shape(pointer)
+        history, scalars = np.split(output, [steps * channels])
+        history = history.reshape(steps, channels)
+        if collapsed:
+            raise Collapsed(history[:reached])
+        return Response(history, scalars=scalars) if scalars.size else history
+
+    def quantities(self, sample: Sample, response: ResponseLike) -> Array:
         """Each limit's quantity for a response to this sample."""
-        history = as_array("the response", response, self._solver_shape())
+        self._check_has_response()
         values = np.empty(self.limit_count)
         with self._callbacks.watch(), self._native_sample(sample) as pointer:
-            call("sample_quantities", pointer, history, history.size, values, values.size)
+            output = as_output(pointer, response)
+            call("sample_quantities", pointer, output, output.size, values, values.size)
         return values

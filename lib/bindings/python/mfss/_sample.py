@@ -26,6 +26,8 @@ class Sample:
     """(response steps, response channels); None except for a custom limit or a model's fit."""
     load_dt: float = 0.0
     response_dt: float = 0.0
+    response_steps: int = 0
+    """How many steps the solver must return; with a suite of records, it may differ by sample."""
     index: int = 0
     """With the seed, it fixes the inputs."""
     stratum: int = 0
@@ -59,6 +61,7 @@ def read_sample(pointer: Any, batch: bool = False) -> Sample:
         response=view(response, response_shape(pointer)).copy() if response else None,
         load_dt=lib.mfss_sample_load_dt(pointer),
         response_dt=lib.mfss_sample_response_dt(pointer),
+        response_steps=lib.mfss_sample_response_steps(pointer),
         index=lib.mfss_sample_index(pointer),
         stratum=lib.mfss_sample_stratum(pointer),
         attempt=lib.mfss_sample_attempt(pointer),
