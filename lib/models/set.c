@@ -212,9 +212,7 @@ mfss_status mf_complete_input(mf_model_input *input, double *parameters, double 
     if (!(input->baseline = baseline)) {
         return MFSS_OK;
     }
-    size_t length = mf_shape_length(problem->response_shape);
-    memset(baseline, 0, length * sizeof *baseline);
-    return mf_call(&problem->cheap_model, "low-fidelity", input->sample, baseline, length);
+    return mf_call_cheap_model(&input->sample, baseline);
 }
 
 mfss_status mf_variable_of(mf_sampler sampler, uint32_t sample, double *variable) {

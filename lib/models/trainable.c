@@ -103,7 +103,8 @@ static mfss_status tell(const trainable *own, const mf_training_run *run, double
                               &sample));
     sample->response =
         kept->length > problem->input_count ? kept->values + problem->input_count : NULL;
-    *sample->collapse = kept->steps < problem->response_shape.steps ? kept->steps : MF_STANDS;
+    sample->shown = (mf_shown){0};
+    *sample->collapse = kept->steps < mf_due_steps(sample) ? kept->steps : MF_STANDS;
     for (size_t i = 0; i < problem->limit_count; i++) {
         quantities[i] = mf_limit_sign(&problem->limits[i]) * run->severities[i];
     }

@@ -9,6 +9,7 @@ typedef struct dispatcher {
     mfss_estimator *estimator;
     mf_job *jobs; /* each group's latest */
     double *response;
+    size_t room; /* for the longest response so far */
     int busy_groups;
     mf_outcome first_failure; /* after it, no more runs start */
 } dispatcher;
@@ -27,8 +28,14 @@ static bool note(dispatcher *self, mfss_status status) {
 
 static mfss_status send_sample(dispatcher *self, int group, const mfss_sample *sample) {
     size_t length = mfss_sample_output_length(sample);
-    if (!self->response && !(self->response = mf_mpi_alloc(length, sizeof(double)))) {
-        return MFSS_ERROR_MEMORY;
+    if (length > self->room) {
+        double *larger = mf_mpi_alloc(length, sizeof(double));
+        if (!larger) {
+            return MFSS_ERROR_MEMORY;
+        }
+        free(self->response);
+        self->response = larger;
+        self->room = length;
     }
     self->jobs[group] = (mf_job){.kind = MF_JOB_RUN,
                                  .length = length,

@@ -170,6 +170,27 @@ contains
         call mfss_problem_destroy(problem)
     end subroutine
 
+    subroutine test_records()
+        type(c_ptr) :: problem, sample, records(2)
+        real(c_double), pointer :: load(:, :)
+        real(c_double) :: response(3)
+        call mfss_check(mfss_record_create(1_sz, 2_sz, 1d0, [1d0, 2d0], records(1)))
+        call mfss_check(mfss_record_create(1_sz, 3_sz, 0.5d0, [3d0, 4d0, 5d0], records(2)))
+        call mfss_check(mfss_problem_create(problem))
+        call mfss_check(mfss_problem_set_records(problem, 2_sz, records, [1d0, 2d0], 0d0, 0d0))
+        call mfss_check(mfss_problem_set_high_fidelity(problem, 1_sz, 0_sz, 0d0, user=c_null_ptr))
+        call mfss_check(mfss_sample_create(problem, [1d0], 1_sz, 0_sz, 0_sz, 0_sz, 0_sz, sample))
+        load => mfss_sample_load(sample)
+        call expect(size(load) == 3 .and. near(load(1, 3), 10d0), "the record's own steps")
+        call mfss_check(mfss_sample_fill_history(sample, 2_sz, [0d0, 1d0], [0d0, 4d0], 0, &
+                response, 3_sz))
+        call expect(near(response(2), 2d0), "the solver's own times")
+        call mfss_sample_destroy(sample)
+        call mfss_problem_destroy(problem)
+        call mfss_record_destroy(records(1))
+        call mfss_record_destroy(records(2))
+    end subroutine
+
     subroutine test_pod()
         type(c_ptr) :: pod
         real(c_double) :: basis(2, 1)
@@ -192,6 +213,7 @@ program calls
     type(c_ptr) :: wavelet
     call test_study()
     call test_collapse_and_a_trainable_model()
+    call test_records()
     call test_pod()
     print '(a)', "all held"
     call mfss_check(mfss_wavelet_create(99_sz, wavelet))

@@ -5,6 +5,7 @@
 
 #include <mfss/mpi.h>
 
+#include "problem/suite_case.h"
 #include "study/toy.h"
 
 #define CHECK(condition) check((condition), #condition, __LINE__)
@@ -219,6 +220,25 @@ static void bad_arguments_are_refused_on_all_ranks(mfss_mpi *mpi) {
     }
 }
 
+static void responses_may_have_their_own_lengths(mfss_mpi *mpi) {
+    mfss_estimator *alone, *shared;
+    mfss_result *expected, *result;
+    must(suite_estimator(&alone));
+    must(suite_estimator(&shared));
+    must(mfss_estimator_run(alone, &expected));
+    must(mfss_mpi_run(mpi, shared, &result));
+    for (size_t limit = 0; rank == 0 && limit < 2; limit++) {
+        double one, other;
+        must(mfss_result_probability(expected, limit, &one));
+        must(mfss_result_probability(result, limit, &other));
+        CHECK(one == other && one > 0 && one < 1);
+    }
+    mfss_result_destroy(result);
+    mfss_result_destroy(expected);
+    mfss_estimator_destroy(shared);
+    mfss_estimator_destroy(alone);
+}
+
 int main(int count, char **arguments) {
     mfss_mpi *mpi;
     int support;
@@ -235,6 +255,7 @@ int main(int count, char **arguments) {
     stops_end_all_ranks_and_keep_finished_runs(mpi);
     failed_runs_are_as_without_mpi(mpi);
     collapses_are_as_without_mpi(mpi);
+    responses_may_have_their_own_lengths(mpi);
     if (size == 3) {
         runs_go_to_whichever_rank_is_free(mpi);
         waiting_ranks_sleep(mpi);

@@ -137,6 +137,8 @@ class Module:
         name, base, stars, _ = variable
         if any(callback.name == base for callback in self.callbacks):
             return f"procedure({base}), optional :: {name}"
+        if stars == 2 and variable.const and not variable.is_text:
+            return f"type(c_ptr), intent(in) :: {name}(*)"
         if stars == 2:
             return f"type(c_ptr), intent(out) :: {name}"
         if stars and base in self.scalars:

@@ -45,6 +45,7 @@ module mfss
     public :: mfss_problem_has_stratification_variable
     public :: mfss_problem_set_stratification_uses_load
     public :: mfss_problem_set_high_fidelity
+    public :: mfss_problem_set_scalar_outputs
     public :: mfss_problem_set_low_fidelity
     public :: mfss_problem_add_model
     public :: mfss_problem_add_trainable_model
@@ -55,6 +56,7 @@ module mfss
     public :: mfss_problem_add_below_limit
     public :: mfss_problem_add_final_limit
     public :: mfss_problem_add_combination_limit
+    public :: mfss_problem_add_vector_limit
     public :: mfss_problem_add_custom_limit
     public :: mfss_problem_add_collapse_limit
     public :: mfss_problem_set_collapse_exceeds
@@ -82,6 +84,7 @@ module mfss
     public :: mfss_sample_worker
     public :: mfss_sample_attempt
     public :: mfss_sample_set_collapsed
+    public :: mfss_sample_fill_history
     public :: mfss_sample_set_failure_reason
     public :: mfss_sample_collapse
     public :: mfss_sample_destroy
@@ -91,6 +94,7 @@ module mfss
     public :: mfss_ground_motion_set_input
     public :: mfss_ground_motion_generate
     public :: mfss_problem_set_ground_motion
+    public :: mfss_problem_add_ground_motion
     public :: mfss_hazard_create
     public :: mfss_hazard_create_gumbel
     public :: mfss_hazard_create_extreme_value
@@ -116,14 +120,17 @@ module mfss
     public :: mfss_record_create
     public :: mfss_record_read
     public :: mfss_record_read_as
+    public :: mfss_record_join
     public :: mfss_record_destroy
     public :: mfss_record_shape
     public :: mfss_record_channel
     public :: mfss_record_values
     public :: mfss_record_spectral_acceleration
+    public :: mfss_record_intensity
     public :: mfss_record_resample
     public :: mfss_record_share_cut
     public :: mfss_problem_set_record_suite
+    public :: mfss_problem_set_records
     public :: mfss_spectrum_von_karman
     public :: mfss_spectrum_kaimal
     public :: mfss_spectrum_davenport_coherence
@@ -340,6 +347,7 @@ module mfss
     public :: mfss_result_fragility_dispersion
     public :: mfss_result_table_shares
     public :: mfss_result_hazard_factor
+    public :: mfss_result_write_demands
     public :: mfss_result_factor
     public :: mfss_result_sensitivity
     public :: mfss_result_failure_quantile
@@ -389,6 +397,12 @@ module mfss
     integer(c_int), parameter, public :: MFSS_LAYOUT_AS_STATED = 0
     integer(c_int), parameter, public :: MFSS_LAYOUT_COLUMNS = 1
     integer(c_int), parameter, public :: MFSS_LAYOUT_WRAPPED = 2
+
+    ! mfss_spectral_measure
+    integer(c_int), parameter, public :: MFSS_MEASURE_GEOMETRIC_MEAN = 0
+    integer(c_int), parameter, public :: MFSS_MEASURE_LARGER = 1
+    integer(c_int), parameter, public :: MFSS_MEASURE_ROTD50 = 2
+    integer(c_int), parameter, public :: MFSS_MEASURE_ROTD100 = 3
 
     ! mfss_table
     integer(c_int), parameter, public :: MFSS_TABLE_LINEAR = 1
@@ -743,6 +757,13 @@ module mfss
             type(c_ptr), value :: user
             integer(c_int) :: answer
         end function
+        function mfss_problem_set_scalar_outputs(problem, count) bind(C, &
+                name="mfss_problem_set_scalar_outputs") result(answer)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: count
+            integer(c_int) :: answer
+        end function
         function mfss_problem_set_low_fidelity(problem, mfss_model_procedure, user) bind(C, &
                 name="mfss_problem_set_low_fidelity") result(answer)
             import
@@ -830,6 +851,19 @@ module mfss
             character(kind=c_char), intent(in) :: name(*)
             integer(c_int), value :: kind
             integer(c_size_t), value :: rows
+            integer(c_size_t), value :: channels
+            real(c_double), intent(in), optional :: weights(*)
+            real(c_double), value :: threshold
+            integer(c_int) :: answer
+        end function
+        function c_problem_add_vector_limit(problem, name, kind, vectors, components, channels, &
+                weights, threshold) bind(C, name="mfss_problem_add_vector_limit") result(answer)
+            import
+            type(c_ptr), value :: problem
+            character(kind=c_char), intent(in) :: name(*)
+            integer(c_int), value :: kind
+            integer(c_size_t), value :: vectors
+            integer(c_size_t), value :: components
             integer(c_size_t), value :: channels
             real(c_double), intent(in), optional :: weights(*)
             real(c_double), value :: threshold
@@ -1041,6 +1075,18 @@ module mfss
             integer(c_size_t), value :: steps
             integer(c_int) :: answer
         end function
+        function mfss_sample_fill_history(sample, count, times, values, collapsed, response, &
+                length) bind(C, name="mfss_sample_fill_history") result(answer)
+            import
+            type(c_ptr), value :: sample
+            integer(c_size_t), value :: count
+            real(c_double), intent(in), optional :: times(*)
+            real(c_double), intent(in), optional :: values(*)
+            integer(c_int), value :: collapsed
+            real(c_double), intent(inout), optional :: response(*)
+            integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
         function c_sample_set_failure_reason(sample, reason) bind(C, &
                 name="mfss_sample_set_failure_reason") result(answer)
             import
@@ -1099,6 +1145,13 @@ module mfss
         end function
         function mfss_problem_set_ground_motion(problem, motion) bind(C, &
                 name="mfss_problem_set_ground_motion") result(answer)
+            import
+            type(c_ptr), value :: problem
+            type(c_ptr), value :: motion
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_add_ground_motion(problem, motion) bind(C, &
+                name="mfss_problem_add_ground_motion") result(answer)
             import
             type(c_ptr), value :: problem
             type(c_ptr), value :: motion
@@ -1308,6 +1361,15 @@ module mfss
             type(c_ptr), intent(out) :: record
             integer(c_int) :: answer
         end function
+        function mfss_record_join(first, second, third, record) bind(C, name="mfss_record_join") &
+                result(answer)
+            import
+            type(c_ptr), value :: first
+            type(c_ptr), value :: second
+            type(c_ptr), value :: third
+            type(c_ptr), intent(out) :: record
+            integer(c_int) :: answer
+        end function
         subroutine mfss_record_destroy(record) bind(C, name="mfss_record_destroy")
             import
             type(c_ptr), value :: record
@@ -1348,6 +1410,16 @@ module mfss
             real(c_double), intent(out), optional :: acceleration
             integer(c_int) :: answer
         end function
+        function mfss_record_intensity(record, measure, period, damping, acceleration) bind(C, &
+                name="mfss_record_intensity") result(answer)
+            import
+            type(c_ptr), value :: record
+            integer(c_int), value :: measure
+            real(c_double), value :: period
+            real(c_double), value :: damping
+            real(c_double), intent(out), optional :: acceleration
+            integer(c_int) :: answer
+        end function
         function mfss_record_resample(record, steps, dt, factor, values, length) bind(C, &
                 name="mfss_record_resample") result(answer)
             import
@@ -1377,6 +1449,17 @@ module mfss
             integer(c_size_t), value :: steps
             real(c_double), value :: dt
             real(c_double), intent(in), optional :: histories(*)
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_set_records(problem, count, records, factors, rest, dt) bind(C, &
+                name="mfss_problem_set_records") result(answer)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: count
+            type(c_ptr), intent(in) :: records(*)
+            real(c_double), intent(in), optional :: factors(*)
+            real(c_double), value :: rest
+            real(c_double), value :: dt
             integer(c_int) :: answer
         end function
         function mfss_spectrum_von_karman(deviation, integral_length, speed, frequencies, &
@@ -3178,6 +3261,20 @@ module mfss
             integer(c_size_t), intent(out), optional :: factor
             integer(c_int) :: answer
         end function
+        function c_result_write_demands(result, intensity, names, units, rows, path, &
+                collapse_probability, caution) bind(C, name="mfss_result_write_demands") &
+                result(answer)
+            import
+            type(c_ptr), value :: result
+            real(c_double), value :: intensity
+            character(kind=c_char), intent(in) :: names(*)
+            character(kind=c_char), intent(in) :: units(*)
+            integer(c_size_t), value :: rows
+            character(kind=c_char), intent(in) :: path(*)
+            real(c_double), intent(out), optional :: collapse_probability
+            type(c_ptr), intent(out) :: caution
+            integer(c_int) :: answer
+        end function
         function c_result_factor(result, factor, name, unit, first, count) bind(C, &
                 name="mfss_result_factor") result(answer)
             import
@@ -3425,6 +3522,21 @@ contains
         integer(c_int) :: answer
         answer = c_problem_add_combination_limit(problem, trim(name) // c_null_char, kind, rows, &
                 channels, weights, threshold)
+    end function
+
+    function mfss_problem_add_vector_limit(problem, name, kind, vectors, components, channels, &
+            weights, threshold) result(answer)
+        type(c_ptr), value :: problem
+        character(*), intent(in) :: name
+        integer(c_int), value :: kind
+        integer(c_size_t), value :: vectors
+        integer(c_size_t), value :: components
+        integer(c_size_t), value :: channels
+        real(c_double), intent(in), optional :: weights(*)
+        real(c_double), value :: threshold
+        integer(c_int) :: answer
+        answer = c_problem_add_vector_limit(problem, trim(name) // c_null_char, kind, vectors, &
+                components, channels, weights, threshold)
     end function
 
     function mfss_problem_add_custom_limit(problem, name, mfss_quantity_procedure, user, &
@@ -3803,6 +3915,25 @@ contains
         caution_pointer = c_null_ptr
         answer = c_result_fractile_rate(result, limit, branches, share, confidence, rate, low, &
                 high, caution_pointer)
+        if (present(caution)) caution = mfss_string(caution_pointer)
+    end function
+
+    function mfss_result_write_demands(result, intensity, names, units, rows, path, &
+            collapse_probability, caution) result(answer)
+        type(c_ptr), value :: result
+        real(c_double), value :: intensity
+        character(*), intent(in) :: names
+        character(*), intent(in) :: units
+        integer(c_size_t), value :: rows
+        character(*), intent(in) :: path
+        real(c_double), intent(out), optional :: collapse_probability
+        character(:), allocatable, intent(out), optional :: caution
+        type(c_ptr) :: caution_pointer
+        integer(c_int) :: answer
+        caution_pointer = c_null_ptr
+        answer = c_result_write_demands(result, intensity, trim(names) // c_null_char, trim(units) &
+                // c_null_char, rows, trim(path) // c_null_char, collapse_probability, &
+                caution_pointer)
         if (present(caution)) caution = mfss_string(caution_pointer)
     end function
 

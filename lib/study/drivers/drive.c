@@ -135,15 +135,24 @@ mfss_status mfss_estimator_sample(const mfss_estimator *estimator, size_t index,
     return mf_study_sample(estimator->study, run, 0, sample);
 }
 
-static mfss_status tell_response(const mfss_estimator *estimator, size_t run,
-                                 const double *response, size_t collapse) {
+/* What the solver wrote. */
+typedef struct told {
+    const double *values;
+    size_t length;
+    bool collapsed;
+} told;
+
+static mfss_status tell_response(const mfss_estimator *estimator, size_t run, told response) {
     mf_study *study = estimator->study;
     mf_arena arena = {0};
     mf_digest digest = mf_digest_take(estimator->problem, &arena);
-    digest.response = response, digest.collapse = collapse;
     mfss_sample *sample = NULL;
     mfss_status status =
         !arena.failed ? mf_study_sample(study, run, 0, &sample) : MFSS_ERROR_MEMORY;
+    if (status == MFSS_OK) {
+        status = mf_copy_response(sample, response.values, response.length, response.collapsed,
+                                  &digest.response, &digest.collapse);
+    }
     if (status == MFSS_OK) {
         status = mf_study_digest(study, run, sample, &digest);
     }
@@ -151,13 +160,14 @@ static mfss_status tell_response(const mfss_estimator *estimator, size_t run,
         status = mf_study_accept_run(study, run, &digest);
     }
     mfss_sample_destroy(sample);
+    mf_free(digest.response);
     mf_arena_free(&arena);
     return status;
 }
 
 /* `response` is NULL for a failed run, which may have a reason. */
-static mfss_status tell(const mfss_estimator *estimator, size_t index, const double *response,
-                        size_t collapse, const char *reason) {
+static mfss_status tell(const mfss_estimator *estimator, size_t index, const told *response,
+                        const char *reason) {
     mf_study *study = estimator->study;
     size_t run;
     MF_TRY(mf_study_find_run(study, index, &run));
@@ -174,8 +184,8 @@ static mfss_status tell(const mfss_estimator *estimator, size_t index, const dou
     } else if (!response) {
         mf_set_error("the run of sample %zu failed", index);
     }
-    mfss_status status = response ? tell_response(estimator, run, response, collapse)
-                                  : mf_study_accept_failure(study, run);
+    mfss_status status =
+        response ? tell_response(estimator, run, *response) : mf_study_accept_failure(study, run);
     MF_TRY(mf_study_flush(study));
     MF_TRY(status);
     return mf_announce_runs(&estimator->options,
@@ -186,41 +196,28 @@ mfss_status mfss_estimator_tell(mfss_estimator *estimator, size_t index, const d
                                 size_t length) {
     MF_REQUIRE(estimator);
     MF_REQUIRE(response);
-    mf_shape shape = estimator->problem->response_shape;
-    mfss_status status = mf_check_length("response", length, mf_shape_length(shape));
-    if (status != MFSS_OK && length < mf_shape_length(shape)) {
-        mf_set_error(
-            "%s; if the structure collapsed, tell its history with mfss_estimator_tell_collapse",
-            mfss_last_error());
-    }
-    MF_TRY(status);
+    MF_TRY(mf_check_response_length(estimator->problem, length, false));
     bool finite = mf_first_non_finite(response, length) == length;
     MF_TRY(mf_estimator_enter(estimator));
-    return mf_estimator_leave(estimator, tell(estimator, index, finite ? response : NULL, MF_STANDS,
+    return mf_estimator_leave(estimator, tell(estimator, index,
+                                              finite ? &(told){response, length, false} : NULL,
                                               "its response holds NaN or infinity"));
 }
 
 mfss_status mfss_estimator_tell_collapse(mfss_estimator *estimator, size_t index,
                                          const double *response, size_t length) {
     MF_REQUIRE(estimator);
-    mf_shape shape = estimator->problem->response_shape;
-    size_t steps = length / shape.channels;
-    double *held;
-    MF_TRY(mf_copy_history(shape, response, length, &held));
-    mf_hold_last_step(shape, &steps, held);
-    mfss_status status = mf_estimator_enter(estimator);
-    if (status == MFSS_OK) {
-        status = mf_estimator_leave(estimator, tell(estimator, index, held, steps, ""));
-    }
-    mf_free(held);
-    return status;
+    MF_TRY(mf_check_response_length(estimator->problem, length, true));
+    MF_TRY(mf_estimator_enter(estimator));
+    return mf_estimator_leave(estimator,
+                              tell(estimator, index, &(told){response, length, true}, ""));
 }
 
 mfss_status mfss_estimator_tell_failure_reason(mfss_estimator *estimator, size_t index,
                                                const char *reason) {
     MF_REQUIRE(reason);
     MF_TRY(mf_estimator_enter(estimator));
-    return mf_estimator_leave(estimator, tell(estimator, index, NULL, MF_STANDS, reason));
+    return mf_estimator_leave(estimator, tell(estimator, index, NULL, reason));
 }
 
 mfss_status mfss_estimator_tell_failure(mfss_estimator *estimator, size_t index) {

@@ -5,20 +5,38 @@
 #include "result/result.h"
 #include "study/drivers/estimator.h"
 
-/* `response` has room for a whole one. `load` may be NULL. */
-static mfss_status add_run(const mfss_estimator *estimator, const double *inputs,
-                           const double *load, double *response, size_t collapse) {
+/* `load` may be NULL. */
+static mfss_status make_sample(const mfss_estimator *estimator, const double *inputs,
+                               const double *load, mfss_sample **sample) {
     const mfss_problem *problem = estimator->problem;
     if (estimator->options.method != MFSS_METHOD_GUIDED) {
         return mf_fail(MFSS_ERROR_STATE, "only the guided method can train on earlier runs");
     }
-    if (collapse != MF_STANDS) {
-        mf_hold_last_step(problem->response_shape, &collapse, response);
+    MF_TRY(mfss_sample_create(problem, inputs, problem->input_count, 0, 0, 0, 0, sample));
+    if (load && (*sample)->load) {
+        (*sample)->load = load;
     }
+    return MFSS_OK;
+}
+
+static mfss_status add_told_run(const mfss_estimator *estimator, const double *inputs,
+                                const double *load, const double *response, size_t length,
+                                bool collapsed) {
     mfss_sample *sample;
-    MF_TRY(mfss_sample_create(problem, inputs, problem->input_count, 0, 0, 0, 0, &sample));
-    sample->load = load && sample->load ? load : sample->load;
-    mfss_status status = mf_study_add_earlier_run(estimator->study, sample, response, collapse);
+    MF_TRY(make_sample(estimator, inputs, load, &sample));
+    double *copy;
+    size_t collapse;
+    mfss_status status = mf_copy_response(sample, response, length, collapsed, &copy, &collapse);
+    if (status == MFSS_OK && !collapsed) {
+        status = mf_check_all_finite("response", copy, length);
+    }
+    if (status == MFSS_OK) {
+        status = mf_take_response(sample, copy, &collapse, NULL, NULL);
+    }
+    if (status == MFSS_OK) {
+        status = mf_study_add_earlier_run(estimator->study, sample, copy, collapse);
+    }
+    mf_free(copy);
     mfss_sample_destroy(sample);
     return status;
 }
@@ -30,19 +48,24 @@ mfss_status mfss_estimator_add_earlier_run(mfss_estimator *estimator, const doub
     MF_REQUIRE(inputs);
     const mfss_problem *problem = estimator->problem;
     MF_TRY(mf_check_length("inputs", input_count, problem->input_count));
-    MF_TRY(mf_check_all_finite("load", load, load ? mf_shape_length(problem->load_shape) : 0));
-    MF_TRY(collapsed
-               ? MFSS_OK
-               : mf_check_length("response", length, mf_shape_length(problem->response_shape)));
-    double *whole;
-    MF_TRY(mf_copy_history(problem->response_shape, response, length, &whole));
-    mfss_status status = collapsed ? MFSS_OK : mf_check_all_finite("response", whole, length);
-    if (status == MFSS_OK && (status = mf_estimator_enter(estimator)) == MFSS_OK) {
-        status = mf_estimator_leave(
-            estimator, add_run(estimator, inputs, load, whole,
-                               collapsed ? length / problem->response_shape.channels : MF_STANDS));
+    if (load && problem->suite) {
+        return mf_fail(MFSS_ERROR_ARGUMENT, "an earlier run's load must be a record of the suite");
     }
-    mf_free(whole);
+    MF_TRY(mf_check_all_finite("load", load, load ? mf_shape_length(problem->load_shape) : 0));
+    MF_TRY(mf_check_response_length(problem, length, collapsed));
+    MF_TRY(mf_estimator_enter(estimator));
+    return mf_estimator_leave(estimator,
+                              add_told_run(estimator, inputs, load, response, length, collapsed));
+}
+
+static mfss_status add_kept_run(const mfss_estimator *estimator, const double *inputs, mf_kept kept,
+                                bool collapsed) {
+    mfss_sample *sample;
+    MF_TRY(make_sample(estimator, inputs, kept.has_load ? kept.load : NULL, &sample));
+    mf_hold_last_step(kept.shape, &kept.steps, kept.response);
+    mfss_status status = mf_study_add_earlier_run(estimator->study, sample, kept.response,
+                                                  collapsed ? kept.steps : MF_STANDS);
+    mfss_sample_destroy(sample);
     return status;
 }
 
@@ -70,9 +93,8 @@ static mfss_status add_runs_of(const mfss_estimator *estimator, const mfss_resul
         }
         MF_TRY(mf_result_kept(earlier, n, &kept));
         if (kept.exists && kept.channels == problem->response_shape.channels) {
-            MF_TRY(add_run(estimator, evidence->inputs + r * evidence->input_count,
-                           kept.has_load ? kept.load : NULL, kept.response,
-                           evidence->runs[r].state == MF_RUN_SOLVED ? MF_STANDS : kept.steps));
+            MF_TRY(add_kept_run(estimator, evidence->inputs + r * evidence->input_count, kept,
+                                evidence->runs[r].state != MF_RUN_SOLVED));
             added++;
         }
     }

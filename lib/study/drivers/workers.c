@@ -45,10 +45,7 @@ static mfss_status attempt(batch *shared, size_t run, const mfss_sample *sample,
     bool failed = status == MFSS_ERROR_SOLVER;
     if (!failed) {
         MF_TRY(status);
-        if ((own->digest.collapse = *sample->collapse) != MF_STANDS) {
-            mf_hold_last_step(shared->problem->response_shape, &own->digest.collapse,
-                              own->response);
-        }
+        own->digest.collapse = *sample->collapse;
         MF_TRY(mf_study_digest(study, run, sample, &own->digest));
     }
     shared->arriving++;
@@ -74,7 +71,7 @@ static mfss_status solve_run(void *context, size_t item, size_t worker) {
     const mf_study *study = shared->study;
     workspace *own = &shared->workspaces[worker];
     if (!own->response) {
-        size_t length = mf_shape_length(shared->problem->response_shape);
+        size_t length = mf_response_room(shared->problem);
         if (!(own->response = mf_alloc_raw(length, sizeof(double)))) {
             return MFSS_ERROR_MEMORY;
         }

@@ -186,6 +186,7 @@ mfss_status mf_study_record(const mf_study *study, mfss_result **result) {
     describe_stopping(study, &made->settings);
     mf_result_warn(made);
     warn_of_planning(study, &made->warnings);
+    mf_problem_warn(study->problem, &made->warnings);
     mf_responses_warn(study->responses, &made->warnings);
     if (made->arena.failed || made->settings.failed || made->warnings.failed) {
         mfss_result_destroy(made);

@@ -45,8 +45,8 @@ void mf_study_add_seconds(mf_study *study, size_t run, double seconds);
 
 /* What is kept of a response. Making it changes nothing, so workers do that side by side. */
 typedef struct mf_digest {
-    const double *response;
-    size_t collapse; /* as for mf_severities */
+    double *response; /* of mf_response_room */
+    size_t collapse;  /* as for mf_severities */
     double *severities;
     int8_t *sides;
     mf_writer kept; /* for the study file */
@@ -56,7 +56,8 @@ typedef struct mf_digest {
 
 /* Gives a digest its room, in the arena. */
 mf_digest mf_digest_take(const mfss_problem *problem, mf_arena *arena);
-/* The digest has its response and collapse. The response must last until the run is accepted. */
+/* The digest has its response and collapse as the solver gave them; this turns them into the common
+   shape. The response must last until the run is accepted. */
 mfss_status mf_study_digest(const mf_study *study, size_t run, const mfss_sample *sample,
                             mf_digest *digest);
 /* These two change the study even when they fail, so a flush must follow whatever they return.

@@ -29,9 +29,9 @@ mf_digest mf_digest_take(const mfss_problem *problem, mf_arena *arena) {
 
 mfss_status mf_study_digest(const mf_study *study, size_t run, const mfss_sample *sample,
                             mf_digest *digest) {
-    MF_TRY(mf_severities(sample, digest->response, digest->collapse, digest->severities,
-                         digest->sides));
-    size_t steps = mf_min(digest->collapse, sample->problem->response_shape.steps);
+    MF_TRY(mf_take_response(sample, digest->response, &digest->collapse, digest->severities,
+                            digest->sides));
+    size_t steps = mf_min(digest->collapse, mf_due_steps(sample));
     mf_responses_encode(study->responses, sample, digest->response, steps, &digest->kept);
     digest->record_status = mf_models_digest(study->models, &study->evidence, run, sample,
                                              digest->response, steps, &digest->records);
@@ -60,8 +60,7 @@ mfss_status mf_study_add_earlier_run(mf_study *study, const mfss_sample *sample,
                                     : MFSS_ERROR_MEMORY;
     if (status == MFSS_OK) {
         status = mf_models_add_earlier(study->models, sample, response,
-                                       mf_min(collapse, sample->problem->response_shape.steps),
-                                       severities);
+                                       mf_min(collapse, mf_due_steps(sample)), severities);
     }
     mf_free(severities);
     return status;

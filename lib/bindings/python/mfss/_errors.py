@@ -1,6 +1,6 @@
 """One exception for each of the library's statuses, and those that a solver raises."""
 
-from numpy.typing import ArrayLike
+from ._response import ResponseLike
 
 
 class Error(Exception):
@@ -49,11 +49,11 @@ class RunFailed(Exception):
 class Collapsed(Exception):
     """Raise this from a solver to say that the structure collapsed.
 
-    `history` is the response up to then, (steps, channels), and may be left out. The run exceeds
-    every limit that does not say otherwise, and the cheap models learn from its history.
+    `history` is the response up to then, (steps, channels) or a Response, and may be left out. The
+    run exceeds every limit that does not say otherwise, and the cheap models learn from it.
     """
 
-    def __init__(self, history: ArrayLike | None = None) -> None:
+    def __init__(self, history: ResponseLike | None = None) -> None:
         super().__init__(history)
         self.history = history
 

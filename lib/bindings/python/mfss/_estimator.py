@@ -1,21 +1,30 @@
 """The study: Phase I, solver runs, training, and the estimate."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from typing import Any, Self, Unpack
+from typing import Any, Self, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import as_array, as_indices, as_optional_array, as_partial_response, as_response
+from ._arrays import (
+    Array,
+    as_array,
+    as_indices,
+    as_optional_array,
+    as_partial_response,
+    as_response,
+)
 from ._errors import ArgumentError, StateError
 from ._executor import Dispatcher, default_in_flight
 from ._library import ffi
 from ._models import as_reason
 from ._native import Handle, PathLike, as_count, call
+from ._outputs import as_output, as_partial_output
 from ._problem import Problem
 from ._progress import Bar, Relay
+from ._response import Response, ResponseLike
 from ._result import Result
 from ._sample import Sample, read_sample
 from ._settings import SETTINGS, EstimatorSettings
@@ -44,7 +53,8 @@ class Estimator(Handle):
     def __init__(self, problem: Problem, **settings: Unpack[EstimatorSettings]) -> None:
         self._own(call("estimator_create", problem))
         self._callbacks, self._solver = problem._callbacks, problem._solver
-        self._response_shape = problem._solver_shape()
+        problem._check_has_response()
+        self._problem, self._fixed_shape = problem, problem._fixed_shape
         self._load_shape = problem._load_shape
         self._relay = Relay()
         self._on_progress = self._callbacks.make("mfss_progress_callback", self._relay)
@@ -91,6 +101,19 @@ class Estimator(Handle):
         with self._callbacks.watch(holds_run):
             return self._call(name, *arguments)
 
+    def _as_output(
+        self, response: ResponseLike | None, collapsed: bool, open_sample: Callable[[], Any]
+    ) -> Array:
+        """Opening the sample makes its load, so that is done only if its shapes are needed."""
+        if self._fixed_shape and not isinstance(response, Response):
+            if collapsed:
+                return as_partial_response(response, self._fixed_shape)
+            return as_response(cast(ArrayLike, response), self._fixed_shape)
+        with self._callbacks.watch(), open_sample() as pointer:
+            if collapsed:
+                return as_partial_output(pointer, response)
+            return as_output(pointer, cast(ResponseLike, response))
+
     def run(self, executor: Executor | None = None, *, in_flight: int | None = None) -> Result:
         """Runs the study to its end, or goes on with one that was stopped.
 
@@ -115,7 +138,7 @@ class Estimator(Handle):
     def add_earlier_run(
         self,
         inputs: ArrayLike,
-        response: ArrayLike | None,
+        response: ResponseLike | None,
         *,
         load: ArrayLike | None = None,
         collapsed: bool = False,
@@ -127,12 +150,13 @@ class Estimator(Handle):
         """
         values = as_array("inputs", inputs, ("count",))
         if load is not None and self._load_shape is None:
-            raise ArgumentError("the run has a load, but the problem has none")
+            raise ArgumentError("the run has a load, but the problem has none of one shape")
         forces = as_optional_array("load", load, self._load_shape or ())
-        if collapsed or response is None:
-            history = as_partial_response(response, self._response_shape)
-        else:
-            history = as_response(response, self._response_shape)
+        history = self._as_output(
+            response,
+            collapsed or response is None,
+            lambda: self._problem._native_sample(Sample(inputs=values)),
+        )
         self._drive(
             "add_earlier_run", values, values.size, forces, history, history.size, collapsed
         )
@@ -160,20 +184,20 @@ class Estimator(Handle):
         with self._drive("sample", index) as pointer:
             return read_sample(pointer)
 
-    def tell(self, index: int, response: ArrayLike, *, seconds: float = 0.0) -> None:
+    def tell(self, index: int, response: ResponseLike, *, seconds: float = 0.0) -> None:
         """Hands in a pending sample's response, in any order. NaN or infinity is a failed run.
 
         `seconds`, how long the run took, is only reported.
         """
-        history = as_response(response, self._response_shape)
+        history = self._as_output(response, False, lambda: self._call("sample", index))
         self._tell_seconds(index, seconds)
         self._drive("tell", index, history, history.size, holds_run=True)
 
     def tell_collapse(
-        self, index: int, history: ArrayLike | None = None, *, seconds: float = 0.0
+        self, index: int, history: ResponseLike | None = None, *, seconds: float = 0.0
     ) -> None:
         """Says that a pending sample's structure collapsed, and gives its history up to then."""
-        steps = as_partial_response(history, self._response_shape)
+        steps = self._as_output(history, True, lambda: self._call("sample", index))
         self._tell_seconds(index, seconds)
         self._drive("tell_collapse", index, steps, steps.size, holds_run=True)
 

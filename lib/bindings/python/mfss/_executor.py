@@ -10,11 +10,10 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 from concurrent.futures.process import BrokenProcessPool
 from typing import TYPE_CHECKING, NamedTuple
 
-from numpy.typing import ArrayLike
-
 from ._errors import Collapsed, RunFailed, StateError
 from ._isolation import Isolation
-from ._models import Model
+from ._models import Solver
+from ._response import ResponseLike
 from ._sample import Sample
 
 if TYPE_CHECKING:
@@ -24,14 +23,14 @@ if TYPE_CHECKING:
 class Outcome(NamedTuple):
     seconds: float
     failure: str | None = None
-    response: ArrayLike = ()
+    response: ResponseLike = ()
     collapsed: bool = False
 
 
 WORKER_DIED = Outcome(0, "the worker process died")
 
 
-def solve(solver: Model, sample: Sample) -> Outcome:
+def solve(solver: Solver, sample: Sample) -> Outcome:
     """What the executor's workers run."""
     start = time.perf_counter()
     try:
@@ -44,7 +43,7 @@ def solve(solver: Model, sample: Sample) -> Outcome:
     return Outcome(time.perf_counter() - start, None, response)
 
 
-def solve_anew(solver: Model, sample: Sample, _unique: str) -> Outcome:
+def solve_anew(solver: Solver, sample: Sample, _unique: str) -> Outcome:
     """Dask would answer the same call with the error that it remembers."""
     return solve(solver, sample)
 
@@ -63,7 +62,7 @@ class Dispatcher:
     """Hands out a study's runs, and tells it their outcomes."""
 
     def __init__(
-        self, estimator: "Estimator", solver: Model, executor: Executor, in_flight: int
+        self, estimator: "Estimator", solver: Solver, executor: Executor, in_flight: int
     ) -> None:
         self._estimator, self._solver = estimator, solver
         self._executor, self._most = executor, in_flight

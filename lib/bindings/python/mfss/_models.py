@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import as_array, as_partial_response, as_response
+from ._arrays import as_array
 from ._callbacks import call_user, hold_run
 from ._errors import ArgumentError, Collapsed, RunFailed
 from ._library import lib
-from ._sample import Sample, read_sample, response_shape, view
+from ._outputs import as_output, as_partial_output
+from ._response import ResponseLike
+from ._sample import Sample, read_sample, view
 
 Model = Callable[[Sample], ArrayLike]
+Solver = Callable[[Sample], ResponseLike]
 ShapeOf = Callable[[Any], tuple[int, ...]]
 
 
@@ -51,21 +54,35 @@ def model_body(function: Model, output: str, shape_of: ShapeOf) -> Callable[[Any
     return body
 
 
-def solver_body(solver: Model) -> Callable[[Any, Any], int]:
+def cheap_model_body(model: Solver) -> Callable[[Any, Any], None]:
+    check_callable(model, "the low-fidelity response")
+
+    def body(pointer: Any, values: Any) -> None:
+        returned = call_user(model, read_sample(pointer))
+        try:
+            output = as_output(pointer, returned)
+        except ArgumentError as error:
+            cause = str(error).partition("; if the structure collapsed")[0]  # it may not
+            raise ArgumentError(f"the low-fidelity model: {cause}") from None
+        view(values, output.shape)[...] = output
+
+    return body
+
+
+def solver_body(solver: Solver) -> Callable[[Any, Any], int]:
     check_callable(solver, "the response")
 
     def body(pointer: Any, values: Any) -> int:
-        shape = response_shape(pointer)
         try:
-            history = as_response(call_user(solver, read_sample(pointer)), shape)
+            output = as_output(pointer, call_user(solver, read_sample(pointer)))
         except RunFailed as failure:
             if reason := as_reason(str(failure)):
                 lib.mfss_sample_set_failure_reason(pointer, reason.encode())
             return 1
         except Collapsed as collapse:
-            history = as_partial_response(collapse.history, shape)
-            lib.mfss_sample_set_collapsed(pointer, len(history))
-        view(values, shape)[: len(history)] = history
+            output = as_partial_output(pointer, collapse.history)
+            lib.mfss_sample_set_collapsed(pointer, len(output))
+        view(values, output.shape)[...] = output
         hold_run(True)
         return 0
 
