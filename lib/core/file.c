@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "core/blas.h"
@@ -41,7 +42,7 @@ mfss_status mf_write_file(const char *path, const mf_writer *contents) {
         return write_all(path, contents, false) ? MFSS_OK : io_failure("write", path);
     }
     char partial[PATH_MAX + 32];
-    mf_format(partial, sizeof partial, "%s.%d.partial", path, (int)gettid());
+    mf_format(partial, sizeof partial, "%s.%ld.partial", path, syscall(SYS_gettid));
     if (write_all(partial, contents, true) && rename(partial, path) == 0) {
         return MFSS_OK;
     }
