@@ -15,7 +15,7 @@ test_env = import('fs').is_dir('/dev/shm') ? {'TMPDIR': '/dev/shm'} : {}
 # These repeat whole studies or fits. They start first, and CI leaves them out under ASan.
 slow_tests = ['test_guided', 'test_low_fidelity', 'test_failed_runs', 'test_kill',
               'test_surrogate_accuracy', 'test_surrogate_coverage', 'test_unkind_responses',
-              'test_settings', 'test_curves', 'test_gru_training', 'test_new_family']
+              'test_default_path', 'test_settings', 'test_curves', 'test_gru_training', 'test_new_family']
 
 foreach source : test_sources
   name = import('fs').stem(source)

@@ -167,19 +167,32 @@ static void widen_for_surprises(fit *work, double cut) {
     }
 }
 
+static double total_slope(const mf_ordinal *model) {
+    double slope = 0;
+    for (size_t f = 0; f < model->features; f++) {
+        slope += fabs(model->slopes[f]);
+    }
+    return slope;
+}
+
 /* The threshold's cut is known only as well as the runs near it show: no better than the gap that
-   it lies in. So the errors widen until some run is in doubt, and then by what that leaves. */
+   it lies in. So the errors widen until some run is in doubt, and then by what that leaves. They
+   stop before mild samples would take all draws by their numbers, as the gap would then stay. */
 static void widen_for_the_cut(fit *work, double cut) {
-    double in_doubt, total = 0, widening = 1;
+    double in_doubt, total = 0, slope = total_slope(work->model);
     for (size_t j = 0; j < work->count; j++) {
         total += work->relevance[j];
     }
+    double least = fmin(MF_LEAST_IN_DOUBT, total / 8);
+    double widest = MF_WIDEST_FOR_A_GAP * slope / fmax(fabs(cut) / slope, 1);
     for (int step = 0; step < 60; step++) {
         expected_beyond(work, cut, &in_doubt);
-        bool enough = in_doubt >= fmin(MF_LEAST_IN_DOUBT, total / 8);
-        widening = enough ? sqrt(1 + MF_CUT_DOUBT / in_doubt) : MF_WIDENING_STEP;
-        work->shape[LOWER] += log(widening), work->shape[UPPER] += log(widening);
-        if (enough) {
+        bool is_last = in_doubt >= least || !(exp(work->shape[UPPER]) < widest);
+        double widening =
+            is_last ? sqrt(1 + MF_CUT_DOUBT / fmax(in_doubt, least)) : MF_WIDENING_STEP;
+        work->shape[LOWER] += log(widening);
+        work->shape[UPPER] += log(widening);
+        if (is_last) {
             return;
         }
     }
@@ -188,10 +201,8 @@ static void widen_for_the_cut(fit *work, double cut) {
 /* The local fit hardly sees a mild run that was far worse than expected. Yet that is the one sign
    that a model misses something, before it costs a failure. */
 static mf_gross_errors find_gross_errors(const fit *work, double spread) {
-    double slope = 0, runs = MF_SOUND_RUNS_ASSUMED, gross = 0, sizes = 0, ends[2];
-    for (size_t f = 0; f < work->model->features; f++) {
-        slope += fabs(work->model->slopes[f]);
-    }
+    double slope = total_slope(work->model);
+    double runs = MF_SOUND_RUNS_ASSUMED, gross = 0, sizes = 0, ends[2];
     for (size_t j = 0; j < work->count; j++) {
         const mf_pair *pair = &work->pairs[j];
         mf_error_bounds(work->model, pair, ends);

@@ -14,7 +14,8 @@ static double evenness(const mf_outlook *outlook, size_t member) {
             const mf_calibration *own = &outlook->calibrations[i];
             if (own->normals[s].count && !outlook->limits[i].is_hopeless) {
                 double score = mf_score(mf_member_scores(wave, i, member), s, own->envelope);
-                normal = fmax(normal, mf_map_at(&own->normals[s], score));
+                double rarity = mf_map_at(&own->normals[s], score);
+                normal = fmax(normal, mf_is_reversed(own, s) ? -rarity : rarity);
             }
         }
         if (normal > -INFINITY) {

@@ -178,6 +178,14 @@ static void spread_interval(double probability, double deviation, double quantil
     interval[1] = fmax(1 / (1 + exp(-reach) / odds), probability + quantile * deviation);
 }
 
+static bool has_wide_runs(const mf_evidence *evidence) {
+    bool has = false;
+    for (size_t w = 0; w < evidence->wave_count; w++) {
+        has |= evidence->waves[w]->plan.wide_runs > 0;
+    }
+    return has;
+}
+
 void mf_view_interval(const mf_view *view, const mf_estimate *estimate, double confidence,
                       double interval[2]) {
     bool likely = estimate->probability > 0.5;
@@ -200,11 +208,13 @@ void mf_view_interval(const mf_view *view, const mf_estimate *estimate, double c
         const mf_stratum *lowest = partition->strata;
         double resolution =
             likely ? lowest->probability / lowest->independent_samples : view->resolution;
-        ends[1] = fmax(ends[1], rare + unseen - log(tail) * resolution);
+        double bound = rare + unseen - log(tail) * resolution;
         if (view->waves && view->may_miss_all && !likely) {
-            ends[1] = fmax(ends[1], mf_bound_without_models(view->evidence, view->limit,
-                                                            estimate->level, tail));
+            double by_runs =
+                mf_bound_without_models(view->evidence, view->limit, estimate->level, tail);
+            bound = has_wide_runs(view->evidence) ? rare + by_runs : fmax(bound, by_runs);
         }
+        ends[1] = fmax(ends[1], bound);
     }
     ends[1] = fmin(ends[1], 1);
     interval[0] = likely ? 1 - ends[1] : ends[0];

@@ -62,6 +62,11 @@ mf_forecast mf_forecast_for(const mf_calibration *calibration, mf_scores scores)
 
 /* How fast the latent variable rises with the rarity that all scores agree on. */
 double mf_total_slope(const mf_calibration *calibration);
+/* Whether that score leads, and falls as the response rises. */
+static inline bool mf_is_reversed(const mf_calibration *calibration, size_t score) {
+    return calibration->slopes[score] < 0 &&
+           2 * calibration->slopes[score] < -mf_total_slope(calibration);
+}
 /* Each model's part of the slopes, which it shares if it is in the envelope. Returns their sum. */
 double mf_model_weights(const mf_calibration *calibration, double weights[MF_MAX_MODELS]);
 

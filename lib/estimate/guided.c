@@ -182,9 +182,6 @@ static void find_variances(const mf_partition *partition, const totals *sums, do
     estimate->pool_variance = fmax(of_pools - estimate->phase_one_variance, 0);
     estimate->variance +=
         estimate->pool_variance + variance_of_draws(sums) + estimate->scatter_of_waves;
-    /* Gross errors are too rare to show in most studies, so they widen the upper end. They can
-       leave out no more than there is of them. */
-    estimate->gross_variance = fmin(sums->gross_variance, sums->gross * sums->gross);
     estimate->nominal_variance = estimate->variance;
 }
 
@@ -196,6 +193,14 @@ static mf_gross_errors gross_errors_of(const mf_view *view, size_t wave) {
            seen = last->gross.share > 0 ? last->gross.reach / mf_total_slope(last) : 0;
     return (mf_gross_errors){fmax(MF_GROSS_ERRORS_ASSUMED, last->gross.share),
                              fmax(MF_GROSS_REACH_ASSUMED * own->spread, seen * slope)};
+}
+
+/* Gross errors are too rare to show in most studies, so they widen the upper end. They can leave
+   out no more than there is of them; and while few were seen, only a part of the probability. */
+static double gross_variance(const mf_view *view, const totals *sums, double probability) {
+    double seen = view->evidence->waves[view->waves - 1]->calibrations[view->limit].gross.share;
+    double most = probability * (MF_GROSS_PART_ASSUMED + MF_GROSS_PART_PER_SHARE_SEEN * seen);
+    return fmin(sums->gross_variance, pow(fmin(sums->gross, most), 2));
 }
 
 void mf_guided_estimate(const mf_view *view, mf_question question, mf_estimate *estimate,
@@ -235,6 +240,7 @@ void mf_guided_estimate(const mf_view *view, mf_question question, mf_estimate *
         estimate->raw += estimate->parts[k];
     }
     find_variances(&evidence->partition, &sums, from_phase_one, estimate);
+    estimate->gross_variance = gross_variance(view, &sums, estimate->raw);
     *fallback = sums.uncontrolled;
 }
 

@@ -22,6 +22,10 @@ static const double MF_GROSS_IN_SPREADS = 4, MF_GROSS_IN_DEVIATIONS = 0.3,
 /* The upper end allows for this share of gross errors, of this many spreads, though none was seen.
  */
 static const double MF_GROSS_ERRORS_ASSUMED = 0.05, MF_GROSS_REACH_ASSUMED = 4.5;
+/* They add no more than this part of the probability, */
+static const double MF_GROSS_PART_ASSUMED = 0.15;
+/* and this many times the share of the runs that showed one. */
+static const double MF_GROSS_PART_PER_SHARE_SEEN = 30;
 /* The defensive share is this many times that of the gross errors seen, up to the second. */
 static const double MF_DEFENCE_PER_GROSS_ERROR = 15, MF_MOST_DEFENSIVE = 0.7;
 /* The log-likelihood that runs on the wrong side must gain to widen the errors, and the steps by
@@ -34,6 +38,8 @@ static const double MF_EVIDENCE_OF_SILENCE = 2;
    that sum, in units of the errors' variance. */
 static const double MF_LEAST_IN_DOUBT = 0.3;
 static const double MF_CUT_DOUBT = 0.3;
+/* A gap widens the errors to no more than this many deviations, over the limit's own rarity. */
+static const double MF_WIDEST_FOR_A_GAP = 0.35;
 
 /* ---- Scores as normal variables. ---- */
 

@@ -13,6 +13,9 @@ double mf_ranking_value(mf_ranking ranking, size_t limits, const double *predict
             double normal = ranking.by_distance >> m & 1
                                 ? ranking.depths[i].rarity + predicted[m * limits + i]
                                 : mf_map_extended(map, predicted[m * limits + i]);
+            if (mf_is_reversed(&ranking.calibrations[i], MF_MODEL_SCORES + m)) {
+                normal = -mf_map_extended(map, predicted[m * limits + i]);
+            }
             normal = normal < ranking.depths[i].cap ? normal : ranking.depths[i].cap;
             worst = normal > worst ? normal : worst;
         }

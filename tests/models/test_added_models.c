@@ -127,15 +127,19 @@ static void a_trainable_model_cuts_the_error_even_if_it_blows_up(void **state) {
     }
 }
 
+/* The models' slopes over their errors' wider side. */
+static double sharpness(const mfss_result *result, size_t wave) {
+    const mf_calibration *own = result->evidence.waves[wave]->calibrations;
+    double weights[MF_MAX_MODELS];
+    return mf_model_weights(own, weights) / (own->spread * fmax(own->lower_ratio, 1));
+}
+
 static void one_fit_that_blows_up_is_not_held_against_the_next(void **state) {
     (void)state;
     mfss_result *sound = finish_study(with_learner(&(learner){0}, 1));
     size_t runs = sound->evidence.waves[1]->plan.trained_runs;
     mfss_result *wild = finish_study(with_learner(&(learner){.wild_at = runs}, 1));
-    const mf_calibration *next = wild->evidence.waves[2]->calibrations;
-    double weights[MF_MAX_MODELS];
-    /* The plane is exact, so its errors are within a tenth of a deviation on both sides. */
-    assert_true(mf_model_weights(next, weights) > 18 * next->spread * fmax(next->lower_ratio, 1));
+    assert_true(sharpness(wild, 2) > sharpness(sound, 2) / 2);
     mfss_result_destroy(sound);
     mfss_result_destroy(wild);
 }

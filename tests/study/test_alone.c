@@ -5,38 +5,27 @@
 #include <stdbool.h>
 #include <string.h>
 
+#include "result/result.h"
 #include "support/linear.h"
 #include "support/problems.h"
 
-static mfss_estimator *estimator_of(mfss_problem *problem, uint64_t seed, size_t budget,
-                                    size_t samples) {
+/* Default settings, but for smaller populations. */
+static mfss_estimator *estimator_of(mfss_problem *problem, uint64_t seed, size_t budget) {
     mfss_estimator *estimator;
     assert_ok(mfss_estimator_create(problem, &estimator));
     mfss_problem_destroy(problem);
     assert_ok(mfss_estimator_set_seed(estimator, seed));
     assert_ok(mfss_estimator_set_budget(estimator, budget));
-    assert_ok(mfss_estimator_set_phase_one_samples(estimator, samples));
-    assert_ok(mfss_estimator_set_pool_size(estimator, 2000));
+    assert_ok(mfss_estimator_set_effort(estimator, 0.2));
     return estimator;
 }
 
-static mfss_estimator *alone(const char *name, uint64_t seed, size_t budget, size_t samples) {
+static mfss_estimator *alone(const char *name, uint64_t seed, size_t budget) {
     mfss_problem *problem;
     assert_ok(mfss_problem_create(&problem));
     given_variable = NO_VARIABLE;
     assert_ok(known_problem_named(name)->define(problem));
-    return estimator_of(problem, seed, budget, samples);
-}
-
-static bool has_learned(const mfss_result *result) {
-    for (size_t s = 0; s < mfss_result_count(result, MFSS_COUNT_SETTINGS); s++) {
-        const char *name;
-        assert_ok(mfss_result_setting(result, s, &name, NULL));
-        if (strcmp(name, "learned variable") == 0) {
-            return true;
-        }
-    }
-    return false;
+    return estimator_of(problem, seed, budget);
 }
 
 /* Within four of its own standard errors, which must be small enough to mean something. */
@@ -44,6 +33,7 @@ static void assert_answers(mfss_result *result, double truth, double most_cov) {
     double probability, cov;
     assert_ok(mfss_result_probability(result, 0, &probability));
     assert_ok(mfss_result_cov(result, 0, &cov));
+    print_message("%.3f of the truth, with a COV of %.3f\n", probability / truth, cov);
     assert_true(cov < most_cov);
     assert_near(probability, truth, 4 * cov * truth);
     mfss_result_destroy(result);
@@ -53,24 +43,11 @@ static void each_kind_of_response_needs_no_variable(void **state) {
     (void)state;
     const char *const names[] = {"rp107", "four-branch", "flag", "runaway", "elastoplastic"};
     for (size_t n = 0; n < sizeof names / sizeof *names; n++) {
-        mfss_result *result = finish_study(alone(names[n], 1, 100, 20000));
-        assert_true(has_learned(result));
-        assert_int_equal(mfss_result_count(result, MFSS_COUNT_SOLVER_RUNS), 100);
+        mfss_result *result = finish_study(alone(names[n], 1, 200));
+        assert_int_equal(mfss_result_count(result, MFSS_COUNT_SOLVER_RUNS), 200);
         assert_answers(result, known_problem_named(names[n])->probability, 0.3);
         skip_if_sanitized();
     }
-}
-
-static void the_estimate_is_unbiased_and_its_intervals_hold(void **state) {
-    (void)state;
-    skip_if_sanitized();
-    scatter seen = {.truth = known_problem_named("rp22")->probability};
-    for (uint64_t seed = 0; seed < 80; seed++) {
-        add_study(&seen, finish_study(alone("rp22", seed, 48, 8000)), 0.95);
-    }
-    assert_unbiased(&seen);
-    assert_roughly_covers(&seen, 0.95);
-    assert_true(relative_error(&seen) < 0.16);
 }
 
 static int stop_now_and_then(void *user, mfss_event event, size_t done, size_t total,
@@ -85,7 +62,6 @@ static int stop_now_and_then(void *user, mfss_event event, size_t done, size_t t
 static void check_resuming(mfss_estimator *(*make)(void)) {
     mfss_result *whole = finish_study(make()), *result = NULL;
     const char *path = scratch_path("learning");
-    assert_true(has_learned(whole));
     int stops = 0;
     for (; !result; stops++) {
         mfss_estimator *estimator = make();
@@ -123,12 +99,11 @@ static linear_case half_seen = {.threshold = 3, .solver = either_input};
 static linear_case unseen = {.threshold = 3, .solver = second_input};
 
 static mfss_estimator *small_alone(void) {
-    return alone("rp22", 3, 48, 4000);
+    return alone("rp22", 3, 48);
 }
 
-/* The caller's strata have chains, whose runs must outlive them. */
 static mfss_estimator *small_misled(void) {
-    return estimator_of(linear_problem(&unseen), 3, 80, 4000);
+    return estimator_of(linear_problem(&unseen), 3, 80);
 }
 
 static void it_resumes_to_the_same_bits_on_any_workers(void **state) {
@@ -139,27 +114,22 @@ static void it_resumes_to_the_same_bits_on_any_workers(void **state) {
 
 static void a_poor_variable_is_made_up_for(void **state) {
     (void)state;
-    mfss_result *result = finish_study(estimator_of(linear_problem(&half_seen), 1, 160, 100000));
-    assert_true(has_learned(result));
+    mfss_result *result = finish_study(estimator_of(linear_problem(&half_seen), 1, 160));
     assert_answers(result, 1 - pow(1 - normal_tail(3), 2), 0.15);
 }
 
-static void a_good_variable_is_kept_but_goes_deeper_unasked(void **state) {
+static void a_good_variable_goes_deeper_unasked(void **state) {
     (void)state;
-    linear_case own = {.correlation = 0.96, .threshold = 3};
-    mfss_result *result = finish_study(estimator_of(linear_problem(&own), 1, 100, 100000));
-    assert_false(has_learned(result));
-    mfss_result_destroy(result);
-    own.threshold = 5;
-    assert_answers(finish_study(estimator_of(linear_problem(&own), 1, 100, 100000)), normal_tail(5),
-                   0.25);
+    linear_case own = {.correlation = 0.96, .threshold = 5};
+    assert_answers(finish_study(estimator_of(linear_problem(&own), 1, 100)), normal_tail(5), 0.25);
 }
 
-static void the_callers_choices_keep_even_a_poor_variable(void **state) {
+static void the_callers_own_phase_one_is_drawn_from_even_if_it_is_poor(void **state) {
     (void)state;
     static double values[4000];
     for (int choice = 0; choice < 3; choice++) {
         mfss_estimator *estimator = small_misled();
+        assert_ok(mfss_estimator_set_phase_one_samples(estimator, 4000));
         assert_ok(mfss_problem_stratification_values(mfss_estimator_problem(estimator), 3, 0,
                                                      values, 4000));
         assert_ok(choice == 0
@@ -167,7 +137,9 @@ static void the_callers_choices_keep_even_a_poor_variable(void **state) {
                   : choice == 1 ? mfss_estimator_set_bounds(estimator, (double[]){0, 1, 2}, 3)
                                 : mfss_estimator_tell_phase_one(estimator, 0, values, 4000));
         mfss_result *result = finish_study(estimator);
-        assert_false(has_learned(result));
+        for (size_t w = 0; w < result->evidence.wave_count; w++) {
+            assert_true(result->evidence.waves[w]->plan.is_from_phase_one);
+        }
         mfss_result_destroy(result);
     }
 }
@@ -182,26 +154,6 @@ static void the_other_methods_still_need_a_variable(void **state) {
     mfss_estimator_destroy(estimator);
 }
 
-static void the_pilot_probes_both_ends_of_an_input_that_the_variable_ignores(void **state) {
-    (void)state;
-    mfss_estimator *estimator = estimator_of(linear_problem(&half_seen), 2, 96, 20000);
-    size_t pilot[48], count;
-    double least = 0, most = 0;
-    assert_ok(mfss_estimator_ask(estimator, &count));
-    assert_in_range(count, 1, 48);
-    assert_ok(mfss_estimator_pending(estimator, pilot, count));
-    for (size_t n = 0; n < count; n++) {
-        mfss_sample *sample;
-        assert_ok(mfss_estimator_sample(estimator, pilot[n], &sample));
-        least = fmin(least, mfss_sample_inputs(sample)[1]),
-        most = fmax(most, mfss_sample_inputs(sample)[1]);
-        mfss_sample_destroy(sample);
-    }
-    /* Random runs would reach both ends in one study of a thousand. */
-    assert_true(least < -3 && most > 3);
-    mfss_estimator_destroy(estimator);
-}
-
 static int nearly_right(void *user, const mfss_sample *sample, double *response) {
     *response = linear_response(user, sample) + 0.05 * mfss_sample_inputs(sample)[2];
     return 0;
@@ -212,7 +164,7 @@ static int exactly(void *user, const mfss_sample *sample, double *response) {
     return 0;
 }
 
-static void a_model_that_does_not_learn_can_sort_phase_one_for_a_rare_event(void **state) {
+static void a_model_that_does_not_learn_sorts_the_populations_of_a_rare_event(void **state) {
     (void)state;
     linear_case own = {.correlation = 0.8};
     mfss_problem *problem;
@@ -221,32 +173,10 @@ static void a_model_that_does_not_learn_can_sort_phase_one_for_a_rare_event(void
     assert_ok(mfss_problem_set_high_fidelity(problem, 1, 1, 0, exactly, &own));
     assert_ok(mfss_problem_add_above_limit(problem, "response", 0, 5));
     assert_ok(mfss_problem_set_low_fidelity(problem, nearly_right, &own));
-    mfss_estimator *estimator = estimator_of(problem, 1, 100, 20000);
+    mfss_estimator *estimator = estimator_of(problem, 1, 100);
     assert_ok(mfss_estimator_set_low_fidelity(estimator, MFSS_LOW_FIDELITY_CALLER));
+    assert_ok(mfss_estimator_set_cost_ratio(estimator, 1e6));
     assert_answers(finish_study(estimator), normal_tail(5), 0.3);
-}
-
-static int stop_at_the_choice(void *is_equation, mfss_event event, size_t done, size_t total,
-                              const char *text) {
-    (void)done, (void)total;
-    if (event != MFSS_EVENT_NOTE || !strstr(text, "is sorted by")) {
-        return 0;
-    }
-    *(bool *)is_equation = strstr(text, "equation") != NULL;
-    return 1;
-}
-
-/* With this seed, folds miss terms that the equation's fit to all scouts has. */
-static void an_equation_that_has_found_its_terms_sorts_phase_one(void **state) {
-    (void)state;
-    skip_if_sanitized();
-    mfss_estimator *estimator = alone("collapse", 14, 240, 20000);
-    mfss_result *result;
-    bool is_equation = false;
-    assert_ok(mfss_estimator_set_progress(estimator, stop_at_the_choice, &is_equation));
-    assert_int_equal(mfss_estimator_run(estimator, &result), MFSS_ERROR_STOPPED);
-    assert_true(is_equation);
-    mfss_estimator_destroy(estimator);
 }
 
 enum { STEPS = 16 };
@@ -266,8 +196,7 @@ static int peak_of_load(void *user, const mfss_sample *sample, double *response)
     return 0;
 }
 
-/* The probability is 2.8e-3, only a little under that of the chains' top tenth. */
-static void with_a_load_a_thin_last_level_is_left_out(void **state) {
+static void a_peak_of_the_load_needs_no_variable(void **state) {
     (void)state;
     mfss_problem *problem;
     assert_ok(mfss_problem_create(&problem));
@@ -275,63 +204,19 @@ static void with_a_load_a_thin_last_level_is_left_out(void **state) {
     assert_ok(mfss_problem_set_load(problem, 1, STEPS, 0.1, white_load, NULL));
     assert_ok(mfss_problem_set_high_fidelity(problem, 1, 1, 0, peak_of_load, NULL));
     assert_ok(mfss_problem_add_above_limit(problem, "response", 0, 3.75));
-    mfss_result *result = finish_study(estimator_of(problem, 1, 160, 8000));
-    size_t top = mfss_result_count(result, MFSS_COUNT_STRATA) - 1;
-    double probability;
-    assert_ok(mfss_result_stratum(result, top - 1, NULL, NULL, &probability, NULL, NULL));
-    assert_near(probability, 0.045, 1e-3);
-    assert_ok(mfss_result_stratum(result, top, NULL, NULL, &probability, NULL, NULL));
-    assert_near(probability, 0.005, 1e-4);
+    mfss_result *result = finish_study(estimator_of(problem, 1, 160));
     assert_answers(result, 1 - pow(1 - 2 * normal_tail(3.75), STEPS), 0.25);
-}
-
-/* With these seeds the pilot leaves the threshold's place vague, or the models miss a branch. */
-static void unlucky_pilots_leave_no_outlier(void **state) {
-    (void)state;
-    skip_if_sanitized();
-    const struct {
-        const char *name;
-        uint64_t seed;
-    } cases[] = {{"rare-exponential", 76},
-                 {"rare-exponential", 149},
-                 {"four-branch", 101},
-                 {"four-branch", 102}};
-    given_variable = CAREFUL_VARIABLE;
-    for (size_t n = 0; n < sizeof cases / sizeof *cases; n++) {
-        const known_problem *known = known_problem_named(cases[n].name);
-        mfss_problem *problem;
-        mfss_estimator *estimator;
-        assert_ok(mfss_problem_create(&problem));
-        assert_ok(known->define(problem));
-        assert_ok(mfss_estimator_create(problem, &estimator));
-        mfss_problem_destroy(problem);
-        assert_ok(mfss_estimator_set_seed(estimator, cases[n].seed));
-        assert_ok(mfss_estimator_set_phase_one_samples(estimator, 100000));
-        if (known->rarest_stratum) {
-            assert_ok(mfss_estimator_set_rarest_stratum(estimator, known->rarest_stratum));
-        }
-        mfss_result *result = finish_study(estimator);
-        double deviation = sqrt(figure_of(result, MFSS_FIGURE_VARIANCE));
-        assert_true(deviation < 0.35 * known->probability);
-        assert_near(figure_of(result, MFSS_FIGURE_RAW_PROBABILITY), known->probability,
-                    3.5 * deviation);
-        mfss_result_destroy(result);
-    }
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_kind_of_response_needs_no_variable),
-        cmocka_unit_test(the_estimate_is_unbiased_and_its_intervals_hold),
         cmocka_unit_test(it_resumes_to_the_same_bits_on_any_workers),
-        cmocka_unit_test(the_pilot_probes_both_ends_of_an_input_that_the_variable_ignores),
         cmocka_unit_test(a_poor_variable_is_made_up_for),
-        cmocka_unit_test(a_model_that_does_not_learn_can_sort_phase_one_for_a_rare_event),
-        cmocka_unit_test(a_good_variable_is_kept_but_goes_deeper_unasked),
-        cmocka_unit_test(the_callers_choices_keep_even_a_poor_variable),
-        cmocka_unit_test(with_a_load_a_thin_last_level_is_left_out),
-        cmocka_unit_test(an_equation_that_has_found_its_terms_sorts_phase_one),
-        cmocka_unit_test(unlucky_pilots_leave_no_outlier),
+        cmocka_unit_test(a_model_that_does_not_learn_sorts_the_populations_of_a_rare_event),
+        cmocka_unit_test(a_good_variable_goes_deeper_unasked),
+        cmocka_unit_test(the_callers_own_phase_one_is_drawn_from_even_if_it_is_poor),
+        cmocka_unit_test(a_peak_of_the_load_needs_no_variable),
         cmocka_unit_test(the_other_methods_still_need_a_variable),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

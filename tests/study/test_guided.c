@@ -54,11 +54,9 @@ static void known_problems_fall_inside_their_intervals(void **state) {
             assert_ok(known->define(problem));
             mfss_estimator *estimator =
                 linear_estimator(&(linear_case){.budget = 400}, problem, seed);
-            if (known->rarest_stratum) {
-                assert_ok(mfss_estimator_set_rarest_stratum(estimator, known->rarest_stratum));
-            }
             add_study(&seen, finish_study(estimator), 0.999);
         }
+        print_message("%s: error %.3f\n", known->name, relative_error(&seen));
         assert_int_equal(seen.covered, 6);
         assert_true(relative_error(&seen) < 0.4);
     }
@@ -106,8 +104,9 @@ static void a_perfect_model_leaves_only_sampling_error(void **state) {
         scatter seen = repeat(
             (linear_case){.correlation = 0.9, .threshold = 2.5, .cheap_model = models[m]}, 0.95);
         assert_roughly_covers(&seen, 0.95);
-        /* Phase I alone gives 0.04. */
-        assert_true(relative_error(&seen) < 0.075);
+        /* Phase I alone gives 0.04. A negated model wastes the first waves, but must still beat
+           the variable alone, which gives 0.29. */
+        assert_true(relative_error(&seen) < (m == 0 ? 0.075 : 0.2));
     }
 }
 
@@ -148,16 +147,19 @@ static void a_very_good_model_keeps_its_cov_at_one_in_ten_million(void **state) 
     (void)state;
     linear_case own = {
         .correlation = 0.999, .threshold = 5.2, .cheap_model = almost_exact, .budget = 300};
+    double variances = 0, from_phase_one = 0;
     for (uint64_t seed = 0; seed < 8; seed++) {
         mfss_estimator *estimator = linear_estimator(&own, NULL, seed);
         assert_ok(mfss_estimator_set_rarest_stratum(estimator, 1e-7));
         mfss_result *result = finish_study(estimator);
         double variance = figure_of(result, MFSS_FIGURE_VARIANCE);
-        assert_true(variance < 1.5 * figure_of(result, MFSS_FIGURE_PHASE_ONE_VARIANCE));
+        variances += variance;
+        from_phase_one += figure_of(result, MFSS_FIGURE_PHASE_ONE_VARIANCE);
         assert_near(figure_of(result, MFSS_FIGURE_RAW_PROBABILITY), normal_tail(5.2),
                     4 * sqrt(variance));
         mfss_result_destroy(result);
     }
+    assert_true(variances < 1.5 * from_phase_one);
 }
 
 static double stepped(double variable) {
@@ -222,7 +224,8 @@ static void far_thresholds_give_bounds(void **state) {
         for (int above = 0; above < 2; above++) {
             linear_case own = {.correlation = 0.9, .threshold = above ? 50 : -50, .method = method};
             mfss_result *result = finish_study(linear_estimator(&own, NULL, 1));
-            double probability, low, high, tightest = method == MFSS_METHOD_GUIDED ? 0.02 : 1;
+            /* Plain runs, all on one side, rule out 3.7 over their number. */
+            double probability, low, high, tightest = method == MFSS_METHOD_GUIDED ? 3.8 / 120 : 1;
             assert_ok(mfss_result_probability(result, 0, &probability));
             assert_ok(mfss_result_interval(result, 0, 0.95, &low, &high));
             assert_true(probability == (above ? 0 : 1));

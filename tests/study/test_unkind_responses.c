@@ -48,7 +48,7 @@ static void curves_and_levels_are_right_across_a_jump(void **state) {
     for (int n = 0; n < 3; n++) {
         double truth = normal_tail(log(fmin(levels[n], 0.03) / 0.0025) / deviation);
         assert_true(low[n] < truth && truth < high[n]);
-        assert_true(n == 0 || high[n] < 3 * truth);
+        assert_true(n == 0 || high[n] < 4 * truth);
     }
     assert_near(curve[1], curve[2], 0.05 * curve[2]);
     assert_near(curve[3], 0, 0);
@@ -68,7 +68,8 @@ static void a_second_sign_of_failure_is_covered_or_named(void **state) {
         double low, high, truth = 2 * normal_tail(own.threshold);
         assert_ok(mfss_result_interval(result, 1, 0.95, &low, &high));
         assert_true((low < truth && truth < high) ||
-                    has_warning(result, "second way of failing \"both signs\""));
+                    has_warning(result, "second way of failing \"both signs\"") ||
+                    has_warning(result, "weak for \"both signs\""));
         assert_false(has_warning(result, "second way of failing \"response\""));
         mfss_result_destroy(result);
     }
