@@ -19,7 +19,7 @@ def structure(name: str, channels: int) -> mfss.Problem:
     address, _ = open_problem(name)
     problem = mfss.Problem()
     problem._pointer = ffi.cast("mfss_problem *", address)
-    problem._response_shape, problem._solver = (STEPS, channels), problem.solve
+    problem._channels, problem._solver = channels, problem.solve
     return problem
 
 
