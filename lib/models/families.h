@@ -22,6 +22,10 @@ mfss_status mf_trainable_model(const mfss_problem *problem, const mf_added_model
 mfss_status mf_surrogate_model(const mfss_problem *problem, const mfss_surrogate *settings,
                                mfss_surrogate_form form, uint64_t seed, bool corrects,
                                mf_cheap_model *model);
+/* The same for a problem with scalar outputs; the settings are for its histories alone. */
+mfss_status mf_surrogate_beside_scalars(const mfss_problem *problem, const mfss_surrogate *settings,
+                                        mfss_surrogate_form form, uint64_t seed,
+                                        mf_cheap_model *model);
 /* The surrogate inside a model, or NULL if it is of another family. */
 const mfss_surrogate *mf_surrogate_of(mf_cheap_model model);
 

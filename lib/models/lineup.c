@@ -77,12 +77,21 @@ static unsigned forms_of(const mf_lineup *lineup, const mfss_problem *problem, m
     return forms == both && !takes_both ? oscillators : forms;
 }
 
+static bool leaves_out_scalars(const mfss_problem *problem, const mfss_surrogate *settings) {
+    mf_shape load, response;
+    mf_surrogate_shapes(settings, &load, &response);
+    return response.channels < problem->response_shape.channels;
+}
+
 static mfss_status add_forms(const mf_lineup *lineup, const mfss_problem *problem, unsigned forms,
                              uint64_t seed, mfss_surrogate *settings, mf_models *models) {
     MF_TRY(mfss_surrogate_set_effort(settings, mf_surrogate_effort(settings) * lineup->effort));
     for (mfss_surrogate_form form = MFSS_FORM_OSCILLATORS; form <= MFSS_FORM_EQUATION; form++) {
         mf_cheap_model model;
-        if (forms >> form & 1) {
+        if (forms >> form & 1 && leaves_out_scalars(problem, settings)) {
+            MF_TRY(mf_surrogate_beside_scalars(problem, settings, form, seed, &model));
+            mf_models_add(models, model);
+        } else if (forms >> form & 1) {
             MF_TRY(mf_surrogate_model(problem, settings, form, seed,
                                       lineup->kind == MFSS_LOW_FIDELITY_CORRECTED, &model));
             mf_models_add(models, model);
@@ -94,6 +103,9 @@ static mfss_status add_forms(const mf_lineup *lineup, const mfss_problem *proble
 static mfss_status add_surrogate(const mf_lineup *lineup, const mfss_problem *problem,
                                  mfss_method method, uint64_t seed, mf_models *models) {
     mf_shape load = problem->load_shape, response = problem->response_shape;
+    if (method == MFSS_METHOD_GUIDED && lineup->kind != MFSS_LOW_FIDELITY_CORRECTED) {
+        response.channels = mf_history_channels(problem);
+    }
     mfss_surrogate *settings;
     MF_TRY(lineup->surrogate
                ? mf_surrogate_copy(lineup->surrogate, &settings)

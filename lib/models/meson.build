@@ -1,3 +1,3 @@
 sources += files('callback.c', 'features.c', 'fit.c', 'kriging.c', 'learned.c', 'lineup.c',
-  'predict.c', 'set.c', 'storage.c', 'stratification.c',
+  'predict.c', 'scalar_outputs.c', 'set.c', 'storage.c', 'stratification.c',
   'surrogate.c', 'trainable.c', 'variable.c')

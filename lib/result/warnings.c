@@ -224,6 +224,46 @@ static void warn_of_failed_runs(mfss_result *result, size_t limit) {
     }
 }
 
+/* Beyond this COV better models would pay, and below this rank correlation there are better. */
+static const double COV_WORTH_ADVICE = 0.25, POOR_CORRELATION = 0.8;
+
+static double best_correlation(const mfss_result *result, size_t limit) {
+    double best = NAN, own = NAN;
+    for (size_t m = 0; m < result->model_count; m++) {
+        mfss_result_model_skill(result, limit, m, &own, NULL, NULL);
+        best = fmax(best, own);
+    }
+    return best;
+}
+
+/* The advice is the same for every limit, so only the first that needs it is named. */
+static void warn_of_poor_models(mfss_result *result) {
+    if (!result->has_estimate || !result->evidence.wave_count || result->load_shape.steps < 2) {
+        return;
+    }
+    for (size_t i = 0; i < result->evidence.limits; i++) {
+        const mf_answer *answer = &result->answers[i];
+        if (answer->is_collapse || !(answer->estimate.probability > 0) ||
+            mf_estimate_cov(&answer->estimate) <= COV_WORTH_ADVICE) {
+            continue;
+        }
+        double correlation = best_correlation(result, i);
+        if (correlation < POOR_CORRELATION) {
+            mf_note_add(
+                &result->warnings, "poor models",
+                "The cheap models predict \"%s\" poorly: the best has a rank correlation of %.2f "
+                "with the solver. %s See what-to-record.md in the manual.",
+                answer->name, correlation,
+                result->response_shape.steps == 1
+                    ? "Record a few histories too, such as the floors' displacements, and give the "
+                      "peaks as scalar outputs beside them."
+                    : "Record the signed displacements of the parts that move and yield, and let "
+                      "the limit combine them; forces, sizes and envelopes teach the models less.");
+            return;
+        }
+    }
+}
+
 void mf_result_warn(mfss_result *result) {
     size_t failed = result->failed_count;
     if (result->stop_reason == MFSS_STOP_UNFINISHED) {
@@ -257,4 +297,5 @@ void mf_result_warn(mfss_result *result) {
         warn_of_failed_runs(result, i);
         warn_of_table(result, i);
     }
+    warn_of_poor_models(result);
 }
