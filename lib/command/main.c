@@ -26,6 +26,9 @@ static const char HELP[] =
     "  -h, --help          this text\n"
     "  -V, --version       the library's version\n"
     "\n"
+    "The commands new, check and run, which drive a solver program from a TOML file, come with\n"
+    "the Python package mfss.\n"
+    "\n"
     "It exits with 0, with 1 if a file cannot be read or written, and with 2 if it is used "
     "wrongly.\n";
 
@@ -71,6 +74,18 @@ static void choose_report(request *own) {
     own->output = own->output ? own->output : own->beside;
 }
 
+/* Before the options, which those commands have others of. */
+static void refuse_commands_of_package(const char *command) {
+    static const char *const names[] = {"new", "check", "run"};
+    for (size_t n = 0; n < sizeof names / sizeof *names; n++) {
+        if (strcmp(command, names[n]) == 0) {
+            refuse("that command comes with the Python package mfss. Install it with pip, and "
+                   "use its mfss command, or: python3 -m mfss ",
+                   command);
+        }
+    }
+}
+
 static void parse(int count, char **arguments, request *own) {
     static const struct option known[] = {{"output", required_argument, NULL, 'o'},
                                           {"format", required_argument, NULL, 'f'},
@@ -111,6 +126,7 @@ static bool is_same_file(const char *one, const char *other) {
 
 int main(int count, char **arguments) {
     static request own;
+    refuse_commands_of_package(count > 1 ? arguments[1] : "");
     parse(count, arguments, &own);
     if (is_same_file(own.file, own.output)) {
         refuse("that would overwrite the study file ", own.file);

@@ -1,0 +1,118 @@
+"""Reads a study's TOML file. Whatever is wrong with it is refused here, before any run."""
+
+from pathlib import Path
+from typing import Any
+
+from .._estimator import Estimator
+from .._problem import Problem
+from . import recipe, settings
+from .cluster import read_cluster
+from .demands import read_demands
+from .inputs import add_inputs
+from .keys import Table
+from .limits import add_limits
+from .loads import Load, set_load
+from .program import Program
+from .recipe import Recipe
+
+SECTIONS = (
+    *("title", "inputs", "correlations", "hazard", "load"),
+    *("solver", "outputs", "limits", "demands", "parsl"),
+)
+_AT_THE_TOP = dict.fromkeys(("title", *settings.NAMES), "at the top, before the first [section]")
+
+
+class Study:
+    """The problem, the solvers and the settings that a file describes."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._base = path, path.absolute().parent
+        root = self._root = Table.read(path)
+        root.allow(*SECTIONS, *settings.NAMES, elsewhere=dict.fromkeys(recipe.KEYS, "in [solver]"))
+        self._refuse_stray_settings()
+        self.title: str = root.text("title", path.stem)
+        self.limits = root.tables("limits")
+        self.problem = Problem()
+        with root.blamed("title"):
+            self.problem.set_title(self.title)
+        self.inputs = add_inputs(self.problem, root, self._base)
+        self.load: Load | None = None
+        if "load" in root:
+            self.load = set_load(self.problem, root.table("load"), self.inputs, self._base)
+        if not self.problem.input_count:
+            root.refuse(None, "nothing is random; it needs [inputs], a [hazard] or a [load]")
+        self.recipe = self._read_recipe(root.table("solver"), root.table("outputs"))
+        self.solver = Program._of(self.recipe, "run")
+        self.solvers = {"solver": self.solver}
+        with root.blamed("solver"):
+            self.problem.set_high_fidelity(self.solver, **self.solver.shape)
+        self._mark_parameters()
+        add_limits(self.problem, root, self.recipe.outputs, self.recipe.can_collapse)
+        if not self.problem.limit_count:
+            root.refuse(None, "it needs a [[limits]] section, which says what failure is")
+        shape = self._surrogate_shape()
+        self.settings = settings.read_settings(root, self._base, self.solver.outputs, shape)
+        self.study_file: Path = self.settings.pop("study_file", path.with_suffix(".mfss"))
+        self.report = path.with_suffix(".html")
+        self.demands = read_demands(root, self._base, self.recipe.outputs)
+        self.cluster = read_cluster(root.table("parsl")) if "parsl" in root else None
+        self._check_settings()
+
+    def _refuse_stray_settings(self) -> None:
+        """In TOML, a setting that is added at the end of the file belongs to the last section."""
+        limits = self._root.tables("limits")
+        sections = [self._root.table(key) for key in ("solver", "outputs") if key in self._root]
+        for table in [*limits, *sections]:
+            for key, value in table.values.items():
+                if key in _AT_THE_TOP and not isinstance(value, dict):
+                    table.refuse(key, f"this key belongs {_AT_THE_TOP[key]}")
+
+    def _read_recipe(self, solver: Table, outputs: Table) -> Recipe:
+        folder, has_load = f"{self.path.stem}.runs", self.load is not None
+        own = Recipe(solver, outputs, self.inputs, self._base, folder, has_load)
+        for layout in own.load_files:
+            if self.load and layout.channels_needed > self.load.channels:
+                solver.refuse("load_file", f"the load has only {self.load.channels} channels")
+        return own
+
+    def _surrogate_shape(self) -> dict[str, Any] | None:
+        shape, load = self.solver.shape, self.load
+        if "steps" not in shape or not load or not load.steps:
+            return None
+        sample = self.problem.sample(self.problem.draw_inputs(1)[0])
+        return {
+            "load_shape": (load.steps, load.channels),
+            "load_dt": sample.load_dt,
+            "response_shape": (sample.response_steps, shape["channels"]),
+            "response_dt": sample.response_dt,
+        }
+
+    def _mark_parameters(self) -> None:
+        if self.load:
+            on_structure = self.recipe.used_names - self.load.inputs
+            for name, place in self.inputs.items():
+                if name in on_structure:
+                    self.problem.mark_parameters(slice(place, place + 1))
+
+    def _check_settings(self) -> None:
+        with self._root.blamed():
+            estimator = Estimator(self.problem)
+        with estimator:
+            for key, value in self.settings.items():
+                with self._root.blamed(key):
+                    estimator.configure(**{key: value})
+
+    @property
+    def warnings(self) -> list[str]:
+        used = self.recipe.used_names | (self.load.inputs if self.load else set())
+        return [
+            f"the input {name} has no effect: no template holds @{name}@"
+            for name in self.inputs
+            if name not in used
+        ]
+
+    @property
+    def tag(self) -> str:
+        """The file's own model_tag, and the solvers' fingerprints."""
+        parts = [f"model_tag #{self.settings['model_tag']}"] if "model_tag" in self.settings else []
+        return "; ".join([*parts, self.solver.tag])
