@@ -70,4 +70,16 @@ need_python() {
     printf '%s\n' "${missing[@]}" >>"$venv/.installed"
 }
 
+# Installs a package of conda-forge in a folder of its own, $build/solvers/NAME.
+need_conda() {
+    [[ ! -f $build/solvers/$1/.installed ]] || return 0
+    if ! command -v micromamba >/dev/null; then
+        echo "This needs micromamba, to install $1 from conda-forge." >&2
+        return 1
+    fi
+    echo "Installing with micromamba, in $build/solvers: $1" >&2
+    quietly in_turn micromamba create --yes --prefix "$build/solvers/$1" --channel conda-forge "$1"
+    touch "$build/solvers/$1/.installed"
+}
+
 export MFSS_BUILD=$build MFSS_LIBRARY=$build/lib/libmfss.so
