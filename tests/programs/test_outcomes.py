@@ -56,6 +56,11 @@ CASES = [
     (WHOLE, BOUNDED | {"past_bound": "failed"}, "failed"),
     (WHOLE + STRUGGLE, OPENSEES, "finished"),
     (SHORT + STRUGGLE, OPENSEES, "collapsed"),
+    (
+        ONE + STRUGGLE + "echo Done",
+        {"preset": "opensees", "signs": {"finished": "Done"}},
+        "mistake",
+    ),
     (STRUGGLE, OPENSEES, "collapsed"),
     (SHORT + TCL_ERROR, OPENSEES, "mistake"),
     ("touch out.txt", OPENSEES, "mistake"),

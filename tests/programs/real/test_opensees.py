@@ -65,6 +65,8 @@ def test_envelope_needs_a_word_at_the_end():
     assert load(1.0, *changes, **keys)[0, 0] > 0
     with pytest.raises(mfss.RunFailed, match='does not say "DONE"'):
         load(10.0, *changes, **keys)
+    with pytest.raises(mfss.SolverError, match="no output has times"):
+        load(10.0, ANALYZE, f"{ANALYZE}; puts DONE", **keys)
 
 
 def test_script_that_cuts_its_step_succeeds():

@@ -32,7 +32,7 @@ PRESETS: dict[str, dict[str, str]] = {
     },
     "opensees": {
         # Scripts that cut the step print this too, and then succeed.
-        "struggled": r"analyze failed|failed to converge",
+        "struggled": r"analyze failed",
         # With no file for its load, it runs to the end at rest.
         "mistake": r"^.*\n\s+while executing$|\(file \".*\" line \d+\)|couldn't read file"
         r"|could not open file",

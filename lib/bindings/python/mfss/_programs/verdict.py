@@ -13,6 +13,11 @@ Kind = Literal["finished", "not_converged", "past_bound", "failed", "trouble", "
 _KILLS = {signal.SIGKILL, signal.SIGTERM, signal.SIGHUP, signal.SIGINT, signal.SIGBUS}
 _SIGNALS = {128 + own: own for own in signal.Signals}
 _CANNOT_START = (126, 127)
+# Many scripts print their last words whether or not the analysis succeeded.
+_UNPROVEN = (
+    "a step failed, and no output has times to show that the analysis recovered. Add one; or, if "
+    'the finished sign is printed only on success, set signs.harmless = "analyze failed"'
+)
 
 
 class Verdict(NamedTuple):
@@ -83,6 +88,9 @@ def judge(ended: Exit, seen: Seen, reading: Reading, is_disk_full: bool) -> Verd
         return verdict
     lacks_sign = seen.absent.keys() & {"completed", "finished"}
     if not (ended.status or lacks_sign or reading.unreadable or reading.missing or reading.short):
+        is_timed = any(series.times is not None for series in reading.series.values())
+        if "struggled" in seen.lines and not is_timed:
+            return Verdict("mistake", _UNPROVEN)
         return Verdict("finished")
     if is_disk_full:
         return Verdict("trouble", "the disk is full")
