@@ -27,6 +27,7 @@ from ._loads import Modal, SpectralLoad, Variances, welch_spectra
 from ._native import call as _call
 from ._pod import Pod
 from ._problem import Problem
+from ._programs.program import Program
 from ._progress import Progress
 from ._response import Response
 from ._result import Factor, History, Result, Run, Stage, TrainingRound, read_study
@@ -64,6 +65,7 @@ __all__ = [
     "NumericalError",
     "Pod",
     "Problem",
+    "Program",
     "Progress",
     "RateCurve",
     "Record",
