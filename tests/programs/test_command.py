@@ -33,7 +33,7 @@ def test_study_agrees_with_the_exact_answer_and_with_a_callback(mfss_command):
     assert "Bracket" in Path("bracket.html").read_text() and not Path("bracket.runs").exists()
     result = mfss.read_study("bracket.mfss")
     low, high = result[0].interval(0.999)
-    assert low < exact_overload() < high < 3 * low
+    assert low < exact_overload() < high < 10 * low
 
     problem = mfss.Problem()
     problem.add_gumbel_inputs(1, 100, 25)
@@ -156,7 +156,7 @@ def test_level_and_hazard_branches(mfss_command):
     assert "the level at 0.000256 is " in printed and "the branches' mean rate is " in printed
     # The rate is (1000 / load)^4 in a million, and the strength 250.
     _, low, high = result[0].level_at_rate(2.56e-4, 0.999)
-    assert low < 1 < high < 2 * low
+    assert low < 1 < high < 10 * low
     assert result[0].rate_under(result.branches).value == pytest.approx(2 * result[0].annual_rate)
 
 

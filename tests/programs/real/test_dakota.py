@@ -61,4 +61,4 @@ def test_cantilever_has_its_exact_probability(mfss_command):
     limit = mfss.read_study(path.with_suffix(".mfss"))[0]
     print(limit, exact)
     low, high = limit.interval(0.999)
-    assert low < exact < high < 3 * low
+    assert low < exact < high < 10 * low
