@@ -207,12 +207,37 @@ static mfss_status read_probes_directly(mf_arena *arena, probing *probes) {
     return MFSS_OK;
 }
 
+/* Limits that differ only in their thresholds have the same probes. */
+enum { PROBES_COMPARED = 128 };
+
+static size_t first_alike(const probing *probes, size_t probe) {
+    const float *weights = probes->weights + probe * probes->outputs;
+    for (size_t p = 0; p < mf_min(probe, PROBES_COMPARED); p++) {
+        bool is_same =
+            probes->sizes[p] == probes->sizes[probe] && probes->shifts[p] == probes->shifts[probe];
+        for (size_t m = 0; is_same && m < probes->outputs; m++) {
+            is_same = probes->weights[p * probes->outputs + m] == weights[m];
+        }
+        if (is_same) {
+            return p;
+        }
+    }
+    return probe;
+}
+
 static void find_extremes(const mfss_surrogate *surrogate, const probing *probes, const batch *room,
                           size_t count, mf_extremes *extremes) {
     const mf_history_kernels *kernels = MF_ACTIVE_KERNELS(mf_histories);
     const mf_reduction *reduction = &surrogate->fitted->reduction;
     mf_grid grid = {reduction->level, surrogate->response.steps, reduction->phases};
     for (size_t p = 0; p < probes->count; p++) {
+        size_t alike = first_alike(probes, p);
+        if (alike < p) {
+            for (size_t i = 0; i < count; i++) {
+                extremes[i * probes->count + p] = extremes[i * probes->count + alike];
+            }
+            continue;
+        }
         mf_extremes_abreast found;
         kernels->combine(reduction->rows, probes->outputs, probes->weights + p * probes->outputs,
                          room->y, room->series);
