@@ -152,7 +152,7 @@ def test_every_c_function_is_reached():
     kinds = [own._kind + "_" for own in vars(mfss).values() if hasattr(own, "_kind")]
     reached = {kind + name for kind in ["", *kinds] for name in named | {"destroy"}}
     reached |= {*functions_behind_settings(), "sample_destroy", "problem_add_quantile_inputs"}
-    needless = {"status_text", "set_last_error"}
+    needless = {"status_text", "set_last_error", "record_read"}
     assert set(_library.PARAMETERS) - reached == needless
 
 
