@@ -97,14 +97,13 @@ class _Warden:
     def start(self) -> None:
         if self._pipe is None:
             reading, self._pipe = os.pipe()
+            words = [sys.executable, "-IS", __file__]
+            actions = [(os.POSIX_SPAWN_DUP2, reading, 0)]
             with open(reading, "rb"), contextlib.suppress(OSError):
-                os.posix_spawn(
-                    sys.executable,
-                    [sys.executable, "-IS", __file__],
-                    os.environ,
-                    file_actions=[(os.POSIX_SPAWN_DUP2, reading, 0)],
-                    setsid=True,
-                )
+                try:
+                    os.posix_spawn(words[0], words, os.environ, file_actions=actions, setsid=True)
+                except NotImplementedError:  # a Python built for an old glibc, as conda's is
+                    os.posix_spawn(words[0], words, os.environ, file_actions=actions, setpgroup=0)
 
     def tell(self, leader: int) -> None:
         """A run's leader when it starts, and minus that when it has ended."""
