@@ -2,7 +2,7 @@
    24 stratified runs, then waves of runs near the thresholds with a warm fit after each. It prints
    the scatter of the solver's log peak about its regression on the surrogate's, on unseen samples.
 
-   Usage: surrogate_tail mild|severe [default|no-gru|gru-only] */
+   Usage: surrogate_tail mild|severe [default|with-gru|gru-only] */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -98,8 +98,8 @@ static mfss_surrogate *make_surrogate(const char *variant) {
     mfss_surrogate *settings = NULL;
     must(mfss_surrogate_create(FLOORS, WIND_STEPS, WIND_DT, FLOORS, SOLVER_STEPS, SOLVER_DT,
                                &settings));
-    if (strcmp(variant, "no-gru") == 0) {
-        must(mfss_surrogate_set_network(settings, 0, 0));
+    if (strcmp(variant, "with-gru") == 0) {
+        must(mfss_surrogate_set_network(settings, 16, 1));
     } else if (strcmp(variant, "gru-only") == 0) {
         must(mfss_surrogate_set_linear_path(settings, 0));
     }
@@ -161,9 +161,9 @@ int main(int argc, char **argv) {
     for (size_t i = 0; argc > 1 && i < sizeof CASES / sizeof *CASES; i++) {
         t.setting = strcmp(argv[1], CASES[i].name) == 0 ? CASES + i : t.setting;
     }
-    if (!t.setting || (strcmp(variant, "default") != 0 && strcmp(variant, "no-gru") != 0 &&
+    if (!t.setting || (strcmp(variant, "default") != 0 && strcmp(variant, "with-gru") != 0 &&
                        strcmp(variant, "gru-only") != 0)) {
-        fprintf(stderr, "usage: %s mild|severe [default|no-gru|gru-only]\n", argv[0]);
+        fprintf(stderr, "usage: %s mild|severe [default|with-gru|gru-only]\n", argv[0]);
         return 2;
     }
     tower *model = tower_create(t.setting->strength);
