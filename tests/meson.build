@@ -7,6 +7,7 @@ endforeach
 
 test_include = include_directories('.')
 test_support = static_library('test_support', 'support/check.c', 'support/linear.c',
+  'support/cluster_clock.c',
   known_problem_sources, include_directories: test_include, dependencies: [internal_dep, cmocka])
 
 # Study files are synced at every run, which is slow on a disk and proves nothing in a test.

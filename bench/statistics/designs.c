@@ -29,7 +29,8 @@ static const struct field {
               FIELD(gross_rarity),        FIELD(even_share_of_pool),
               FIELD(share_of_band_above), FIELD(training_share),
               FIELD(exploring_share),     FIELD(exploring_share_in_training),
-              FIELD(least_model_weight),  FIELD(doubtful_share)};
+              FIELD(least_model_weight),  FIELD(training_on_coarse_runs),
+              FIELD(doubtful_share)};
 
 static mf_mechanisms changed(mf_mechanisms mechanisms, const char *list) {
     while (*list && *list != '-') {

@@ -8,8 +8,10 @@ foreach program : ['trials', 'references']
     dependencies: [statistics_deps, command_dep])
 endforeach
 
-# It reads the study's waves, and so links the library's internals.
-executable('designs', 'designs.c', 'cases.c', 'pool.c', known_problem_sources,
-  include_directories: '../../tests/support',
-  dependencies: [internal_dep, tower_dep.partial_dependency(includes: true)],
-  link_with: [tower_model, wind_model])
+# These link the library's internals.
+foreach program : ['coarse', 'designs', 'overlap']
+  executable(program, program + '.c', 'cases.c', 'pool.c', known_problem_sources,
+    '../../tests/support/cluster_clock.c', include_directories: '../../tests/support',
+    dependencies: [internal_dep, tower_dep.partial_dependency(includes: true)],
+    link_with: [tower_model, wind_model])
+endforeach

@@ -101,8 +101,8 @@ def advance_to(time: float) -> None:
     raise mfss.RunFailed(f"no convergence before {time:.2f} s")
 
 
-def solve(sample: mfss.Sample) -> NDArray[np.float64]:
-    """The floors' displacements, (steps, storeys), under the sample's ground acceleration."""
+def shake(sample: mfss.Sample, stride: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The times, and the floors' displacements then, at every `stride` steps of the load."""
     assert sample.load is not None
     build()
     set_damping()
@@ -110,8 +110,14 @@ def solve(sample: mfss.Sample) -> NDArray[np.float64]:
     ops.pattern("UniformExcitation", 2, 1, "-accel", 2)
     ops.integrator("Newmark", 0.5, 0.25)
     ops.analysis("Transient")
-    floors = np.zeros((len(sample.load), STOREYS))
-    for step in range(1, len(floors)):
-        advance_to(step * sample.load_dt)
+    times = sample.load_dt * np.arange(0, len(sample.load), stride, dtype=np.float64)
+    floors = np.zeros((len(times), STOREYS))
+    for step in range(1, len(times)):
+        advance_to(times[step])
         floors[step] = [ops.nodeDisp(node(floor + 1, 0), 1) for floor in range(STOREYS)]
-    return floors
+    return times, floors
+
+
+def solve(sample: mfss.Sample) -> NDArray[np.float64]:
+    """The floors' displacements, (steps, storeys), under the sample's ground acceleration."""
+    return shake(sample, 1)[1]

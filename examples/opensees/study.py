@@ -29,8 +29,8 @@ def ground_motion() -> mfss.SpectralLoad:
 def make_problem() -> mfss.Problem:
     problem = mfss.Problem()
     problem.set_spectral_load(ground_motion())
-    # The roof's elastic peak ranks the earthquakes, so Phase I never leaves C. It ranks them
-    # better with some damping added, to stand for the energy that yielding absorbs.
+    # The roof's elastic peak ranks the earthquakes, so sorting them never leaves C. It ranks
+    # them better with some damping added, to stand for the energy that yielding absorbs.
     problem.set_modal_variable(frame.elastic_modes(added_damping=0.17), channel=frame.STOREYS - 1)
     problem.set_high_fidelity(frame.solve, channels=frame.STOREYS, steps=STEPS, dt=DT)
 
@@ -56,7 +56,7 @@ def main() -> None:
         make_problem(),
         seed=1,
         budget=options.budget or (40 if options.small else 240),
-        phase_one_samples=100_000 if options.small else 1_000_000,
+        effort=0.2 if options.small else 1,
         study_file=stem.with_suffix(".mfss"),
         model_tag="frame 1",  # change it with the model, so that old runs are not mixed in
         progress=True,

@@ -40,7 +40,8 @@ typedef enum mfss_low_fidelity {
     MFSS_LOW_FIDELITY_CORRECTED = 4  /* the caller's cheap model, corrected by the surrogate */
 } mfss_low_fidelity;
 
-/* Default 0. One seed gives one answer, whatever the threads, workers or order of completion. */
+/* Default 0. Without overlap, one seed gives one answer, whatever the threads, workers or order of
+   completion. */
 MFSS_API mfss_status mfss_estimator_set_seed(mfss_estimator *estimator, uint64_t seed);
 MFSS_API mfss_status mfss_estimator_set_method(mfss_estimator *estimator, mfss_method method);
 /* The guided method uses the models of mfss_problem_add_model too, whatever this says. */
@@ -50,13 +51,13 @@ MFSS_API mfss_status mfss_estimator_set_low_fidelity(mfss_estimator *estimator,
 MFSS_API mfss_status mfss_estimator_set_surrogate(mfss_estimator *estimator,
                                                   const mfss_surrogate *settings);
 
-/* Multiplies the effort of training the default surrogate, from 0.1 to 1000. Default 1: a few
-   seconds a fit. It also allows up to four times as many predictions, where those limit the error.
-   A solver that takes hours is worth 10 or more. */
+/* Multiplies the time for training and running the cheap models, from 0.1 to 1000. Default 1: a few
+   seconds a fit. A solver that takes hours is worth 10 or more. */
 MFSS_API mfss_status mfss_estimator_set_effort(mfss_estimator *estimator, double effort);
 
-/* Plain samples of the stratification variable. Default 500,000; with no variable, the study
-   chooses. */
+/* Plain samples of the stratification variable. Default 500,000. A guided study makes its own
+   populations unless this or the strata are set; it then draws from Phase I while that holds enough
+   failures. */
 MFSS_API mfss_status mfss_estimator_set_phase_one_samples(mfss_estimator *estimator, size_t count);
 /* As the stratifier's settings of these names. MFSS defaults to MFSS_BOUNDS_EQUAL_SQUARED. */
 MFSS_API mfss_status mfss_estimator_set_strata(mfss_estimator *estimator, size_t count,
@@ -64,14 +65,13 @@ MFSS_API mfss_status mfss_estimator_set_strata(mfss_estimator *estimator, size_t
 MFSS_API mfss_status mfss_estimator_set_bounds(mfss_estimator *estimator, const double *bounds,
                                                size_t count);
 /* Set it near the rarest failure probability that you expect. At least 1e-12. Default 1e-3, or with
-   a hazard the probability of 1e-5 a year if that is less. The guided method lowers it, as far as
-   1e-10, if its models find a limit rarer. */
+   a hazard the probability of 1e-5 a year if that is less. A guided study goes deeper by itself. */
 MFSS_API mfss_status mfss_estimator_set_rarest_stratum(mfss_estimator *estimator,
                                                        double probability);
 
 /* Guided: solver runs in a wave, which can all run at once. Default 0: chosen from the budget. */
 MFSS_API mfss_status mfss_estimator_set_wave_size(mfss_estimator *estimator, size_t runs);
-/* Guided: low-fidelity evaluations in a wave. Default 0: chosen from the kind of model. */
+/* Guided: about how many samples a wave's runs are drawn from. Default 0: the study chooses. */
 MFSS_API mfss_status mfss_estimator_set_pool_size(mfss_estimator *estimator, size_t samples);
 
 /* MFSS and MFMC: training runs a stratum at first, and added in each round. Default 5 and 4. MFMC
@@ -87,7 +87,8 @@ MFSS_API mfss_status mfss_estimator_set_training_target(mfss_estimator *estimato
 MFSS_API mfss_status mfss_estimator_set_training_share(mfss_estimator *estimator, double share);
 /* MFSS: 1, the default, draws training samples from the strata; 0 by plain sampling. */
 MFSS_API mfss_status mfss_estimator_set_stratified_training(mfss_estimator *estimator, int enabled);
-/* A solver run's cost over a low-fidelity one's. Default 1e4; measured times never replace it. */
+/* A solver run's cost over a low-fidelity one's. Default 1e4; measured times never replace it. A
+   guided study's calls of your model cost at most about as much as its solver runs. */
 MFSS_API mfss_status mfss_estimator_set_cost_ratio(mfss_estimator *estimator, double ratio);
 
 /* Keeps the study in an SQLite file: each finished run is committed before it is used, and a study
@@ -125,8 +126,9 @@ MFSS_API mfss_status mfss_estimator_add_earlier_study(mfss_estimator *estimator,
 
 /* Solver runs in all, training included and retries not. Default 240. */
 MFSS_API mfss_status mfss_estimator_set_budget(mfss_estimator *estimator, size_t runs);
-/* MFSS and MFMC: a budget, in units of one solver run, that also pays for low-fidelity runs at the
-   cost ratio. It replaces the budget in runs, as that replaces it. */
+/* A budget, in units of one solver run, that also pays for low-fidelity runs at the cost ratio. It
+   replaces the budget in runs, as that replaces it. A guided study then splits it by what it
+   measures, and hands out your low-fidelity model's runs too; see mfss_sample_is_coarse. */
 MFSS_API mfss_status mfss_estimator_set_cost_budget(mfss_estimator *estimator, double cost);
 /* Guided: stop before the budget once every limit's COV is at most this. Default 0: never. */
 MFSS_API mfss_status mfss_estimator_set_target_cov(mfss_estimator *estimator, double cov);
@@ -138,6 +140,9 @@ MFSS_API mfss_status mfss_estimator_set_convergence_index(mfss_estimator *estima
 
 /* How many callbacks may run at once. Default 1: one at a time, on the calling thread. */
 MFSS_API mfss_status mfss_estimator_set_workers(mfss_estimator *estimator, size_t workers);
+/* Guided: 1 plans the next wave while the slowest runs are out, so that many workers stay busy. The
+   answer stays unbiased, but depends on the order in which runs end. Default 0. */
+MFSS_API mfss_status mfss_estimator_set_overlap(mfss_estimator *estimator, int enabled);
 /* The library's own threads. Default 0: the cores that the process may use. */
 MFSS_API mfss_status mfss_estimator_set_threads(mfss_estimator *estimator, size_t threads);
 
@@ -184,12 +189,26 @@ MFSS_API const mfss_problem *mfss_estimator_problem(const mfss_estimator *estima
 
 /* ---- Ask and tell: the same study, with the solver run by the caller. ---- */
 
-/* Works until the study needs solver runs, and says how many are pending; 0 when it has ended. It
-   issues no more until these have all been told. */
+/* Works until the study needs runs, and says how many are pending; 0 when it has ended. Without
+   overlap it issues no more until these have all been told. Runs that were taken wait again. */
 MFSS_API mfss_status mfss_estimator_ask(mfss_estimator *estimator, size_t *pending);
 /* The indices of the pending samples. `length` must be their number. */
 MFSS_API mfss_status mfss_estimator_pending(const mfss_estimator *estimator, size_t *indices,
                                             size_t length);
+/* For a scheduler with `length` free workers: up to that many pending samples that were not taken
+   before, and their count. If none waits it plans the next wave, when that is due. A count of 0
+   means that the study has ended, or that a run must be told first. A run that is to be tried again
+   is handed out again, and a new estimator hands out all that its file lacks. */
+MFSS_API mfss_status mfss_estimator_take(mfss_estimator *estimator, size_t *indices, size_t length,
+                                         size_t *count);
+/* 1 once an ask, a take or a run has found that the study has ended. */
+MFSS_API mfss_status mfss_estimator_finished(const mfss_estimator *estimator, int *finished);
+/* With overlap, mfss_estimator_take calls this often while it plans, on the calling thread, so that
+   workers need not wait for it. It may tell runs, take those that wait, and ask for samples.
+   Anything but 0 cancels the study. */
+typedef int (*mfss_dispatch_callback)(void *user);
+MFSS_API mfss_status mfss_estimator_set_dispatcher(mfss_estimator *estimator,
+                                                   mfss_dispatch_callback dispatcher, void *user);
 /* The inputs and load of a pending or solved sample. Destroy it before the estimator. */
 MFSS_API mfss_status mfss_estimator_sample(const mfss_estimator *estimator, size_t index,
                                            mfss_sample **sample);
@@ -215,12 +234,12 @@ MFSS_API mfss_status mfss_estimator_tell_seconds(mfss_estimator *estimator, size
    seed and the samples that it still lacks: `count` from `first`. Any output may be NULL. */
 MFSS_API mfss_status mfss_estimator_ask_phase_one(mfss_estimator *estimator, uint64_t *seed,
                                                   size_t *first, size_t *count);
-/* Hands in the next values; `first` must be that of the ask. They need not be all. The study then
-   keeps these strata, and learns no variable of its own. */
+/* Hands in the next values; `first` must be that of the ask. They need not be all. A guided study
+   then draws every wave from this Phase I. */
 MFSS_API mfss_status mfss_estimator_tell_phase_one(mfss_estimator *estimator, size_t first,
                                                    const double *values, size_t count);
-/* The same for a driver that only shares out the work, such as MPI's: the study stays free to learn
-   a better variable, and so gives the same bits as if it had computed the values itself. */
+/* The same for a driver that only shares out the work, such as MPI's: the study gives the same bits
+   as if it had computed the values itself. */
 MFSS_API mfss_status mfss_estimator_share_phase_one(mfss_estimator *estimator, size_t first,
                                                     const double *values, size_t count);
 

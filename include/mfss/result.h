@@ -121,11 +121,15 @@ typedef enum mfss_count {
     MFSS_COUNT_INPUTS = 12,
     MFSS_COUNT_FACTORS = 13, /* see risk.h */
     MFSS_COUNT_PENDING_RUNS = 14,
-    MFSS_COUNT_BUDGET = 15,        /* 0 if the file does not say */
-    MFSS_COUNT_VARIABLE_CALLS = 16 /* samples that the stratification variable was given */
+    MFSS_COUNT_BUDGET = 15,         /* 0 if the file does not say */
+    MFSS_COUNT_VARIABLE_CALLS = 16, /* samples that the stratification variable was given */
+    MFSS_COUNT_RUNS_OUT = 17        /* pending runs that a worker has taken */
 } mfss_count;
 /* 0 for a NULL result or an unknown count. */
 MFSS_API size_t mfss_result_count(const mfss_result *result, mfss_count count);
+/* One of the runs that are out: its sample, and how long ago it was taken. */
+MFSS_API mfss_status mfss_result_run_out(const mfss_result *result, size_t run, size_t *index,
+                                         double *seconds);
 
 typedef enum mfss_timer {
     MFSS_TIMER_PHASE_ONE = 0,

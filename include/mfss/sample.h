@@ -45,10 +45,17 @@ MFSS_API size_t mfss_sample_output_length(const mfss_sample *sample);
 MFSS_API size_t mfss_sample_index(const mfss_sample *sample);
 /* Its stratum, from 0 for the lowest. Only a solver run knows it; other callbacks get 0. */
 MFSS_API size_t mfss_sample_stratum(const mfss_sample *sample);
-/* Which worker is calling, from 0. No two callbacks with the same worker run at once. */
+/* Which worker is calling, from 0. No two callbacks with the same worker run at once; but with
+   overlap, planning calls the load, the variable and cheap models while the workers run, and
+   numbers its own calls from 0 too. */
 MFSS_API size_t mfss_sample_worker(const mfss_sample *sample);
 /* 0 on a solver's first try at this sample, then 1, 2, ... on retries. */
 MFSS_API size_t mfss_sample_attempt(const mfss_sample *sample);
+
+/* Whether this run is for the low-fidelity model, in a study with a cost budget. That model may
+   then fail or collapse as the solver does. The index is 10,000,000,000 more than the solver's
+   would be. */
+MFSS_API int mfss_sample_is_coarse(const mfss_sample *sample);
 
 /* In the solver, before it returns 0: the structure collapsed, and only the first `steps` steps of
    the response are filled; 0 will do. The history is cut back to before any NaN or infinity. The

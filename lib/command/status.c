@@ -41,6 +41,25 @@ static void print_stage(const mfss_result *result) {
     puts(" ago");
 }
 
+static void print_runs_out(const mfss_result *result) {
+    enum { MOST_LISTED = 20 };
+    size_t count = mfss_result_count(result, MFSS_COUNT_RUNS_OUT), index;
+    double seconds;
+    if (count) {
+        printf("Out:        %zu runs\n", count);
+    }
+    for (size_t n = 0; n < count && n < MOST_LISTED; n++) {
+        if (mfss_result_run_out(result, n, &index, &seconds) == MFSS_OK) {
+            printf("            sample %zu, for ", index);
+            print_duration(seconds);
+            puts("");
+        }
+    }
+    if (count > MOST_LISTED) {
+        printf("            and %zu that were issued later\n", count - MOST_LISTED);
+    }
+}
+
 static void print_time_left(const mfss_result *result) {
     double seconds = NAN;
     mfss_result_seconds_left(result, &seconds);
@@ -81,6 +100,7 @@ void mf_print_status(const mfss_result *result) {
            mfss_result_count(result, MFSS_COUNT_PENDING_RUNS),
            mfss_result_count(result, MFSS_COUNT_FAILED_RUNS),
            mfss_result_count(result, MFSS_COUNT_COLLAPSED_RUNS));
+    print_runs_out(result);
     if (mfss_result_count(result, MFSS_COUNT_BUDGET)) {
         printf("Budget:     %zu runs\n", mfss_result_count(result, MFSS_COUNT_BUDGET));
     }

@@ -13,7 +13,8 @@
 typedef struct team {
     mf_task task;
     void *context;
-    size_t count;
+    size_t count, threads;
+    bool is_one_each;
     bool uses_blas; /* the calling thread is inside it */
     atomic_size_t next_item, next_worker;
     pthread_mutex_t lock; /* guards the failure */
@@ -33,18 +34,29 @@ size_t mf_thread_count(size_t requested) {
     return cores > 0 ? (size_t)cores : 1;
 }
 
+static void note_failure(team *shared, size_t item, mfss_status status) {
+    atomic_store(&shared->next_item, shared->count);
+    pthread_mutex_lock(&shared->lock);
+    if (item < shared->failed_item) {
+        shared->failed_item = item;
+        shared->status = status;
+        mf_format(shared->message, sizeof shared->message, "%s", mfss_last_error());
+    }
+    pthread_mutex_unlock(&shared->lock);
+}
+
 static void work(team *shared, size_t worker) {
+    if (shared->is_one_each) {
+        mfss_status status = shared->task(shared->context, worker ? 0 : shared->threads, worker);
+        if (status != MFSS_OK) {
+            note_failure(shared, 0, status);
+        }
+        return;
+    }
     for (size_t item; (item = atomic_fetch_add(&shared->next_item, 1)) < shared->count;) {
         mfss_status status = shared->task(shared->context, item, worker);
         if (status != MFSS_OK) {
-            atomic_store(&shared->next_item, shared->count);
-            pthread_mutex_lock(&shared->lock);
-            if (item < shared->failed_item) {
-                shared->failed_item = item;
-                shared->status = status;
-                mf_format(shared->message, sizeof shared->message, "%s", mfss_last_error());
-            }
-            pthread_mutex_unlock(&shared->lock);
+            note_failure(shared, item, status);
         }
     }
 }
@@ -61,8 +73,10 @@ static void *start_worker(void *argument) {
     return NULL;
 }
 
-mfss_status mf_parallel_for(size_t threads, size_t count, mf_task task, void *context) {
+static mfss_status run(size_t threads, size_t count, bool is_one_each, mf_task task,
+                       void *context) {
     team shared = {.task = task,
+                   .is_one_each = is_one_each,
                    .context = context,
                    .count = count,
                    .uses_blas = mf_blas_is_inside(),
@@ -78,6 +92,7 @@ mfss_status mf_parallel_for(size_t threads, size_t count, mf_task task, void *co
            pthread_create(&others[started], NULL, start_worker, &shared) == 0) {
         started++;
     }
+    shared.threads = started + 1;
     work(&shared, 0);
     if (started) {
         mf_blas_step_aside();
@@ -88,6 +103,14 @@ mfss_status mf_parallel_for(size_t threads, size_t count, mf_task task, void *co
     }
     mf_free(others);
     return shared.status == MFSS_OK ? MFSS_OK : mf_fail(shared.status, "%s", shared.message);
+}
+
+mfss_status mf_parallel_for(size_t threads, size_t count, mf_task task, void *context) {
+    return run(threads, count, false, task, context);
+}
+
+mfss_status mf_run_team(size_t threads, mf_task task, void *context) {
+    return run(threads, threads, true, task, context);
 }
 
 double mf_seconds(void) {

@@ -14,6 +14,10 @@ typedef mfss_status (*mf_task)(void *context, size_t item, size_t worker);
    those of the lowest item that failed. If a thread cannot start, the others do its share. */
 mfss_status mf_parallel_for(size_t threads, size_t count, mf_task task, void *context);
 
+/* Runs the task once on each thread, all at once. In place of an item, the calling thread is told
+   how many could start. The status is that of the first thread that failed. */
+mfss_status mf_run_team(size_t threads, mf_task task, void *context);
+
 /* Lets long work say how far it is, and be cancelled. Use it on the calling thread only. */
 typedef struct mf_progress {
     mfss_status (*report)(void *context, size_t done, size_t total);

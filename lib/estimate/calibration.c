@@ -185,6 +185,9 @@ static void widen_for_the_cut(fit *work, double cut) {
     }
     double least = fmin(MF_LEAST_IN_DOUBT, total / 8);
     double widest = MF_WIDEST_FOR_A_GAP * slope / fmax(fabs(cut) / slope, 1);
+    if (work->aim.is_of_a_pilot) {
+        widest = INFINITY;
+    }
     for (int step = 0; step < 60; step++) {
         expected_beyond(work, cut, &in_doubt);
         bool is_last = in_doubt >= least || !(exp(work->shape[UPPER]) < widest);
@@ -278,7 +281,7 @@ mfss_status mf_fit_pairs(mf_pair *pairs, size_t count, mf_aim aim, mf_ordinal *m
     double score = fit_ladder(&work, MF_MAX_CUTS, calibration);
     /* A quantity may say nothing of how near a run came, as before buckling. Its order is then
        noise, and the runs' sides of the threshold are all that there is to learn from. */
-    if (aim.range[0] == aim.range[1] && work.ladder.most > aim.threshold &&
+    if (!aim.is_of_a_pilot && aim.range[0] == aim.range[1] && work.ladder.most > aim.threshold &&
         work.ladder.least <= aim.threshold) {
         work.model = &sides;
         if (fit_ladder(&work, 0, &by_sides) > score + MF_EVIDENCE_OF_SILENCE) {

@@ -8,13 +8,15 @@
 /* What a limit's runs are aimed at, in severities. The range holds the threshold. */
 typedef struct mf_aim {
     double threshold, range[2], bandwidth;
+    bool is_of_a_pilot; /* a published scheme allocates by it, and must keep its answers */
 } mf_aim;
 
 static inline mf_aim mf_aim_of(const mf_limit *limit) {
     double sign = mf_limit_sign(limit);
     return (mf_aim){sign * limit->threshold,
                     {sign * limit->range[sign < 0], sign * limit->range[sign > 0]},
-                    limit->bandwidth};
+                    limit->bandwidth,
+                    false};
 }
 
 /* Each limit's, in the arena. NULL if that has failed. */

@@ -115,22 +115,6 @@ size_t mf_view_steps(const mf_view *view) {
     return view->waves ? view->waves - view->first_wave : mf_stratified_steps(view);
 }
 
-void mf_add_phase_one_variance(const mf_partition *partition, const double *rates, double share,
-                               mf_estimate *estimate) {
-    double inside = 0, between = 0;
-    for (size_t k = 0; partition->covariance && k < partition->count; k++) {
-        const mf_stratum *stratum = &partition->strata[k];
-        inside += stratum->probability * stratum->probability * rates[k] * (1 - rates[k]) /
-                  stratum->independent_samples;
-        for (size_t l = 0; l < partition->count; l++) {
-            between += rates[k] * rates[l] * partition->covariance[k * partition->count + l];
-        }
-    }
-    estimate->strata_variance = share * share * fmax(between, 0);
-    estimate->phase_one_variance = estimate->strata_variance + share * share * inside;
-    estimate->variance += estimate->phase_one_variance;
-}
-
 /* The probability that the finished runs themselves stand for, beyond the level and short of it. */
 static void weigh_finished_runs(const mf_view *view, mf_question question, mf_estimate *estimate,
                                 double known[2]) {

@@ -27,8 +27,9 @@ typedef struct mf_run {
     uint32_t member; /* of that wave's pool, unless it explores */
     uint8_t state, role;
     double variable, seconds;
-    double ended; /* by the calendar's clock, in seconds; 0 if that is not known */
-    char *reason; /* why its last try failed, or NULL; the evidence owns it */
+    double ended;   /* by the calendar's clock, in seconds; 0 if that is not known */
+    double started; /* by the same clock, while it is out with a worker; else 0 */
+    char *reason;   /* why its last try failed, or NULL; the evidence owns it */
 } mf_run;
 
 static inline bool mf_has_response(const mf_run *run) {

@@ -24,22 +24,6 @@ typedef struct wave_view {
     double share;
 } wave_view;
 
-double mf_shares_spent(const mf_evidence *evidence, size_t count) {
-    double spent = 0;
-    for (size_t w = 0; w < count; w++) {
-        spent = spent * evidence->waves[w]->plan.rescale + evidence->waves[w]->plan.share;
-    }
-    return spent;
-}
-
-double mf_wave_share(const mf_evidence *evidence, size_t wave, size_t count) {
-    double share = evidence->waves[wave]->plan.share, spent = mf_shares_spent(evidence, count);
-    for (size_t later = wave + 1; later < count; later++) {
-        share *= evidence->waves[later]->plan.rescale;
-    }
-    return spent > 0 ? share / spent : wave + 1 == count;
-}
-
 static void add_member(const wave_view *at, size_t member, double outcome, mf_estimate *estimate,
                        totals *sums) {
     double part = at->share * at->wave->pool.weights[member] * outcome;

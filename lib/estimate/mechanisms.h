@@ -8,7 +8,7 @@ typedef struct mf_mechanisms {
     double gross_errors, gross_spread, gross_rarity;
     double even_share_of_pool, share_of_band_above;
     double training_share, exploring_share_in_training, exploring_share, doubtful_share;
-    double least_model_weight;
+    double least_model_weight, training_on_coarse_runs;
 } mf_mechanisms;
 
 static const mf_mechanisms MF_MECHANISMS = {
@@ -38,6 +38,8 @@ static const mf_mechanisms MF_MECHANISMS = {
     .doubtful_share = 0.5,
     /* A model with less than this share of the models' weight is losing, and is dropped. Its errors
        are about three times the leader's. */
-    .least_model_weight = 0.12};
+    .least_model_weight = 0.12,
+    /* Whether some coarse runs train the learned models. */
+    .training_on_coarse_runs = 1};
 
 #endif

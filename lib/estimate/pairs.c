@@ -174,6 +174,9 @@ static void extend_cuts(mf_aim aim, mf_calibration *calibration) {
     double worst = cuts->from[cuts->count - 1], cut = cuts->to[cuts->count - 1];
     double slope = mf_total_slope(calibration);
     mf_map trend = {0};
+    if (!model && aim.is_of_a_pilot) {
+        return;
+    }
     if (!model) {
         mf_map_add(&trend, cuts->from[0], cuts->to[0] / slope);
         mf_map_add(&trend, worst, cut / slope);

@@ -86,3 +86,19 @@ double mf_mean_correlation(const mf_evidence *evidence, size_t first_run, size_t
     }
     return over_limits.count > 0 ? over_limits.mean[0] : NAN;
 }
+
+void mf_add_phase_one_variance(const mf_partition *partition, const double *rates, double share,
+                               mf_estimate *estimate) {
+    double inside = 0, between = 0;
+    for (size_t k = 0; partition->covariance && k < partition->count; k++) {
+        const mf_stratum *stratum = &partition->strata[k];
+        inside += stratum->probability * stratum->probability * rates[k] * (1 - rates[k]) /
+                  stratum->independent_samples;
+        for (size_t l = 0; l < partition->count; l++) {
+            between += rates[k] * rates[l] * partition->covariance[k * partition->count + l];
+        }
+    }
+    estimate->strata_variance = share * share * fmax(between, 0);
+    estimate->phase_one_variance = estimate->strata_variance + share * share * inside;
+    estimate->variance += estimate->phase_one_variance;
+}

@@ -55,6 +55,8 @@ void mf_wave_encode(const mf_wave *wave, mf_writer *writer) {
     mf_put(writer, more, 1, sizeof more);
     mf_put_u64(writer, plan->wide_runs);
     mf_put_double(writer, plan->spread);
+    mf_put_u64(writer, plan->failed_coarse_runs);
+    mf_put_u64(writer, plan->trains_on_coarse_runs);
     mf_put(writer, plan->calls.models, wave->models, sizeof(uint64_t));
     mf_pool_encode(&wave->pool, writer);
     mf_put_doubles(writer, wave->predicted, prediction_count(wave));
@@ -94,6 +96,8 @@ static mfss_status get_pool(mf_reader *reader, size_t run_count, mf_wave *wave) 
     plan->wide_runs = mf_get_count(reader, "count of runs", 0, plan->runs_after - plan->first_run);
     plan->spread = mf_get_finite(reader, "spread");
     mf_expect(reader, !plan->wide_runs || plan->spread >= 1, "spread");
+    plan->failed_coarse_runs = mf_get_count(reader, "count of runs", 0, UINT32_MAX);
+    plan->trains_on_coarse_runs = mf_get_count(reader, "flag", 0, 1);
     mf_get(reader, plan->calls.models, wave->models, sizeof(uint64_t));
     mf_pool_decode(reader, &wave->arena, &wave->pool);
     mf_expect(reader, wave->pool.count || plan->share == 0, "share");

@@ -33,6 +33,8 @@ typedef struct mf_wave_plan {
     double share;          /* of the estimate, fixed before the draws; 0 if it only trains */
     double rescale;        /* what it multiplied all earlier shares by, to extend the study */
     mf_calls calls;
+    size_t failed_coarse_runs; /* of its pool, if the coarse model ran on that */
+    bool trains_on_coarse_runs;
 } mf_wave_plan;
 
 /* A wave that only explores has an empty pool. */

@@ -1,5 +1,21 @@
-/* Weights with which the solver's runs alone are an unbiased sample. */
+/* The waves' shares, and weights with which the solver's runs alone are an unbiased sample. */
 #include "estimate/estimate.h"
+
+double mf_shares_spent(const mf_evidence *evidence, size_t count) {
+    double spent = 0;
+    for (size_t w = 0; w < count; w++) {
+        spent = spent * evidence->waves[w]->plan.rescale + evidence->waves[w]->plan.share;
+    }
+    return spent;
+}
+
+double mf_wave_share(const mf_evidence *evidence, size_t wave, size_t count) {
+    double share = evidence->waves[wave]->plan.share, spent = mf_shares_spent(evidence, count);
+    for (size_t later = wave + 1; later < count; later++) {
+        share *= evidence->waves[later]->plan.rescale;
+    }
+    return spent > 0 ? share / spent : wave + 1 == count;
+}
 
 const mf_link *mf_stand_in(const mf_evidence *evidence, const mf_wave *wave, const mf_link *link,
                            mf_question question) {

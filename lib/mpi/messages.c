@@ -101,6 +101,12 @@ void mf_send_outcome(const mfss_mpi *mpi, const mf_outcome *outcome) {
     MPI_Wait(&request, MPI_STATUS_IGNORE);
 }
 
+bool mf_has_outcome(const mfss_mpi *mpi) {
+    int has_one;
+    MPI_Iprobe(MPI_ANY_SOURCE, TAG_OUTCOME, mpi->all, &has_one, MPI_STATUS_IGNORE);
+    return has_one;
+}
+
 mf_outcome mf_await_outcome(const mfss_mpi *mpi, int *rank) {
     mf_outcome outcome;
     *rank = await(mpi, *rank, TAG_OUTCOME, &outcome, sizeof outcome);

@@ -49,6 +49,7 @@ uint64_t mf_agree_least(MPI_Comm ranks, uint64_t count);
 void mf_send_job(const mfss_mpi *mpi, int rank, const mf_job *job);
 mf_job mf_await_job(const mfss_mpi *mpi);
 void mf_send_outcome(const mfss_mpi *mpi, const mf_outcome *outcome);
+bool mf_has_outcome(const mfss_mpi *mpi);
 /* `rank` may be MPI_ANY_SOURCE, and becomes the sender. */
 mf_outcome mf_await_outcome(const mfss_mpi *mpi, int *rank);
 /* These two spin, so they only follow a job or an outcome. */

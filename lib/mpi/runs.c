@@ -7,7 +7,9 @@
 typedef struct dispatcher {
     const mfss_mpi *mpi;
     mfss_estimator *estimator;
-    mf_job *jobs; /* each group's latest */
+    int groups;
+    mf_job *jobs;    /* each group's run; MF_JOB_END while it is free */
+    size_t *indices; /* room for one a group */
     double *response;
     size_t room; /* for the longest response so far */
     int busy_groups;
@@ -54,15 +56,27 @@ static mfss_status send_sample(dispatcher *self, int group, const mfss_sample *s
     return MFSS_OK;
 }
 
-/* Starts the run unless its attempt would be below `least_attempt`, and says whether it did. */
-static bool start(dispatcher *self, int group, size_t index, size_t least_attempt) {
+static void start(dispatcher *self, size_t index) {
+    int group = 0;
+    while (self->jobs[group].kind != MF_JOB_END) {
+        group++;
+    }
     mfss_sample *sample = NULL;
-    bool started = going_on(self) &&
-                   note(self, mfss_estimator_sample(self->estimator, index, &sample)) &&
-                   mfss_sample_attempt(sample) >= least_attempt &&
-                   note(self, send_sample(self, group, sample));
+    if (going_on(self) && note(self, mfss_estimator_sample(self->estimator, index, &sample))) {
+        note(self, send_sample(self, group, sample));
+    }
     mfss_sample_destroy(sample);
-    return started;
+}
+
+/* The last take, which finds no run or no free group, may plan the next wave. */
+static void fill_groups(dispatcher *self) {
+    for (size_t count = 1; count > 0 && going_on(self);) {
+        note(self, mfss_estimator_take(self->estimator, self->indices,
+                                       (size_t)(self->groups - self->busy_groups), &count));
+        for (size_t n = 0; n < count; n++) {
+            start(self, self->indices[n]);
+        }
+    }
 }
 
 static mfss_status tell(const dispatcher *self, const mf_job *job, const mf_outcome *outcome) {
@@ -85,48 +99,46 @@ static mfss_status tell(const dispatcher *self, const mf_job *job, const mf_outc
                                               outcome->message + named);
 }
 
-/* Takes in the next run that ends. False if its group has gone straight on to a retry. */
-static bool collect(dispatcher *self, int *group) {
+/* Takes in the next run that ends. */
+static void collect(dispatcher *self) {
     int rank = MPI_ANY_SOURCE;
     mf_outcome outcome = mf_await_outcome(self->mpi, &rank);
-    *group = (rank - 1) / self->mpi->ranks_per_run;
-    mf_job job = self->jobs[*group];
-    mf_receive_doubles(self->mpi, rank, self->response, outcome.status == MFSS_OK ? job.length : 0);
+    mf_job *job = &self->jobs[(rank - 1) / self->mpi->ranks_per_run];
+    mf_receive_doubles(self->mpi, rank, self->response,
+                       outcome.status == MFSS_OK ? job->length : 0);
+    job->kind = MF_JOB_END;
     self->busy_groups--;
-    note(self, tell(self, &job, &outcome));
-    return outcome.status == MFSS_OK || !start(self, *group, job.index, job.attempt + 1);
+    note(self, tell(self, job, &outcome));
 }
 
-static void run_batch(dispatcher *self, int groups, const size_t *indices, size_t count) {
-    size_t next = 0;
-    for (int group = 0; group < groups && next < count; group++) {
-        start(self, group, indices[next++], 0);
+static int while_planning(void *context) {
+    dispatcher *self = context;
+    while (mf_has_outcome(self->mpi)) {
+        collect(self);
     }
-    while (self->busy_groups > 0) {
-        int group;
-        if (collect(self, &group) && next < count) {
-            start(self, group, indices[next++], 0);
-        }
-    }
+    fill_groups(self);
+    return !going_on(self);
 }
 
 mfss_status mf_share_runs(const mfss_mpi *mpi, mfss_estimator *estimator) {
     int groups = (mpi->size - 1) / mpi->ranks_per_run;
-    dispatcher self = {
-        .mpi = mpi, .estimator = estimator, .jobs = mf_mpi_alloc(groups, sizeof(mf_job))};
-    if (!self.jobs) {
-        return MFSS_ERROR_MEMORY;
-    }
-    size_t count;
-    while (going_on(&self) && note(&self, mfss_estimator_ask(estimator, &count)) && count > 0) {
-        size_t *indices = mf_mpi_alloc(count, sizeof *indices);
-        if (note(&self,
-                 indices ? mfss_estimator_pending(estimator, indices, count) : MFSS_ERROR_MEMORY)) {
-            run_batch(&self, groups, indices, count);
+    dispatcher self = {.mpi = mpi,
+                       .estimator = estimator,
+                       .groups = groups,
+                       .jobs = mf_mpi_alloc(groups, sizeof(mf_job)),
+                       .indices = mf_mpi_alloc(groups, sizeof(size_t))};
+    size_t pending;
+    /* The ask takes back what an earlier driver left out. */
+    if (note(&self, self.jobs && self.indices ? mfss_estimator_ask(estimator, &pending)
+                                              : MFSS_ERROR_MEMORY) &&
+        note(&self, mfss_estimator_set_dispatcher(estimator, while_planning, &self))) {
+        for (fill_groups(&self); self.busy_groups > 0; fill_groups(&self)) {
+            collect(&self);
         }
-        free(indices);
+        mfss_estimator_set_dispatcher(estimator, NULL, NULL);
     }
     free(self.jobs);
+    free(self.indices);
     free(self.response);
     return mf_outcome_status(&self.first_failure);
 }

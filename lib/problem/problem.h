@@ -11,6 +11,8 @@
 #define MF_MAX_PARAMETERS ((size_t)256)
 #define MF_MAX_LIMITS ((size_t)10000)
 #define MF_MAX_SAMPLES ((size_t)1000000000)
+/* A coarse run's index is its sample's plus this, so that none is taken for the solver's. */
+#define MF_FIRST_COARSE_INDEX ((size_t)10000000000)
 
 /* Study files depend on these values. */
 typedef enum mf_distribution {

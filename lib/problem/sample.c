@@ -88,6 +88,11 @@ size_t mfss_sample_attempt(const mfss_sample *sample) {
     return sample ? sample->attempt : 0;
 }
 
+int mfss_sample_is_coarse(const mfss_sample *sample) {
+    return sample && sample->problem->cheap_model.call &&
+           sample->index - MF_FIRST_COARSE_INDEX <= UINT32_MAX;
+}
+
 mfss_status mfss_sample_set_collapsed(const mfss_sample *sample, size_t steps) {
     MF_REQUIRE(sample);
     if (!sample->collapse) {
@@ -257,7 +262,9 @@ static mfss_status call_solver(mfss_sample sample, double *response) {
     *sample.collapse = MF_STANDS;
     char reason[MF_REASON_SIZE] = "";
     sample.reason = reason;
-    int code = sample.problem->solver.call(sample.problem->solver.user, &sample, response);
+    mf_callback solver =
+        mfss_sample_is_coarse(&sample) ? sample.problem->cheap_model : sample.problem->solver;
+    int code = solver.call(solver.user, &sample, response);
     if (code != 0 && *reason) {
         return mf_fail(code < 0 ? MFSS_ERROR_STOPPED : MFSS_ERROR_SOLVER, "sample %zu: %s",
                        sample.index, reason);
@@ -272,7 +279,7 @@ static mfss_status call_solver(mfss_sample sample, double *response) {
 mfss_status mfss_sample_solve(const mfss_sample *sample, double *response, size_t length) {
     MF_REQUIRE(sample);
     MF_REQUIRE(response);
-    MF_TRY(mf_problem_check_solver(sample->problem));
+    MF_TRY(mfss_sample_is_coarse(sample) ? MFSS_OK : mf_problem_check_solver(sample->problem));
     MF_TRY(mf_check_length("response", length, mf_own_output_length(sample)));
     mfss_sample own = *sample;
     double *load = NULL;

@@ -235,7 +235,7 @@ static double within_reach(const cloud *runs, double quantity) {
     return quantity >= first - margin && quantity <= last + margin ? quantity : NAN;
 }
 
-/* A learned variable is a prediction too, and can be as wild. */
+/* With no variable of the caller's, this is a prediction too, and can be as wild. */
 static double near_the_bounds(const mf_summary *summary, double variable) {
     double first = summary->strata[0].high, last = summary->strata[summary->stratum_count - 1].low;
     return !(last > first) || fabs(variable - last) < 4 * (last - first) ? variable : NAN;

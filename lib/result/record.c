@@ -11,6 +11,9 @@ size_t mfss_result_count(const mfss_result *result, mfss_count count) {
     if (!result) {
         return 0;
     }
+    if (count == MFSS_COUNT_RUNS_OUT) {
+        return mf_count_runs_out(result);
+    }
     size_t counts[] = {[MFSS_COUNT_LOW_FIDELITY_RUNS] = result->low_fidelity_runs,
                        [MFSS_COUNT_PHASE_ONE_SAMPLES] = result->calls.samples,
                        [MFSS_COUNT_STRATA] = result->evidence.partition.count,

@@ -91,6 +91,10 @@ mfss_status mf_result_create(mf_sampler sampler, const mf_factors *factors,
 /* Adds the warnings that follow from the evidence, once the rest is filled in. */
 void mf_result_warn(mfss_result *result);
 
+/* `workers` is the least that there were. */
+void mf_warn_of_idling(mfss_result *result, size_t workers);
+size_t mf_count_runs_out(const mfss_result *result);
+
 /* That the limit exists, and has an estimate. */
 mfss_status mf_check_limit(const mfss_result *result, size_t limit);
 

@@ -32,7 +32,7 @@ static double variable_strength(const mfss_result *result, size_t limit) {
 
 static bool was_aimed_at(const mf_evidence *evidence, size_t limit, double level) {
     for (size_t w = 0; w < evidence->wave_count; w++) {
-        if (!evidence->waves[w]->pool.count) {
+        if (evidence->waves[w]->plan.share == 0) {
             continue;
         }
         const mf_calibration *c = &evidence->waves[w]->calibrations[limit];
@@ -42,7 +42,7 @@ static bool was_aimed_at(const mf_evidence *evidence, size_t limit, double level
             return true;
         }
     }
-    return evidence->wave_count == 0;
+    return mf_shares_spent(evidence, evidence->wave_count) == 0;
 }
 
 /* The sign of the response in every run beyond the limit, if some run came near on the other side

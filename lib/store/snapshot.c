@@ -24,7 +24,7 @@ static const char COPY_STATE[] =
     "REPLACE INTO main.records SELECT * FROM file.records AS stored WHERE number BETWEEN ?1 AND ?2"
     " AND kind IN ('outline', 'status', 'phase one', 'values', 'strata', 'runs', 'designs', 'wave',"
     " 'tallies', 'model', 'history', 'planner', 'kept responses', 'stage', 'fits',"
-    " 'redraws', 'activity', 'brief')"
+    " 'redraws', 'activity', 'out', 'brief')"
     " AND checksum IS NOT (SELECT checksum FROM main.records WHERE kind = stored.kind"
     " AND number = stored.number AND part = stored.part)";
 static const char COPY_KIND[] = "INSERT INTO main.records SELECT * FROM file.records"

@@ -52,8 +52,8 @@ static mf_calibration calibrate(double (*tell)(double), uint64_t seed, double sl
     }
     mf_ordinal model = {.features = 2};
     mf_calibration calibration = {0};
-    assert_ok(
-        mf_fit_pairs(pairs, PAIRS, (mf_aim){tell(1), {tell(1), tell(1)}, 0}, &model, &calibration));
+    assert_ok(mf_fit_pairs(pairs, PAIRS, (mf_aim){tell(1), {tell(1), tell(1)}, 0, false}, &model,
+                           &calibration));
     slopes[0] = model.slopes[0], slopes[1] = model.slopes[1];
     return calibration;
 }
@@ -147,7 +147,7 @@ static void systematic_draws_match_their_inclusion_probabilities(void **state) {
     enum { POOL = 60, DRAWS = 15, POINTS = 2000, KNOWN = 3, AT_THRESHOLD = 35 };
     mf_wave *wave = even_wave(POOL, 3, 0.2);
     wave->inclusion[KNOWN] = 1;
-    mf_outlook outlook = design(wave, &(mf_aim){3, {3, 3}, 0}, DRAWS);
+    mf_outlook outlook = design(wave, &(mf_aim){3, {3, 3}, 0, false}, DRAWS);
     double shares[POOL] = {0};
     for (int point = 0; point < POINTS; point++) {
         assert_ok(mf_draw_members(&outlook, (point + 0.5) / POINTS, wave));
@@ -171,7 +171,8 @@ static double variance_over_least(double threshold, double gross_share) {
     enum { POOL = 4000, DRAWS = 40 };
     const double error = 0.25;
     mf_wave *wave = even_wave(POOL, threshold, error);
-    mf_outlook outlook = design(wave, &(mf_aim){threshold, {threshold, threshold}, 0}, DRAWS);
+    mf_outlook outlook =
+        design(wave, &(mf_aim){threshold, {threshold, threshold}, 0, false}, DRAWS);
     double variance = 0, root_of_least = 0, unused;
     for (size_t j = 0; j < POOL; j++) {
         double gap = (threshold - wave->pool.variables[j]) / error;

@@ -170,6 +170,16 @@ def test_demands_for_pelicun(mfss_command):
     assert np.median([float(row[1]) for row in rows]) == pytest.approx(0.8, rel=0.08)
 
 
+def test_coarse_solver_stays_within_the_cost(mfss_command):
+    script = "echo @mesh@ >>../../calls\n" + DIVIDE.replace("$1 / $2", "@error@ * $1 / $2")
+    coarse = '[coarse_solver]\nconstants = { mesh = "coarse", error = 1.1 }\n[outputs]'
+    changes = "budget = 40", "cost_ratio = 4\ncost_budget = 60", "[outputs]", coarse
+    changes += 'files = ["solve.sh"]', 'constants = { mesh = "fine", error = 1 }'
+    mfss_command("run", bracket(*changes, '"model.inp"', '"model.inp", "solve.sh"', script=script))
+    fine, coarse = map(lines_of("calls").count, ("fine", "coarse"))
+    assert fine > 0 and coarse > 0 and fine + coarse / 4 <= 60
+
+
 def test_c_command_names_the_package():
     command = Path(os.environ["MFSS_LIBRARY"]).with_name("command") / "mfss"
     done = subprocess.run([command, "run", "--fresh", "a.toml"], capture_output=True, text=True)

@@ -3,3 +3,4 @@ test_sources += files('test_guided.c', 'test_published.c', 'test_low_fidelity.c'
 test_sources += files('test_collapse.c', 'test_unkind_responses.c', 'test_surrogate_coverage.c')
 test_sources += files('test_alone.c', 'test_many_workers.c')
 test_sources += files('test_published_bits.c', 'test_default_path.c', 'test_sizes.c')
+test_sources += files('test_overlap.c', 'test_coarse.c')

@@ -168,8 +168,15 @@ static void phase_one_can_be_told_in_pieces(void **state) {
         assert_ok(mfss_estimator_tell_phase_one(estimator, first, values, 777));
         mfss_estimator_destroy(estimator);
     }
+    mfss_estimator *at_once = toy_estimator(&plain, MFSS_METHOD_GUIDED, NULL);
+    static double values[TOY_SAMPLES];
+    uint64_t seed;
+    assert_ok(mfss_estimator_ask_phase_one(at_once, &seed, NULL, NULL));
+    assert_ok(mfss_problem_stratification_values(mfss_estimator_problem(at_once), seed, 0, values,
+                                                 TOY_SAMPLES));
+    assert_ok(mfss_estimator_tell_phase_one(at_once, 0, values, TOY_SAMPLES));
     assert_true(toy_same_bits(toy_finish(toy_estimator(&plain, MFSS_METHOD_GUIDED, path)),
-                              toy_plain_answer(MFSS_METHOD_GUIDED)));
+                              toy_finish(at_once)));
 }
 
 typedef struct asker {

@@ -21,6 +21,7 @@ typedef struct clockwork {
 } clockwork;
 
 static clockwork *watch;
+static int overlaps;
 
 static int tick(phase now) {
     if (++watch->ticks[now] == watch->fatal_tick && now == watch->fatal_phase) {
@@ -68,6 +69,7 @@ static toy_answer run_watched(mfss_method method, const char *path, size_t worke
     mfss_estimator *estimator = toy_estimator(&watched, method, path);
     must(mfss_estimator_set_progress(estimator, on_progress, NULL));
     must(mfss_estimator_set_workers(estimator, workers));
+    must(mfss_estimator_set_overlap(estimator, overlaps));
     return toy_finish(estimator);
 }
 
@@ -94,7 +96,8 @@ static void check_repeats(const clockwork *whole, phase killed_in, size_t worker
         /* Opening a file evaluates a few samples, to recognise the problem. */
         assert_in_range(watch->ticks[PLAIN] - whole->ticks[PLAIN], 2, 68);
     }
-    if (killed_in == SOLVER || killed_in == TRAINING || killed_in == POOL) {
+    /* A wave that is cut short makes its population again. */
+    if (killed_in == SOLVER || killed_in == TRAINING) {
         assert_int_equal(watch->ticks[SUBSET], whole->ticks[SUBSET]);
     }
     if (killed_in == SOLVER) {
@@ -134,6 +137,30 @@ static void a_killed_published_study_resumes(void **state) {
     kill_and_resume(MFSS_METHOD_MFSS);
 }
 
+/* The answer depends on the order of the runs, so it is the count of runs that must agree. A
+   worker's run is lost only if the kill comes before its commit. */
+static void a_killed_study_with_overlap_resumes(void **state) {
+    (void)state;
+    enum { WORKERS = 4, KILLS = 3 };
+    overlaps = 1;
+    *watch = (clockwork){0};
+    run_watched(MFSS_METHOD_GUIDED, scratch_path("whole"), WORKERS);
+    const clockwork whole = *watch;
+    for (phase when = SOLVER; when < PHASES; when++) {
+        for (size_t n = 1; n <= KILLS; n++) {
+            const char *path = scratch_path("overlapping");
+            run_until_killed(MFSS_METHOD_GUIDED, path, WORKERS, when,
+                             1 + n * whole.ticks[when] / 2 / KILLS);
+            toy_answer resumed = run_watched(MFSS_METHOD_GUIDED, path, WORKERS);
+            assert_in_range(watch->ticks[SOLVER] - whole.ticks[SOLVER], 0, WORKERS);
+            size_t calls = watch->ticks[SOLVER];
+            assert_true(toy_same_bits(run_watched(MFSS_METHOD_GUIDED, path, 1), resumed));
+            assert_int_equal(watch->ticks[SOLVER], calls);
+        }
+    }
+    overlaps = 0;
+}
+
 static void a_kill_while_the_file_is_made_leaves_a_new_study(void **state) {
     (void)state;
     toy_answer expected = toy_plain_answer(MFSS_METHOD_GSS);
@@ -148,6 +175,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_killed_guided_study_resumes),
         cmocka_unit_test(a_killed_published_study_resumes),
+        cmocka_unit_test(a_killed_study_with_overlap_resumes),
         cmocka_unit_test(a_kill_while_the_file_is_made_leaves_a_new_study),
     };
     return cmocka_run_group_tests(tests, start_watching, NULL);

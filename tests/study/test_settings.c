@@ -24,7 +24,7 @@ static void bad_settings_are_refused_and_leave_the_estimator_usable(void **state
                    "phase_one_samples");
     assert_refused(mfss_estimator_set_rarest_stratum(estimator, 0), bad, "rarest");
     assert_refused(mfss_estimator_set_rarest_stratum(estimator, NAN), bad, "nan");
-    assert_refused(mfss_estimator_set_target_cov(estimator, INFINITY), bad, "COV");
+    assert_refused(mfss_estimator_set_target_cov(estimator, INFINITY), bad, "target_cov");
     assert_refused(mfss_estimator_set_training_share(estimator, 1), bad, "share");
     assert_refused(mfss_estimator_set_workers(estimator, 0), bad, "workers");
     assert_refused(mfss_estimator_set_study_file(estimator, ""), bad, "path");

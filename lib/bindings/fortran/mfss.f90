@@ -18,6 +18,7 @@ module mfss
     public :: mfss_callback
     public :: mfss_gru_progress_callback
     public :: mfss_progress_callback
+    public :: mfss_dispatch_callback
     public :: mfss_last_error
     public :: mfss_set_last_error
     public :: mfss_status_text
@@ -83,6 +84,7 @@ module mfss
     public :: mfss_sample_stratum
     public :: mfss_sample_worker
     public :: mfss_sample_attempt
+    public :: mfss_sample_is_coarse
     public :: mfss_sample_set_collapsed
     public :: mfss_sample_fill_history
     public :: mfss_sample_set_failure_reason
@@ -269,6 +271,7 @@ module mfss
     public :: mfss_estimator_set_target_cov
     public :: mfss_estimator_set_convergence_index
     public :: mfss_estimator_set_workers
+    public :: mfss_estimator_set_overlap
     public :: mfss_estimator_set_threads
     public :: mfss_estimator_set_failure_policy
     public :: mfss_estimator_set_progress
@@ -278,6 +281,9 @@ module mfss
     public :: mfss_estimator_problem
     public :: mfss_estimator_ask
     public :: mfss_estimator_pending
+    public :: mfss_estimator_take
+    public :: mfss_estimator_finished
+    public :: mfss_estimator_set_dispatcher
     public :: mfss_estimator_sample
     public :: mfss_estimator_tell
     public :: mfss_estimator_tell_collapse
@@ -303,6 +309,7 @@ module mfss
     public :: mfss_result_curve
     public :: mfss_result_stop_reason
     public :: mfss_result_count
+    public :: mfss_result_run_out
     public :: mfss_result_seconds
     public :: mfss_result_stage
     public :: mfss_result_seconds_left
@@ -495,6 +502,7 @@ module mfss
     integer(c_int), parameter, public :: MFSS_COUNT_PENDING_RUNS = 14
     integer(c_int), parameter, public :: MFSS_COUNT_BUDGET = 15
     integer(c_int), parameter, public :: MFSS_COUNT_VARIABLE_CALLS = 16
+    integer(c_int), parameter, public :: MFSS_COUNT_RUNS_OUT = 17
 
     ! mfss_timer
     integer(c_int), parameter, public :: MFSS_TIMER_PHASE_ONE = 0
@@ -545,6 +553,11 @@ module mfss
             integer(c_size_t), value :: done
             integer(c_size_t), value :: total
             type(c_ptr), value :: text
+            integer(c_int) :: answer
+        end function
+        function mfss_dispatch_callback(user) bind(C) result(answer)
+            import
+            type(c_ptr), value :: user
             integer(c_int) :: answer
         end function
     end interface
@@ -1067,6 +1080,12 @@ module mfss
             import
             type(c_ptr), value :: sample
             integer(c_size_t) :: answer
+        end function
+        function mfss_sample_is_coarse(sample) bind(C, name="mfss_sample_is_coarse") &
+                result(answer)
+            import
+            type(c_ptr), value :: sample
+            integer(c_int) :: answer
         end function
         function mfss_sample_set_collapsed(sample, steps) bind(C, &
                 name="mfss_sample_set_collapsed") result(answer)
@@ -2559,6 +2578,13 @@ module mfss
             integer(c_size_t), value :: workers
             integer(c_int) :: answer
         end function
+        function mfss_estimator_set_overlap(estimator, enabled) bind(C, &
+                name="mfss_estimator_set_overlap") result(answer)
+            import
+            type(c_ptr), value :: estimator
+            integer(c_int), value :: enabled
+            integer(c_int) :: answer
+        end function
         function mfss_estimator_set_threads(estimator, threads) bind(C, &
                 name="mfss_estimator_set_threads") result(answer)
             import
@@ -2622,6 +2648,30 @@ module mfss
             type(c_ptr), value :: estimator
             integer(c_size_t), intent(inout), optional :: indices(*)
             integer(c_size_t), value :: length
+            integer(c_int) :: answer
+        end function
+        function mfss_estimator_take(estimator, indices, length, count) bind(C, &
+                name="mfss_estimator_take") result(answer)
+            import
+            type(c_ptr), value :: estimator
+            integer(c_size_t), intent(inout), optional :: indices(*)
+            integer(c_size_t), value :: length
+            integer(c_size_t), intent(out), optional :: count
+            integer(c_int) :: answer
+        end function
+        function mfss_estimator_finished(estimator, finished) bind(C, &
+                name="mfss_estimator_finished") result(answer)
+            import
+            type(c_ptr), value :: estimator
+            integer(c_int), intent(out), optional :: finished
+            integer(c_int) :: answer
+        end function
+        function mfss_estimator_set_dispatcher(estimator, mfss_dispatcher_procedure, user) bind(C, &
+                name="mfss_estimator_set_dispatcher") result(answer)
+            import
+            type(c_ptr), value :: estimator
+            procedure(mfss_dispatch_callback), optional :: mfss_dispatcher_procedure
+            type(c_ptr), value :: user
             integer(c_int) :: answer
         end function
         function mfss_estimator_sample(estimator, index, sample) bind(C, &
@@ -2837,6 +2887,15 @@ module mfss
             type(c_ptr), value :: result
             integer(c_int), value :: count
             integer(c_size_t) :: answer
+        end function
+        function mfss_result_run_out(result, run, index, seconds) bind(C, &
+                name="mfss_result_run_out") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: run
+            integer(c_size_t), intent(out), optional :: index
+            real(c_double), intent(out), optional :: seconds
+            integer(c_int) :: answer
         end function
         function mfss_result_seconds(result, timer, seconds) bind(C, name="mfss_result_seconds") &
                 result(answer)

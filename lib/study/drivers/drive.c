@@ -17,20 +17,29 @@ mfss_status mf_estimator_enter(mfss_estimator *estimator) {
     return status;
 }
 
+static bool is_open_to_dispatcher(const mfss_estimator *estimator) {
+    return estimator && estimator->is_dispatching && !estimator->is_nested;
+}
+
+/* For the calls that a dispatcher may make. */
+static mfss_status enter_to_dispatch(mfss_estimator *estimator) {
+    if (is_open_to_dispatcher(estimator)) {
+        estimator->is_nested = true;
+        return MFSS_OK;
+    }
+    return mf_estimator_enter(estimator);
+}
+
 mfss_status mf_estimator_leave(mfss_estimator *estimator, mfss_status status) {
-    estimator->busy = false;
+    estimator->busy = estimator->is_nested;
+    estimator->is_nested = false;
     return status;
 }
 
-static mfss_status run_to_the_end(const mfss_estimator *estimator, mfss_result **result) {
+static mfss_status run_to_the_end(mfss_estimator *estimator, mfss_result **result) {
     mf_study *study = estimator->study;
-    for (;;) {
-        MF_TRY(mf_study_advance(study));
-        if (!mf_study_pending(study)) {
-            break;
-        }
-        MF_TRY(mf_solve_pending(study, estimator->problem, &estimator->options));
-    }
+    estimator->may_go_on = false;
+    MF_TRY(mf_solve_to_the_end(study, estimator->problem, &estimator->options));
     MF_TRY(mf_study_result(study, result));
     size_t count = mfss_result_count(*result, MFSS_COUNT_WARNINGS);
     for (size_t w = 0; w < count; w++) {
@@ -55,14 +64,65 @@ mfss_status mfss_estimator_ask(mfss_estimator *estimator, size_t *pending) {
     MF_REQUIRE(pending);
     *pending = 0;
     MF_TRY(mf_estimator_enter(estimator));
+    estimator->may_go_on = false;
+    mf_study_recall(estimator->study);
     MF_TRY(mf_estimator_leave(estimator, mf_study_advance(estimator->study)));
     *pending = mf_study_pending(estimator->study);
     return MFSS_OK;
 }
 
+static mfss_status dispatch(void *context) {
+    mfss_estimator *estimator = context;
+    estimator->is_dispatching = true;
+    int code = estimator->dispatcher(estimator->dispatcher_user);
+    estimator->is_dispatching = false;
+    return code ? mf_fail(MFSS_ERROR_STOPPED, "the dispatcher cancelled the study") : MFSS_OK;
+}
+
+static mfss_status plan(mfss_estimator *estimator) {
+    mf_study *study = estimator->study;
+    estimator->may_go_on = false;
+    mf_study_set_dispatcher(study,
+                            (mf_dispatcher){estimator->dispatcher ? dispatch : NULL, estimator});
+    mfss_status status = mf_study_advance(study);
+    mf_study_set_dispatcher(study, (mf_dispatcher){0});
+    return status;
+}
+
+/* Runs that wait go out before any planning, which may take a while. */
+static mfss_status take(mfss_estimator *estimator, size_t *indices, size_t length, size_t *count) {
+    mf_study *study = estimator->study;
+    size_t workers = mf_study_out(study) + length, run;
+    bool has_waiting = length > 0 && mf_study_pending(study) > mf_study_out(study);
+    mf_study_count_workers(study, workers);
+    if (!estimator->is_nested &&
+        (!mf_study_is_under_way(study) || (!has_waiting && mf_study_is_due(study)))) {
+        MF_TRY(plan(estimator));
+    }
+    while (*count < length && mf_study_out(study) < workers && mf_study_take(study, &run)) {
+        indices[(*count)++] = mf_study_index(study, run);
+    }
+    /* If this fails nothing is lost, and the next commit that matters will say why. */
+    if (*count) {
+        mf_study_show_runs_out(study);
+    }
+    return MFSS_OK;
+}
+
+mfss_status mfss_estimator_take(mfss_estimator *estimator, size_t *indices, size_t length,
+                                size_t *count) {
+    MF_REQUIRE(count);
+    *count = 0;
+    if (length) {
+        MF_REQUIRE(indices);
+    }
+    MF_TRY(enter_to_dispatch(estimator));
+    return mf_estimator_leave(estimator, take(estimator, indices, length, count));
+}
+
 /* A study that its file holds has begun, even if this estimator has yet to open it. */
 static mfss_status take_up_stored_study(mfss_estimator *estimator) {
-    MF_TRY(mf_check_idle(estimator));
+    MF_TRY(is_open_to_dispatcher(estimator) ? MFSS_OK : mf_check_idle(estimator));
     if (estimator->study) {
         return MFSS_OK;
     }
@@ -81,6 +141,20 @@ static mfss_status check_begun(const mfss_estimator *estimator) {
     mfss_status status = take_up_stored_study(shared);
     pthread_mutex_unlock(&shared->opening);
     return status;
+}
+
+mfss_status mfss_estimator_finished(const mfss_estimator *estimator, int *finished) {
+    MF_REQUIRE(finished);
+    *finished = 0;
+    MF_REQUIRE(estimator);
+    if (!estimator->options.path && !estimator->study) {
+        return MFSS_OK;
+    }
+    if (!estimator->options.path || mf_store_exists(estimator->options.path)) {
+        MF_TRY(check_begun(estimator));
+        *finished = mf_study_has_ended(estimator->study) && !estimator->may_go_on;
+    }
+    return MFSS_OK;
 }
 
 mfss_status mfss_estimator_result(const mfss_estimator *estimator, mfss_result **result) {
@@ -105,22 +179,13 @@ mfss_status mfss_estimator_pending(const mfss_estimator *estimator, size_t *indi
     if (length) {
         MF_REQUIRE(indices);
     }
-    const mf_evidence *evidence = mf_study_evidence(estimator->study);
-    for (size_t run = evidence->run_count; length > 0;) {
-        if (mf_is_due(&evidence->runs[--run])) {
-            indices[--length] = evidence->runs[run].sample;
-        }
-    }
+    mf_study_list_pending(estimator->study, indices);
     return MFSS_OK;
-}
-
-static mf_run_state state_of(const mf_study *study, size_t run) {
-    return mf_study_evidence(study)->runs[run].state;
 }
 
 static mfss_status find_pending(const mf_study *study, size_t index, size_t *run) {
     MF_TRY(mf_study_find_run(study, index, run));
-    return state_of(study, *run) == MF_RUN_PENDING
+    return mf_study_state(study, *run) == MF_RUN_PENDING
                ? MFSS_OK
                : mf_fail(MFSS_ERROR_STATE, "sample %zu was already told", index);
 }
@@ -171,10 +236,10 @@ static mfss_status tell(const mfss_estimator *estimator, size_t index, const tol
     mf_study *study = estimator->study;
     size_t run;
     MF_TRY(mf_study_find_run(study, index, &run));
-    if (response && state_of(study, run) == MF_RUN_FAILED) {
+    if (response && mf_study_state(study, run) == MF_RUN_FAILED) {
         mf_study_forgive_broken_solver(study);
     }
-    if (state_of(study, run) != MF_RUN_PENDING) {
+    if (mf_study_state(study, run) != MF_RUN_PENDING) {
         /* A tell that met a full disk may be repeated, and "already told" must then mean stored. */
         MF_TRY(mf_study_flush(study));
     }
@@ -188,8 +253,7 @@ static mfss_status tell(const mfss_estimator *estimator, size_t index, const tol
         response ? tell_response(estimator, run, *response) : mf_study_accept_failure(study, run);
     MF_TRY(mf_study_flush(study));
     MF_TRY(status);
-    return mf_announce_runs(&estimator->options,
-                            mf_study_evidence(study)->run_count - mf_study_pending(study));
+    return mf_announce_runs(&estimator->options, mf_study_done(study));
 }
 
 mfss_status mfss_estimator_tell(mfss_estimator *estimator, size_t index, const double *response,
@@ -198,7 +262,7 @@ mfss_status mfss_estimator_tell(mfss_estimator *estimator, size_t index, const d
     MF_REQUIRE(response);
     MF_TRY(mf_check_response_length(estimator->problem, length, false));
     bool finite = mf_first_non_finite(response, length) == length;
-    MF_TRY(mf_estimator_enter(estimator));
+    MF_TRY(enter_to_dispatch(estimator));
     return mf_estimator_leave(estimator, tell(estimator, index,
                                               finite ? &(told){response, length, false} : NULL,
                                               "its response holds NaN or infinity"));
@@ -208,7 +272,7 @@ mfss_status mfss_estimator_tell_collapse(mfss_estimator *estimator, size_t index
                                          const double *response, size_t length) {
     MF_REQUIRE(estimator);
     MF_TRY(mf_check_response_length(estimator->problem, length, true));
-    MF_TRY(mf_estimator_enter(estimator));
+    MF_TRY(enter_to_dispatch(estimator));
     return mf_estimator_leave(estimator,
                               tell(estimator, index, &(told){response, length, true}, ""));
 }
@@ -216,7 +280,7 @@ mfss_status mfss_estimator_tell_collapse(mfss_estimator *estimator, size_t index
 mfss_status mfss_estimator_tell_failure_reason(mfss_estimator *estimator, size_t index,
                                                const char *reason) {
     MF_REQUIRE(reason);
-    MF_TRY(mf_estimator_enter(estimator));
+    MF_TRY(enter_to_dispatch(estimator));
     return mf_estimator_leave(estimator, tell(estimator, index, NULL, reason));
 }
 
@@ -233,7 +297,7 @@ static mfss_status tell_seconds(mf_study *study, size_t index, double seconds) {
 }
 
 mfss_status mfss_estimator_tell_seconds(mfss_estimator *estimator, size_t index, double seconds) {
-    MF_TRY(mf_estimator_enter(estimator));
+    MF_TRY(enter_to_dispatch(estimator));
     return mf_estimator_leave(estimator, tell_seconds(estimator->study, index, seconds));
 }
 

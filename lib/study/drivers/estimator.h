@@ -11,6 +11,11 @@ struct mfss_estimator {
     mf_options options;
     mf_study *study; /* NULL until it begins */
     bool busy;       /* inside a call that may call back */
+    bool may_go_on;  /* its stopping rule has changed since it last planned */
+    mfss_dispatch_callback dispatcher;
+    void *dispatcher_user;
+    bool is_dispatching; /* inside that callback, */
+    bool is_nested;      /* and inside a call that it made */
     /* Calls that take it as const may come at once, and the first of them opens the study file. It
        is recursive, so that a callback which calls the estimator then is refused, and does not
        hang. */
@@ -24,8 +29,8 @@ mfss_status mf_check_idle(const mfss_estimator *estimator);
 mfss_status mf_estimator_enter(mfss_estimator *estimator);
 mfss_status mf_estimator_leave(mfss_estimator *estimator, mfss_status status);
 
-/* Calls the solver on every pending run. */
-mfss_status mf_solve_pending(mf_study *study, const mfss_problem *problem,
-                             const mf_options *options);
+/* Plans and calls the solver until the study has ended. */
+mfss_status mf_solve_to_the_end(mf_study *study, const mfss_problem *problem,
+                                const mf_options *options);
 
 #endif

@@ -56,8 +56,12 @@ static mfss_status check_not_begun(const mfss_estimator *estimator) {
                             : MFSS_OK;
 }
 
-static mfss_status check_settable(const mfss_estimator *estimator, mf_setting setting) {
-    return mf_is_free(setting) ? mf_check_idle(estimator) : check_not_begun(estimator);
+static mfss_status check_settable(mfss_estimator *estimator, mf_setting setting) {
+    MF_TRY(mf_is_free(setting) ? mf_check_idle(estimator) : check_not_begun(estimator));
+    estimator->may_go_on |=
+        estimator->study && (setting == MF_SET_budget || setting == MF_SET_target_cov ||
+                             setting == MF_SET_convergence_index);
+    return MFSS_OK;
 }
 
 static mfss_status set_count(mfss_estimator *estimator, mf_setting setting, uint64_t value) {
@@ -122,6 +126,10 @@ mfss_status mfss_estimator_set_convergence_index(mfss_estimator *estimator, doub
 
 mfss_status mfss_estimator_set_workers(mfss_estimator *estimator, size_t workers) {
     return set_count(estimator, MF_SET_workers, workers);
+}
+
+mfss_status mfss_estimator_set_overlap(mfss_estimator *estimator, int enabled) {
+    return set_count(estimator, MF_SET_overlap, enabled != 0);
 }
 
 mfss_status mfss_estimator_set_threads(mfss_estimator *estimator, size_t threads) {
@@ -273,5 +281,13 @@ mfss_status mfss_estimator_set_progress(mfss_estimator *estimator, mfss_progress
     MF_TRY(mf_check_idle(estimator));
     estimator->options.progress = progress;
     estimator->options.progress_user = user;
+    return MFSS_OK;
+}
+
+mfss_status mfss_estimator_set_dispatcher(mfss_estimator *estimator,
+                                          mfss_dispatch_callback dispatcher, void *user) {
+    MF_TRY(mf_check_idle(estimator));
+    estimator->dispatcher = dispatcher;
+    estimator->dispatcher_user = user;
     return MFSS_OK;
 }

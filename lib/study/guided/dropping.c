@@ -23,17 +23,21 @@ static unsigned needed_models(const mf_calibration *calibrations, size_t limits,
 mfss_status mf_find_losing_models(const mf_guided_study *study, unsigned *losing) {
     const mf_evidence *evidence = study->evidence;
     const mf_wave *last = mf_last_wave(evidence);
-    unsigned used = last && last->pool.count ? last->plan.models : 0;
+    /* A coarse model is no rival: its candidates are chosen by the others. */
+    unsigned used =
+        last && last->pool.count ? last->plan.models & mf_models_ready(study->models) : 0;
     *losing = 0;
     if (!(used & (used - 1)) || mf_is_training(study)) {
         return MFSS_OK;
     }
+    mf_wave judged = *last;
+    judged.plan.models = used;
     mf_arena arena = {0};
     const mf_aim *aims = mf_take_latest_aims(evidence, study->sampler.problem, &arena);
     mf_calibration *now = MF_TAKE(&arena, mf_calibration, evidence->limits);
-    mfss_status status = arena.failed
-                             ? MFSS_ERROR_MEMORY
-                             : mf_calibrate_limits(evidence, last, aims, last->calibrations, now);
+    mfss_status status =
+        arena.failed ? MFSS_ERROR_MEMORY
+                     : mf_calibrate_limits(evidence, &judged, aims, last->calibrations, now);
     if (status == MFSS_OK) {
         double least = study->options->mechanisms.least_model_weight;
         bool is_sure = true;

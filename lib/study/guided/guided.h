@@ -15,6 +15,9 @@ typedef struct mf_guided_study {
     const mf_evidence *evidence;
     const mf_run_log *runs;
     const mf_models *models;
+    const mf_wave *candidates; /* of the next wave, once the coarse model has run on them */
+    size_t coarse_column;
+    size_t workers;
     mf_sampler sampler;
     mf_source source;
     bool has_variable;
@@ -35,10 +38,18 @@ typedef struct mf_picks {
 /* Start from {0}, and free it in either case. */
 typedef struct mf_draft {
     mf_arena arena;
-    mf_wave *wave; /* its links lack their runs */
+    mf_wave *wave;       /* its links lack their runs */
+    mf_wave *candidates; /* if set, the coarse model is to run on these first */
     mf_picks explorers;
     double *response; /* of the last new draw, by a model, for the plot; or NULL */
 } mf_draft;
+
+/* Whether the caller's low-fidelity model costs too much to call for whole populations. */
+bool mf_is_coarse_dear(const mf_options *options);
+/* That model if so, or MF_MAX_MODELS. */
+size_t mf_coarse_model(const mf_options *options, const mf_models *models);
+/* Of the budget, in solver runs. */
+size_t mf_cost_spent(const mf_guided_study *study, size_t more_coarse_runs);
 
 mfss_status mf_guided_stop_reason(const mf_guided_study *study, mfss_stop_reason *reason);
 /* A bit for each model that the runs so far give no weight. */
@@ -74,6 +85,12 @@ typedef struct mf_schedule {
     bool is_searching; /* no run is beyond some limit, though the models have had time to say where
                         */
 } mf_schedule;
+
+static inline double mf_defensive_share(const mf_guided_study *study, mf_schedule schedule) {
+    const mf_mechanisms *mechanisms = &study->options->mechanisms;
+    return schedule.share > 0 ? mechanisms->defensive_share
+                              : mechanisms->defensive_share_in_training;
+}
 
 /* `outlook` is of an earlier pool, or NULL. */
 mfss_status mf_schedule_wave(const mf_guided_study *study, const mf_outlook *outlook,
@@ -117,6 +134,16 @@ mfss_status mf_make_pool(const mf_guided_study *study, const mf_recipe *recipe, 
 mfss_status mf_calibrate_limits(const mf_evidence *evidence, const mf_wave *wave,
                                 const mf_aim *aims, const mf_calibration *earlier,
                                 mf_calibration *calibrations);
+
+/* How many coarse runs a wave takes whose cost is that of `draws`; 0 if they would not pay. */
+mfss_status mf_count_candidates(const mf_guided_study *study, const mf_outlook *outlook,
+                                mf_schedule schedule, size_t draws, size_t *count);
+/* From the draft's pool, of which `outlook` is. */
+mfss_status mf_draw_candidates(const mf_guided_study *study, const mf_outlook *outlook,
+                               mf_schedule schedule, size_t count, mf_draft *draft);
+/* A wave whose pool is these members, or with no links the first, weighted by their inclusion. */
+mfss_status mf_copy_members(const mf_wave *from, const mf_link *links, size_t count,
+                            mf_wave **wave);
 
 /* How many of a wave's runs explore. */
 size_t mf_exploring_runs(const mf_guided_study *study, mf_schedule schedule);

@@ -38,6 +38,10 @@ static size_t wave_size(const mf_guided_study *study, size_t used, size_t budget
         size_t most = used < training ? mf_max(budget / 4, 1) : left;
         return mf_min(mf_min(study->options->wave_size, most), left);
     }
+    if (study->options->overlap) {
+        size_t most = mf_min(budget / MF_FEWEST_WAVES, mf_max(used, MF_LARGEST_FIRST_WAVE));
+        size = mf_max(size, mf_min(study->workers, most));
+    }
     if (used < training) {
         return mf_min(mf_max(used, start) + size, training) - used;
     }
@@ -74,7 +78,7 @@ static double share_kept(const mf_guided_study *study, size_t shorter) {
 bool mf_is_training(const mf_guided_study *study) {
     const mf_evidence *evidence = study->evidence;
     return mf_shares_spent(evidence, evidence->wave_count) == 0 &&
-           evidence->run_count < training_runs(study, study->options->budget);
+           mf_cost_spent(study, 0) < training_runs(study, study->options->budget);
 }
 
 /* Whether no run has passed some limit. With an outlook, one that the models give up is ignored. */
@@ -123,7 +127,7 @@ mfss_status mf_guided_stop_reason(const mf_guided_study *study, mfss_stop_reason
         *reason = MFSS_STOP_TARGET_COV;
     } else if (ends == MFSS_STOP_EXHAUSTED) {
         *reason = ends;
-    } else if (study->evidence->run_count >= options->budget ||
+    } else if (mf_cost_spent(study, 0) >= options->budget ||
                (ends == MFSS_STOP_BUDGET && last->plan.budget >= options->budget)) {
         *reason = MFSS_STOP_BUDGET;
     }
@@ -139,7 +143,7 @@ static mfss_status find_share_kept(const mf_guided_study *study, double *kept) {
         return MFSS_OK;
     }
     double by_budget =
-        share_kept(study, last->plan.ends ? study->evidence->run_count : last->plan.budget);
+        share_kept(study, last->plan.ends ? mf_cost_spent(study, 0) : last->plan.budget);
     if (!last->plan.ends || options->target_cov == 0) {
         *kept *= by_budget;
         return MFSS_OK;
@@ -152,7 +156,8 @@ static mfss_status find_share_kept(const mf_guided_study *study, double *kept) {
 
 mfss_status mf_schedule_wave(const mf_guided_study *study, const mf_outlook *outlook,
                              mf_schedule *schedule) {
-    size_t used = study->evidence->run_count, budget = study->options->budget;
+    size_t used = mf_cost_spent(study, 0);
+    size_t budget = mf_max(study->options->budget, used + 1); /* it may have been lowered */
     *schedule = (mf_schedule){.runs = wave_size(study, used, budget)};
     MF_TRY(find_share_kept(study, &schedule->kept));
     size_t end = used + schedule->runs;
@@ -173,7 +178,10 @@ static mfss_status find_share_for_target(const mf_guided_study *study, double ke
                                          const mf_outlook *outlook, double *share) {
     double so_far = 0, variance = 0;
     if (kept > 0) {
-        MF_TRY(find_worst_variance(study, &so_far));
+        /* With overlap, no wave may be whole yet. */
+        mfss_status status = find_worst_variance(study, &so_far);
+        MF_TRY(status == MFSS_ERROR_STATE ? MFSS_OK : status);
+        so_far = status == MFSS_OK ? so_far : INFINITY;
     }
     for (size_t i = 0; i < study->evidence->limits; i++) {
         variance = fmax(variance, mf_design_variance(outlook, i));

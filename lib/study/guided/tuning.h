@@ -20,13 +20,27 @@ static const double MF_WORTH_BY_CALIBRATION = 0.5;
 /* The COV that a study aims at, as a part of its target, so that it seldom falls short. */
 static const double MF_TARGET_MARGIN = 0.9;
 
+/* With overlap, the next wave is planned while this share of the last is still out. */
+static const double MF_SHARE_NOT_AWAITED = 0.4;
+/* However many workers there are, a study then has about this many waves to learn between. */
+enum { MF_FEWEST_WAVES = 6 };
+
+/* ---- Coarse runs. ---- */
+
+/* The caller's model is coarse, and not cheap, if a solver run costs no more than this many of it.
+ */
+static const double MF_DEAREST_CHEAP_MODEL = 1000;
+/* A wave takes coarse runs if they leave less than this part of its error. */
+static const double MF_LEAST_COARSE_GAIN = 0.9;
+static const double MF_MOST_CANDIDATES = 4000;
+
 /* ---- Populations. ---- */
 
 /* A population grows until its variance is this part of the draws'. */
 static const double MF_POPULATION_VARIANCE_SHARE = 0.2;
 /* The microseconds that all populations may take for each run of the budget, if a sample takes one.
    Dearer models belong with dearer solvers, so that grows as this power of a sample's cost. */
-static const double MF_MICROSECONDS_A_RUN = 4000, MF_TIME_BY_COST = 0.75;
+static const double MF_MICROSECONDS_A_RUN = 4000, MF_TIME_BY_COST = 0.7;
 /* That time grows no more beyond this many runs, and a target COV may take as much. */
 static const double MF_MOST_RUNS_PAID_FOR = 2000;
 /* What keeping a member in a pool is worth, in microseconds: it is stored, and every answer reads

@@ -18,6 +18,7 @@ typedef struct drafting {
 
 void mf_draft_free(mf_draft *draft) {
     mf_wave_destroy(draft->wave);
+    mf_wave_destroy(draft->candidates);
     mf_free(draft->response);
     mf_arena_free(&draft->arena);
 }
@@ -142,7 +143,9 @@ static mfss_status predict_plotted_run(const drafting *work) {
                                wave->pool.samples[wave->links[end - 1].member]) != MF_NO_RUN) {
         end--;
     }
-    if (!end || !wave->plan.models) {
+    /* Any model may be asked, and a coarse one is too dear for that. */
+    if (!end || !wave->plan.models ||
+        mf_coarse_model(work->study->options, work->study->models) < MF_MAX_MODELS) {
         return MFSS_OK;
     }
     size_t member = wave->links[end - 1].member, model = mf_leader_of(wave, 0);
@@ -157,17 +160,11 @@ static mfss_status predict_plotted_run(const drafting *work) {
     return MFSS_OK;
 }
 
-static mfss_status draw(drafting *work, mf_schedule schedule, size_t draws) {
+static mfss_status draw(drafting *work, mf_schedule schedule, size_t draws, bool is_exhausted) {
     const mf_guided_study *study = work->study;
-    const mf_mechanisms *mechanisms = &study->options->mechanisms;
-    size_t open;
-    MF_TRY(make_own_pool(work, schedule, draws, &open));
     mf_wave *wave = work->draft->wave;
-    bool is_exhausted = open < draws && wave->plan.is_from_phase_one;
     schedule.is_last |= is_exhausted;
-    MF_TRY(mf_design_draws(&work->outlook, draws,
-                           schedule.share > 0 ? mechanisms->defensive_share
-                                              : mechanisms->defensive_share_in_training,
+    MF_TRY(mf_design_draws(&work->outlook, draws, mf_defensive_share(study, schedule),
                            wave->inclusion));
     MF_TRY(mf_weigh_wave(study, schedule, &work->outlook, &wave->plan));
     if (is_exhausted) {
@@ -177,6 +174,42 @@ static mfss_status draw(drafting *work, mf_schedule schedule, size_t draws) {
         mf_random_start(study->options->seed, MF_STREAM_WAVE, study->evidence->wave_count);
     MF_TRY(mf_draw_members(&work->outlook, mf_random_uniform(&random), wave));
     return predict_plotted_run(work);
+}
+
+static size_t exploring_beside_draws(const drafting *work, mf_schedule schedule) {
+    const mf_guided_study *study = work->study;
+    if (study->source != MF_FROM_POPULATIONS && mf_suits_phase_one(study, &work->outlook)) {
+        return 0;
+    }
+    return mf_min(mf_exploring_runs(study, schedule), schedule.runs - 1);
+}
+
+/* The coarse model has run, and its candidates are the pool. Runs that explore are picked without
+   it, as it has not seen them. */
+static mfss_status draft_from_candidates(drafting *work) {
+    const mf_guided_study *study = work->study;
+    const mf_wave *candidates = study->candidates;
+    MF_TRY(mf_copy_members(candidates, NULL, candidates->pool.count, &work->draft->wave));
+    mf_wave *wave = work->draft->wave, unaided = *wave;
+    wave->plan.budget = work->plan.budget;
+    unaided.plan.models &= ~(1U << study->coarse_column);
+    MF_TRY(look_at(work, &unaided, unaided.calibrations));
+    mf_schedule schedule;
+    MF_TRY(mf_schedule_wave(study, &work->outlook, &schedule));
+    size_t paid = mf_cost_spent(study, wave->pool.count) - mf_cost_spent(study, 0);
+    size_t runs = schedule.runs - mf_min(paid, schedule.runs - 1);
+    size_t exploring = mf_min(exploring_beside_draws(work, schedule), runs - 1);
+    MF_TRY(
+        mf_pick_explorers(study, &work->outlook, schedule, exploring, work->activity, work->draft));
+    for (size_t i = 0; i < wave->limits; i++) {
+        /* The whole pool mapped the other scores better than the candidates could. */
+        mf_calibration earlier = wave->calibrations[i];
+        MF_TRY(mf_calibrate(study->evidence, wave, i, work->aims[i], &earlier,
+                            &wave->calibrations[i]));
+    }
+    MF_TRY(look_at(work, wave, wave->calibrations));
+    mark_known(study, wave);
+    return draw(work, schedule, runs - exploring, false);
 }
 
 static mfss_status draft_runs(drafting *work) {
@@ -195,11 +228,14 @@ static mfss_status draft_runs(drafting *work) {
     MF_TRY(find_guide(work));
     MF_TRY(reach_limits(work));
     MF_TRY(mf_schedule_wave(study, &work->outlook, &schedule));
-    exploring = mf_min(mf_exploring_runs(study, schedule), schedule.runs - 1);
-    if (study->source != MF_FROM_POPULATIONS && mf_suits_phase_one(study, &work->outlook)) {
-        exploring = 0;
+    exploring = exploring_beside_draws(work, schedule);
+    size_t draws = schedule.runs - exploring, candidates, open;
+    MF_TRY(mf_count_candidates(study, &work->outlook, schedule, draws, &candidates));
+    MF_TRY(make_own_pool(work, schedule, mf_max(draws, candidates), &open));
+    if (candidates && open >= candidates) {
+        return mf_draw_candidates(study, &work->outlook, schedule, candidates, work->draft);
     }
-    MF_TRY(draw(work, schedule, schedule.runs - exploring));
+    MF_TRY(draw(work, schedule, draws, open < draws && work->draft->wave->plan.is_from_phase_one));
     return mf_pick_explorers(study, &work->outlook, schedule, exploring, work->activity,
                              work->draft);
 }
@@ -226,7 +262,10 @@ mfss_status mf_draft_wave(const mf_guided_study *study, mf_activity *activity, m
                               .next_sample = next_sample(study),
                               .budget = study->options->budget,
                               .rescale = 1}};
-    mfss_status status = draft->arena.failed ? MFSS_ERROR_MEMORY : draft_runs(&work);
+    mfss_status status = MFSS_ERROR_MEMORY;
+    if (!draft->arena.failed) {
+        status = study->candidates ? draft_from_candidates(&work) : draft_runs(&work);
+    }
     mf_outlook_close(&work.outlook);
     return status;
 }

@@ -15,6 +15,10 @@ void mf_study_destroy(mf_study *study) {
     mf_responses_destroy(study->responses);
     mf_free(study->published.rounds);
     mf_free(study->redraws.each);
+    mf_coarse_clear(&study->coarse);
+    for (size_t slot = 0; slot < MF_LESSONS_A_WAVE; slot++) {
+        mf_writer_free(&study->lessons[slot].bytes);
+    }
     mf_arena_free(&study->factors.arena);
     mf_evidence_free(&study->evidence);
     mf_free(study);

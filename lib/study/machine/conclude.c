@@ -1,5 +1,7 @@
 /* From a study to its result. */
 
+#include <string.h>
+
 #include "core/text.h"
 #include "study/machine/state.h"
 
@@ -16,8 +18,9 @@ static void describe_stopping(const mf_study *study, mf_notes *settings) {
                         mf_number(limit->range[0]).text, mf_number(limit->range[1]).text);
         }
     }
-    if (mf_models_earlier_runs(study->models)) {
-        mf_note_add(settings, "earlier runs", "%zu", mf_models_earlier_runs(study->models));
+    size_t earlier = mf_models_earlier_runs(study->models) - study->lesson_count;
+    if (earlier) {
+        mf_note_add(settings, "earlier runs", "%zu", earlier);
     }
     mf_note_add(settings, "library", "%s, %s kernels", mfss_version(), mfss_kernels());
 }
@@ -146,6 +149,39 @@ static void count_calls(const mf_study *study, mfss_result *result) {
     calls->models[0] += study->published.low_fidelity_runs;
 }
 
+/* A file that is only read knows its models by their names alone. */
+static void describe_coarse_runs(const mf_study *study, mfss_result *result) {
+    const mf_evidence *evidence = &study->evidence;
+    size_t model = 0, failed = 0;
+    while (model < result->model_count &&
+           strcmp(mf_models_name(study->models, model), "caller") != 0) {
+        model++;
+    }
+    if (model == result->model_count || study->options->method != MFSS_METHOD_GUIDED) {
+        return;
+    }
+    result->low_fidelity_runs = result->calls.models[model];
+    if (!mf_is_coarse_dear(study->options)) {
+        return;
+    }
+    for (size_t w = 0; w < evidence->wave_count; w++) {
+        failed += evidence->waves[w]->plan.failed_coarse_runs;
+    }
+    if (evidence->wave_count && mf_last_wave(evidence)->plan.models >> model & 1) {
+        result->dropped_models &= ~(1U << model);
+    }
+    double cost = (double)result->low_fidelity_runs / result->cost_ratio;
+    mf_note_add(&result->settings, "split of the cost",
+                "%zu solver runs, and %zu coarse runs that cost as much as %.1f",
+                evidence->run_count, result->low_fidelity_runs, cost);
+    if (10 * failed > result->low_fidelity_runs) {
+        mf_note_add(&result->warnings, "coarse",
+                    "%zu of %zu coarse runs failed. That biases nothing, but wastes their cost. If "
+                    "they are collapses, have the coarse model say so.",
+                    failed, result->low_fidelity_runs);
+    }
+}
+
 /* How many of the first runs span Phase I's strata. */
 static size_t spanning_runs(const mf_study *study) {
     const mf_options *options = study->options;
@@ -186,6 +222,10 @@ mfss_status mf_study_record(const mf_study *study, mfss_result **result) {
     describe_stopping(study, &made->settings);
     mf_result_warn(made);
     warn_of_planning(study, &made->warnings);
+    describe_coarse_runs(study, made);
+    if (study->options->method == MFSS_METHOD_GUIDED && !study->options->overlap) {
+        mf_warn_of_idling(made, study->options->concurrency.workers);
+    }
     mf_problem_warn(study->problem, &made->warnings);
     mf_responses_warn(study->responses, &made->warnings);
     if (made->arena.failed || made->settings.failed || made->warnings.failed) {

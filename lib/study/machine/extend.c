@@ -105,6 +105,12 @@ static mfss_status extend(mf_study *older, const mfss_problem *before, const mf_
             "the study file %s has other limit quantities, and MFSS and MFMC take no new one",
             study->options->path);
     }
+    if (older->coarse.candidates) {
+        return mf_fail(MFSS_ERROR_MISMATCH,
+                       "the study file %s is in the middle of its coarse runs; finish the study "
+                       "before adding a limit",
+                       study->options->path);
+    }
     MF_TRY(widen(older, study->problem, arena));
     MF_TRY(mf_identity_save_limits(study->identity, study->store));
     return mf_study_describe(study);

@@ -4,6 +4,9 @@
 #include "study/parts/outline.h"
 #include "study/parts/signature.h"
 
+/* A run that takes this long is worth a commit to show that it has gone out. */
+static const double SECONDS_WORTH_SHOWING = 1;
+
 static mfss_status save_status(const mf_study *study) {
     mf_notes settings = {0};
     mf_writer writer = {0};
@@ -54,8 +57,7 @@ static mfss_status load_status(mf_study *study, mf_options *stopping) {
         stored.reason == MFSS_STOP_BUDGET
             ? options->budget > stored.options->budget
             : options->target_cov > 0 && options->target_cov < stored.options->target_cov;
-    study->stop_reason =
-        goes_on || mf_runs_pending(study->runs) ? MFSS_STOP_UNFINISHED : stored.reason;
+    study->stop_reason = goes_on || mf_study_pending(study) ? MFSS_STOP_UNFINISHED : stored.reason;
     return MFSS_OK;
 }
 
@@ -69,12 +71,21 @@ static mfss_status save_parts(mf_study *study) {
     MF_TRY(mf_models_save(study->models, store));
     MF_TRY(mf_history_save(study->plotted, store));
     MF_TRY(mf_redraws_save(&study->redraws, store));
+    MF_TRY(mf_coarse_save(&study->coarse, store));
+    MF_TRY(mf_save_lessons(study));
+    MF_TRY(mf_save_runs_out(study));
     MF_TRY(mf_activity_save(&study->activity, store));
     return mf_published_save(&study->published, store);
 }
 
 mfss_status mf_study_flush(mf_study *study) {
     return study->store ? mf_store_commit(study->store, save_parts(study)) : MFSS_OK;
+}
+
+mfss_status mf_study_show_runs_out(mf_study *study) {
+    bool is_worth_it = study->options->overlap || !mf_study_done(study) ||
+                       study->latest_seconds >= SECONDS_WORTH_SHOWING;
+    return is_worth_it ? mf_study_flush(study) : MFSS_OK;
 }
 
 static bool tallies_are_sound(const mf_study *study) {
@@ -145,6 +156,7 @@ mfss_status mf_study_load(mf_study *study, mf_options *stopping) {
     MF_TRY(mf_published_load(&study->published, store));
     MF_TRY(mf_redraws_load(&study->redraws, store));
     MF_TRY(mf_responses_load(study->responses, store));
+    MF_TRY(mf_coarse_load(&study->coarse, store, &study->evidence, sampler));
     MF_TRY(mf_activity_load(&study->activity, store));
     MF_TRY(load_status(study, stopping));
     return parts_agree(study) ? MFSS_OK : mf_store_damage(store, "its records disagree");
@@ -179,6 +191,7 @@ mfss_status mf_study_load_checked(mf_study *study) {
 
 static mfss_status resume(mf_study *study) {
     MF_TRY(mf_study_load_checked(study));
+    MF_TRY(mf_load_lessons(study));
     return mf_study_describe(study);
 }
 

@@ -36,19 +36,32 @@ static mfss_status issue(mf_study *study, mf_draft *draft) {
     return MFSS_OK;
 }
 
+static mfss_status issue_candidates(mf_study *study, mf_draft *draft, mf_step *step) {
+    MF_TRY(mf_coarse_issue(&study->coarse, draft->candidates,
+                           mf_coarse_model(study->options, study->models)));
+    draft->candidates = NULL;
+    mf_format(step->note, sizeof step->note, "wave %zu: %zu coarse runs",
+              study->evidence.wave_count + 1, study->coarse.pending);
+    return MFSS_OK;
+}
+
 static mfss_status issue_wave(mf_study *study, const mf_guided_study *view, mf_step *step) {
     mf_draft draft = {0};
     mfss_status status = mf_draft_wave(view, &study->activity, &draft);
+    bool is_coarse = draft.candidates != NULL;
     if (status == MFSS_OK) {
-        status = issue(study, &draft);
+        status = is_coarse ? issue_candidates(study, &draft, step) : issue(study, &draft);
     }
     mf_draft_free(&draft);
-    MF_TRY(status);
+    if (status != MFSS_OK || is_coarse) {
+        return status;
+    }
+    mf_coarse_clear(&study->coarse);
     const mf_wave_plan *plan = &mf_last_wave(&study->evidence)->plan;
     mf_format(step->note, sizeof step->note, "wave %zu: %zu solver runs%s",
               study->evidence.wave_count, plan->runs_after - plan->first_run,
               plan->share > 0 ? "" : ", to train the models");
-    return MFSS_OK;
+    return mf_learn_lessons(study);
 }
 
 /* The estimate is unbiased with any model, so a fit that the runs defeat leaves the study with the
@@ -78,13 +91,20 @@ static mfss_status rank_groups(mf_study *study, const mf_guided_study *view) {
 
 mfss_status mf_take_guided_step(mf_study *study, mf_step *step) {
     mf_guided_study view = mf_guided_view_of(study);
-    MF_TRY(mf_guided_stop_reason(&view, &step->stop_reason));
-    if (step->stop_reason != MFSS_STOP_UNFINISHED) {
-        return rank_groups(study, &view);
+    size_t coarse = mf_coarse_model(study->options, study->models);
+    /* No population or pool may call it. */
+    mf_models_drop(study->models, coarse < MF_MAX_MODELS ? 1U << coarse : 0);
+    if (study->coarse.candidates) {
+        MF_TRY(mf_coarse_fill_gaps(&study->coarse));
+    } else {
+        MF_TRY(mf_guided_stop_reason(&view, &step->stop_reason));
+        if (step->stop_reason != MFSS_STOP_UNFINISHED) {
+            return rank_groups(study, &view);
+        }
+        unsigned losing;
+        MF_TRY(mf_find_losing_models(&view, &losing));
+        mf_models_drop(study->models, losing);
     }
-    unsigned losing;
-    MF_TRY(mf_find_losing_models(&view, &losing));
-    mf_models_drop(study->models, losing);
     size_t due = mf_models_next_due(study->models, &study->evidence);
     return due < mf_models_count(study->models) ? fit(study, &view, due)
                                                 : issue_wave(study, &view, step);

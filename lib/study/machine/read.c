@@ -73,6 +73,7 @@ static mfss_status read_study(const char *path, mf_study *study, mf_outline *out
         mf_models_stand_in(&outline->problem, outline->model_count, outline->model_names, &models));
     MF_TRY(mf_study_assemble(study, &outline->problem, options, models));
     MF_TRY(mf_study_load(study, options));
+    MF_TRY(mf_read_runs_out(study));
     return conclude(study, outline, result);
 }
 

@@ -4,9 +4,18 @@
 
 #include "study/guided/guided.h"
 #include "study/machine/study.h"
+#include "study/parts/coarse.h"
 #include "study/parts/identity.h"
 #include "study/parts/responses.h"
 #include "study/published/published.h"
+
+/* The coarse runs of a wave that may train the learned models. */
+enum { MF_LESSONS_A_WAVE = 24 };
+
+typedef struct mf_lesson {
+    mf_writer bytes;
+    size_t is_unsaved;
+} mf_lesson;
 
 struct mf_study {
     const mfss_problem *problem;
@@ -21,7 +30,13 @@ struct mf_study {
     mf_responses *responses;
     mf_published_state published;
     mf_group_redraws redraws;
+    mf_coarse_runs coarse;
+    mf_lesson lessons[MF_LESSONS_A_WAVE]; /* of the candidates in hand */
+    size_t lesson_count;                  /* that the models have been given */
     mf_activity activity;
+    size_t workers; /* the most that a driver has asked for at once */
+    double latest_seconds;
+    bool has_advanced;
     mf_identity *identity;
     mf_store *store; /* NULL with no study file */
     mfss_stop_reason stop_reason;
@@ -37,6 +52,9 @@ static inline mf_guided_study mf_guided_view_of(const mf_study *study) {
                              .evidence = &study->evidence,
                              .runs = study->runs,
                              .models = study->models,
+                             .candidates = study->coarse.candidates,
+                             .coarse_column = study->coarse.model,
+                             .workers = mf_max(study->workers, study->options->concurrency.workers),
                              .sampler = mf_sampler_of(study),
                              .source = mf_phase_one_source(study->phase_one),
                              .has_variable = mf_phase_one_is_callers(study->phase_one)};
@@ -47,6 +65,28 @@ mfss_status mf_study_assemble(mf_study *study, const mfss_problem *problem,
                               const mf_options *options, mf_models *models);
 /* The guided method's next step. It changes the study whole or not at all. */
 mfss_status mf_take_guided_step(mf_study *study, mf_step *step);
+
+mfss_status mf_save_runs_out(const mf_study *study);
+/* Only for a study that is read: one that resumes has no run out. */
+mfss_status mf_read_runs_out(mf_study *study);
+
+/* ---- Coarse runs, by their place among the candidates. ---- */
+
+mfss_status mf_coarse_sample(const mf_study *study, size_t member, size_t index, size_t worker,
+                             mfss_sample **sample);
+/* Runs all that are pending, as a cheap model. */
+mfss_status mf_call_coarse_model(mf_study *study);
+/* Writes the digest's kept bytes, if the run is to train. */
+void mf_encode_lesson(const mf_study *study, size_t member, const mfss_sample *sample,
+                      mf_digest *digest);
+/* `digest` is NULL for a run that failed. */
+mfss_status mf_accept_coarse_run(mf_study *study, size_t member, const mf_digest *digest);
+/* Gives the models the lessons in hand, and frees them. */
+mfss_status mf_learn_lessons(mf_study *study);
+mfss_status mf_save_lessons(mf_study *study);
+mfss_status mf_load_lessons(mf_study *study);
+
+/* ---- The file. ---- */
 
 /* Loads the parts. `stopping`, unless it is NULL, is given the file's budget and targets. */
 mfss_status mf_study_load(mf_study *study, mf_options *stopping);

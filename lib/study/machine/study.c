@@ -83,21 +83,39 @@ static mfss_status take_step(mf_study *study) {
         mf_begin_stage(&study->activity, MFSS_EVENT_SOLVER);
     }
     MF_TRY(mf_study_flush_batch(study));
-    size_t done = study->evidence.run_count - mf_study_pending(study);
+    size_t done = mf_study_done(study);
     return step.note[0] ? mf_announce(study->options, MFSS_EVENT_NOTE, done, study->options->budget,
                                       step.note)
                         : MFSS_OK;
 }
 
+/* A program that set no budget of cost expects to be handed the solver's runs alone. */
+static bool calls_coarse_model(const mf_study *study) {
+    return study->coarse.pending && study->options->cost_budget == 0;
+}
+
+static mfss_status check_cost_budget(const mf_options *options, const mf_models *models) {
+    if (options->method == MFSS_METHOD_GUIDED && options->cost_budget > 0 &&
+        mf_coarse_model(options, models) == MF_MAX_MODELS) {
+        return mf_fail(MFSS_ERROR_ARGUMENT,
+                       "a guided study takes a cost budget only with a low-fidelity model of yours "
+                       "that it does not correct; set a budget of runs");
+    }
+    return MFSS_OK;
+}
+
 static mfss_status advance(mf_study *study) {
+    MF_TRY(check_cost_budget(study->options, study->models));
+    study->has_advanced = false;
     study->stop_reason = MFSS_STOP_UNFINISHED;
     study->evidence.failures_are_unknown = study->options->failure_policy == MFSS_FAILURE_UNKNOWN;
     mf_study_forgive_broken_solver(study);
     MF_TRY(keep_inputs(study));
     MF_TRY(mf_study_flush(study));
-    while (!mf_study_pending(study) && study->stop_reason == MFSS_STOP_UNFINISHED) {
-        MF_TRY(take_step(study));
+    while (mf_study_is_due(study) || calls_coarse_model(study)) {
+        MF_TRY(calls_coarse_model(study) ? mf_call_coarse_model(study) : take_step(study));
     }
+    study->has_advanced = true;
     return MFSS_OK;
 }
 
@@ -125,10 +143,6 @@ const mf_models *mf_study_models(const mf_study *study) {
 
 const char *mf_study_path(const mf_study *study) {
     return study->store ? mf_store_path(study->store) : NULL;
-}
-
-size_t mf_study_pending(const mf_study *study) {
-    return mf_runs_pending(study->runs);
 }
 
 void mf_study_lacking_values(mf_study *study, size_t *first, size_t *count) {

@@ -1,11 +1,11 @@
-/* The study is a state machine. When no run is pending, a planner looks at the parts and issues a
-   batch or ends the study; runs are then told in any order. Each step changes the state whole or
-   not at all, and is committed to the study file before anything depends on it. The callback loop,
-   ask and tell, MPI and Python's executors all drive this one machine. */
+/* The study is a state machine. When the scheduler says that it is due, a planner looks at the
+   parts and issues a batch or ends the study; runs are then told in any order. Each step changes
+   the state whole or not at all, and is committed to the study file before anything depends on it.
+   The callback loop, ask and tell, MPI and Python's executors all drive this one machine. */
 #ifndef MF_STUDY_MACHINE_STUDY_H
 #define MF_STUDY_MACHINE_STUDY_H
 
-#include "study/parts/options.h"
+#include "study/parts/activity.h"
 
 typedef struct mf_study mf_study;
 
@@ -14,7 +14,7 @@ typedef struct mf_study mf_study;
 mfss_status mf_study_begin(mfss_problem *problem, mf_options *options, mf_study **study);
 void mf_study_destroy(mf_study *study);
 
-/* Works until runs are pending or the study has ended. */
+/* Plans for as long as that is due. */
 mfss_status mf_study_advance(mf_study *study);
 /* Commits whatever the file lacks. If that fails, the state stays, and the next call tries
    again. */
@@ -24,7 +24,6 @@ const mf_evidence *mf_study_evidence(const mf_study *study);
 const mf_models *mf_study_models(const mf_study *study);
 /* Of its file, from the root; or NULL. */
 const char *mf_study_path(const mf_study *study);
-size_t mf_study_pending(const mf_study *study);
 mfss_status mf_study_result(const mf_study *study, mfss_result **result);
 
 /* The time since the last step counts for its stage, such as the solver, until this is called. */
@@ -36,7 +35,35 @@ void mf_study_lacking_values(mf_study *study, size_t *first, size_t *count);
 mfss_status mf_study_add_values(mf_study *study, const double *values, size_t count,
                                 bool keeps_variable);
 
-/* ---- Runs. ---- */
+/* ---- The scheduler. ---- */
+
+/* Runs of both kinds that are yet to be told, and those of them that have been taken. */
+size_t mf_study_pending(const mf_study *study);
+size_t mf_study_out(const mf_study *study);
+/* The solver's runs that have ended. */
+size_t mf_study_done(const mf_study *study);
+/* Whether the next step is: with no run pending, or with overlap once enough have ended. */
+bool mf_study_is_due(const mf_study *study);
+/* Whether it has been advanced, and runs are pending. */
+bool mf_study_is_under_way(const mf_study *study);
+bool mf_study_has_ended(const mf_study *study);
+/* The next pending run that is not out, if there is one. */
+bool mf_study_take(mf_study *study, size_t *run);
+/* Makes the runs that are out wait again. */
+void mf_study_recall(mf_study *study);
+/* Commits which runs are out, unless they are too quick for anyone to look. */
+mfss_status mf_study_show_runs_out(mf_study *study);
+/* A driver can run at least this many at once. */
+void mf_study_count_workers(mf_study *study, size_t workers);
+void mf_study_set_dispatcher(mf_study *study, mf_dispatcher dispatcher);
+
+/* ---- Runs. Those from this number on are the coarse model's. ---- */
+
+#define MF_FIRST_COARSE_RUN ((size_t)1 << 32)
+
+size_t mf_study_index(const mf_study *study, size_t run);
+mf_run_state mf_study_state(const mf_study *study, size_t run);
+void mf_study_list_pending(const mf_study *study, size_t *indices);
 
 /* MFSS_ERROR_ARGUMENT if the study never asked for the sample. */
 mfss_status mf_study_find_run(const mf_study *study, size_t sample, size_t *run);

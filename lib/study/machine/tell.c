@@ -5,21 +5,66 @@
 
 enum { RUNS_THAT_SHOW_A_BROKEN_SOLVER = 8 };
 
+static size_t candidate_count(const mf_study *study) {
+    return study->coarse.candidates ? study->coarse.candidates->pool.count : 0;
+}
+
+size_t mf_study_index(const mf_study *study, size_t run) {
+    if (run < MF_FIRST_COARSE_RUN) {
+        return study->evidence.runs[run].sample;
+    }
+    return MF_FIRST_COARSE_INDEX +
+           study->coarse.candidates->pool.samples[run - MF_FIRST_COARSE_RUN];
+}
+
+mf_run_state mf_study_state(const mf_study *study, size_t run) {
+    return run < MF_FIRST_COARSE_RUN ? study->evidence.runs[run].state
+                                     : study->coarse.runs[run - MF_FIRST_COARSE_RUN].state;
+}
+
+void mf_study_list_pending(const mf_study *study, size_t *indices) {
+    size_t left = mf_study_pending(study);
+    for (size_t j = candidate_count(study); j-- > 0;) {
+        if (study->coarse.runs[j].state == MF_RUN_PENDING) {
+            indices[--left] = mf_study_index(study, MF_FIRST_COARSE_RUN + j);
+        }
+    }
+    for (size_t run = study->evidence.run_count; left > 0;) {
+        if (mf_is_due(&study->evidence.runs[--run])) {
+            indices[--left] = study->evidence.runs[run].sample;
+        }
+    }
+}
+
 mfss_status mf_study_find_run(const mf_study *study, size_t sample, size_t *run) {
-    if ((*run = mf_runs_find(study->runs, sample)) == MF_NO_RUN) {
-        return mf_fail(MFSS_ERROR_ARGUMENT, "sample %zu is unknown: the study never asked for it",
-                       sample);
+    *run = mf_runs_find(study->runs, sample);
+    for (size_t j = 0; *run == MF_NO_RUN && j < candidate_count(study); j++) {
+        if (mf_study_index(study, MF_FIRST_COARSE_RUN + j) == sample) {
+            *run = MF_FIRST_COARSE_RUN + j;
+        }
+    }
+    if (*run == MF_NO_RUN) {
+        return mf_fail(MFSS_ERROR_ARGUMENT, "sample %zu is unknown: the study never asked for it%s",
+                       sample,
+                       sample >= MF_FIRST_COARSE_INDEX ? ", or has used its coarse run" : "");
     }
     return MFSS_OK;
 }
 
 mfss_status mf_study_sample(const mf_study *study, size_t run, size_t worker,
                             mfss_sample **sample) {
+    if (run >= MF_FIRST_COARSE_RUN) {
+        return mf_coarse_sample(study, run - MF_FIRST_COARSE_RUN, mf_study_index(study, run),
+                                worker, sample);
+    }
     return mf_run_sample(&study->evidence, mf_sampler_of(study), run, worker, sample);
 }
 
 void mf_study_add_seconds(mf_study *study, size_t run, double seconds) {
-    mf_runs_add_seconds(study->runs, run, seconds);
+    if (run < MF_FIRST_COARSE_RUN) {
+        study->latest_seconds = seconds;
+        mf_runs_add_seconds(study->runs, run, seconds);
+    }
 }
 
 mf_digest mf_digest_take(const mfss_problem *problem, mf_arena *arena) {
@@ -31,6 +76,11 @@ mfss_status mf_study_digest(const mf_study *study, size_t run, const mfss_sample
                             mf_digest *digest) {
     MF_TRY(mf_take_response(sample, digest->response, &digest->collapse, digest->severities,
                             digest->sides));
+    if (run >= MF_FIRST_COARSE_RUN) {
+        digest->kept = (mf_writer){0};
+        mf_encode_lesson(study, run - MF_FIRST_COARSE_RUN, sample, digest);
+        return MFSS_OK;
+    }
     size_t steps = mf_min(digest->collapse, mf_due_steps(sample));
     mf_responses_encode(study->responses, sample, digest->response, steps, &digest->kept);
     digest->record_status = mf_models_digest(study->models, &study->evidence, run, sample,
@@ -39,31 +89,23 @@ mfss_status mf_study_digest(const mf_study *study, size_t run, const mfss_sample
 }
 
 static void count_solver_time(mf_study *study) {
-    mf_begin_stage(&study->activity, MFSS_EVENT_SOLVER);
+    if (!study->activity.is_dispatching) {
+        mf_begin_stage(&study->activity, MFSS_EVENT_SOLVER);
+    }
     study->activity.is_unsaved = true;
 }
 
 mfss_status mf_study_accept_run(mf_study *study, size_t run, const mf_digest *digest) {
     count_solver_time(study);
+    if (run >= MF_FIRST_COARSE_RUN) {
+        return mf_accept_coarse_run(study, run - MF_FIRST_COARSE_RUN, digest);
+    }
     mf_runs_solve(study->runs, run, digest->collapse, digest->severities, digest->sides);
     mf_models_keep(study->models, &study->evidence, run, &digest->records);
     mf_history_offer(study->plotted, run, digest->response, digest->collapse);
     mf_writer kept = digest->kept;
     MF_TRY(mf_responses_keep(study->responses, run, &kept));
     return digest->record_status;
-}
-
-mfss_status mf_study_add_earlier_run(mf_study *study, const mfss_sample *sample,
-                                     const double *response, size_t collapse) {
-    double *severities = mf_alloc(study->evidence.limits, sizeof *severities);
-    mfss_status status = severities ? mf_severities(sample, response, collapse, severities, NULL)
-                                    : MFSS_ERROR_MEMORY;
-    if (status == MFSS_OK) {
-        status = mf_models_add_earlier(study->models, sample, response,
-                                       mf_min(collapse, mf_due_steps(sample)), severities);
-    }
-    mf_free(severities);
-    return status;
 }
 
 static bool first_runs_all_failed(const mf_study *study) {
@@ -86,6 +128,9 @@ static const char *without_sample(const char *message) {
 mfss_status mf_study_accept_failure(mf_study *study, size_t run) {
     const mf_options *options = study->options;
     count_solver_time(study);
+    if (run >= MF_FIRST_COARSE_RUN) {
+        return mf_accept_coarse_run(study, run - MF_FIRST_COARSE_RUN, NULL);
+    }
     if (mf_runs_count_failure(study->runs, run, without_sample(mfss_last_error())) <=
         options->retries) {
         return MFSS_OK;

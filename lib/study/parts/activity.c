@@ -33,6 +33,12 @@ static mfss_status report(void *context, size_t done, size_t total) {
         /* Nothing is lost if this fails, and the next commit that matters will say why. */
         mf_store_commit(activity->store, mf_activity_save(activity, activity->store));
     }
+    if (activity->options->overlap && activity->dispatcher.call) {
+        activity->is_dispatching = true;
+        mfss_status status = activity->dispatcher.call(activity->dispatcher.context);
+        activity->is_dispatching = false;
+        MF_TRY(status);
+    }
     return mf_announce(activity->options, activity->doing.stage, done, total, "");
 }
 

@@ -7,6 +7,12 @@
 #include "store/store.h"
 #include "study/parts/options.h"
 
+/* With overlap, it is called whenever planning reports progress, and may tell and take runs. */
+typedef struct mf_dispatcher {
+    mfss_status (*call)(void *context);
+    void *context;
+} mf_dispatcher;
+
 /* Start with only the options set. */
 typedef struct mf_activity {
     const mf_options *options;
@@ -14,6 +20,8 @@ typedef struct mf_activity {
     mf_doing doing;
     double since, written; /* by mf_seconds; the first is 0 while no stage is timed */
     size_t is_unsaved;
+    mf_dispatcher dispatcher;
+    bool is_dispatching;
 } mf_activity;
 
 /* From now on, time counts for this stage: one of the events up to MFSS_EVENT_POOL. The result

@@ -53,10 +53,16 @@ mfss_status mf_check_budget(const mf_options *options, size_t strata) {
         return mf_fail(MFSS_ERROR_ARGUMENT,
                        "only the guided method can take a failed run as unknown");
     }
-    if ((options->cost_budget > 0 || options->convergence_index > 0) &&
-        !mf_has_control_variate(options)) {
+    if (options->overlap && options->method != MFSS_METHOD_GUIDED) {
+        return mf_fail(MFSS_ERROR_ARGUMENT, "only the guided method can overlap its waves");
+    }
+    if (options->convergence_index > 0 && !mf_has_control_variate(options)) {
+        return mf_fail(MFSS_ERROR_ARGUMENT, "only MFSS and MFMC take a convergence index");
+    }
+    if (options->cost_budget > 0 && !mf_has_control_variate(options) &&
+        options->method != MFSS_METHOD_GUIDED) {
         return mf_fail(MFSS_ERROR_ARGUMENT,
-                       "only MFSS and MFMC take a cost budget or a convergence index");
+                       "only MFSS and MFMC, and the guided method, take a cost budget");
     }
     size_t least = least_budget(options, strata);
     if (options->budget < least) {

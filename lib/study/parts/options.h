@@ -39,6 +39,7 @@ typedef struct mf_options {
     size_t budget;
     double cost_budget, target_cov, convergence_index; /* 0 if not set */
     mf_concurrency concurrency;
+    bool overlap;
     mfss_failure_policy failure_policy;
     size_t retries;
     mfss_progress_callback progress;

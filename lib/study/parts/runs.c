@@ -5,7 +5,9 @@
 struct mf_run_log {
     mf_evidence *evidence;
     uint32_t *run_of_sample; /* open addressing; a run's number + 1 */
-    size_t slots, pending;
+    size_t slots, pending, out;
+    size_t first_waiting,
+        end_out; /* no run below the first waits, and none from the second is out */
     size_t first_changed, end_changed; /* since the last commit */
 };
 
@@ -63,8 +65,47 @@ static mf_run *change(mf_run_log *log, size_t run) {
     return &log->evidence->runs[run];
 }
 
+static void take_back(mf_run_log *log, size_t run) {
+    mf_run *own = &log->evidence->runs[run];
+    log->out -= own->started > 0;
+    own->started = 0;
+}
+
+size_t mf_runs_out(const mf_run_log *log) {
+    return log->out;
+}
+
+size_t mf_runs_handed_out_below(const mf_run_log *log) {
+    return log->end_out;
+}
+
+bool mf_runs_hand_out(mf_run_log *log, size_t *run) {
+    for (; log->first_waiting < log->evidence->run_count; log->first_waiting++) {
+        mf_run *own = &log->evidence->runs[log->first_waiting];
+        if (mf_is_due(own) && own->started == 0) {
+            own->started = mf_calendar_seconds();
+            log->out++;
+            *run = log->first_waiting++;
+            log->end_out = mf_max(log->end_out, *run + 1);
+            return true;
+        }
+    }
+    return false;
+}
+
+void mf_runs_recall(mf_run_log *log) {
+    for (size_t r = log->end_out; log->out && r-- > 0;) {
+        take_back(log, r);
+        log->first_waiting = mf_min(log->first_waiting, r);
+    }
+}
+
 static void set_state(mf_run_log *log, size_t run, mf_run_state state, double severity) {
     mf_run *own = change(log, run);
+    take_back(log, run);
+    if (state == MF_RUN_PENDING) {
+        log->first_waiting = mf_min(log->first_waiting, run);
+    }
     log->pending -= mf_is_due(own);
     own->state = (uint8_t)state;
     log->pending += mf_is_due(own);
@@ -149,6 +190,8 @@ static void set_reason(mf_run *run, const char *reason) {
 
 size_t mf_runs_count_failure(mf_run_log *log, size_t run, const char *reason) {
     set_reason(change(log, run), reason);
+    take_back(log, run);
+    log->first_waiting = mf_min(log->first_waiting, run);
     return ++change(log, run)->attempts;
 }
 

@@ -16,6 +16,13 @@ size_t mf_runs_find(const mf_run_log *log, size_t sample);
 /* Those that are due. */
 size_t mf_runs_pending(const mf_run_log *log);
 
+/* A pending run waits until it is handed out, and again after a try that failed or a recall. That
+   is not stored, so a study that resumes hands out every pending run. */
+bool mf_runs_hand_out(mf_run_log *log, size_t *run);
+void mf_runs_recall(mf_run_log *log);
+size_t mf_runs_out(const mf_run_log *log);
+size_t mf_runs_handed_out_below(const mf_run_log *log);
+
 /* After this, that many more runs can be issued without failing. */
 mfss_status mf_runs_reserve(mf_run_log *log, size_t more);
 /* The sample's run, new if it has none. `predicted`, [models][limits], may be NULL. One that only

@@ -49,6 +49,7 @@ static double priority_of(const mf_evidence *evidence, size_t limit, mf_aim aim)
 /* Its threshold, and the levels along its range, which together weigh twice as much. */
 static mfss_status add_limit(const judging *work, const mf_wave *wave, size_t limit, mf_aim aim) {
     mf_calibration *calibration = &wave->calibrations[limit];
+    aim.is_of_a_pilot = true;
     MF_TRY(mf_calibrate(work->evidence, wave, limit, aim, NULL, calibration));
     mf_forecast_pool(wave, limit, calibration, work->forecasts);
     double priority = priority_of(work->evidence, limit, aim);

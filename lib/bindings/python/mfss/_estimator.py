@@ -1,7 +1,7 @@
 """The study: Phase I, solver runs, training, and the estimate."""
 
 import contextlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from typing import Any, Self, Unpack, cast
 
@@ -31,6 +31,8 @@ from ._settings import SETTINGS, EstimatorSettings
 from ._stratifier import set_bounds
 from ._surrogate import Surrogate
 
+MOST_TAKEN = 1 << 16
+
 
 def _joint_settings() -> dict[str, dict[str, Any]]:
     """Each C setter's keywords, in the order of its arguments, with their defaults."""
@@ -53,6 +55,7 @@ class Estimator(Handle):
     def __init__(self, problem: Problem, **settings: Unpack[EstimatorSettings]) -> None:
         self._own(call("estimator_create", problem))
         self._callbacks, self._solver = problem._callbacks, problem._solver
+        self._coarse_model = problem._coarse_model
         problem._check_has_response()
         self._problem, self._fixed_shape = problem, problem._fixed_shape
         self._load_shape = problem._load_shape
@@ -118,9 +121,9 @@ class Estimator(Handle):
         """Runs the study to its end, or goes on with one that was stopped.
 
         An `executor` runs the solver, with at most `in_flight` samples handed to it at a time: by
-        default twice the workers of a standard pool, and otherwise 64. An exception in a model,
-        or Ctrl-C, stops the study and keeps its finished runs. A run that kills its worker
-        process is found, and fails.
+        default twice the workers of a standard pool, and otherwise 64; with `overlap`, just its
+        workers, or the `workers` setting. An exception in a model, or Ctrl-C, stops the study and
+        keeps its finished runs. A run that kills its worker process is found, and fails.
         """
         if self._solver is None:
             raise StateError("the problem has no solver; give it one, or use ask and tell")
@@ -129,10 +132,10 @@ class Estimator(Handle):
                 return Result._adopt(self._drive("run"))
             if not isinstance(executor, Executor):
                 raise TypeError("expected an Executor; for Dask, pass client.get_executor()")
-            most = default_in_flight(executor) if in_flight is None else in_flight
+            most = default_in_flight(executor, self._settings) if in_flight is None else in_flight
             if as_count("in_flight", most) == 0:
                 raise ArgumentError("in_flight is 0; it must be at least 1")
-            Dispatcher(self, self._solver, executor, most).run()
+            Dispatcher(self, self._solver, self._coarse_model, executor, most).run()
             return Result._adopt(self._drive("run"))  # it has ended; this announces the warnings
 
     def add_earlier_run(
@@ -173,8 +176,45 @@ class Estimator(Handle):
         """A copy of the surrogate as last trained."""
         return Surrogate._adopt(self._drive("surrogate"))
 
-    def ask(self) -> list[int]:
-        """Works until solver runs are needed, and returns their samples; none once it has ended."""
+    def ask(self, at_most: int | None = None) -> list[int]:
+        """Works until runs are needed, and returns their samples; none once it has ended.
+
+        With `overlap` or `at_most`, it returns only those that it has not returned before, and
+        those that are to be tried again. None then means that a run must be told first, unless the
+        study is `finished`. Give `at_most` the number of free workers.
+        """
+        if at_most is None and not self._settings.get("overlap"):
+            return self._recall()
+        most = MOST_TAKEN if at_most is None else min(as_count("at_most", at_most), MOST_TAKEN)
+        indices = np.empty(most, np.uintp)
+        return [int(index) for index in indices[: self._drive("take", indices, most)]]
+
+    @property
+    def finished(self) -> bool:
+        """True once `ask` or `run` has found that the study has ended."""
+        return bool(self._drive("finished"))
+
+    @contextlib.contextmanager
+    def _dispatching(self, serve: Callable[[], None]) -> Iterator[None]:
+        """While `ask` plans, it calls `serve`, which may tell and ask."""
+
+        def body() -> None:
+            under_way = dict(self._calls)
+            self._calls.clear()
+            try:
+                serve()
+            finally:
+                self._calls.update(under_way)
+
+        callback = self._callbacks.make("mfss_dispatch_callback", body)
+        self._call("set_dispatcher", callback, None)
+        try:
+            yield
+        finally:
+            self._call("set_dispatcher", None, None)
+
+    def _recall(self) -> list[int]:
+        """All pending samples, which are then as if they had never been handed out."""
         indices = np.empty(self._drive("ask"), np.uintp)
         self._call("pending", indices, indices.size)
         return [int(index) for index in indices]

@@ -1,14 +1,13 @@
 """Runs a study's solver on a `concurrent.futures` executor, through ask and tell."""
 
-import collections
 import contextlib
 import queue
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ._errors import Collapsed, RunFailed, StateError
 from ._isolation import Isolation
@@ -48,13 +47,24 @@ def solve_anew(solver: Solver, sample: Sample, _unique: str) -> Outcome:
     return solve(solver, sample)
 
 
+def checked(future: Future[Outcome]) -> Future[Outcome]:
+    if future.cancelled():
+        raise StateError("the executor cancelled a run; was it shut down?")
+    return future
+
+
 def is_given_up(future: Future[Outcome]) -> bool:
     """Dask raises KilledWorker once several workers have died while they held a task."""
     return type(future.exception()).__name__ == "KilledWorker"
 
 
-def default_in_flight(executor: Executor) -> int:
-    """Twice the workers, so that none waits; only the standard pools tell how many they have."""
+def default_in_flight(executor: Executor, settings: Mapping[str, Any]) -> int:
+    """Twice the workers, so that none waits; only the standard pools tell how many they have.
+
+    With overlap, a run that only queues in the executor would count as under way.
+    """
+    if settings.get("overlap"):
+        return int(getattr(executor, "_max_workers", settings.get("workers", 64)))
     return 2 * int(getattr(executor, "_max_workers", 32))
 
 
@@ -62,19 +72,26 @@ class Dispatcher:
     """Hands out a study's runs, and tells it their outcomes."""
 
     def __init__(
-        self, estimator: "Estimator", solver: Solver, executor: Executor, in_flight: int
+        self,
+        estimator: "Estimator",
+        solver: Solver,
+        coarse_model: Solver | None,
+        executor: Executor,
+        in_flight: int,
     ) -> None:
-        self._estimator, self._solver = estimator, solver
+        self._estimator, self._solver, self._coarse_model = estimator, solver, coarse_model
         self._executor, self._most = executor, in_flight
         self._flight: dict[Future[Outcome], int] = {}  # each future's sample
+        self._suspects: list[int] = []
         # `wait` never returns for a future that its pool cancelled; a callback does come.
         self._ended: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
 
     def run(self) -> None:
         try:
-            while indices := self._estimator.ask():
+            while self._estimator._recall():
                 try:
-                    self._run_wave(indices)
+                    with self._estimator._dispatching(self._serve):
+                        self._run_to_the_end()
                 except BrokenProcessPool:
                     if not self._isolate():
                         raise
@@ -85,23 +102,39 @@ class Dispatcher:
             if isinstance(self._executor, Isolation):
                 self._executor.shutdown(wait=False)
 
-    def _run_wave(self, indices: list[int]) -> None:
+    def _run_to_the_end(self) -> None:
         """Dask gives up on every task of a worker that keeps dying, so each is then run alone."""
-        waiting, suspects = collections.deque(indices), []
-        while waiting or self._flight:
-            while waiting and len(self._flight) < self._most:
-                self._submit(solve, waiting.popleft())
-            future = self._next_ended()
-            if is_given_up(future):
-                suspects.append(self._flight.pop(future))
+        self._fill()
+        while self._flight or self._suspects:
+            if self._flight:
+                self._collect(self._next_ended())
             else:
-                self._finish(future)
-        for index in suspects:
-            self._submit(solve_anew, index, uuid.uuid4().hex)
-            self._finish(self._next_ended())
+                self._submit(solve_anew, self._suspects.pop(0), uuid.uuid4().hex)
+                self._finish(self._next_ended())
+            self._fill()
+
+    def _fill(self) -> None:
+        """The last ask, which finds no run or no free worker, may plan the next wave."""
+        while indices := self._estimator.ask(at_most=self._most - len(self._flight)):
+            for index in indices:
+                self._submit(solve, index)
+
+    def _serve(self) -> None:
+        while not self._ended.empty():
+            if (future := self._ended.get()) in self._flight:
+                self._collect(checked(future))
+                self._fill()
+
+    def _collect(self, future: Future[Outcome]) -> None:
+        if is_given_up(future):
+            self._suspects.append(self._flight.pop(future))
+        else:
+            self._finish(future)
 
     def _submit(self, work: Callable[..., Outcome], index: int, *more: str) -> None:
-        future = self._executor.submit(work, self._solver, self._estimator.sample(index), *more)
+        sample = self._estimator.sample(index)
+        model = self._coarse_model if sample.coarse else self._solver
+        future = self._executor.submit(work, model, sample, *more)
         self._flight[future] = index
         future.add_done_callback(self._ended.put)
 
@@ -109,9 +142,7 @@ class Dispatcher:
         future = self._ended.get()
         while future not in self._flight:
             future = self._ended.get()
-        if future.cancelled():
-            raise StateError("the executor cancelled a run; was it shut down?")
-        return future
+        return checked(future)
 
     def _finish(self, future: Future[Outcome]) -> None:
         broke_own_pool = isinstance(self._executor, Isolation) and isinstance(

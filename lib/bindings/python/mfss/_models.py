@@ -54,10 +54,13 @@ def model_body(function: Model, output: str, shape_of: ShapeOf) -> Callable[[Any
     return body
 
 
-def cheap_model_body(model: Solver) -> Callable[[Any, Any], None]:
+def cheap_model_body(model: Solver) -> Callable[[Any, Any], int]:
     check_callable(model, "the low-fidelity response")
+    as_solver = solver_body(model)
 
-    def body(pointer: Any, values: Any) -> None:
+    def body(pointer: Any, values: Any) -> int:
+        if lib.mfss_sample_is_coarse(pointer):
+            return as_solver(pointer, values)
         returned = call_user(model, read_sample(pointer))
         try:
             output = as_output(pointer, returned)
@@ -65,6 +68,7 @@ def cheap_model_body(model: Solver) -> Callable[[Any, Any], None]:
             cause = str(error).partition("; if the structure collapsed")[0]  # it may not
             raise ArgumentError(f"the low-fidelity model: {cause}") from None
         view(values, output.shape)[...] = output
+        return 0
 
     return body
 

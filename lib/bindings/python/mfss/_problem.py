@@ -56,6 +56,7 @@ class Problem(Inputs, LimitStates):
         self._own(call("problem_create"))
         self._callbacks = Callbacks()
         self._solver: Solver | None = None
+        self._coarse_model: Solver | None = None
         self._channels = 0
         self._fixed_shape: tuple[int, int] | None = None  # unless a sample must be asked for it
         self._has_motion = False
@@ -205,6 +206,7 @@ class Problem(Inputs, LimitStates):
     def set_low_fidelity(self, model: Solver) -> None:
         """Your own cheap model, which returns a response as the solver does."""
         self._call("set_low_fidelity", self._model(cheap_model_body(model)), None)
+        self._coarse_model = model
 
     def add_model(self, name: str, predict: Model) -> None:
         """Adds a cheap model of the limits' quantities, which the study weighs against its others.

@@ -146,6 +146,11 @@ class Result(Handle):
         return Stage(*self._call("stage"))
 
     @property
+    def runs_out(self) -> dict[int, float]:
+        """The samples that workers have taken, and how many seconds ago."""
+        return dict(self._call("run_out", run) for run in self._each("runs_out"))
+
+    @property
     def warnings(self) -> list[str]:
         """Read these before trusting the answers."""
         return [self._call("warning", warning) for warning in self._each("warnings")]

@@ -36,6 +36,8 @@ class Sample:
     """0 on a solver's first try, then 1, 2, ... on retries."""
     worker: int = 0
     """Which of the estimator's `workers` is calling; always 0 under an executor."""
+    coarse: bool = False
+    """Whether this run is for the low-fidelity model, in a study with a `cost_budget`."""
 
 
 def view(pointer: Any, shape: tuple[int, ...]) -> Array:
@@ -66,4 +68,5 @@ def read_sample(pointer: Any, batch: bool = False) -> Sample:
         stratum=lib.mfss_sample_stratum(pointer),
         attempt=lib.mfss_sample_attempt(pointer),
         worker=lib.mfss_sample_worker(pointer),
+        coarse=bool(lib.mfss_sample_is_coarse(pointer)),
     )

@@ -1,4 +1,4 @@
-"""The estimator's settings. generate.py writes this from lib/study/parts/settings.def."""
+"""The estimator's settings, written by generate_settings.py from settings.def."""
 
 from collections.abc import Callable
 from typing import Literal, TypedDict
@@ -21,6 +21,7 @@ class EstimatorSettings(TypedDict, total=False):
     model_tag: str
     kept_channels: ArrayLike
     workers: int
+    overlap: bool
     threads: int
     failure_policy: Literal["exceeds", "stops", "unknown"]
     retries: int
@@ -58,6 +59,7 @@ SETTINGS: dict[str, tuple[str, object, str]] = {
     'model_tag': ('model_tag', None, "Your model's version. A study file with another is refused."),  # noqa: E501
     'kept_channels': ('kept_channels', None, 'The channels of a large response that the study file keeps. By default, those that the limits read.'),  # noqa: E501
     'workers': ('workers', 1, 'Solver calls at once.'),  # noqa: E501
+    'overlap': ('overlap', False, 'Plans the next wave while runs are out, so that workers do not wait for the slowest. The answer then depends on the order in which runs end.'),  # noqa: E501
     'threads': ('threads', 0, "For the library's own work. 0 for all the cores that the process may use."),  # noqa: E501
     'failure_policy': ('failure_policy', 'exceeds', 'What a run means that has failed, and has no retry left.'),  # noqa: E501
     'retries': ('failure_policy', 0, 'How often a failed run is tried again.'),  # noqa: E501
@@ -73,7 +75,7 @@ SETTINGS: dict[str, tuple[str, object, str]] = {
     'bounds': ('bounds', None, 'The bounds themselves. A guided study then always draws from Phase I.'),  # noqa: E501
     'rarest_stratum': ('rarest_stratum', 0.001, "The top stratum's probability; with a hazard, by default that of 1e-5 a year if it is less. A guided study goes deeper by itself."),  # noqa: E501
     'cost_ratio': ('cost_ratio', 10000.0, "A solver run's cost over that of a run of your low-fidelity model."),  # noqa: E501
-    'cost_budget': ('cost_budget', 0.0, 'A budget in units of one solver run, which also pays for the low-fidelity runs. It replaces budget.'),  # noqa: E501
+    'cost_budget': ('cost_budget', 0.0, 'A budget in units of one solver run, which also pays for the low-fidelity runs. It replaces budget. A guided study then hands those out as coarse runs.'),  # noqa: E501
     'convergence_index': ('convergence_index', 0.0, 'Adds one run a stratum until no estimate changes by more than this fraction. 0 spends the budget.'),  # noqa: E501
     'initial_training_runs': ('training_runs', 5, 'Training runs a stratum, at first.'),  # noqa: E501
     'added_training_runs': ('training_runs', 4, 'And those that each round adds.'),  # noqa: E501

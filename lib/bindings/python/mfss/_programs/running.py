@@ -140,6 +140,7 @@ def _summarise(study: Study, result: Result) -> None:
 def run(study: Study, overrides: dict[str, Any], fresh: bool, accept_changes: bool) -> None:
     settings = study.settings | overrides | {"study_file": study.study_file, "model_tag": study.tag}
     workers = settings.get("workers", 1)
+    settings.setdefault("overlap", workers > 1)
     if settings.pop("progress", True):
         settings["progress"] = sys.stderr.isatty() or _Lines()
     if study.study_file.exists() and study.study_file.stat().st_size:

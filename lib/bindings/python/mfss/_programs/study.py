@@ -17,7 +17,7 @@ from .recipe import Recipe
 
 SECTIONS = (
     *("title", "inputs", "correlations", "hazard", "load"),
-    *("solver", "outputs", "limits", "demands", "parsl"),
+    *("solver", "outputs", "coarse_solver", "limits", "demands", "parsl"),
 )
 _AT_THE_TOP = dict.fromkeys(("title", *settings.NAMES), "at the top, before the first [section]")
 
@@ -46,6 +46,8 @@ class Study:
         self.solvers = {"solver": self.solver}
         with root.blamed("solver"):
             self.problem.set_high_fidelity(self.solver, **self.solver.shape)
+        if "coarse_solver" in root:
+            self._set_coarse_solver(root.table("coarse_solver"))
         self._mark_parameters()
         add_limits(self.problem, root, self.recipe.outputs, self.recipe.can_collapse)
         if not self.problem.limit_count:
@@ -74,6 +76,24 @@ class Study:
             if self.load and layout.channels_needed > self.load.channels:
                 solver.refuse("load_file", f"the load has only {self.load.channels} channels")
         return own
+
+    def _set_coarse_solver(self, table: Table) -> None:
+        """It has the solver's keys and outputs, but for those that it gives itself."""
+        if "cost_ratio" not in self._root:
+            table.refuse(None, "it needs the setting cost_ratio: a solver run's cost over its own")
+        outputs = self._root.table("outputs")
+        changed = table.table("outputs", {})
+        changed.allow(*outputs)
+        keys = table.over(self._root.table("solver"))
+        keys.values = {key: keys.values[key] for key in keys if key != "outputs"}
+        coarse = Program._of(self._read_recipe(keys, changed.over(outputs)), "coarse")
+        if (coarse.outputs, coarse.shape["channels"]) != (
+            self.solver.outputs,
+            self.solver.shape["channels"],
+        ):
+            table.refuse("outputs", "the same outputs must be histories as for the solver")
+        self.solvers["coarse solver"] = coarse
+        self.problem.set_low_fidelity(coarse)
 
     def _surrogate_shape(self) -> dict[str, Any] | None:
         shape, load = self.solver.shape, self.load
@@ -115,4 +135,7 @@ class Study:
     def tag(self) -> str:
         """The file's own model_tag, and the solvers' fingerprints."""
         parts = [f"model_tag #{self.settings['model_tag']}"] if "model_tag" in self.settings else []
-        return "; ".join([*parts, self.solver.tag])
+        parts.append(self.solver.tag)
+        if coarse := self.solvers.get("coarse solver"):
+            parts += [f"the coarse solver's {part}" for part in coarse.tag.split("; ")]
+        return "; ".join(parts)

@@ -18,7 +18,7 @@ SECTIONS = {
     "MFSS and MFMC": ["CONTROLLED"],
 }
 
-MODULE = '''"""The estimator's settings. generate.py writes this from lib/study/parts/settings.def."""
+MODULE = '''"""The estimator's settings, written by generate_settings.py from settings.def."""
 
 from collections.abc import Callable
 from typing import Literal, TypedDict
