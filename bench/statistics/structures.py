@@ -5,8 +5,16 @@ import sys
 from studies import ERROR_COLUMNS, Errors, error_cells, print_head, print_row, study
 
 TUNED = ["degrading", "collapse", "pounding", "roll", "windspeed", "accelerations"]
-OTHERS = ["mooring", "timber", "vehicle"]
-BUDGET, SEEDS, OTHERS_SEEDS = 240, 20, 4
+REPORTED = [
+    "hidden",
+    "twisting",
+    "twisting-signed",
+    "turbine",
+    "degrading-peaks",
+    "pounding-peaks",
+]
+OTHERS = ["mooring", "timber", "vehicle", "liquefying", "tank-peaks"]
+BUDGET, SEEDS, REPORTED_SEEDS, OTHERS_SEEDS = 240, 20, 8, 4
 STRATIFIED_PHASE_ONE = 100_000
 
 
@@ -20,8 +28,9 @@ def main() -> None:
     head = "Stratified: holds", "RMS error", "Median stated COV", "Runs for the same error"
     print_head("Structure", *ERROR_COLUMNS, *head)
     held = studies = 0.0
-    for name in sys.argv[1:] or TUNED + OTHERS:
-        (guided,) = study(name, "guided", BUDGET, SEEDS if name in TUNED else OTHERS_SEEDS)
+    for name in sys.argv[1:] or TUNED + REPORTED + OTHERS:
+        seeds = SEEDS if name in TUNED else REPORTED_SEEDS if name in REPORTED else OTHERS_SEEDS
+        (guided,) = study(name, "guided", BUDGET, seeds)
         (plain,) = study(name, "gss-equal", BUDGET, SEEDS, phase_one=STRATIFIED_PHASE_ONE)
         beside = f"{plain.coverage:.0%}", f"{plain.rms:.2f}", f"{plain.median_cov:.2f}"
         print_row(name, *error_cells(guided), *beside, f"{stratified_runs_for(plain, guided):,.0f}")

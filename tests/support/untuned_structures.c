@@ -1,5 +1,6 @@
 /* Structures of other kinds, on which no constant was tuned. The probabilities are from
-   `bench/run references`, by brute force on 600,000 samples each (COV 4%). */
+   `bench/run references`, by brute force on 600,000 samples each (COV 4%); the last two are from
+   1.2 million, of which one in 13 was solved (COV 8% and 11%). */
 #include "structure.h"
 
 /* A buoy on a chain, in a current, with drag on its relative velocity; and a tank that sloshes on
@@ -61,14 +62,72 @@ static void vehicle(const double *x, const double *load, double *y) {
     }
 }
 
+/* Three layers of saturated sand. Shearing raises each one's pore pressure, which takes away its
+   strength and stiffness and drains slowly. The surface's acceleration, and the worst strain. */
+static void liquefying(const double *x, const double *load, double *y) {
+    static const double k[3] = {1000, 700, 400}, strength[3] = {9, 5, 3.5};
+    double d[3] = {0}, v[3] = {0}, stress[3] = {0}, pressure[3] = {0}, shear[4] = {0};
+    (void)x;
+    for (int t = 0; t < STEPS; t++, y += 2) {
+        for (int s = 0; s < SUBSTEPS; s++) {
+            for (int i = 0; i < 3; i++) {
+                double left = 1 - 0.85 * pressure[i], used = stress[i] / (left * strength[i]);
+                double tangent = k[i] * sqrt(left) * (1 - (v[i] > 0 ? used : -used));
+                stress[i] = clip(stress[i] + QUAKE_STEP * tangent * v[i], left * strength[i]);
+                pressure[i] +=
+                    QUAKE_STEP * (2 * fabs(v[i] * used) * (1 - pressure[i]) - 0.05 * pressure[i]);
+                shear[i] = stress[i] + k[i] * (0.02 * d[i] + 0.002 * v[i]);
+            }
+            sway(3, load[t], shear, d, v);
+        }
+        y[0] = -shear[2];
+        y[1] = fmax(fabs(d[0]), fmax(fabs(d[1]), fabs(d[2])));
+    }
+}
+
+/* A tank on lead-rubber bearings, under two components. The lead weakens as it heats, and the
+   liquid sloshes. The sizes of the bearings' displacement, of the base shear and of the slosh. */
+static void tank(const double *x, const double *load, double *y) {
+    double u[2] = {0}, v[2] = {0}, lead[2] = {0}, slosh[2] = {0}, rate[2] = {0}, shear[2] = {0};
+    double heat = 0;
+    (void)x;
+    for (int t = 0; t < STEPS; t++, y += 3, load += 2) {
+        for (int s = 0; s < SUBSTEPS; s++) {
+            lead[0] += QUAKE_STEP * 120 * v[0];
+            lead[1] += QUAKE_STEP * 120 * v[1];
+            keep_within(&lead[0], &lead[1], 0.9 / (1 + heat));
+            double hardening = 1 + 8 * (u[0] * u[0] + u[1] * u[1]);
+            for (int i = 0; i < 2; i++) {
+                double liquid = 4 * slosh[i] + 0.04 * rate[i];
+                heat += QUAKE_STEP * 0.4 * lead[i] * v[i];
+                shear[i] = lead[i] + 10 * hardening * u[i] + 0.2 * v[i];
+                double base = 0.4 * liquid - shear[i];
+                v[i] += QUAKE_STEP * (base - load[i]);
+                rate[i] -= QUAKE_STEP * (liquid + base);
+                u[i] += QUAKE_STEP * v[i];
+                slosh[i] += QUAKE_STEP * rate[i];
+            }
+        }
+        y[0] = sqrt(u[0] * u[0] + u[1] * u[1]);
+        y[1] = sqrt(shear[0] * shear[0] + shear[1] * shear[1]);
+        y[2] = sqrt(slosh[0] * slosh[0] + slosh[1] * slosh[1]);
+    }
+}
+
 DEFINE(mooring, .channels = 2, .dt = 0.5, .threshold = 6.25, .load = waves, .frequency = 0.2,
        .damping = 0.2)
 DEFINE(timber, .channels = 4, .limit_channel = WORST_CHANNEL, .dt = 0.02, .threshold = 0.086,
        .load = quake, .frequency = 5, .damping = 0.1)
 DEFINE(vehicle, .channels = 3, .limit_channel = 2, .dt = 0.01, .threshold = 38.5, .load = road,
        .frequency = 60, .damping = 0.2)
+DEFINE(liquefying, .channels = 2, .limit_channel = 1, .dt = 0.02, .threshold = 0.085, .load = quake,
+       .frequency = 4, .damping = 0.2)
+DEFINE_AS(tank_peaks, tank, .channels = 3, .dt = 0.02, .threshold = 0.22, .load = quake,
+          .frequency = 4, .damping = 0.15, .has_two_components = true, .reports_peaks = true)
 
 const known_problem UNTUNED_STRUCTURES[] = {{"mooring", 9.233e-4, 0, define_mooring, 6.25},
                                             {"timber", 1.205e-3, 0, define_timber, 0.086},
                                             {"vehicle", 9.250e-4, 0, define_vehicle, 38.5},
+                                            {"liquefying", 1.25e-3, 0, define_liquefying, 0.085},
+                                            {"tank-peaks", 6.7e-4, 0, define_tank_peaks, 0.22},
                                             {0}};
