@@ -70,7 +70,8 @@ MFSS_API mfss_status mfss_gru_set_progress(mfss_gru *gru, mfss_gru_progress_call
 
 /* Lowers the mean squared error, from the present weights and a fresh optimizer. `inputs` is
    [sequences][steps][inputs] and `targets` [sequences][steps][outputs]; scale both to about 1.
-   Divergence gives MFSS_ERROR_NUMERICAL. After any failure or stop the weights are as before. */
+   An epoch that overflows is undone, and the rate halved. Divergence in the first two, or in more
+   than ten, gives MFSS_ERROR_NUMERICAL. After any failure or stop the weights are as before. */
 MFSS_API mfss_status mfss_gru_train(mfss_gru *gru, size_t sequences, size_t steps,
                                     const double *inputs, const double *targets);
 /* How many epochs the last successful training ran; 0 before any. */

@@ -8,13 +8,18 @@
 
 static const double MEAN_DECAY = 0.9, SQUARE_DECAY = 0.999, EPSILON = 1e-8;
 
+/* So many epochs may overflow before a training is given up. */
+enum { MOST_SETBACKS = 10 };
+
 typedef struct trainer {
     const mf_training *settings;
     mf_batcher batcher;
     size_t *order; /* the sequences that train, then those held out */
     size_t training_count, held_count;
-    size_t weight_count, updates;
+    size_t weight_count, updates, setbacks;
     float *weights, *kept_weights;
+    float *opening_weights,
+        *sound_weights; /* at the start of this epoch, and of the last whole one */
     double *gradient, *mean, *mean_square;
 } trainer;
 
@@ -36,7 +41,8 @@ static double present_rate(const trainer *run) {
     const mf_training *settings = run->settings;
     size_t total = settings->epochs * mf_ceil_div(run->training_count, settings->batch_size);
     double left = (1 + cos(M_PI * (double)run->updates / (double)total)) / 2;
-    return settings->last_rate + (settings->first_rate - settings->last_rate) * left;
+    double rate = settings->last_rate + (settings->first_rate - settings->last_rate) * left;
+    return ldexp(rate, -(int)run->setbacks);
 }
 
 static double gradient_norm(const trainer *run) {
@@ -88,9 +94,7 @@ static mfss_status learn_batch(trainer *run, mf_batch batch, double *loss) {
 static mfss_status run_epoch(trainer *run, size_t epoch, mf_epoch_loss *losses) {
     size_t count = run->training_count, size = run->settings->batch_size;
     *losses = (mf_epoch_loss){0, NAN};
-    if (epoch == 0) {
-        mf_pack(&run->batcher.packed, run->weights);
-    }
+    mf_pack(&run->batcher.packed, run->weights);
     shuffle(run->order, count, run->settings->seed, epoch + 1);
     for (size_t first = 0; first < count; first += size) {
         mf_batch batch = {run->order + first, mf_min(size, count - first), epoch};
@@ -108,14 +112,32 @@ static mfss_status run_epoch(trainer *run, size_t epoch, mf_epoch_loss *losses) 
     return MFSS_OK;
 }
 
+/* One step can take the weights to where gradients explode. Training then goes back to weights that
+   a whole epoch came from, at half the rate. In the first two epochs there is no progress to keep.
+   The losses stay those of the last whole epoch. */
+static mfss_status run_or_undo_epoch(trainer *run, size_t epoch, mf_epoch_loss *losses) {
+    size_t bytes = run->weight_count * sizeof(float);
+    memcpy(run->opening_weights, run->weights, bytes);
+    mf_epoch_loss own;
+    mf_float_mode mode = mf_float_mode_flush();
+    mfss_status status = run_epoch(run, epoch, &own);
+    mf_float_mode_restore(mode);
+    if (status == MFSS_OK) {
+        memcpy(run->sound_weights, run->opening_weights, bytes);
+        *losses = own;
+    } else if (status == MFSS_ERROR_NUMERICAL && epoch > 1 && ++run->setbacks <= MOST_SETBACKS) {
+        memcpy(run->weights, run->sound_weights, bytes);
+        memset(run->mean, 0, run->weight_count * sizeof *run->mean);
+        return MFSS_OK;
+    }
+    return status;
+}
+
 static mfss_status run_epochs(trainer *run, mf_training_record *record) {
     const mf_training *settings = run->settings;
+    mf_epoch_loss losses = {0};
     for (size_t epoch = 0, kept_epoch = 0; epoch < settings->epochs; epoch++) {
-        mf_epoch_loss losses;
-        mf_float_mode mode = mf_float_mode_flush();
-        mfss_status status = run_epoch(run, epoch, &losses);
-        mf_float_mode_restore(mode);
-        MF_TRY(status);
+        MF_TRY(run_or_undo_epoch(run, epoch, &losses));
         record->epochs = epoch + 1;
         if (record->losses) {
             record->losses[epoch] = losses;
@@ -143,6 +165,8 @@ static mfss_status prepare(trainer *run, const mf_network *network, const mf_exa
     run->order = MF_TAKE(arena, size_t, examples->count);
     run->weights = mf_arena_copy(arena, network->weights, weights, sizeof(float));
     run->kept_weights = MF_TAKE(arena, float, weights);
+    run->opening_weights = MF_TAKE(arena, float, weights);
+    run->sound_weights = MF_TAKE(arena, float, weights);
     run->gradient = MF_TAKE(arena, double, weights);
     run->mean = MF_TAKE(arena, double, weights);
     run->mean_square = MF_TAKE(arena, double, weights);

@@ -182,6 +182,31 @@ static void divergence_leaves_the_weights_alone(void **state) {
     close_case(&test);
 }
 
+/* Makes epoch 20 overflow, and the last. */
+static mfss_status spoil_epochs(void *context, size_t done, size_t total) {
+    gru_case *test = context;
+    test->targets[0][0] = done == 20 || done + 1 == total ? 1e30F : 0;
+    return MFSS_OK;
+}
+
+static void a_bad_epoch_does_not_end_a_training(void **state) {
+    (void)state;
+    enum { COUNT = 16, STEPS = 20, EPOCHS = 100 };
+    gru_case test = open_case((mf_network_shape){1, 8, 1, 1}, COUNT, STEPS);
+    for (size_t i = 0; i < COUNT; i++) {
+        memcpy(test.targets[i], test.inputs[i], STEPS * sizeof(float));
+    }
+    test.training.epochs = EPOCHS;
+    test.training.first_rate = 0.05;
+    test.training.progress = (mf_progress){spoil_epochs, &test};
+    mf_epoch_loss losses[EPOCHS];
+    assert_ok(train_case(&test, &(mf_training_record){.losses = losses}));
+    assert_near(losses[20].training, losses[19].training, 0);
+    assert_true(losses[EPOCHS - 1].training < losses[20].training / 2);
+    assert_true(error_of(&test, 1) < 0.02); /* the variance is near 1 */
+    close_case(&test);
+}
+
 static void assert_hosts_mode(void) {
     volatile float least_normal = FLT_MIN, one = 1;
     assert_true(least_normal / 4 > 0);
@@ -223,6 +248,7 @@ int main(void) {
         cmocka_unit_test(the_seed_matters_and_threads_do_not),
         cmocka_unit_test(early_stopping_keeps_the_best_weights),
         cmocka_unit_test(one_sequence_is_never_held_out),
+        cmocka_unit_test(a_bad_epoch_does_not_end_a_training),
         cmocka_unit_test(divergence_leaves_the_weights_alone),
         cmocka_unit_test(the_floating_point_mode_is_the_hosts),
     };
