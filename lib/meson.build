@@ -9,7 +9,7 @@ lib_deps = [libm, threads, openblas, lapacke]
 sources = []
 isa_sources = []
 foreach folder : ['core', 'store', 'kernels', 'problem', 'loads', 'readers', 'stratify', 'pod',
-                  'wavelet', 'gru', 'surrogate', 'kriging', 'estimate', 'models', 'result', 'study',
+                  'wavelet', 'gru', 'surrogate', 'statespace', 'kriging', 'estimate', 'models', 'result', 'study',
                   'report']
   subdir(folder)
 endforeach

@@ -6,7 +6,7 @@ cd "$(dirname "$0")/../lib"
 status=0
 
 # A folder includes no header of a later one.
-order=(core store kernels problem loads readers stratify pod wavelet gru surrogate kriging estimate models result
+order=(core store kernels problem loads readers stratify pod wavelet gru surrogate statespace kriging estimate models result
     study/parts study/guided study/published study/machine study/drivers report mpi command)
 for at in "${!order[@]}"; do
     for later in "${order[@]:at+1}"; do

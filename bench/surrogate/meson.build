@@ -4,3 +4,8 @@ executable('surrogate_tail', 'tail.c',
     '../../examples/tower/tower.c', '../../examples/wind/wind.c'),
   include_directories: include_directories('../../examples/tower', '../../examples/wind'),
   dependencies: internal_dep)
+
+executable('model_score', 'score.c', files('../statistics/cases.c', '../statistics/pool.c'),
+  known_problem_sources, include_directories: ['../statistics', '../../tests/support'],
+  dependencies: [internal_dep, tower_dep.partial_dependency(includes: true)],
+  link_with: [tower_model, wind_model])

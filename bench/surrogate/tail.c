@@ -2,7 +2,12 @@
    24 stratified runs, then waves of runs near the thresholds with a warm fit after each. It prints
    the scatter of the solver's log peak about its regression on the surrogate's, on unseen samples.
 
-   Usage: surrogate_tail mild|severe [default|with-gru|gru-only] */
+   Usage: surrogate_tail mild|severe [default|with-gru|gru-only]
+
+   With `published UNITS EPOCHS DROPOUT` in place of the variant, it trains the paper's network on
+   130 stratified runs. On unseen samples of the top strata, it then prints by how much the
+   network's peaks fall short, and how often they pass each limit beside how often the solver's do.
+ */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -77,8 +82,6 @@ static void solve_near_threshold(trial *t, size_t *turn, double *load, double pe
 }
 
 static void make_runs(trial *t) {
-    must(mfss_stratifier_create(&t->stratifier));
-    must(mfss_stratifier_fit_problem(t->stratifier, t->problem, SEED, PHASE_ONE));
     size_t turn = 0;
     for (size_t i = 0; i < RUNS; i++) {
         if (i < FIRST_RUNS) {
@@ -94,7 +97,7 @@ static void make_runs(trial *t) {
     }
 }
 
-static mfss_surrogate *make_surrogate(const char *variant) {
+static mfss_surrogate *make_surrogate(const char *variant, char **numbers) {
     mfss_surrogate *settings = NULL;
     must(mfss_surrogate_create(FLOORS, WIND_STEPS, WIND_DT, FLOORS, SOLVER_STEPS, SOLVER_DT,
                                &settings));
@@ -102,6 +105,11 @@ static mfss_surrogate *make_surrogate(const char *variant) {
         must(mfss_surrogate_set_network(settings, 16, 1));
     } else if (strcmp(variant, "gru-only") == 0) {
         must(mfss_surrogate_set_linear_path(settings, 0));
+    } else if (strcmp(variant, "published") == 0) {
+        must(mfss_surrogate_set_preset(settings, MFSS_SURROGATE_PUBLISHED));
+        must(mfss_surrogate_set_network(settings, strtoul(numbers[0], NULL, 10), 1));
+        must(mfss_surrogate_set_epochs(settings, strtoul(numbers[1], NULL, 10)));
+        must(mfss_surrogate_set_network_training(settings, 0.001, strtod(numbers[2], NULL), 0.1));
     }
     double probes[LIMITS][FLOORS] = {{0}};
     for (size_t i = 0; i < LIMITS; i++) {
@@ -155,26 +163,67 @@ static void fit_and_test(trial *t, size_t runs) {
     fflush(stdout);
 }
 
+/* Each stratum's samples are weighted by its probability. */
+static void judge_published(trial *t) {
+    enum { TRAINING_RUNS = 130, EACH = 200 };
+    for (size_t i = 0; i < TRAINING_RUNS; i++) {
+        solve_next(t, i % STRATA, t->loads[0], t->peaks[0]);
+        must(mf_record_make(t->surrogate, (mf_stimulus){.load = t->loads[0]}, t->response,
+                            SOLVER_STEPS, t->records + i));
+    }
+    must(mf_surrogate_fit(t->surrogate, (const mf_record *const *)t->records, TRAINING_RUNS, 1,
+                          NULL));
+    double top_logs[LIMITS] = {0}, by_network[LIMITS] = {0}, by_solver[LIMITS] = {0};
+    for (size_t n = 0; n < UPPER_STRATA * EACH; n++) {
+        size_t stratum = STRATA - 1 - n / EACH;
+        double probability;
+        mf_extremes cheap[LIMITS];
+        must(mfss_stratifier_stratum(t->stratifier, stratum, NULL, NULL, &probability, NULL));
+        solve_next(t, stratum, t->loads[0], t->peaks[0]);
+        must(mf_surrogate_extremes(t->surrogate, &(mf_stimulus){.load = t->loads[0]}, 1, cheap));
+        for (size_t i = 0; i < LIMITS; i++) {
+            double peak = fmax(-cheap[i].least, cheap[i].most);
+            top_logs[i] += n < EACH ? log(peak / t->peaks[0][i]) / EACH : 0;
+            by_network[i] += probability / EACH * (peak > t->setting->limits[i]);
+            by_solver[i] += probability / EACH * (t->peaks[0][i] > t->setting->limits[i]);
+        }
+    }
+    for (size_t i = 0; i < LIMITS; i++) {
+        printf("floor %zu: top stratum's peaks %+.1f%%, probability %.2e for the solver's %.2e\n",
+               CHANNELS[i] + 1, 100 * top_logs[i], by_network[i], by_solver[i]);
+    }
+}
+
 int main(int argc, char **argv) {
     static trial t;
     const char *variant = argc > 2 ? argv[2] : "default";
     for (size_t i = 0; argc > 1 && i < sizeof CASES / sizeof *CASES; i++) {
         t.setting = strcmp(argv[1], CASES[i].name) == 0 ? CASES + i : t.setting;
     }
-    if (!t.setting || (strcmp(variant, "default") != 0 && strcmp(variant, "with-gru") != 0 &&
-                       strcmp(variant, "gru-only") != 0)) {
-        fprintf(stderr, "usage: %s mild|severe [default|with-gru|gru-only]\n", argv[0]);
+    bool is_published = argc == 6 && strcmp(variant, "published") == 0;
+    if (!t.setting || (!is_published && strcmp(variant, "default") != 0 &&
+                       strcmp(variant, "with-gru") != 0 && strcmp(variant, "gru-only") != 0)) {
+        fprintf(
+            stderr,
+            "usage: %s mild|severe [default|with-gru|gru-only|published UNITS EPOCHS DROPOUT]\n",
+            argv[0]);
         return 2;
     }
     tower *model = tower_create(t.setting->strength);
     must(mfss_problem_create(&t.problem));
     must(model ? tower_define(model, t.setting->limits, t.problem) : MFSS_ERROR_MEMORY);
     must(tower_set_variable(model, t.problem));
-    t.surrogate = make_surrogate(variant);
-    make_runs(&t);
-    printf(" runs  floor 10  floor 20  floor 30      roof  modes  core s/fit  ms/sample\n");
-    for (size_t i = 0; i < FITS; i++) {
-        fit_and_test(&t, RUNS_AT_FIT[i]);
+    t.surrogate = make_surrogate(variant, is_published ? argv + 3 : NULL);
+    must(mfss_stratifier_create(&t.stratifier));
+    must(mfss_stratifier_fit_problem(t.stratifier, t.problem, SEED, PHASE_ONE));
+    if (is_published) {
+        judge_published(&t);
+    } else {
+        make_runs(&t);
+        printf(" runs  floor 10  floor 20  floor 30      roof  modes  core s/fit  ms/sample\n");
+        for (size_t i = 0; i < FITS; i++) {
+            fit_and_test(&t, RUNS_AT_FIT[i]);
+        }
     }
     for (size_t i = 0; i < RUNS; i++) {
         mf_record_destroy(t.records[i]);

@@ -12,6 +12,10 @@ mfss_status mf_variable_model(const mfss_problem *problem, mf_cheap_model *model
 /* Gaussian processes on the scalar inputs and on the load's spectrum. */
 mfss_status mf_kriging_model(const mfss_problem *problem, bool is_of_format_2,
                              mf_cheap_model *model);
+/* The models with hidden states. All but the chain need histories. */
+typedef enum mf_hidden_form { MF_CHAIN, MF_LOOP, MF_GRU, MF_HIDDEN_FORMS } mf_hidden_form;
+mfss_status mf_traced_model(const mfss_problem *problem, mf_hidden_form form, uint64_t seed,
+                            double effort, mf_cheap_model *model);
 /* The caller's own cheap model. */
 mf_cheap_model mf_callback_model(void);
 

@@ -95,9 +95,12 @@ static mfss_status fit_whole(mf_models *models, size_t m, const mf_model_context
     mf_training_run *runs = new_list(&job);
     mfss_status status = runs ? list_runs(&job) : MFSS_ERROR_MEMORY;
     if (status == MFSS_OK) {
-        mf_training_set training = {runs, gather(&job, 1, false, runs),
+        mf_training_set training = {runs,
+                                    gather(&job, 1, false, runs),
                                     mf_thread_count(context->concurrency.threads),
-                                    context->progress, is_rough};
+                                    context->progress,
+                                    is_rough,
+                                    mf_is_losing(models, m, context->evidence)};
         /* A fit that is not stored must not depend on the fits before it. */
         const void *warm = member->fitted ? member->fitted : member->folds[0];
         status = fit_copy(member, member->unfitted.family->encode ? warm : NULL, &training, fitted);
@@ -121,9 +124,20 @@ static void replace_fit(mf_member *member, void *fitted, size_t run_count) {
 
 mfss_status mf_models_fit(mf_models *models, size_t m, const mf_model_context *context,
                           bool is_rough) {
+    mf_member *member = &models->members[m];
+    bool is_needed = true;
+    if (member->unfitted.family->is_reserve && !member->fitted) {
+        MF_TRY(mf_reserves_are_needed(models, context, is_rough, &is_needed));
+    }
+    if (!is_needed) {
+        /* Once waves count, a new model would cost the calibration all its earlier runs. */
+        member->fitted_runs = context->evidence->run_count;
+        member->dropped = !is_rough;
+        return MFSS_OK;
+    }
     void *fitted = NULL;
     MF_TRY(fit_whole(models, m, context, context->evidence->run_count, is_rough, &fitted));
-    replace_fit(&models->members[m], fitted, context->evidence->run_count);
+    replace_fit(member, fitted, context->evidence->run_count);
     return MFSS_OK;
 }
 
@@ -191,7 +205,8 @@ static mfss_status fit_fold(void *context, size_t fold, size_t worker) {
     }
     fold_reporter reporter = {job, worker};
     mf_training_set set = {
-        runs, gather(job, fold, false, runs), job->threads_each, {report_fold, &reporter}, false};
+        runs, gather(job, fold, false, runs), job->threads_each, {report_fold, &reporter}, false,
+        false};
     mfss_status status = fit_copy(member, member->folds[fold], &set, &job->fitted[fold]);
     set.count = gather(job, fold, true, runs);
     job->correlations[fold] = NAN;

@@ -8,6 +8,7 @@
 
 /* Study files depend on these. */
 static const char KIND[] = "low fidelity", FAMILIES[] = "families", KRIGING[] = "kriging";
+static const char RESERVES[] = "reserves";
 static const char *const KINDS[] = {"", "variable", "surrogate", "caller", "corrected", "all"};
 enum { ALL_MODELS = MFSS_LOW_FIDELITY_CORRECTED + 1 };
 
@@ -50,6 +51,18 @@ static mf_kriging_use kriging_of(const mf_lineup *lineup, const mfss_problem *pr
         return lineup->kriging;
     }
     return lineup->kind == MFSS_LOW_FIDELITY_AUTO ? MF_KRIGING : MF_NO_KRIGING;
+}
+
+/* A shorter load has no dynamics worth a search. */
+enum { LEAST_STEPS_FOR_RESERVES = 64 };
+
+/* They join the models that the study chooses for itself. */
+static bool has_reserves(const mf_lineup *lineup, const mfss_problem *problem, mfss_method method) {
+    if (method != MFSS_METHOD_GUIDED || problem->load_shape.steps < LEAST_STEPS_FOR_RESERVES) {
+        return false;
+    }
+    return lineup->has_stored_models ? lineup->has_stored_reserves
+                                     : lineup->kind == MFSS_LOW_FIDELITY_AUTO && !lineup->surrogate;
 }
 
 static mfss_status check_kind(int kind, const mfss_problem *problem) {
@@ -147,6 +160,11 @@ static mfss_status fill(const mf_lineup *lineup, const mfss_problem *problem, mf
         MF_TRY(lineup->add(problem, &model));
         mf_models_add(models, model);
     }
+    mf_hidden_form end = is_dynamic(problem) ? MF_HIDDEN_FORMS : MF_LOOP;
+    for (mf_hidden_form form = 0; has_reserves(lineup, problem, method) && form < end; form++) {
+        MF_TRY(mf_traced_model(problem, form, seed, lineup->effort, &model));
+        mf_models_add(models, model);
+    }
     return MFSS_OK;
 }
 
@@ -165,6 +183,9 @@ void mf_lineup_describe(const mf_lineup *lineup, const mfss_problem *problem, mf
                         mf_notes *identity) {
     if (method == MFSS_METHOD_GUIDED) {
         mf_note_add(identity, KRIGING, "%s", KRIGINGS[kriging_of(lineup, problem, method)]);
+    }
+    if (has_reserves(lineup, problem, method)) {
+        mf_note_add(identity, RESERVES, "chain%s", is_dynamic(problem) ? ", loop, GRU" : "");
     }
     int kind = kind_of(lineup, problem, method);
     mf_note_add(identity, KIND, "%s", KINDS[kind]);
@@ -199,6 +220,8 @@ static void read_kind(const char *text, mf_lineup *lineup) {
 }
 
 void mf_lineup_read(mf_note stored, bool has_kind, mf_lineup *lineup) {
+    lineup->has_stored_models = true;
+    lineup->has_stored_reserves |= strcmp(stored.name, RESERVES) == 0;
     if (strcmp(stored.name, KIND) == 0 && !has_kind) {
         read_kind(stored.text, lineup);
     } else if (strcmp(stored.name, FAMILIES) == 0) {
@@ -222,6 +245,23 @@ const char *mf_lineup_name_in_format_1(const mf_notes *settings) {
     return has_surrogate(lineup.kind)                                 ? "oscillators"
            : lineup.kind == MFSS_LOW_FIDELITY_CALLER || is_controlled ? KINDS[lineup.kind]
                                                                       : NULL;
+}
+
+/* By its name, which is all that a file gives without its problem. */
+static bool is_reserve(const char *name) {
+    return strcmp(name, "chain") == 0 || strcmp(name, "loop") == 0 || strcmp(name, "GRU") == 0;
+}
+
+size_t mf_lineup_listed(const mf_models *models, const mf_evidence *evidence) {
+    unsigned used = 0;
+    for (size_t w = 0; w < evidence->wave_count; w++) {
+        used |= evidence->waves[w]->plan.models;
+    }
+    size_t count = mf_models_count(models);
+    while (count && !(used >> (count - 1)) && is_reserve(mf_models_name(models, count - 1))) {
+        count--;
+    }
+    return count;
 }
 
 mfss_status mf_lineup_copy_surrogate(const mf_models *models, const mf_evidence *evidence,

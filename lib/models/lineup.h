@@ -17,8 +17,9 @@ typedef struct mf_lineup {
     int kind;                  /* an mfss_low_fidelity, or what only a file can say: all models */
     mfss_surrogate *surrogate; /* its settings, or NULL */
     double effort;
-    mf_kriging_use kriging; /* if a file says; else 0 */
-    bool lacks_equation;    /* as a study of format 1 does */
+    mf_kriging_use kriging;                      /* if a file says; else 0 */
+    bool lacks_equation;                         /* as a study of format 1 does */
+    bool has_stored_models, has_stored_reserves; /* earlier formats have no reserves */
     /* Makes one more model, for the guided method; NULL for none. */
     mfss_status (*add)(const mfss_problem *problem, mf_cheap_model *model);
 } mf_lineup;
@@ -37,6 +38,9 @@ bool mf_lineup_is_variable_alone(const mf_lineup *lineup);
 
 /* The one model of a study of format 1 with these settings, or NULL if it had none. */
 const char *mf_lineup_name_in_format_1(const mf_notes *settings);
+
+/* How many of the models a result lists: all but the reserves that were never called. */
+size_t mf_lineup_listed(const mf_models *models, const mf_evidence *evidence);
 
 /* A copy of the surrogate as last trained, in the form that leads. */
 mfss_status mf_lineup_copy_surrogate(const mf_models *models, const mf_evidence *evidence,

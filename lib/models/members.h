@@ -62,6 +62,11 @@ mfss_status mf_variable_of(mf_sampler sampler, uint32_t sample, double *variable
 /* As mf_models_predict, for any models. One with no family leaves its column alone. */
 mfss_status mf_predict(const mf_model_context *context, const mf_cheap_model *each, size_t columns,
                        mf_subjects subjects, double *severities);
+/* By the last wave's runs, which no model had seen. */
+bool mf_is_losing(const mf_models *models, size_t m, const mf_evidence *evidence);
+/* Whether some limit has no good model. */
+mfss_status mf_reserves_are_needed(const mf_models *models, const mf_model_context *context,
+                                   bool is_rough, bool *are_needed);
 /* Makes again a fit that cannot be stored. */
 mfss_status mf_refit(mf_models *models, size_t m, const mf_model_context *context);
 

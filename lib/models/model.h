@@ -39,7 +39,8 @@ typedef struct mf_training_set {
     const mf_training_run *runs;
     size_t count, threads;
     mf_progress progress;
-    bool is_rough; /* it will only choose more training runs, and so is worth less effort */
+    bool is_rough;  /* it will only choose more training runs, and so is worth less effort */
+    bool is_losing; /* another model did much better on the latest runs */
 } mf_training_set;
 
 /* Only `name` and `predict` are required. */
@@ -65,9 +66,6 @@ typedef struct mf_family {
        that a seed gives the same study on any machine. */
     double (*cost)(const void *state);
     size_t (*batch_size)(const void *state);
-    /* It calls the caller's code, whose state all its copies share. So it runs on the calling
-       thread alone, and a fit is used before the next is made. */
-    bool calls_back;
     /* One whole response, for the report's plot. With it, custom limits are read from this, and
        `predict` is not called for a problem that has one. */
     mfss_status (*respond)(const void *state, const mf_model_input *input, double *response);
@@ -79,6 +77,11 @@ typedef struct mf_family {
     mfss_status (*fit)(void *state, const mf_training_set *training);
     /* It has too few weights to overfit, so it is judged on its own runs, with no folds. */
     bool needs_no_folds;
+    /* It is dear to fit, so a study calls on it only if the models before it are poor. */
+    bool is_reserve;
+    /* It calls the caller's code, whose state all its copies share. So it runs on the calling
+       thread alone, and a fit is used before the next is made. */
+    bool calls_back;
     /* Without these two, a study that resumes fits it again. `like` is the unfitted state. */
     void (*encode)(const void *state, mf_writer *writer);
     mfss_status (*decode)(const void *like, mf_reader *reader, bool fitted, void **state);

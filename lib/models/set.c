@@ -224,6 +224,15 @@ mfss_status mf_variable_of(mf_sampler sampler, uint32_t sample, double *variable
                            variable);
 }
 
+/* Whether a model that reads model m's records may yet be fitted. */
+static bool has_reader(const mf_models *models, size_t m) {
+    bool has = false;
+    for (const mf_member *own = models->members; own < models->members + models->count; own++) {
+        has |= own->record_owner == m && !(own->dropped && own->unfitted.family->is_reserve);
+    }
+    return has;
+}
+
 static mfss_status digest_for_each(const mf_models *models, mf_model_input *input,
                                    const double *response, mf_arena *arena,
                                    mf_run_records *records) {
@@ -242,7 +251,8 @@ static mfss_status digest_for_each(const mf_models *models, mf_model_input *inpu
 
         bool shows_motion = records->steps >= mf_min(LEAST_STEPS, problem->response_shape.steps);
         /* A response too wild for a model still counts; it only trains nothing. */
-        if (mf_owns_records(models, m) && (shows_motion || model.family->digests_every_run) &&
+        if (mf_owns_records(models, m) && has_reader(models, m) &&
+            (shows_motion || model.family->digests_every_run) &&
             model.family->digest(model.state, input, response, records->steps, &records->each[m]) ==
                 MFSS_ERROR_MEMORY) {
             return MFSS_ERROR_MEMORY;
