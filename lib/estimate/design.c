@@ -2,6 +2,7 @@
 
 #include "core/normal.h"
 #include "core/order.h"
+#include "estimate/means.h"
 #include "estimate/tuning.h"
 
 /* A density that is even over the decades of rarity, as far as the rarest limit. */
@@ -97,13 +98,21 @@ double mf_design_variance(const mf_outlook *outlook, size_t limit) {
     const mf_wave *wave = outlook->wave;
     const mf_calibration *calibration = &outlook->calibrations[limit];
     mf_aim aim = outlook->aims[limit];
-    mf_target target = mf_target_for(calibration, aim.threshold, aim.bandwidth);
-    double of_draws = 0, groups[MF_GROUPS] = {0}, variance;
+    mf_exceeding exceeding = mf_exceeding_of(aim);
+    mf_valuing valuing;
+    mf_estimand *estimand = &exceeding.estimand;
+    if (aim.is_mean) {
+        mf_valuing_for(calibration, aim, &valuing);
+        estimand = &valuing.estimand;
+    }
+    estimand->prepare(estimand, calibration);
+    double of_draws = 0, groups[MF_GROUPS] = {0};
     for (size_t j = 0; j < wave->pool.count; j++) {
         mf_forecast forecast = mf_forecast_for(calibration, mf_member_scores(wave, limit, j));
         double weight = wave->pool.weights[j] / outlook->limits[limit].probability;
-        groups[wave->pool.groups[j]] += weight * mf_chance(forecast, target, &variance);
-        of_draws += weight * weight * variance / wave->inclusion[j];
+        mf_expectation own = estimand->expect(estimand, forecast);
+        groups[wave->pool.groups[j]] += weight * own.mean;
+        of_draws += weight * weight * own.variance / wave->inclusion[j];
     }
     return of_draws + mf_variance_of_groups(groups, MF_GROUPS);
 }

@@ -1,7 +1,14 @@
 #include "estimate/outlook.h"
 
+#include <float.h>
+
 #include "core/normal.h"
+#include "core/order.h"
+#include "estimate/means.h"
 #include "estimate/tuning.h"
+
+/* A population reaches a mean once the members beyond its rarity hold no more than this of it. */
+static const double TAIL_OF_A_MEAN = 0.02;
 
 /* The risk of a gross error, which no run may have shown yet. Such errors reach further than the
    calibration's do. For a rare event their reach shrinks, or mild members would take all draws by
@@ -18,6 +25,7 @@ typedef struct looking {
     const mf_mechanisms *mechanisms;
     mf_forecast *forecasts;
     double *chances, *variances;
+    mf_ranked *order;
 } looking;
 
 /* Returns the probability. */
@@ -83,13 +91,74 @@ static void find_reach(const looking *at, size_t limit, mf_limit_outlook *own) {
     own->rarity = fmin(fmax(own->rarity, own->is_beyond ? MF_RAREST_EVENT : finest), 0.5);
 }
 
+/* ---- Means. ---- */
+
+/* Fills in the members' expected values and variances, and returns the sum of the former's sizes.
+ */
+static double expect_values(const looking *at, size_t limit, mf_valuing *valuing) {
+    const mf_pool *pool = &at->outlook->wave->pool;
+    mf_valuing_for(&at->outlook->calibrations[limit], at->outlook->aims[limit], valuing);
+    double size = 0;
+    for (size_t j = 0; j < pool->count; j++) {
+        mf_expectation own = valuing->estimand.expect(&valuing->estimand, at->forecasts[j]);
+        at->chances[j] = own.mean;
+        at->variances[j] = own.variance;
+        size += pool->weights[j] * fabs(own.mean);
+    }
+    return size;
+}
+
+static void find_reach_of_mean(const looking *at, size_t limit, mf_limit_outlook *own) {
+    const mf_calibration *calibration = &at->outlook->calibrations[limit];
+    const mf_pool *pool = &at->outlook->wave->pool;
+    mf_valuing valuing;
+    double size = expect_values(at, limit, &valuing), tail = 0;
+    for (size_t j = 0; j < pool->count; j++) {
+        at->order[j] = (mf_ranked){at->forecasts[j].centre, j};
+    }
+    mf_rank_most_first(at->order, pool->count);
+    size_t beyond = 0;
+    for (; beyond < pool->count && tail <= TAIL_OF_A_MEAN * size; beyond++) {
+        size_t j = at->order[beyond].index;
+        tail += pool->weights[j] * fabs(at->chances[j]);
+        own->rarity += pool->weights[j];
+    }
+    /* While all runs have one value, there is nothing to aim at. */
+    bool has_collapses = calibration->cuts.from[calibration->cuts.count - 1] == DBL_MAX;
+    own->is_hopeless = calibration->aim[0] == calibration->aim[1] && !has_collapses;
+    own->is_beyond = beyond < MF_MEMBERS_BEYOND_A_KNOT && !own->is_hopeless;
+    own->rarity = own->is_hopeless ? 0.5 : fmin(fmax(own->rarity, MF_RAREST_EVENT), 0.5);
+}
+
+/* Returns the mean size. A gross error is one with a wider spread. */
+static double add_mean(const looking *at, size_t limit, double weight) {
+    mf_outlook *outlook = at->outlook;
+    mf_valuing valuing;
+    double size = fmax(expect_values(at, limit, &valuing), 1e-100);
+    double reach =
+        gross_reach(&outlook->calibrations[limit], outlook->limits[limit].rarity, at->mechanisms);
+    for (size_t j = 0; j < outlook->wave->pool.count; j++) {
+        mf_forecast gross = {at->forecasts[j].centre, reach};
+        double risk = at->mechanisms->gross_errors *
+                      valuing.estimand.expect(&valuing.estimand, gross).variance;
+        double mean = at->chances[j] / size;
+        outlook->chances[j] += weight * mean / (1 + fabs(mean));
+        outlook->means[j] += weight * fabs(mean);
+        outlook->squares[j] += weight * (mean * mean + at->variances[j] / (size * size));
+        outlook->doubts[j] += weight * (at->variances[j] + risk) / (size * size);
+    }
+    return size;
+}
+
+/* ---- All together. ---- */
+
 static void look(const looking *at) {
     mf_outlook *outlook = at->outlook;
     const mf_wave *wave = outlook->wave;
     double hopeful = 0;
     for (size_t i = 0; i < wave->limits; i++) {
         mf_forecast_pool(wave, i, &outlook->calibrations[i], at->forecasts);
-        find_reach(at, i, &outlook->limits[i]);
+        (outlook->aims[i].is_mean ? find_reach_of_mean : find_reach)(at, i, &outlook->limits[i]);
         hopeful += !outlook->limits[i].is_hopeless;
     }
     for (size_t i = 0; i < wave->limits; i++) {
@@ -102,13 +171,17 @@ static void look(const looking *at) {
         double weight = 1 / (hopeful > 0 ? hopeful : (double)wave->limits);
         bool has_range = aim.range[0] < aim.range[1];
         mf_forecast_pool(wave, i, &outlook->calibrations[i], at->forecasts);
+        outlook->rarest = fmin(outlook->rarest, own->rarity);
+        if (aim.is_mean) {
+            own->probability = add_mean(at, i, weight);
+            continue;
+        }
         own->probability = add_target(
             at, i, mf_target_for(&outlook->calibrations[i], aim.threshold, aim.bandwidth),
             has_range ? weight / 3 : weight);
         if (has_range) {
             add_range(at, i, 2 * weight / 3);
         }
-        outlook->rarest = fmin(outlook->rarest, own->rarity);
     }
 }
 
@@ -122,8 +195,12 @@ mfss_status mf_outlook_open(const mf_wave *wave, const mf_calibration *calibrati
     outlook->squares = MF_TAKE(&outlook->arena, double, count);
     outlook->doubts = MF_TAKE(&outlook->arena, double, count);
     outlook->chances = MF_TAKE(&outlook->arena, double, count);
-    looking at = {outlook, mechanisms, MF_TAKE(&outlook->arena, mf_forecast, count),
-                  MF_TAKE(&outlook->arena, double, count), MF_TAKE(&outlook->arena, double, count)};
+    looking at = {outlook,
+                  mechanisms,
+                  MF_TAKE(&outlook->arena, mf_forecast, count),
+                  MF_TAKE(&outlook->arena, double, count),
+                  MF_TAKE(&outlook->arena, double, count),
+                  MF_TAKE(&outlook->arena, mf_ranked, count)};
     if (outlook->arena.failed) {
         return MFSS_ERROR_MEMORY;
     }

@@ -7,9 +7,9 @@
 #include "estimate/mechanisms.h"
 
 typedef struct mf_limit_outlook {
-    double probability;
-    double rarity;    /* of the members that are forecast beyond the whole aim */
-    bool is_beyond;   /* too few of the pool are, so that the rarity is a guess */
+    double probability; /* or a mean's size, in the unit of mf_valuing_for */
+    double rarity;      /* of the members that are forecast beyond the whole aim */
+    bool is_beyond;     /* too few of the pool are, so that the rarity is a guess */
     bool is_hopeless; /* the models put it beyond any population, so it takes no runs from others */
 } mf_limit_outlook;
 

@@ -63,7 +63,7 @@ mfss_status mfss_problem_set_hazard_branches(mfss_problem *problem, const mfss_b
 
 mfss_status mfss_problem_aim_at_rate(mfss_problem *problem, size_t limit, double rate) {
     MF_REQUIRE(problem);
-    MF_TRY(mf_check_index("limit", limit, problem->limit_count));
+    MF_TRY(mf_check_index("limit", limit, mfss_problem_limit_count(problem)));
     MF_TRY(mf_check_positive("rate", rate));
     mf_limit *aimed = &problem->limits[limit];
     if (aimed->is_collapse) {
@@ -197,6 +197,7 @@ void mf_brief_encode(const mfss_problem *problem, mf_writer *writer) {
     for (size_t i = 0; i < problem->limit_count; i++) {
         mf_put_double(writer, problem->limits[i].aimed_rate);
     }
+    mf_means_encode(problem, writer);
 }
 
 static void decode_hazards(mf_reader *reader, mf_arena *arena, mf_brief *brief) {
@@ -245,6 +246,7 @@ mfss_status mf_brief_decode(mf_reader *reader, void *problem) {
         into->limits[i].aimed_rate = mf_get_finite(reader, "rate");
         mf_expect(reader, into->limits[i].aimed_rate >= 0, "rate");
     }
+    mf_means_decode(reader, into);
     return into->arena.failed ? MFSS_ERROR_MEMORY : mf_reader_finish(reader);
 }
 

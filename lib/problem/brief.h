@@ -56,7 +56,8 @@ mfss_status mf_brief_of(const mfss_problem *problem, mf_arena *arena, mf_brief *
 /* Of exceeding the level that a limit is to find, in one event; 0 if it has none to find. */
 double mf_aimed_probability(const mfss_problem *problem, size_t limit);
 
-/* With the rates that the limits are aimed at. The problem to decode into has its limits. */
+/* With the rates that the limits are aimed at, and the means. The problem to decode into has its
+ * limits. */
 void mf_brief_encode(const mfss_problem *problem, mf_writer *writer);
 mfss_status mf_brief_decode(mf_reader *reader, void *problem);
 

@@ -49,13 +49,13 @@ mfss_status mf_label_inputs(mfss_problem *problem, mf_label label, const char *n
 mfss_status mfss_problem_set_limit_unit(mfss_problem *problem, size_t limit, const char *unit) {
     MF_REQUIRE(problem);
     MF_REQUIRE(unit);
-    MF_TRY(mf_check_index("limit", limit, problem->limit_count));
+    MF_TRY(mf_check_index("limit", limit, mfss_problem_limit_count(problem)));
     return copy_label(problem, "the length of the unit", unit, 0, &problem->limits[limit].unit);
 }
 
 mfss_status mfss_problem_set_target_rate(mfss_problem *problem, size_t limit, double rate) {
     MF_REQUIRE(problem);
-    MF_TRY(mf_check_index("limit", limit, problem->limit_count));
+    MF_TRY(mf_check_index("limit", limit, mfss_problem_limit_count(problem)));
     MF_TRY(mf_check_positive("rate", rate));
     problem->limits[limit].target_rate = rate;
     return MFSS_OK;

@@ -11,7 +11,7 @@ enum { MAX_NAME_BYTES = 1000, MAX_ROWS = 100000, LIMITS_COMPARED = 50, MAX_COMPO
 static mfss_status check_fits(const mf_limit *limit, const char *name, size_t channels) {
     if (limit->channels && limit->channels != channels) {
         return mf_fail(MFSS_ERROR_ARGUMENT,
-                       "limit \"%s\" has weights for %zu channels, but the response has %zu", name,
+                       "\"%s\" has weights for %zu channels, but the response has %zu", name,
                        limit->channels, channels);
     }
     if (limit->term_count && limit->terms[0].channel >= channels) {
@@ -41,7 +41,7 @@ static mfss_status read_all_channels(mfss_problem *problem, mf_limit *limit) {
 mfss_status mf_lend_quantities(mfss_problem *problem) {
     mf_limit lender = {0};
     bool borrowed = false, lent = false;
-    for (size_t i = problem->limit_count; i-- > 0;) {
+    for (size_t i = mfss_problem_limit_count(problem); i-- > 0;) {
         const mf_limit *limit = &problem->limits[i];
         borrowed |= limit->is_collapse;
         if (!limit->is_collapse && !limit->ignores_collapse && limit->kind != MFSS_LIMIT_BELOW) {
@@ -63,8 +63,7 @@ mfss_status mf_lend_quantities(mfss_problem *problem) {
     return MFSS_OK;
 }
 
-/* Copies the name and the terms. */
-static mfss_status add_limit(mfss_problem *problem, const char *name, mf_limit limit) {
+mfss_status mf_add_limit(mfss_problem *problem, const char *name, mf_limit limit) {
     MF_REQUIRE(problem);
     MF_REQUIRE(name);
     size_t name_bytes = strnlen(name, MAX_NAME_BYTES + 1);
@@ -85,16 +84,22 @@ static mfss_status add_limit(mfss_problem *problem, const char *name, mf_limit l
         return MFSS_ERROR_MEMORY;
     }
     limit.range[0] = limit.range[1] = limit.threshold;
-    problem->limits[problem->limit_count++] = limit;
+    size_t later = limit.mean.kind ? 0 : problem->limit_count - mfss_problem_limit_count(problem);
+    mf_limit *place = problem->limits + problem->limit_count++ - later;
+    memmove(place + 1, place, later * sizeof limit);
+    *place = limit;
     mfss_status status = mf_lend_quantities(problem);
-    problem->limit_count -= status != MFSS_OK;
+    if (status != MFSS_OK) {
+        memmove(place, place + 1, later * sizeof limit);
+        problem->limit_count--;
+    }
     return status;
 }
 
 static mfss_status add_channel_limit(mfss_problem *problem, const char *name, mfss_limit_kind kind,
                                      size_t channel, double threshold) {
     mf_term term = {0, channel, 1};
-    return add_limit(
+    return mf_add_limit(
         problem, name,
         (mf_limit){
             .kind = kind, .rows = 1, .term_count = 1, .terms = &term, .threshold = threshold});
@@ -120,10 +125,25 @@ mfss_status mfss_problem_add_final_limit(mfss_problem *problem, const char *name
     return add_channel_limit(problem, name, MFSS_LIMIT_FINAL, channel, threshold);
 }
 
+mfss_status mf_check_weights(size_t rows, size_t channels, const double *weights) {
+    MF_REQUIRE(weights);
+    MF_TRY(mf_check_count("channels", channels, 1, MF_MAX_CHANNELS));
+    MF_TRY(mf_check_all_finite("weights", weights, rows * channels));
+    for (size_t row = 0; row < rows; row++) {
+        size_t zeros = 0;
+        while (zeros < channels && weights[row * channels + zeros] == 0) {
+            zeros++;
+        }
+        if (zeros == channels) {
+            return mf_fail(MFSS_ERROR_ARGUMENT, "row %zu of weights is all zero", row);
+        }
+    }
+    return MFSS_OK;
+}
+
 static mfss_status gather_terms(mf_limit *limit, const double *weights) {
     size_t capacity = 0;
     for (size_t row = 0; row < limit->rows; row++) {
-        size_t before = limit->term_count;
         for (size_t channel = 0; channel < limit->channels; channel++) {
             double weight = weights[row * limit->channels + channel];
             if (weight != 0) {
@@ -132,9 +152,6 @@ static mfss_status gather_terms(mf_limit *limit, const double *weights) {
                 limit->terms[limit->term_count++] = (mf_term){row, channel, weight};
             }
         }
-        if (limit->term_count == before) {
-            return mf_fail(MFSS_ERROR_ARGUMENT, "row %zu of weights is all zero", row);
-        }
     }
     return MFSS_OK;
 }
@@ -142,15 +159,13 @@ static mfss_status gather_terms(mf_limit *limit, const double *weights) {
 mfss_status mfss_problem_add_combination_limit(mfss_problem *problem, const char *name,
                                                mfss_limit_kind kind, size_t rows, size_t channels,
                                                const double *weights, double threshold) {
-    MF_REQUIRE(weights);
     MF_TRY(mf_check_count("kind", kind, MFSS_LIMIT_PEAK, MFSS_LIMIT_FINAL));
     MF_TRY(mf_check_count("rows", rows, 1, MAX_ROWS));
-    MF_TRY(mf_check_count("channels", channels, 1, MF_MAX_CHANNELS));
-    MF_TRY(mf_check_all_finite("weights", weights, rows * channels));
+    MF_TRY(mf_check_weights(rows, channels, weights));
     mf_limit limit = {.kind = kind, .rows = rows, .channels = channels, .threshold = threshold};
     mfss_status status = gather_terms(&limit, weights);
     if (status == MFSS_OK) {
-        status = add_limit(problem, name, limit);
+        status = mf_add_limit(problem, name, limit);
     }
     mf_free(limit.terms);
     return status;
@@ -212,14 +227,12 @@ mfss_status mfss_problem_add_vector_limit(mfss_problem *problem, const char *nam
                                           mfss_limit_kind kind, size_t vectors, size_t components,
                                           size_t channels, const double *weights,
                                           double threshold) {
-    MF_REQUIRE(weights);
     if (kind != MFSS_LIMIT_PEAK && kind != MFSS_LIMIT_FINAL) {
         return mf_fail(MFSS_ERROR_ARGUMENT, "a size has no sign, so its kind is peak or final");
     }
     MF_TRY(mf_check_count("vectors", vectors, 1, MAX_ROWS / PLANE_DIRECTIONS));
     MF_TRY(mf_check_count("components", components, 1, MAX_COMPONENTS));
-    MF_TRY(mf_check_count("channels", channels, 1, MF_MAX_CHANNELS));
-    MF_TRY(mf_check_all_finite("weights", weights, vectors * components * channels));
+    MF_TRY(mf_check_weights(vectors * components, channels, weights));
     mf_limit given = {.rows = vectors * components, .channels = channels};
     mfss_status status = gather_terms(&given, weights);
     mf_limit limit = {.kind = kind,
@@ -232,7 +245,7 @@ mfss_status mfss_problem_add_vector_limit(mfss_problem *problem, const char *nam
         status = add_rows_along(weights + v * components * channels, &limit, &capacity);
     }
     if (status == MFSS_OK) {
-        status = add_limit(problem, name, limit);
+        status = mf_add_limit(problem, name, limit);
     }
     mf_free(limit.terms);
     mf_free(given.terms);
@@ -242,18 +255,18 @@ mfss_status mfss_problem_add_vector_limit(mfss_problem *problem, const char *nam
 mfss_status mfss_problem_add_custom_limit(mfss_problem *problem, const char *name,
                                           mfss_callback quantity, void *user, double threshold) {
     MF_REQUIRE(quantity);
-    return add_limit(problem, name,
-                     (mf_limit){.kind = MFSS_LIMIT_ABOVE,
-                                .custom = {quantity, user, NULL},
-                                .threshold = threshold});
+    return mf_add_limit(problem, name,
+                        (mf_limit){.kind = MFSS_LIMIT_ABOVE,
+                                   .custom = {quantity, user, NULL},
+                                   .threshold = threshold});
 }
 
 mfss_status mfss_problem_add_collapse_limit(mfss_problem *problem, const char *name) {
-    return add_limit(problem, name, (mf_limit){.is_collapse = true, .threshold = DBL_MAX});
+    return mf_add_limit(problem, name, (mf_limit){.is_collapse = true, .threshold = DBL_MAX});
 }
 
 static mfss_status check_has_threshold(const mfss_problem *problem, size_t limit) {
-    MF_TRY(mf_check_index("limit", limit, problem->limit_count));
+    MF_TRY(mf_check_index("limit", limit, mfss_problem_limit_count(problem)));
     if (problem->limits[limit].is_collapse) {
         return mf_fail(MFSS_ERROR_ARGUMENT,
                        "limit \"%s\" is collapse alone, and has no such setting",
@@ -297,7 +310,11 @@ mfss_status mfss_problem_set_curve_range(mfss_problem *problem, size_t limit, do
 }
 
 size_t mfss_problem_limit_count(const mfss_problem *problem) {
-    return problem ? problem->limit_count : 0;
+    size_t count = problem ? problem->limit_count : 0;
+    while (count && problem->limits[count - 1].mean.kind) {
+        count--;
+    }
+    return count;
 }
 
 static mfss_status check_use_of_scalars(const mfss_problem *problem, const mf_limit *limit) {
@@ -325,7 +342,7 @@ mfss_status mf_problem_check_limits(const mfss_problem *problem) {
                                          "mfss_problem_set_high_fidelity");
     }
     if (problem->limit_count == 0) {
-        return mf_fail(MFSS_ERROR_STATE, "the problem has no limit state; add one first");
+        return mf_fail(MFSS_ERROR_STATE, "the problem has no limit state or mean; add one first");
     }
     for (size_t i = 0; i < problem->limit_count; i++) {
         const mf_limit *limit = &problem->limits[i];
@@ -339,7 +356,7 @@ static bool same_quantity(const mf_limit *one, const mf_limit *other) {
     bool same = one->kind == other->kind && one->ignores_collapse == other->ignores_collapse &&
                 one->bandwidth == other->bandwidth && one->custom.call == other->custom.call &&
                 one->custom.user == other->custom.user && one->term_count == other->term_count &&
-                one->components == other->components;
+                one->components == other->components && one->mean.kind == other->mean.kind;
     for (size_t t = 0; same && t < one->term_count; t++) {
         mf_term left = one->terms[t], right = other->terms[t];
         same =
@@ -363,6 +380,8 @@ uint64_t mf_limits_fingerprint(const mfss_problem *problem) {
         const mf_limit *limit = &problem->limits[i];
         /* A collapse limit differs from the one that it borrows from only in its threshold. */
         sum += limit->kind + ((uint64_t)limit->ignores_collapse << 8) + (limit->components << 16);
+        sum += (uint64_t)limit->mean.kind << 24;
+        sum += limit->custom.shared ? limit->custom.shared->fingerprint : 0;
         /* Not a vector's directions, whose last bits may differ on another machine. */
         if (limit->components) {
             sum = mf_checksum(sum, limit->vector_terms, limit->vector_term_count * sizeof(mf_term));

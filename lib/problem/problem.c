@@ -29,6 +29,9 @@ void mfss_problem_destroy(mfss_problem *problem) {
     }
     release(problem->load);
     release(problem->variable);
+    for (size_t i = 0; problem->limits && i < problem->limit_count; i++) {
+        release(problem->limits[i].custom);
+    }
     mf_free(problem->groups);
     mf_free(problem->copulas);
     mf_free(problem->parameters);
@@ -47,6 +50,9 @@ static bool copy_arrays(mfss_problem *copy) {
     copy->copulas = mf_duplicate(copy->copulas, copy->copula_count, sizeof *copy->copulas);
     copy->parameters = mf_duplicate(copy->parameters, copy->parameter_count, sizeof(size_t));
     copy->limits = mf_duplicate(copy->limits, copy->limit_count, sizeof *copy->limits);
+    for (size_t i = 0; copy->limits && i < copy->limit_count; i++) {
+        retain(copy->limits[i].custom);
+    }
     copy->label_capacity = copy->label_count;
     copy->labels = mf_duplicate(copy->labels, copy->label_count, sizeof *copy->labels);
     if (!copy->labels || !copy->groups || !copy->copulas || !copy->parameters || !copy->limits) {

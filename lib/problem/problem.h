@@ -6,6 +6,7 @@
 #include "core/notes.h"
 #include "problem/brief.h"
 #include "problem/callback.h"
+#include "problem/means.h"
 
 #define MF_MAX_INPUTS ((size_t)10000000)
 #define MF_MAX_PARAMETERS ((size_t)256)
@@ -78,6 +79,7 @@ typedef struct mf_limit {
     double range[2];  /* the levels that runs are aimed at; it holds the threshold */
     bool is_collapse; /* then its threshold is DBL_MAX, and its quantity is borrowed */
     bool ignores_collapse;
+    mf_mean mean; /* if it has a kind, this is no limit but a mean's quantity */
 } mf_limit;
 
 enum { MF_MAX_ADDED_MODELS = 4, MF_MAX_MODEL_NAME = 63 };
@@ -103,7 +105,7 @@ struct mfss_problem {
     mf_input_group *groups;
     mf_copula *copulas;
     size_t *parameters;
-    mf_limit *limits;
+    mf_limit *limits; /* and then the means, which limit_count includes */
     size_t group_count, copula_count, parameter_count, limit_count;
     size_t group_capacity, copula_capacity, parameter_capacity, limit_capacity;
     size_t input_count;
@@ -192,6 +194,11 @@ mfss_status mf_inputs_from_normals(const mfss_problem *problem, double *values, 
 
 /* ---- Limits. Inside the library a quantity is a severity: negated for a "below" limit, so that
    larger is always worse. ---- */
+
+/* Copies the name and the terms. A limit goes before all means. */
+mfss_status mf_add_limit(mfss_problem *problem, const char *name, mf_limit limit);
+/* That they are [rows][channels], finite, and have no row of zeros. */
+mfss_status mf_check_weights(size_t rows, size_t channels, const double *weights);
 
 static inline double mf_limit_sign(const mf_limit *limit) {
     return limit->kind == MFSS_LIMIT_BELOW ? -1 : 1;

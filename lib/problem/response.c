@@ -98,7 +98,9 @@ mfss_status mfss_sample_quantities(const mfss_sample *sample, const double *resp
     const mfss_problem *problem = sample->problem;
     MF_TRY(mf_problem_check_limits(problem));
     MF_TRY(mf_check_length("response", response_length, mf_own_output_length(sample)));
-    MF_TRY(mf_check_length("quantities", length, problem->limit_count));
+    if (length != mfss_problem_limit_count(problem)) {
+        MF_TRY(mf_check_length("quantities", length, problem->limit_count));
+    }
     bool collapsed = sample->collapse && *sample->collapse != MF_STANDS;
     if (collapsed) {
         mf_shape shape = mf_own_response_shape(sample);
@@ -109,10 +111,13 @@ mfss_status mfss_sample_quantities(const mfss_sample *sample, const double *resp
     double *copy;
     size_t collapse;
     MF_TRY(mf_copy_response(sample, response, response_length, collapsed, &copy, &collapse));
-    mfss_status status = mf_take_response(sample, copy, &collapse, quantities, NULL);
-    mf_free(copy);
+    double *severities = mf_alloc(problem->limit_count, sizeof *severities);
+    mfss_status status = severities ? mf_take_response(sample, copy, &collapse, severities, NULL)
+                                    : MFSS_ERROR_MEMORY;
     for (size_t i = 0; status == MFSS_OK && i < length; i++) {
-        quantities[i] *= mf_limit_sign(&problem->limits[i]);
+        quantities[i] = mf_limit_sign(&problem->limits[i]) * severities[i];
     }
+    mf_free(severities);
+    mf_free(copy);
     return status;
 }

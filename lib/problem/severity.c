@@ -128,7 +128,8 @@ mfss_status mf_severities_in(const mfss_sample *sample, mf_shape shape, const do
             severities[i] = limit->ignores_collapse ? -INFINITY : INFINITY;
         } else if (limit->custom.call) {
             severities[i] = NAN;
-            MF_TRY(mf_call(&limit->custom, "custom limit", with_response, &severities[i], 1));
+            MF_TRY(mf_call(&limit->custom, limit->mean.kind ? "mean's" : "custom limit",
+                           with_response, &severities[i], 1));
         } else if (!isfinite(severities[i])) {
             return mf_fail(MFSS_ERROR_NUMERICAL, "the quantity of limit \"%s\" overflows",
                            limit->name);

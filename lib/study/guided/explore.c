@@ -110,6 +110,9 @@ static double doubt_of(const exploring *work, const mf_picks *candidates, size_t
         scores.predicted = above + i;
         double deviation = fabs(mf_forecast_for(own, scores).centre - centre) + 1e-9;
         double cut = mf_target_for(own, work->outlook->aims[i].threshold, 0).cut;
+        if (work->outlook->aims[i].is_mean) { /* of being beyond all runs so far */
+            cut = mf_target_for(own, own->aim[1], 0).cut;
+        }
         sum += mf_normal_cdf(-fabs(cut - centre) / deviation);
     }
     return sum;

@@ -81,6 +81,9 @@ static mfss_status redraw_batch(void *context, size_t item, size_t worker) {
 
 static mfss_status redraw_for_limit(const mf_guided_study *study, const mf_factors *factors,
                                     size_t limit, mf_group_redraws *redraws, mf_arena *arena) {
+    if (study->sampler.problem->limits[limit].mean.kind) {
+        return MFSS_OK;
+    }
     mf_estimate estimate;
     MF_TRY(mf_estimate_limit(study, limit, &estimate));
     job work = {.study = study, .limit = limit, .model = mf_leading_model(study->evidence, limit)};

@@ -33,6 +33,7 @@ static mf_depth *take_depths(const mf_outlook *outlook, mf_arena *arena) {
     for (size_t i = 0; depths && i < outlook->wave->limits; i++) {
         const mf_limit_outlook *own = &outlook->limits[i];
         depths[i].rarity = -mf_normal_quantile(own->rarity);
+        depths[i].has_no_level = outlook->aims[i].is_mean;
         if (!own->is_hopeless) {
             depths[i].cap =
                 own->rarity < 3 * outlook->rarest ? INFINITY : -mf_normal_quantile(own->rarity / 3);

@@ -362,7 +362,7 @@ static mfss_status check_inputs(const comparison *with, size_t run) {
 static bool exceeds_a_limit(const comparison *with, size_t run) {
     const mf_evidence *evidence = with->drawn.evidence;
     bool exceeds = false;
-    for (size_t i = 0; i < evidence->limits; i++) {
+    for (size_t i = 0; i < mfss_problem_limit_count(with->problem); i++) {
         const mf_limit *limit = &with->problem->limits[i];
         exceeds |= evidence->severity[run * evidence->limits + i] >
                    mf_limit_sign(limit) * limit->threshold;

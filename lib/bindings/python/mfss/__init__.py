@@ -24,6 +24,7 @@ from ._gru import Gru
 from ._hazard import Branch, Branches, Hazard
 from ._limit import Checkpoint, Curve, Limit, Missed, Skill
 from ._loads import Modal, SpectralLoad, Variances, welch_spectra
+from ._means import Mean
 from ._native import call as _call
 from ._pod import Pod
 from ._problem import Problem
@@ -59,6 +60,7 @@ __all__ = [
     "Hazard",
     "History",
     "Limit",
+    "Mean",
     "MismatchError",
     "Missed",
     "Modal",

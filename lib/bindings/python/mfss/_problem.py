@@ -21,8 +21,8 @@ from ._ground import (
 )
 from ._inputs import Inputs
 from ._library import ffi, lib
-from ._limit_states import LimitStates
 from ._loads import Modal, SpectralLoad
+from ._means import Means
 from ._models import (
     Model,
     Solver,
@@ -39,7 +39,7 @@ from ._sample import Sample, load_shape, read_sample, response_shape
 from ._trainable import Lessons, TrainableModel, predict_body
 
 
-class Problem(Inputs, LimitStates):
+class Problem(Inputs, Means):
     """Inputs, models and limit states. A model is a function of a Sample that returns an array.
 
     Each `add_..._inputs` returns the slice of `Sample.inputs` that it added, and each
@@ -276,9 +276,9 @@ class Problem(Inputs, LimitStates):
         return Response(history, scalars=scalars) if scalars.size else history
 
     def quantities(self, sample: Sample, response: ResponseLike) -> Array:
-        """Each limit's quantity for a response to this sample."""
+        """Each limit's quantity for a response to this sample, and then each mean's."""
         self._check_has_response()
-        values = np.empty(self.limit_count)
+        values = np.empty(self.limit_count + self.mean_count)
         with self._callbacks.watch(), self._native_sample(sample) as pointer:
             output = as_output(pointer, response)
             call("sample_quantities", pointer, output, output.size, values, values.size)
