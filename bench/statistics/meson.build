@@ -1,5 +1,5 @@
 statistics_deps = [example_deps, tower_dep, dependency('fftw3')]
-known_cases = shared_library('known_cases', 'cases.c', 'pool.c',
+known_cases = shared_library('known_cases', 'cases.c', 'estimand_cases.c', 'pool.c',
   known_problem_sources,
   include_directories: '../../tests/support',
   dependencies: statistics_deps)

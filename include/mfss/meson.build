@@ -24,6 +24,7 @@ public_headers = files(
 
   'result.h',
   'risk.h',
+  'means.h',
   'estimator.h',
 )
 install_headers(public_headers, subdir: 'mfss')

@@ -23,6 +23,7 @@
 #include <mfss/surrogate.h>
 
 #include <mfss/estimator.h>
+#include <mfss/means.h>
 #include <mfss/result.h>
 #include <mfss/risk.h>
 

@@ -89,6 +89,20 @@ static void print_limit(const mfss_result *result, size_t limit) {
            value, low, high, cov);
 }
 
+static void print_mean(const mfss_result *result, size_t mean) {
+    const char *name = "";
+    double value, low, high;
+    int is_annual = mfss_result_event_rate(result, NULL) == MFSS_OK;
+    mfss_result_mean_labels(result, mean, &name, NULL);
+    print_text(name);
+    if (mfss_result_mean(result, mean, is_annual, 0.95, &value, &low, &high)) {
+        puts(": no estimate yet");
+        return;
+    }
+    printf(": %s %.4g (95%%: %.4g to %.4g)\n", is_annual ? "annual mean" : "mean", value, low,
+           high);
+}
+
 void mf_print_status(const mfss_result *result) {
     static const char *const endings[] = {
         "not finished", "finished: the budget is spent", "finished: the target COV is reached",
@@ -108,6 +122,9 @@ void mf_print_status(const mfss_result *result) {
     puts("");
     for (size_t i = 0; i < mfss_result_limit_count(result); i++) {
         print_limit(result, i);
+    }
+    for (size_t m = 0; m < mfss_result_mean_count(result); m++) {
+        print_mean(result, m);
     }
     for (size_t w = 0; w < mfss_result_count(result, MFSS_COUNT_WARNINGS); w++) {
         const char *text = "";

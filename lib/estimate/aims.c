@@ -12,7 +12,7 @@ static const double DOUBT_OF_A_RATE = 1.2;
 enum { MOVES = 2 };
 
 static mf_aim aim_between(double low, double high, double bandwidth) {
-    return (mf_aim){low / 2 + high / 2, {low, high}, bandwidth, false};
+    return (mf_aim){.threshold = low / 2 + high / 2, .range = {low, high}, .bandwidth = bandwidth};
 }
 
 mf_aim mf_latest_aim(const mf_evidence *evidence, const mfss_problem *problem, size_t limit) {

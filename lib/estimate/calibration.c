@@ -220,13 +220,44 @@ static mf_gross_errors find_gross_errors(const fit *work, double spread) {
     return (mf_gross_errors){gross / runs, gross > 0 ? sizes / gross / 2 : 0};
 }
 
+static bool is_tied(const fit *work, double severity) {
+    size_t count = 0;
+    for (size_t j = 0; j < work->count; j++) {
+        count += work->pairs[j].severity == severity;
+    }
+    return count > 1 || severity == INFINITY;
+}
+
+/* A mean reads the cuts backwards. Where runs are sparse, the values on a rung's two sides are
+   those of the nearest runs, so they move to where those lie. At a tie the jump is real. */
+static void open_rungs(const fit *work, mf_map *cuts) {
+    for (size_t k = 1; k + 2 < cuts->count; k++) {
+        double cut = cuts->to[k], ends[2] = {cuts->to[k - 1], cuts->to[k + 2]};
+        if (cuts->to[k + 1] != cut || is_tied(work, cuts->from[k]) ||
+            is_tied(work, nextafter(cuts->from[k + 1], INFINITY))) {
+            continue;
+        }
+        for (size_t j = 0; j < work->count; j++) {
+            double centre = mf_ordinal_centre(work->model, &work->pairs[j]);
+            ends[centre > cut] = centre > cut ? fmin(ends[1], centre) : fmax(ends[0], centre);
+        }
+        cuts->to[k] = ends[0];
+        cuts->to[++k] = ends[1];
+    }
+}
+
 static void finish(fit *work, mf_calibration *calibration) {
     double median = work->shape[MEDIAN];
     map_cuts(work, -median, &calibration->cuts);
     double cut = mf_map_within(&calibration->cuts, work->aim.threshold);
-    widen_for_surprises(work, cut);
-    widen_for_the_cut(work, cut);
-    map_cuts(work, -median, &calibration->cuts);
+    if (!work->aim.is_mean || is_tied(work, work->aim.threshold)) {
+        widen_for_surprises(work, cut);
+        widen_for_the_cut(work, cut);
+        map_cuts(work, -median, &calibration->cuts);
+    }
+    if (work->aim.is_mean) {
+        open_rungs(work, &calibration->cuts);
+    }
     calibration->spread = exp(work->shape[UPPER]);
     calibration->lower_ratio = exp(work->shape[LOWER] - work->shape[UPPER]);
     calibration->gross = find_gross_errors(work, calibration->spread);

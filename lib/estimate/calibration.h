@@ -9,14 +9,17 @@
 typedef struct mf_aim {
     double threshold, range[2], bandwidth;
     bool is_of_a_pilot; /* a published scheme allocates by it, and must keep its answers */
+    bool is_mean;       /* its levels then follow from the runs; see mf_settled_aim */
+    double at_collapse;
 } mf_aim;
 
 static inline mf_aim mf_aim_of(const mf_limit *limit) {
     double sign = mf_limit_sign(limit);
-    return (mf_aim){sign * limit->threshold,
-                    {sign * limit->range[sign < 0], sign * limit->range[sign > 0]},
-                    limit->bandwidth,
-                    false};
+    return (mf_aim){.threshold = sign * limit->threshold,
+                    .range = {sign * limit->range[sign < 0], sign * limit->range[sign > 0]},
+                    .bandwidth = limit->bandwidth,
+                    .is_mean = limit->mean.kind != MF_NO_MEAN,
+                    .at_collapse = limit->mean.at_collapse};
 }
 
 /* Each limit's, in the arena. NULL if that has failed. */
@@ -27,6 +30,10 @@ mf_aim *mf_take_aims(const mfss_problem *problem, mf_arena *arena);
    or a calibration of the same wave and limit, whose maps of the scores are then reused. */
 mfss_status mf_calibrate(const mf_evidence *evidence, const mf_wave *wave, size_t limit, mf_aim aim,
                          const mf_calibration *earlier, mf_calibration *calibration);
+
+/* A mean's range is that of the runs so far, and its threshold a middling value that some run
+   exceeds. A limit's aim stays as it is. */
+mf_aim mf_settled_aim(const mf_evidence *evidence, size_t limit, mf_aim aim);
 
 /* How many finished runs exceed the limit's threshold. */
 size_t mf_runs_beyond(const mf_evidence *evidence, size_t limit, mf_aim aim);

@@ -239,7 +239,25 @@ static mfss_status fit(gathering *from, mf_aim aim, mf_calibration *calibration)
     return MFSS_OK;
 }
 
+mf_aim mf_settled_aim(const mf_evidence *evidence, size_t limit, mf_aim aim) {
+    double values[MF_MOST_PAIRS];
+    size_t count = 0;
+    for (size_t r = evidence->run_count; aim.is_mean && r-- > 0 && count < MF_MOST_PAIRS;) {
+        values[count] = severity_of(evidence, r, limit);
+        count += isfinite(values[count]) != 0;
+    }
+    if (count) {
+        mf_sort(values, count);
+        size_t milder = mf_count_below(values, count, values[count - 1]);
+        aim.threshold = values[mf_min(count / 2, milder ? milder - 1 : 0)];
+        aim.range[0] = values[0];
+        aim.range[1] = values[count - 1];
+    }
+    return aim;
+}
+
 size_t mf_runs_beyond(const mf_evidence *evidence, size_t limit, mf_aim aim) {
+    aim = mf_settled_aim(evidence, limit, aim);
     size_t beyond = 0;
     for (size_t run = 0; run < evidence->run_count; run++) {
         beyond +=
@@ -268,7 +286,7 @@ mfss_status mf_calibrate(const mf_evidence *evidence, const mf_wave *wave, size_
         status = map_scores(&from, earlier, calibration);
     }
     if (status == MFSS_OK) {
-        status = fit(&from, aim, calibration);
+        status = fit(&from, mf_settled_aim(evidence, limit, aim), calibration);
     }
     mf_arena_free(&arena);
     return status;

@@ -18,7 +18,7 @@ enum { MOST_PARTS_KEPT = 256, MOST_PARTS = 8 };
 typedef struct process {
     size_t first_part, parts; /* in a record's values; none if it is taken whole */
     size_t like;  /* the first limit whose runs had the same severities; only that one is fitted */
-    double level; /* the furthest severity that is aimed at */
+    double level; /* the furthest severity that is aimed at; NaN for a mean */
     size_t count;
     mf_kriging *krigings[MOST_PARTS];
 } process;
@@ -186,15 +186,16 @@ static mfss_status predict_at(const processes *own, const mf_model_input *inputs
     for (size_t i = 0; i < limits; i++) {
         const process *one = &own->each[i];
         bool is_known = one->like < i && !isnan(deviations);
+        double above = isnan(deviations) && isnan(one->level) ? 0 : deviations;
         for (size_t n = 0; n < count; n++) {
             severities[n * limits + i] = is_known ? severities[n * limits + one->like] : -INFINITY;
         }
         const process *fitted = &own->each[one->like];
         for (size_t k = 0; status == MFSS_OK && !is_known && k < fitted->count; k++) {
             status =
-                isnan(deviations)
+                isnan(above)
                     ? mf_kriging_distances(fitted->krigings[k], features, count, one->level, part)
-                    : mf_kriging_predict(fitted->krigings[k], features, count, deviations, part);
+                    : mf_kriging_predict(fitted->krigings[k], features, count, above, part);
             for (size_t n = 0; status == MFSS_OK && n < count; n++) {
                 severities[n * limits + i] = fmax(severities[n * limits + i], part[n]);
             }
@@ -346,7 +347,8 @@ mfss_status mf_kriging_model(const mfss_problem *problem, bool is_of_format_2,
     mf_features_choose(problem, is_of_format_2, &own->features);
     place_parts(problem, own);
     for (size_t i = 0; i < own->limits; i++) {
-        own->each[i].level = mf_aim_of(&problem->limits[i]).range[1];
+        mf_aim aim = mf_aim_of(&problem->limits[i]);
+        own->each[i].level = aim.is_mean ? NAN : aim.range[1];
     }
     *model = (mf_cheap_model){&family, own, MF_NEEDS_SAMPLE, NULL};
     return MFSS_OK;

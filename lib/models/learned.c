@@ -10,7 +10,7 @@ double mf_ranking_value(mf_ranking ranking, size_t limits, const double *predict
     for (size_t m = 0; ranking.models >> m; m++) {
         for (size_t i = 0; ranking.models >> m & 1 && i < limits; i++) {
             const mf_map *map = &ranking.calibrations[i].normals[MF_MODEL_SCORES + m];
-            double normal = ranking.by_distance >> m & 1
+            double normal = ranking.by_distance >> m & 1 && !ranking.depths[i].has_no_level
                                 ? ranking.depths[i].rarity + predicted[m * limits + i]
                                 : mf_map_extended(map, predicted[m * limits + i]);
             if (mf_is_reversed(&ranking.calibrations[i], MF_MODEL_SCORES + m)) {

@@ -9,6 +9,7 @@
    leaves the deep levels to a rare one. */
 typedef struct mf_depth {
     double rarity, cap;
+    bool has_no_level; /* so that a model gives its severity in place of a distance */
 } mf_depth;
 
 typedef struct mf_ranking {

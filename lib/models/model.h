@@ -69,6 +69,9 @@ typedef struct mf_family {
     /* One whole response, for the report's plot. With it, custom limits are read from this, and
        `predict` is not called for a problem that has one. */
     mfss_status (*respond)(const void *state, const mf_model_input *input, double *response);
+    /* Optional: the same for a batch, with the responses `stride` values apart. */
+    mfss_status (*respond_to_many)(const void *state, const mf_model_input *inputs, size_t count,
+                                   size_t stride, double *responses);
 
     /* A family that learns has these two. A fit is made on a copy of the last one, so it may go on
        from that, and may leave it spoilt if it fails. MFSS_ERROR_NUMERICAL says that the runs

@@ -32,7 +32,7 @@ typedef struct job {
     size_t columns;
     unsigned needs;
     bool calls_back;
-    const mf_callback *custom_limit; /* any one; models then give whole responses if they can */
+    const mf_callback *custom_limit; /* the caller's, if any; models then give whole responses */
     size_t responding;
     bool is_above;
     unsigned by_distance; /* a bit for each model that is to give distances */
@@ -99,6 +99,12 @@ static double *column_in(const job *work, const buffers *on, size_t m) {
 static mfss_status predict(const job *work, const buffers *on, size_t count) {
     for (size_t m = 0, responder = 0; m < work->columns; responder += responds(work, m++)) {
         mf_cheap_model model = work->models[m];
+        if (responds(work, m) && model.family->respond_to_many) {
+            size_t stride = work->responding * mf_shape_length(work->problem->response_shape);
+            MF_TRY(model.family->respond_to_many(model.state, on->each, count, stride,
+                                                 response_in(work, on, 0, responder)));
+            continue;
+        }
         for (size_t slot = 0; responds(work, m) && slot < count; slot++) {
             MF_TRY(model.family->respond(model.state, &on->each[slot],
                                          response_in(work, on, slot, responder)));
@@ -191,7 +197,9 @@ static size_t survey(job *work) {
     const mfss_problem *problem = work->problem;
     for (size_t i = 0; i < problem->limit_count; i++) {
         const mf_callback *custom = &problem->limits[i].custom;
-        work->custom_limit = custom->call ? custom : work->custom_limit;
+        if (custom->call && (!work->custom_limit || !custom->shared)) {
+            work->custom_limit = custom;
+        }
     }
     size_t best = 1;
     for (size_t m = 0; m < work->columns; m++) {
@@ -363,9 +371,11 @@ double mf_models_cost(const mf_models *models, unsigned chosen) {
     for (size_t m = 0; m < models->count; m++) {
         if (each[m].family) {
             double own = each[m].family->cost ? each[m].family->cost(each[m].state) : 1;
-            /* A whole response comes from one lane of the kernels. */
-            cost +=
-                responds(&work, m) ? USUAL_BATCH * own + MF_MICROSECONDS_A_VALUE * response : own;
+            if (responds(&work, m)) { /* one by one, it comes from one lane of the kernels */
+                own *= each[m].family->respond_to_many ? 1 : USUAL_BATCH;
+                own += CALLBACK_COST * MF_MICROSECONDS_A_VALUE * response;
+            }
+            cost += own;
         }
     }
     return cost;

@@ -55,6 +55,20 @@ static mfss_status respond(const void *state, const mf_model_input *input, doubl
     return mf_surrogate_response(state, stimulus_of(state, input), response);
 }
 
+static mfss_status respond_to_many(const void *state, const mf_model_input *inputs, size_t count,
+                                   size_t stride, double *responses) {
+    mf_stimulus *stimuli = mf_alloc(count, sizeof *stimuli);
+    if (!stimuli) {
+        return MFSS_ERROR_MEMORY;
+    }
+    for (size_t n = 0; n < count; n++) {
+        stimuli[n] = stimulus_of(state, &inputs[n]);
+    }
+    mfss_status status = mf_surrogate_responses(state, stimuli, count, stride, responses);
+    mf_free(stimuli);
+    return status;
+}
+
 static const mf_record **list_records(const mf_training_set *training) {
     const mf_record **records = mf_alloc(training->count, sizeof *records);
     for (size_t r = 0; records && r < training->count; r++) {
@@ -150,10 +164,11 @@ static size_t modes(const void *state) {
 
 #define FAMILY(form)                                                                               \
     {                                                                                              \
-        .name = (form), .destroy = destroy, .predict = predict, .respond = respond, .copy = copy,  \
-        .fit = fit, .encode = encode, .decode = decode, .digest = digest,                          \
-        .destroy_record = destroy_record, .encode_record = encode_record,                          \
-        .decode_record = decode_record, .modes = modes, .correlate = correlate, .cost = cost       \
+        .name = (form), .destroy = destroy, .predict = predict, .respond = respond,                \
+        .respond_to_many = respond_to_many, .copy = copy, .fit = fit, .encode = encode,            \
+        .decode = decode, .digest = digest, .destroy_record = destroy_record,                      \
+        .encode_record = encode_record, .decode_record = decode_record, .modes = modes,            \
+        .correlate = correlate, .cost = cost                                                       \
     }
 
 static const mf_family OSCILLATORS = FAMILY("oscillators"), EQUATION = FAMILY("equation");

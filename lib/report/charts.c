@@ -98,22 +98,44 @@ static void draw_curve(mf_plot *plot, const mf_limit_summary *limit, mfss_curve 
 }
 
 /* Where the lower end is off the plot, the upper end goes on alone. */
-static void draw_band(mf_plot *plot, const mf_limit_summary *limit, double scale) {
+static void draw_band(mf_plot *plot, const double *x, const mf_traced_curve *curve, double scale) {
     double low[MF_CURVE_LEVELS], high[MF_CURVE_LEVELS];
-    scaled(limit->curves[MFSS_CURVE_ESTIMATE].low, scale, low);
-    scaled(limit->curves[MFSS_CURVE_ESTIMATE].high, scale, high);
+    scaled(curve->low, scale, low);
+    scaled(curve->high, scale, high);
     for (size_t first = 0, end = 0; first < MF_CURVE_LEVELS; first = end) {
         bool is_bounded = mf_axis_place(&plot->y, low[first]) > 0;
         while (end < MF_CURVE_LEVELS && (mf_axis_place(&plot->y, low[end]) > 0) == is_bounded) {
             end++;
         }
         if (is_bounded) {
-            mf_plot_band(plot, limit->levels + first, low + first, high + first, end - first);
+            mf_plot_band(plot, x + first, low + first, high + first, end - first);
         } else {
             size_t from = first - (first > 0), count = mf_min(end + 1, MF_CURVE_LEVELS) - from;
-            mf_plot_line(plot, MF_PEN_UPPER_END, limit->levels + from, high + from, count);
+            mf_plot_line(plot, MF_PEN_UPPER_END, x + from, high + from, count);
         }
     }
+}
+
+void mf_chart_curve(mf_plot *plot, const double *x, const mf_traced_curve *curve, double scale,
+                    double least) {
+    double values[MF_CURVE_LEVELS];
+    plot->y.logarithmic = true;
+    mf_axis_cover_all(&plot->x, x, MF_CURVE_LEVELS);
+    for (size_t n = 0; n < MF_CURVE_LEVELS; n++) {
+        if (curve->probability[n] > 0) {
+            mf_axis_cover(&plot->y, scale * fmax(curve->probability[n], least));
+        }
+    }
+    if (!plot->y.covers_any) {
+        return;
+    }
+    mf_plot_begin(plot);
+    draw_band(plot, x, curve, scale);
+    mf_plot_line(plot, MF_PEN_ESTIMATE, x, scaled(curve->probability, scale, values),
+                 MF_CURVE_LEVELS);
+    mf_plot_key(plot, MF_PEN_ESTIMATE, "Estimate");
+    mf_plot_key(plot, MF_PEN_BAND, "95% band");
+    mf_plot_end(plot);
 }
 
 /* The curve of a collapse limit levels off at its answer. */
@@ -151,7 +173,7 @@ void mf_chart_exceedance(mf_writer *out, const mf_summary *summary, size_t i) {
         }
     }
     mf_plot_begin(&plot);
-    draw_band(&plot, limit, scale);
+    draw_band(&plot, limit->levels, &limit->curves[MFSS_CURVE_ESTIMATE], scale);
     draw_curve(&plot, limit, MFSS_CURVE_ESTIMATE, MF_PEN_ESTIMATE, scale, "Estimate");
     mf_plot_key(&plot, MF_PEN_BAND, "95% band");
     draw_curve(&plot, limit, MFSS_CURVE_HIGH_FIDELITY, MF_PEN_SOLVER_CURVE, scale, "Solver only");

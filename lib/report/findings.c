@@ -38,6 +38,9 @@ const char *mf_title_of(const mf_summary *summary) {
     if (*summary->result->brief.title) {
         return summary->result->brief.title;
     }
+    if (!summary->limit_count) {
+        return "Expected values";
+    }
     return mf_has_hazard(summary) ? "Annual risk of failure" : "Failure probabilities";
 }
 

@@ -128,6 +128,34 @@ static void put_ranged(scope *in, const char *key, mf_ranged own) {
     close_scope(&item);
 }
 
+static void put_traced(scope *in, const char *key, const char *along, const double *places,
+                       const mf_traced_curve *traced) {
+    scope curve = open_scope(in, key, "{}", LINE_EACH);
+    put_numbers(&curve, along, places, MF_CURVE_LEVELS);
+    put_numbers(&curve, "probability", traced->probability, MF_CURVE_LEVELS);
+    put_numbers(&curve, "low", traced->low, MF_CURVE_LEVELS);
+    put_numbers(&curve, "high", traced->high, MF_CURVE_LEVELS);
+    close_scope(&curve);
+}
+
+static void put_mean(scope *list, const mf_summary *summary, size_t m) {
+    const mf_mean_summary *mean = &summary->means[m];
+    scope item = open_scope(list, NULL, "{}", LINE_EACH);
+    put_string(&item, "name", mean->answer->name);
+    put_string(&item, "unit", mean->answer->unit);
+    put_number(&item, "at_collapse", mean->answer->mean.at_collapse);
+    put_ranged(&item, "mean", mean->in_an_event);
+    if (mf_has_hazard(summary)) {
+        put_ranged(&item, "annual", mean->annual);
+    }
+    if (mean->answer->mean.kind == MF_FATIGUE) {
+        put_number(&item, "exponent", mean->answer->mean.exponent);
+        put_ranged(&item, "range_of_one_cycle", mean->equivalent);
+    }
+    put_traced(&item, "curve", "levels", mean->levels, &mean->curve);
+    close_scope(&item);
+}
+
 static void put_branch_rate(scope *item, mf_cautious own) {
     put_ranged(item, "annual_rate", own.rate);
     put_string(item, "caution", own.caution);
@@ -349,6 +377,9 @@ static void compose(mf_writer *out, const mf_summary *summary) {
     }
     put_list(&root, "warnings", summary, result->warnings.count, put_warning);
     put_list(&root, "limits", summary, summary->limit_count, put_limit);
+    if (summary->mean_count) {
+        put_list(&root, "means", summary, summary->mean_count, put_mean);
+    }
     put_list(&root, "inputs", summary, result->brief.law_count, put_input);
     if (result->brief.hazard) {
         put_list(&root, "hazard", summary, result->brief.hazard->count, put_hazard_point);

@@ -61,19 +61,7 @@ static const char STYLE[] =
     "@media print{html{font-size:12px}body{padding:0}table,td b,.matrix td{font-size:10px}"
     "thead th,small{font-size:9px}th,td,.matrix td{padding:4px 5px}}\n";
 
-static void compose(mf_writer *out, const mf_summary *summary) {
-    mf_put_text(out, "%s<title>", HEAD);
-    mf_put_markup(out, mf_title_of(summary));
-    mf_put_text(out, "</title>\n<style>\n%s</style>\n</head>\n<body>\n", STYLE);
-    mf_put_heading(out, summary);
-    mf_put_caution(out, summary);
-    mf_put_levels(out, summary);
-    (mf_has_hazard(summary) ? mf_put_rates : mf_put_answers)(out, summary);
-    mf_put_warnings(out, summary);
-    mf_put_omissions(out, summary);
-    mf_put_branches(out, summary);
-    mf_put_inputs(out, summary);
-    mf_put_hazard(out, summary);
+static void put_grounds_of_limits(mf_writer *out, const mf_summary *summary) {
     if (mf_has_hazard(summary)) {
         mf_put_fragility(out, summary);
     }
@@ -82,6 +70,29 @@ static void compose(mf_writer *out, const mf_summary *summary) {
     mf_put_precision(out, summary);
     mf_put_strata(out, summary);
     mf_put_low_fidelity(out, summary);
+}
+
+static void compose(mf_writer *out, const mf_summary *summary) {
+    mf_put_text(out, "%s<title>", HEAD);
+    mf_put_markup(out, mf_title_of(summary));
+    mf_put_text(out, "</title>\n<style>\n%s</style>\n</head>\n<body>\n", STYLE);
+    mf_put_heading(out, summary);
+    mf_put_caution(out, summary);
+    if (summary->limit_count) {
+        mf_put_levels(out, summary);
+        (mf_has_hazard(summary) ? mf_put_rates : mf_put_answers)(out, summary);
+    }
+    mf_put_means(out, summary);
+    mf_put_warnings(out, summary);
+    if (summary->limit_count) {
+        mf_put_omissions(out, summary);
+        mf_put_branches(out, summary);
+    }
+    mf_put_inputs(out, summary);
+    mf_put_hazard(out, summary);
+    if (summary->limit_count) {
+        put_grounds_of_limits(out, summary);
+    }
     mf_put_failures(out, summary);
     mf_put_effort(out, summary);
     mf_put_settings(out, summary);

@@ -15,6 +15,7 @@ void mf_put_rates(mf_writer *out, const mf_summary *summary);
 void mf_put_fragility(mf_writer *out, const mf_summary *summary);
 void mf_put_answers(mf_writer *out, const mf_summary *summary);
 void mf_put_levels(mf_writer *out, const mf_summary *summary);
+void mf_put_means(mf_writer *out, const mf_summary *summary);
 void mf_put_branches(mf_writer *out, const mf_summary *summary);
 void mf_put_omissions(mf_writer *out, const mf_summary *summary);
 void mf_put_sensitivity(mf_writer *out, const mf_summary *summary);

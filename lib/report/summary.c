@@ -123,7 +123,7 @@ static void find_date(mf_summary *summary) {
 
 static mfss_status read_result(mf_summary *summary) {
     const mfss_result *result = summary->result;
-    MF_TRY(mf_check_limit(result, 0));
+    MF_TRY(mf_check_estimate(result));
     find_date(summary);
     summary->limit_count = mfss_result_limit_count(result);
     summary->stratum_count = mfss_result_count(result, MFSS_COUNT_STRATA);
@@ -149,7 +149,7 @@ static mfss_status read_result(mf_summary *summary) {
         MF_TRY(read_limit(summary, i));
         MF_TRY(mf_summarise_risk(summary, i));
     }
-    return MFSS_OK;
+    return mf_summarise_means(summary);
 }
 
 mfss_status mf_write_summary(const mfss_result *result, const char *path,

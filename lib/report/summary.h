@@ -75,6 +75,15 @@ typedef struct mf_limit_summary {
     size_t *ranking; /* the factors, largest index first */
 } mf_limit_summary;
 
+typedef struct mf_mean_summary {
+    const mf_answer *answer;
+    mf_ranged in_an_event, annual;
+    mf_ranged equivalent; /* of fatigue: the range of one cycle that does an event's damage */
+    bool is_logarithmic;
+    double levels[MF_CURVE_LEVELS];
+    mf_traced_curve curve;
+} mf_mean_summary;
+
 typedef struct mf_stratum_summary {
     double low, high, probability;
     size_t samples, runs;
@@ -92,8 +101,9 @@ typedef struct mf_summary {
     const mfss_result *result;
     mf_arena arena;
     char date[32]; /* when the last run ended, in UTC; "" if that is not known */
-    size_t limit_count, stratum_count, run_count;
+    size_t limit_count, mean_count, stratum_count, run_count;
     mf_limit_summary *limits;
+    mf_mean_summary *means;
     mf_stratum_summary *strata;
     mf_run_summary *runs;
     double *high_fidelity, *low_fidelity; /* quantities, [run][limit] */
@@ -118,6 +128,7 @@ typedef struct mf_law_words {
 const mf_law_words *mf_words_for(const mf_law *law);
 
 mfss_status mf_summarise_risk(mf_summary *summary, size_t i);
+mfss_status mf_summarise_means(mf_summary *summary);
 
 /* Summarises the result, and replaces the file with what `compose` makes of it. */
 mfss_status mf_write_summary(const mfss_result *result, const char *path,

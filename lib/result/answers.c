@@ -4,13 +4,13 @@
 #include "result/result.h"
 
 size_t mfss_result_limit_count(const mfss_result *result) {
-    return result ? result->evidence.limits : 0;
+    return result ? result->limit_count : 0;
 }
 
 mfss_status mfss_result_limit(const mfss_result *result, size_t limit, const char **name,
                               double *threshold) {
     MF_REQUIRE(result);
-    MF_TRY(mf_check_index("limit", limit, result->evidence.limits));
+    MF_TRY(mf_check_index("limit", limit, result->limit_count));
     MF_OUTPUT(name, result->answers[limit].name);
     const mf_answer *answer = &result->answers[limit];
     MF_OUTPUT(threshold, answer->is_collapse ? INFINITY : answer->sign * answer->aim.threshold);
@@ -20,7 +20,7 @@ mfss_status mfss_result_limit(const mfss_result *result, size_t limit, const cha
 mfss_status mfss_result_limit_labels(const mfss_result *result, size_t limit, const char **unit,
                                      double *target_rate) {
     MF_REQUIRE(result);
-    MF_TRY(mf_check_index("limit", limit, result->evidence.limits));
+    MF_TRY(mf_check_index("limit", limit, result->limit_count));
     MF_OUTPUT(unit, result->answers[limit].unit);
     MF_OUTPUT(target_rate, result->answers[limit].target_rate);
     return MFSS_OK;

@@ -17,7 +17,7 @@ mfss_status mfss_result_exceedance(const mfss_result *result, size_t limit, doub
 
 mfss_status mfss_result_curve_levels(const mfss_result *result, size_t limit, double *levels,
                                      size_t length) {
-    MF_TRY(mf_check_limit(result, limit));
+    MF_TRY(mf_check_quantity(result, limit));
     MF_REQUIRE(levels);
     MF_TRY(mf_check_count("length", length, 2, 1000000));
     const mf_answer *answer = &result->answers[limit];
@@ -108,7 +108,7 @@ static void trace(const mf_view *view, const mf_answer *answer, mfss_curve curve
 mfss_status mfss_result_curve(const mfss_result *result, size_t limit, mfss_curve curve,
                               double confidence, const double *levels, double *probabilities,
                               double *low, double *high, size_t length) {
-    MF_TRY(mf_check_limit(result, limit));
+    MF_TRY(mf_check_quantity(result, limit));
     MF_REQUIRE(probabilities);
     MF_TRY(mf_check_count("curve", curve, MFSS_CURVE_ESTIMATE, MFSS_CURVE_LOW_FIDELITY));
     MF_TRY(mf_check_fraction("confidence", confidence));
@@ -128,7 +128,7 @@ mfss_status mfss_result_curve(const mfss_result *result, size_t limit, mfss_curv
 
 static mfss_status give_level(const mfss_result *result, size_t limit, double probability,
                               double event_rate, double confidence, double *const outputs[3]) {
-    MF_TRY(mf_check_limit(result, limit));
+    MF_TRY(mf_check_quantity(result, limit));
     MF_TRY(mf_check_fraction("probability", probability));
     MF_TRY(mf_check_fraction("confidence", confidence));
     double levels[3], sign = result->answers[limit].sign;

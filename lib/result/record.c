@@ -183,8 +183,10 @@ mfss_status mfss_result_run_quantities(const mfss_result *result, size_t run, do
     MF_REQUIRE(result);
     const mf_evidence *evidence = &result->evidence;
     MF_TRY(mf_check_index("run", run, result->finished_count));
-    MF_TRY(mf_check_length("the quantities", length, evidence->limits));
-    for (size_t i = 0, at = result->finished[run] * length; i < length; i++, at++) {
+    if (length != result->limit_count) {
+        MF_TRY(mf_check_length("the quantities", length, evidence->limits));
+    }
+    for (size_t i = 0, at = result->finished[run] * evidence->limits; i < length; i++, at++) {
         double sign = result->answers[i].sign, severity = evidence->severity[at];
         if (high_fidelity) {
             high_fidelity[i] =

@@ -3,6 +3,7 @@
 
 #include "estimate/aims.h"
 #include "result/levels.h"
+#include "result/means.h"
 
 /* The threshold becomes the level that was asked for, so that all else is said of that. */
 static mfss_status find_aimed_level(mfss_result *result, const mfss_problem *problem,
@@ -60,11 +61,13 @@ static mfss_status answer_limit(mfss_result *result, mf_sampler sampler, size_t 
     answer->quantity = mf_first_with_quantity(sampler.problem, i);
     answer->is_collapse = limit->is_collapse;
     answer->ignores_collapse = limit->ignores_collapse;
+    answer->mean = limit->mean;
     mf_view view;
     mfss_status status = mf_open_answer(result, i, &view);
     result->has_estimate = status == MFSS_OK;
     if (status == MFSS_OK) {
-        status = find_aimed_level(result, sampler.problem, &view);
+        status = limit->mean.kind ? mf_answer_mean(result, sampler, &view)
+                                  : find_aimed_level(result, sampler.problem, &view);
     }
     if (status == MFSS_OK) {
         mf_question question = mf_question_of(answer->aim);
@@ -82,7 +85,8 @@ static mfss_status answer_limit(mfss_result *result, mf_sampler sampler, size_t 
         if (i == 0) {
             mf_weigh_runs(&view, result->weights);
         }
-        if (i < MF_MOST_LIMITS_RANKED && answer->estimate.probability > 0) {
+        if (i < mf_min(result->limit_count, MF_MOST_LIMITS_RANKED) &&
+            answer->estimate.probability > 0) {
             status = mf_histograms_of(&view, mf_question_of(answer->aim), sampler, &result->factors,
                                       bins, &result->arena, &answer->histograms);
         }
@@ -110,6 +114,7 @@ static mfss_status fill(mfss_result *result, mf_sampler sampler, const mf_factor
     const mfss_problem *problem = sampler.problem;
     MF_TRY(mf_factors_copy(factors, &result->factors));
     MF_TRY(mf_brief_of(problem, &result->arena, &result->brief));
+    result->limit_count = mfss_problem_limit_count(problem);
     warn_of_reading(result);
     keep_sampler(result, sampler);
     MF_TRY(mf_evidence_copy(evidence, &result->evidence));
@@ -159,15 +164,4 @@ void mfss_result_destroy(mfss_result *result) {
         mf_arena_free(&result->arena);
         mf_free(result);
     }
-}
-
-mfss_status mf_check_limit(const mfss_result *result, size_t limit) {
-    MF_REQUIRE(result);
-    MF_TRY(mf_check_index("limit", limit, result->evidence.limits));
-    return result->has_estimate
-               ? MFSS_OK
-               : mf_fail(MFSS_ERROR_STATE, "there is no estimate yet: %s",
-                         result->finished_count
-                             ? "it takes a finished wave, or a finished run in every stratum"
-                             : "no run has finished");
 }

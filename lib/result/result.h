@@ -6,6 +6,7 @@
 #include <mfss/risk.h>
 
 #include "core/notes.h"
+#include "estimate/estimand.h"
 #include "estimate/histogram.h"
 
 enum { MF_HISTORY_STEPS = 1500, MF_MAX_CHECKPOINTS = 24 };
@@ -52,6 +53,11 @@ typedef struct mf_answer {
     bool is_collapse, ignores_collapse;
     mf_estimate estimate;
     double if_failures_safe, if_failures_exceed; /* the probability */
+    /* Of a mean. Its estimate above is only for its curve. */
+    mf_mean mean;
+    mf_sum sum;
+    double unit_of_sum, least; /* the least value of a run */
+    bool is_constant;
 } mf_answer;
 
 struct mfss_result {
@@ -62,7 +68,8 @@ struct mfss_result {
     /* What draws a pool's members again. The problem has only its count of inputs and copulas. */
     mfss_problem inputs;
     uint64_t seed;
-    mf_answer *answers;
+    mf_answer *answers; /* the limits', and then the means' */
+    size_t limit_count;
     double *weights;    /* by run */
     uint32_t *finished; /* the runs that are not pending */
     size_t finished_count, training_count, failed_count, collapsed_count;
@@ -95,7 +102,9 @@ void mf_result_warn(mfss_result *result);
 void mf_warn_of_idling(mfss_result *result, size_t workers);
 size_t mf_count_runs_out(const mfss_result *result);
 
-/* That the limit exists, and has an estimate. */
+mfss_status mf_check_estimate(const mfss_result *result);
+/* That the limit exists, and has an estimate. The first takes a mean's quantity too. */
+mfss_status mf_check_quantity(const mfss_result *result, size_t limit);
 mfss_status mf_check_limit(const mfss_result *result, size_t limit);
 
 /* Where a limit's failures lie along a single input. The first gives NULL if that is not known. */

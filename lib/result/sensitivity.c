@@ -189,7 +189,7 @@ static slicing slicing_of(const mf_histogram *histogram) {
 }
 
 size_t mfss_result_slice_count(const mfss_result *result, size_t limit, size_t factor) {
-    bool exists = result && limit < result->evidence.limits && factor < result->factors.count;
+    bool exists = result && limit < result->limit_count && factor < result->factors.count;
     const mf_histogram *histogram = exists ? mf_histogram_in(result, limit, factor) : NULL;
     return histogram ? slicing_of(histogram).count : 0;
 }

@@ -120,7 +120,7 @@ static double chance_beyond(const member *own, size_t limit, double severity) {
 
 /* The limit whose calibration knows collapses best; the count of limits if none collapsed. */
 static size_t judge_of_collapse(const mfss_result *result) {
-    size_t limits = result->evidence.limits, judge = limits;
+    size_t limits = result->limit_count, judge = limits;
     for (size_t i = 0; result->collapsed_count && i < limits; i++) {
         if (result->answers[i].is_collapse) {
             return i;
@@ -133,12 +133,11 @@ static size_t judge_of_collapse(const mfss_result *result) {
 }
 
 static double collapse_chance(const mfss_result *result, size_t judge, const member *own) {
-    return judge < result->evidence.limits ? chance_beyond(own, judge, DBL_MAX) : 0;
+    return judge < result->limit_count ? chance_beyond(own, judge, DBL_MAX) : 0;
 }
 
 static void list_quantities(const mfss_result *result, mf_stripe *stripe) {
-    for (size_t i = 0; i < result->evidence.limits && stripe->count < MF_MOST_STRIPE_QUANTITIES;
-         i++) {
+    for (size_t i = 0; i < result->limit_count && stripe->count < MF_MOST_STRIPE_QUANTITIES; i++) {
         bool is_new = !result->answers[i].is_collapse;
         for (size_t k = 0; k < stripe->count; k++) {
             is_new &= result->answers[stripe->limits[k]].quantity != result->answers[i].quantity;
@@ -249,7 +248,7 @@ mfss_status mf_draw_stripe(const mfss_result *result, double intensity, size_t r
         return mf_fail(MFSS_ERROR_STATE, "demands need the guided method, and a limit on one of "
                                          "them that is not a collapse limit");
     }
-    if (result->collapsed_count && judge_of_collapse(result) == result->evidence.limits) {
+    if (result->collapsed_count && judge_of_collapse(result) == result->limit_count) {
         return mf_fail(MFSS_ERROR_STATE, "runs collapsed, but no limit counts that; add a collapse "
                                          "limit, and resume the study");
     }

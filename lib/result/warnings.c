@@ -241,7 +241,7 @@ static void warn_of_poor_models(mfss_result *result) {
     if (!result->has_estimate || !result->evidence.wave_count || result->load_shape.steps < 2) {
         return;
     }
-    for (size_t i = 0; i < result->evidence.limits; i++) {
+    for (size_t i = 0; i < result->limit_count; i++) {
         const mf_answer *answer = &result->answers[i];
         if (answer->is_collapse || !(answer->estimate.probability > 0) ||
             mf_estimate_cov(&answer->estimate) <= COV_WORTH_ADVICE) {
@@ -288,7 +288,7 @@ void mf_result_warn(mfss_result *result) {
                                                   "the failure policy to \"unknown\"."
                                                 : "");
     }
-    for (size_t i = 0; result->has_estimate && i < result->evidence.limits; i++) {
+    for (size_t i = 0; result->has_estimate && i < result->limit_count; i++) {
         if (result->first_runs) {
             warn_of_variable(result, i);
         }

@@ -87,16 +87,13 @@ static mfss_status expand(const mfss_surrogate *surrogate, const float *y, size_
     return status;
 }
 
-static mfss_status respond(const mfss_surrogate *surrogate, mf_stimulus stimulus, mf_arena *scratch,
-                           double *response) {
+static mfss_status lift_response(const mfss_surrogate *surrogate, const float *y,
+                                 const double *baseline, double *response) {
     const mf_basis *basis = &surrogate->fitted->reduction.response;
-    batch room;
-    MF_TRY(take_batch(surrogate, scratch, &room));
-    MF_TRY(predict_batch(surrogate, surrogate->fitted, &stimulus, 1, &room));
-    MF_TRY(expand(surrogate, room.y, basis->channels, basis->lift, response));
+    MF_TRY(expand(surrogate, y, basis->channels, basis->lift, response));
     size_t length = mf_shape_length(surrogate->response);
     for (size_t i = 0; surrogate->baseline && i < length; i++) {
-        response[i] += stimulus.baseline[i];
+        response[i] += baseline[i];
     }
     for (size_t i = 0; !surrogate->baseline && basis->offset && i < length; i++) {
         response[i] += basis->offset[i % basis->channels];
@@ -104,13 +101,33 @@ static mfss_status respond(const mfss_surrogate *surrogate, mf_stimulus stimulus
     return mf_check_result(response, length, "the surrogate's prediction is not finite");
 }
 
-mfss_status mf_surrogate_response(const mfss_surrogate *surrogate, mf_stimulus stimulus,
-                                  double *response) {
+static mfss_status respond(const mfss_surrogate *surrogate, const mf_stimulus *stimuli,
+                           size_t count, size_t stride, mf_arena *scratch, double *responses) {
+    batch room;
+    MF_TRY(take_batch(surrogate, scratch, &room));
+    for (size_t n = 0; n < count; n++) {
+        if (n % MF_ABREAST == 0) {
+            MF_TRY(predict_batch(surrogate, surrogate->fitted, stimuli + n,
+                                 mf_min(MF_ABREAST, count - n), &room));
+        }
+        MF_TRY(lift_response(surrogate, room.y + n % MF_ABREAST, stimuli[n].baseline,
+                             responses + n * stride));
+    }
+    return MFSS_OK;
+}
+
+mfss_status mf_surrogate_responses(const mfss_surrogate *surrogate, const mf_stimulus *stimuli,
+                                   size_t count, size_t stride, double *responses) {
     MF_TRY(mf_check_trained(surrogate));
     mf_arena scratch = {0};
-    mfss_status status = respond(surrogate, stimulus, &scratch, response);
+    mfss_status status = respond(surrogate, stimuli, count, stride, &scratch, responses);
     mf_arena_free(&scratch);
     return status;
+}
+
+mfss_status mf_surrogate_response(const mfss_surrogate *surrogate, mf_stimulus stimulus,
+                                  double *response) {
+    return mf_surrogate_responses(surrogate, &stimulus, 1, 0, response);
 }
 
 /* ---- Extremes. ---- */

@@ -73,6 +73,9 @@ mfss_status mf_surrogate_extremes(const mfss_surrogate *surrogate, const mf_stim
 /* One whole response, on the calling thread. */
 mfss_status mf_surrogate_response(const mfss_surrogate *surrogate, mf_stimulus stimulus,
                                   double *response);
+/* Several, `stride` values apart, which is far quicker than one by one. */
+mfss_status mf_surrogate_responses(const mfss_surrogate *surrogate, const mf_stimulus *stimuli,
+                                   size_t count, size_t stride, double *responses);
 
 /* Roughly the microseconds of one sample's extremes. */
 double mf_surrogate_cost(const mfss_surrogate *surrogate);

@@ -52,7 +52,8 @@ static mf_calibration calibrate(double (*tell)(double), uint64_t seed, double sl
     }
     mf_ordinal model = {.features = 2};
     mf_calibration calibration = {0};
-    assert_ok(mf_fit_pairs(pairs, PAIRS, (mf_aim){tell(1), {tell(1), tell(1)}, 0, false}, &model,
+    assert_ok(mf_fit_pairs(pairs, PAIRS,
+                           (mf_aim){.threshold = tell(1), .range = {tell(1), tell(1)}}, &model,
                            &calibration));
     slopes[0] = model.slopes[0], slopes[1] = model.slopes[1];
     return calibration;
@@ -147,7 +148,7 @@ static void systematic_draws_match_their_inclusion_probabilities(void **state) {
     enum { POOL = 60, DRAWS = 15, POINTS = 2000, KNOWN = 3, AT_THRESHOLD = 35 };
     mf_wave *wave = even_wave(POOL, 3, 0.2);
     wave->inclusion[KNOWN] = 1;
-    mf_outlook outlook = design(wave, &(mf_aim){3, {3, 3}, 0, false}, DRAWS);
+    mf_outlook outlook = design(wave, &(mf_aim){.threshold = 3, .range = {3, 3}}, DRAWS);
     double shares[POOL] = {0};
     for (int point = 0; point < POINTS; point++) {
         assert_ok(mf_draw_members(&outlook, (point + 0.5) / POINTS, wave));
@@ -172,7 +173,7 @@ static double variance_over_least(double threshold, double gross_share) {
     const double error = 0.25;
     mf_wave *wave = even_wave(POOL, threshold, error);
     mf_outlook outlook =
-        design(wave, &(mf_aim){threshold, {threshold, threshold}, 0, false}, DRAWS);
+        design(wave, &(mf_aim){.threshold = threshold, .range = {threshold, threshold}}, DRAWS);
     double variance = 0, root_of_least = 0, unused;
     for (size_t j = 0; j < POOL; j++) {
         double gap = (threshold - wave->pool.variables[j]) / error;

@@ -21,7 +21,7 @@ def demand_problem(threshold: float, collapse: float = math.inf) -> mfss.Problem
     """Its second channel has the median sqrt(intensity), and the dispersion 0.3."""
 
     def demands(sample: mfss.Sample) -> list[float]:
-        intensity, record, strength, other = sample.inputs
+        intensity, record, strength, other = sample.inputs[:4]
         drift = intensity * math.exp(DISPERSION * (0.8 * record - 0.6 * strength))
         if drift > collapse:
             raise mfss.Collapsed

@@ -5,10 +5,9 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import mfss
 import pytest
 from scipy.stats import norm
-
-import mfss
 
 TRUTH = norm.sf(2.5)
 

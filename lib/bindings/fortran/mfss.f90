@@ -293,6 +293,14 @@ module mfss
     public :: mfss_estimator_ask_phase_one
     public :: mfss_estimator_tell_phase_one
     public :: mfss_estimator_share_phase_one
+    public :: mfss_problem_add_mean
+    public :: mfss_problem_add_loss
+    public :: mfss_problem_add_fatigue
+    public :: mfss_problem_mean_count
+    public :: mfss_result_mean_count
+    public :: mfss_result_mean_labels
+    public :: mfss_result_mean
+    public :: mfss_result_equivalent_load
     public :: mfss_read_study
     public :: mfss_result_destroy
     public :: mfss_result_limit_count
@@ -2750,6 +2758,93 @@ module mfss
             integer(c_size_t), value :: count
             integer(c_int) :: answer
         end function
+        function c_problem_add_mean(problem, name, unit, mfss_quantity_procedure, user, &
+                at_collapse) bind(C, name="mfss_problem_add_mean") result(answer)
+            import
+            type(c_ptr), value :: problem
+            character(kind=c_char), intent(in) :: name(*)
+            character(kind=c_char), intent(in) :: unit(*)
+            procedure(mfss_callback), optional :: mfss_quantity_procedure
+            type(c_ptr), value :: user
+            real(c_double), value :: at_collapse
+            integer(c_int) :: answer
+        end function
+        function c_problem_add_loss(problem, name, unit, components, channels, weights, states, &
+                medians, dispersions, losses, draws_damage, at_collapse) bind(C, &
+                name="mfss_problem_add_loss") result(answer)
+            import
+            type(c_ptr), value :: problem
+            character(kind=c_char), intent(in) :: name(*)
+            character(kind=c_char), intent(in) :: unit(*)
+            integer(c_size_t), value :: components
+            integer(c_size_t), value :: channels
+            real(c_double), intent(in), optional :: weights(*)
+            integer(c_size_t), value :: states
+            real(c_double), intent(in), optional :: medians(*)
+            real(c_double), intent(in), optional :: dispersions(*)
+            real(c_double), intent(in), optional :: losses(*)
+            integer(c_int), value :: draws_damage
+            real(c_double), value :: at_collapse
+            integer(c_int) :: answer
+        end function
+        function c_problem_add_fatigue(problem, name, channels, weights, exponent, constant, &
+                at_collapse) bind(C, name="mfss_problem_add_fatigue") result(answer)
+            import
+            type(c_ptr), value :: problem
+            character(kind=c_char), intent(in) :: name(*)
+            integer(c_size_t), value :: channels
+            real(c_double), intent(in), optional :: weights(*)
+            real(c_double), value :: exponent
+            real(c_double), value :: constant
+            real(c_double), value :: at_collapse
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_mean_count(problem) bind(C, name="mfss_problem_mean_count") &
+                result(answer)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t) :: answer
+        end function
+        function mfss_result_mean_count(result) bind(C, name="mfss_result_mean_count") &
+                result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t) :: answer
+        end function
+        function c_result_mean_labels(result, mean, name, unit) bind(C, &
+                name="mfss_result_mean_labels") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: mean
+            type(c_ptr), intent(out) :: name
+            type(c_ptr), intent(out) :: unit
+            integer(c_int) :: answer
+        end function
+        function mfss_result_mean(result, mean, annual, confidence, value, low, high) bind(C, &
+                name="mfss_result_mean") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: mean
+            integer(c_int), value :: annual
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: value
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
+        function mfss_result_equivalent_load(result, mean, annual, cycles, confidence, range, low, &
+                high) bind(C, name="mfss_result_equivalent_load") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: mean
+            integer(c_int), value :: annual
+            real(c_double), value :: cycles
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: range
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
         function c_read_study(path, result) bind(C, name="mfss_read_study") result(answer)
             import
             character(kind=c_char), intent(in) :: path(*)
@@ -3799,6 +3894,68 @@ contains
         character(*), intent(in) :: reason
         integer(c_int) :: answer
         answer = c_estimator_tell_failure_reason(estimator, index, trim(reason) // c_null_char)
+    end function
+
+    function mfss_problem_add_mean(problem, name, unit, mfss_quantity_procedure, user, &
+            at_collapse) result(answer)
+        type(c_ptr), value :: problem
+        character(*), intent(in) :: name
+        character(*), intent(in) :: unit
+        procedure(mfss_callback), optional :: mfss_quantity_procedure
+        type(c_ptr), value :: user
+        real(c_double), value :: at_collapse
+        integer(c_int) :: answer
+        answer = c_problem_add_mean(problem, trim(name) // c_null_char, trim(unit) // c_null_char, &
+                mfss_quantity_procedure, user, at_collapse)
+    end function
+
+    function mfss_problem_add_loss(problem, name, unit, components, channels, weights, states, &
+            medians, dispersions, losses, draws_damage, at_collapse) result(answer)
+        type(c_ptr), value :: problem
+        character(*), intent(in) :: name
+        character(*), intent(in) :: unit
+        integer(c_size_t), value :: components
+        integer(c_size_t), value :: channels
+        real(c_double), intent(in), optional :: weights(*)
+        integer(c_size_t), value :: states
+        real(c_double), intent(in), optional :: medians(*)
+        real(c_double), intent(in), optional :: dispersions(*)
+        real(c_double), intent(in), optional :: losses(*)
+        integer(c_int), value :: draws_damage
+        real(c_double), value :: at_collapse
+        integer(c_int) :: answer
+        answer = c_problem_add_loss(problem, trim(name) // c_null_char, trim(unit) // c_null_char, &
+                components, channels, weights, states, medians, dispersions, losses, draws_damage, &
+                at_collapse)
+    end function
+
+    function mfss_problem_add_fatigue(problem, name, channels, weights, exponent, constant, &
+            at_collapse) result(answer)
+        type(c_ptr), value :: problem
+        character(*), intent(in) :: name
+        integer(c_size_t), value :: channels
+        real(c_double), intent(in), optional :: weights(*)
+        real(c_double), value :: exponent
+        real(c_double), value :: constant
+        real(c_double), value :: at_collapse
+        integer(c_int) :: answer
+        answer = c_problem_add_fatigue(problem, trim(name) // c_null_char, channels, weights, &
+                exponent, constant, at_collapse)
+    end function
+
+    function mfss_result_mean_labels(result, mean, name, unit) result(answer)
+        type(c_ptr), value :: result
+        integer(c_size_t), value :: mean
+        character(:), allocatable, intent(out), optional :: name
+        type(c_ptr) :: name_pointer
+        character(:), allocatable, intent(out), optional :: unit
+        type(c_ptr) :: unit_pointer
+        integer(c_int) :: answer
+        name_pointer = c_null_ptr
+        unit_pointer = c_null_ptr
+        answer = c_result_mean_labels(result, mean, name_pointer, unit_pointer)
+        if (present(name)) name = mfss_string(name_pointer)
+        if (present(unit)) unit = mfss_string(unit_pointer)
     end function
 
     function mfss_read_study(path, result) result(answer)

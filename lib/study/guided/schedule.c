@@ -1,6 +1,7 @@
 /* A wave's share is fixed before it is drawn, and the last takes what is left, so the sum is
    unbiased. Only a target COV that was missed lowers earlier shares on what it sees. */
 #include "estimate/design.h"
+#include "estimate/means.h"
 #include "study/guided/guided.h"
 #include "study/guided/tuning.h"
 
@@ -97,7 +98,11 @@ mfss_status mf_estimate_limit(const mf_guided_study *study, size_t limit, mf_est
     mfss_status status = mf_view_open(study->evidence, limit, &view);
     if (status == MFSS_OK) {
         mf_aim aim = mf_latest_aim(study->evidence, study->sampler.problem, limit);
-        mf_view_estimate(&view, mf_question_of(aim), estimate);
+        if (aim.is_mean) {
+            status = mf_estimate_mean(&view, aim, estimate);
+        } else {
+            mf_view_estimate(&view, mf_question_of(aim), estimate);
+        }
     }
     mf_view_close(&view);
     return status;

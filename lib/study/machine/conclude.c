@@ -238,7 +238,7 @@ mfss_status mf_study_record(const mf_study *study, mfss_result **result) {
 
 mfss_status mf_study_result(const mf_study *study, mfss_result **result) {
     MF_TRY(mf_study_record(study, result));
-    mfss_status status = mf_check_limit(*result, 0);
+    mfss_status status = mf_check_estimate(*result);
     if (status != MFSS_OK) {
         mfss_result_destroy(*result);
         *result = NULL;

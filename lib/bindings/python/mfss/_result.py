@@ -15,6 +15,7 @@ from ._errors import StateError
 from ._hazard import Branches
 from ._library import choices
 from ._limit import Limit
+from ._means import Mean
 from ._native import Handle, PathLike, call
 from ._risk import CoverageWarning
 from ._stratifier import Stratum
@@ -33,7 +34,8 @@ class _RunFields(NamedTuple):
 class Run(_RunFields):
     """A solver run, with each limit's quantity from both models; NaN where there is none.
 
-    A quantity that a collapse decides is infinite. Beside the tuple's fields it has those below.
+    Each mean's quantity follows the limits'. One that a collapse decides is infinite. Beside the
+    tuple's fields it has those below.
     """
 
     inputs: Array | None = None
@@ -103,7 +105,17 @@ class Result(Handle):
         return named[0]
 
     def __repr__(self) -> str:
-        return "\n".join([*map(repr, self), *(f"warning: {text}" for text in self.warnings)])
+        answers = map(repr, [*self, *self.means.values()])
+        return "\n".join([*answers, *(f"warning: {text}" for text in self.warnings)])
+
+    def __bool__(self) -> bool:
+        return True  # even with means and no limit
+
+    @property
+    def means(self) -> dict[str, Mean]:
+        """By name, in the order added."""
+        means = (Mean(self, number) for number in range(self._call("mean_count")))
+        return {mean.name: mean for mean in means}
 
     def _repr_html_(self) -> str | None:
         """The report in a notebook, framed so that its styles stay its own."""
@@ -171,7 +183,7 @@ class Result(Handle):
         return [self._run(number) for number in self._each("solver_runs")]
 
     def _run(self, number: int) -> Run:
-        high, low = np.empty((2, len(self)))
+        high, low = np.empty((2, len(self) + self._call("mean_count")))
         self._call("run_quantities", number, high, low, high.size)
         run = Run._make((*self._call("run", number), high, low))
         with contextlib.suppress(StateError):
