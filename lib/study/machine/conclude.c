@@ -99,8 +99,8 @@ static void list_rounds(const mf_study *study, mfss_result *result) {
     }
 }
 
-static void list_models(const mf_models *models, mfss_result *result) {
-    result->model_count = mf_models_count(models);
+static void list_models(const mf_models *models, const mf_evidence *evidence, mfss_result *result) {
+    result->model_count = mf_lineup_listed(models, evidence);
     result->dropped_models = mf_models_dropped(models);
     for (size_t m = 0; m < result->model_count; m++) {
         const char *name = mf_models_name(models, m);
@@ -214,7 +214,7 @@ mfss_status mf_study_record(const mf_study *study, mfss_result **result) {
         made->solver_seconds += study->evidence.runs[r].seconds;
     }
     list_rounds(study, made);
-    list_models(study->models, made);
+    list_models(study->models, &study->evidence, made);
     const mf_notes *identity = mf_identity_settings(study->identity);
     for (size_t n = 0; n < identity->count; n++) {
         mf_note_add(&made->settings, identity->items[n].name, "%s", identity->items[n].text);
