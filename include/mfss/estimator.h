@@ -203,9 +203,9 @@ MFSS_API mfss_status mfss_estimator_take(mfss_estimator *estimator, size_t *indi
                                          size_t *count);
 /* 1 once an ask, a take or a run has found that the study has ended. */
 MFSS_API mfss_status mfss_estimator_finished(const mfss_estimator *estimator, int *finished);
-/* With overlap, mfss_estimator_take calls this often while it plans, on the calling thread, so that
-   workers need not wait for it. It may tell runs, take those that wait, and ask for samples.
-   Anything but 0 cancels the study. */
+/* With overlap, mfss_estimator_take calls this often while it plans and once after, on the calling
+   thread, so that workers need not wait for it. It may tell runs, take those that wait, and ask for
+   samples. Anything but 0 cancels the study. */
 typedef int (*mfss_dispatch_callback)(void *user);
 MFSS_API mfss_status mfss_estimator_set_dispatcher(mfss_estimator *estimator,
                                                    mfss_dispatch_callback dispatcher, void *user);

@@ -153,8 +153,15 @@ bool mf_fit_fragility(const mf_histogram *histogram, mf_fragility *fragility) {
     fragility->median = exp(fit.centre - fit.intercept / fit.slope);
     fragility->dispersion = 1 / fit.slope;
     fragility->resolution = RESOLUTION_IN_BINS * fit.bin_width;
+    bool is_a_step = fragility->dispersion < fragility->resolution;
+    if (is_a_step) { /* it lies within one bin, so its errors are those of a fit that bins can show
+                      */
+        fit.intercept *= fragility->dispersion / fragility->resolution;
+        fit.slope = 1 / fragility->resolution;
+        gradient_of(&fit);
+    }
     find_errors(&fit, fragility);
-    if (fragility->dispersion < fragility->resolution) {
+    if (is_a_step) {
         fragility->median_error =
             hypot(fragility->median_error, STEP_ERROR_IN_BINS * fit.bin_width);
     }

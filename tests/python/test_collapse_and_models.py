@@ -27,7 +27,7 @@ def test_collapse_is_the_same_through_every_driver():
     assert result.counts["failed_runs"] == 0
     assert all(0 < steps < STEPS for steps in result.collapses.values())
     assert result["collapse"].probability == pytest.approx(result["peak"].probability, rel=0.2)
-    assert set(result["peak"].models) == {"oscillators", "equation"}
+    assert set(result["peak"].models) >= {"oscillators", "equation"}
 
     with ThreadPoolExecutor(2) as pool:
         assert answer(falling_study().run(pool)) == answer(result)

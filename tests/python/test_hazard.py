@@ -122,7 +122,7 @@ def test_a_table_that_ends_too_soon_is_warned_of():
 def test_the_report_leads_with_the_rate(result, tmp_path):
     result.write_report(tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text()
-    order = [page.index(words) for words in ["50 years", "Fragility", "What matters", "Strata"]]
+    order = [page.index(words) for words in ["50 years", "Fragility", "What matters", "Settings"]]
     assert order == sorted(order)
     assert "of capacity" in page
     assert "uncertainty" in page

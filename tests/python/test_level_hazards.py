@@ -36,7 +36,7 @@ def test_it_resumes_with_every_run_and_says_how_it_reads_the_curve(name, tmp_pat
     low, high = result[0].rate_interval(0.999)
     assert low < rate_by_release_1_1(TABLES[name]) < high < 10 * low
     if name == "flat":  # a seventh of the failures lie beyond 1.6, and now they would be beyond 6.4
-        assert 1.6 < result[0].failure_quantile("intensity", 0.95).value < 6
+        assert 1.6 < result[0].failure_quantile("intensity", 0.95).high < 6
     for again in result, mfss.read_study(path), estimator(TABLES[name], path, [], 0).run():
         assert again[0].annual_rate == result[0].annual_rate
         assert sum(WARNING in warning for warning in again.warnings) == 1

@@ -21,14 +21,14 @@ def problem_with(solver, coarse=None):
     problem.add_normal_inputs(3)
     problem.set_stratification_variable(lambda sample: sample.inputs[:, 0], vectorized=True)
     problem.set_high_fidelity(solver, channels=1, steps=1)
-    problem.add_above_limit("y", 0, 2.5)
+    problem.add_above_limit("y", channel=0, threshold=2.5)
     if coarse:
         problem.set_low_fidelity(coarse)
     return problem
 
 
 def assert_holds(result):
-    low, high = result.limits[0].interval(0.9999)
+    low, high = result[0].interval(0.9999)
     assert low < TRUTH < high
 
 
@@ -59,7 +59,7 @@ def test_an_executor_goes_on_past_a_straggler():
         call = next(calls)
         if call == 50:
             released.set()
-        assert call > 0 or released.wait(300)
+        assert call > 0 or released.wait(60)
         return response(sample)
 
     with ThreadPoolExecutor(4) as pool:

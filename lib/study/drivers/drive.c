@@ -86,7 +86,9 @@ static mfss_status plan(mfss_estimator *estimator) {
                             (mf_dispatcher){estimator->dispatcher ? dispatch : NULL, estimator});
     mfss_status status = mf_study_advance(study);
     mf_study_set_dispatcher(study, (mf_dispatcher){0});
-    return status;
+    MF_TRY(status);
+    /* Workers that it freed are not among those that this take has room for. */
+    return estimator->dispatcher && estimator->options.overlap ? dispatch(estimator) : MFSS_OK;
 }
 
 /* Runs that wait go out before any planning, which may take a while. */

@@ -123,7 +123,7 @@ class Dispatcher:
         while not self._ended.empty():
             if (future := self._ended.get()) in self._flight:
                 self._collect(checked(future))
-                self._fill()
+        self._fill()
 
     def _collect(self, future: Future[Outcome]) -> None:
         if is_given_up(future):
