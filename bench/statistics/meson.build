@@ -9,7 +9,7 @@ foreach program : ['trials', 'references']
 endforeach
 
 # These link the library's internals.
-foreach program : ['coarse', 'designs', 'overlap']
+foreach program : ['coarse', 'designs', 'extension', 'overlap']
   executable(program, program + '.c', 'cases.c', 'pool.c', known_problem_sources,
     '../../tests/support/cluster_clock.c', include_directories: '../../tests/support',
     dependencies: [internal_dep, tower_dep.partial_dependency(includes: true)],

@@ -34,15 +34,15 @@ class Errors:
 
     @classmethod
     def of(cls, rows: NDArray[np.float64]) -> "Errors":
-        _, _, truth, probability, raw, cov, low, high, runs, _ = rows.T
+        _, _, truth, probability, _, cov, low, high, runs, _ = rows.T
         seen = probability > 0
         return cls(
             truth=truth[0],
             seeds=len(rows),
             runs=runs.mean(),
             rms=np.sqrt(np.mean((probability / truth - 1) ** 2)),
-            bias=np.mean(raw / truth - 1),
-            bias_error=np.std(raw / truth, ddof=1) / np.sqrt(len(rows)),
+            bias=np.mean(probability / truth - 1),
+            bias_error=np.std(probability / truth, ddof=1) / np.sqrt(len(rows)),
             median_cov=float(np.median(cov[seen])),
             stated_error=np.sqrt(np.mean((cov[seen] * (probability / truth)[seen]) ** 2)),
             coverage=np.mean((low <= truth) & (truth <= high)),

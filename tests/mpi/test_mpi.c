@@ -239,6 +239,32 @@ static void responses_may_have_their_own_lengths(mfss_mpi *mpi) {
     mfss_estimator_destroy(alone);
 }
 
+/* Rank 1's first run ends only once rank 2 has done more than a wave, and says so. */
+static int wait_for_later_waves(void *user, const mfss_sample *sample) {
+    enum { TAG = 99, MORE_THAN_A_WAVE = 30 };
+    toy_counter *counter = user;
+    if (rank == 1 && counter->calls == 0) {
+        MPI_Recv(NULL, 0, MPI_BYTE, 2, TAG, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    } else if (rank == 2 && counter->calls == MORE_THAN_A_WAVE) {
+        MPI_Send(NULL, 0, MPI_BYTE, 1, TAG, MPI_COMM_WORLD);
+    }
+    return toy_count(counter, sample);
+}
+
+static void waves_overlap_a_slow_rank(mfss_mpi *mpi) {
+    toy_counter counter = {0};
+    toy held_up = {.on_solve = wait_for_later_waves, .user = &counter};
+    mfss_estimator *estimator = toy_estimator(&held_up, MFSS_METHOD_GUIDED, NULL);
+    mfss_result *result;
+    must(mfss_estimator_set_overlap(estimator, 1));
+    must(mfss_mpi_run(mpi, estimator, &result));
+    size_t calls = sum_over_ranks(counter.calls);
+    CHECK(rank != 0 || (mfss_result_stop_reason(result) == MFSS_STOP_BUDGET &&
+                        mfss_result_count(result, MFSS_COUNT_SOLVER_RUNS) == calls));
+    mfss_result_destroy(result);
+    mfss_estimator_destroy(estimator);
+}
+
 int main(int count, char **arguments) {
     mfss_mpi *mpi;
     int support;
@@ -259,6 +285,7 @@ int main(int count, char **arguments) {
     if (size == 3) {
         runs_go_to_whichever_rank_is_free(mpi);
         waiting_ranks_sleep(mpi);
+        waves_overlap_a_slow_rank(mpi);
     }
     if (size > 1 && size % 2 == 1) {
         groups_serve_one_run();

@@ -98,6 +98,6 @@ def test_coarse_runs_go_to_the_workers(on_executor):
         study = mfss.Estimator(problem_with(solver, coarse), **settings)
         result = study.run(pool if on_executor else None)
     assert_holds(result)
-    assert result.low_fidelity_runs == sum(calls) > 0
+    assert result.counts["low_fidelity_runs"] == sum(calls) > 0
     assert 59 <= calls.count(False) + sum(calls) / 20 <= 60
     assert f"{sum(calls)} coarse runs" in result.settings["split of the cost"]
