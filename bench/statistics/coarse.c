@@ -90,8 +90,8 @@ int main(int count, char **arguments) {
     double errors = 0, squares = 0, stated = 0, held = 0, coarse_runs = 0, truth = known.truth[0];
     for (uint64_t seed = first; seed < first + seeds; seed++) {
         mfss_estimator *estimator = open_estimator(&known, COST, seed);
-        mfss_result *result;
-        double probability, cov, low, high;
+        mfss_result *result = NULL;
+        double probability = 0, cov = 0, low = 0, high = 0;
         check((has_model && (mfss_estimator_set_cost_ratio(estimator, RATIO) ||
                              mfss_estimator_set_cost_budget(estimator, COST))) ||
               mfss_estimator_run(estimator, &result) ||

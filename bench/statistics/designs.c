@@ -162,7 +162,7 @@ static void score_result(const mfss_result *result, const double *truths, scores
     double limits = (double)mfss_result_limit_count(result);
     bool is_warned = mfss_result_count(result, MFSS_COUNT_WARNINGS) > 0;
     for (size_t i = 0; i < mfss_result_limit_count(result); i++) {
-        double probability, cov, low, high;
+        double probability = 0, cov = 0, low = 0, high = 0;
         check(mfss_result_probability(result, i, &probability) ||
               mfss_result_cov(result, i, &cov) ||
               mfss_result_interval(result, i, 0.95, &low, &high));
@@ -186,7 +186,7 @@ static void score_result(const mfss_result *result, const double *truths, scores
 
 static void study(const known_case *known, size_t budget, uint64_t seed, scores *all) {
     mfss_estimator *estimator = open_estimator(known, budget, seed);
-    mfss_result *result;
+    mfss_result *result = NULL;
     estimator->options.mechanisms = all->designs[0];
     clock_t start = clock();
     check(mfss_estimator_run(estimator, &result));

@@ -10,8 +10,8 @@
 enum { NEVER, ALWAYS, IF_ROUGH, RULES };
 
 static double run(mfss_estimator *estimator, size_t budget, double *cov) {
-    mfss_result *result;
-    double probability;
+    mfss_result *result = NULL;
+    double probability = 0;
     check(mfss_estimator_set_budget(estimator, budget) || mfss_estimator_run(estimator, &result) ||
           mfss_result_probability(result, 0, &probability) || mfss_result_cov(result, 0, cov));
     mfss_result_destroy(result);

@@ -20,8 +20,8 @@ typedef struct sums {
 static void study(const known_case *known, size_t budget, uint64_t seed, int overlaps,
                   cluster_clock clock, sums *all) {
     mfss_estimator *estimator = open_estimator(known, budget, seed);
-    mfss_result *result;
-    double probability, low, high, truth = known->truth[0];
+    mfss_result *result = NULL;
+    double probability = 0, low = 0, high = 0, truth = known->truth[0];
     check(mfss_estimator_set_overlap(estimator, overlaps) ||
           run_on_clock(estimator, seed, &clock) || mfss_estimator_result(estimator, &result) ||
           mfss_result_probability(result, 0, &probability) ||

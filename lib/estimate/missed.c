@@ -38,8 +38,8 @@ static double expected_hits(const trials *own, double distance, double *seen) {
 /* The chance of no more than `seen` of so many expected hits. */
 static double poisson_cdf(double seen, double expected) {
     double term = exp(-expected), sum = term;
-    for (double k = 1; k <= seen; k++) {
-        term *= expected / k;
+    for (size_t k = 1; (double)k <= seen; k++) {
+        term *= expected / (double)k;
         sum += term;
     }
     return sum;

@@ -106,7 +106,8 @@ static mfss_status get_pool(mf_reader *reader, size_t run_count, mf_wave *wave) 
 
 static mfss_status get_stratified_pool(mf_reader *reader, mf_sampler sampler, size_t number,
                                        size_t run_count, mf_wave *wave) {
-    if (!mf_expect(reader, sampler.strata != NULL, "wave")) {
+    if (!sampler.strata) {
+        mf_expect(reader, false, "wave");
         return reader->status;
     }
     const mf_partition *partition = &sampler.strata->partition;

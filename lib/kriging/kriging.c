@@ -135,7 +135,7 @@ static mfss_status read_all(const mf_kriging *kriging, const double *features, s
                     coordinate(kriging->axes[k], features[(first + n) * width + k]);
             }
         }
-        double values[MF_KRIGING_BLOCK];
+        double values[MF_KRIGING_BLOCK] = {0};
         predict_block(&kriging->experts, x, how, x + width * MF_KRIGING_BLOCK, values);
         for (size_t n = 0; n < rows; n++) {
             results[first + n] = values[n];
