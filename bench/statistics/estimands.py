@@ -2,16 +2,20 @@
 
 import ctypes
 from collections.abc import Callable
+from functools import partial
 
 import mfss
 import numpy as np
 from demand_cases import demand_problem, exact_level
+from design_cases import INDICES, alternatives_problem, column_problem, column_width
 from known import each_seed
 from mean_cases import exact_annual_loss, lognormal_problem, loss_problem
 from mfss._library import ffi
+from scipy import stats
 from studies import CASES, print_head, print_row, seeds_asked
 
 BATCH = 20_000
+COLUMN_TARGETS, STRENGTHS = (1.35e-3, 1e-5), (0.94, 1.0)
 
 
 def run(problem: mfss.Problem, budget: int, seed: int) -> mfss.Result:
@@ -61,7 +65,44 @@ def plain_damage(batch: int) -> list[float]:
 
 
 def fatigue_truth() -> dict[str, float]:
-    return {"Fatigue of `degrading`": each_seed("plain_damage", plain_damage, range(4)).mean()}
+    return {"Fatigue of `degrading`": each_seed("plain_damage", plain_damage, range(3)).mean()}
+
+
+def widths(seed: int) -> list[float]:
+    limit = run(column_problem(), 240, seed)[0]
+    return [end for probability in COLUMN_TARGETS for end in limit.design_for(probability)]
+
+
+def alternatives(seed: int) -> list[float]:
+    limit = run(alternatives_problem(), 240, seed)[0]
+    return [*limit.at_design(0), *limit.at_design(2), *limit.design_ratio(2, 0)]
+
+
+def alternatives_truth() -> dict[str, float]:
+    first, _, third = stats.norm.sf(INDICES)
+    return {"The first alternative": first, "The third": third, "Their ratio": third / first}
+
+
+def strength(is_aimed: bool, seed: int) -> list[float]:
+    problem = bare_structure(True)
+    problem.add_design_input(0.6, 1.4, name="strength")
+    problem.add_collapse_limit()
+    if is_aimed:
+        problem.aim_designs(0, 7e-4, 1.4e-3)
+    return list(run(problem, 300, seed)[0].design_for(1e-3))
+
+
+def plain_collapses(batch: int) -> list[float]:
+    """The share of plain samples that collapse, at each of STRENGTHS."""
+    count = ctypes.CDLL(str(CASES)).count_collapses
+    count.argtypes = ctypes.c_double, ctypes.c_size_t, ctypes.c_size_t
+    return [count(own, batch * BATCH, BATCH) / BATCH for own in STRENGTHS]
+
+
+def strength_truth() -> dict[str, float]:
+    shares = each_seed("plain_collapses", plain_collapses, range(8)).mean(axis=0)
+    line = np.polyfit(np.log(shares), STRENGTHS, 1)
+    return {"The strength of `collapse` for 1e-3": float(np.polyval(line, np.log(1e-3)))}
 
 
 Case = tuple[Callable[[int], list[float]], Callable[[], dict[str, float]], int]
@@ -70,6 +111,10 @@ KNOWN: dict[str, Case] = {
     "alone": (limit_alone, lambda: {"That limit alone": 1e-4}, 100),
     "tail": (heavy_tail, lambda: {"Lognormal, dispersion 2": 1, "The same, part hidden": 1}, 100),
     "fatigue": (fatigue, fatigue_truth, 8),
+    "column": (widths, lambda: {f"Width for {p}": column_width(p) for p in COLUMN_TARGETS}, 100),
+    "alternatives": (alternatives, alternatives_truth, 100),
+    "strength": (partial(strength, False), strength_truth, 8),
+    "aimed": (partial(strength, True), strength_truth, 8),
 }
 
 

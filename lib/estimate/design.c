@@ -9,6 +9,9 @@
 static double evenness(const mf_outlook *outlook, size_t member) {
     const mf_wave *wave = outlook->wave;
     double sum = 1;
+    if (outlook->ranks) {
+        return sum + 1 / (mf_normal_cdf(-outlook->ranks[member]) + outlook->rarest);
+    }
     for (size_t s = 0; s < MF_MODEL_SCORES + wave->models; s++) {
         double normal = -INFINITY;
         for (size_t i = 0; i < wave->limits; i++) {

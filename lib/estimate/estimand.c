@@ -41,8 +41,12 @@ static void add_wave(const mf_view *view, size_t w, mf_estimand *estimand, mf_te
         mf_expectation own = estimand->expect(estimand, view->forecasts[w][j]);
         double weight = share * wave->pool.weights[j], inclusion = wave->inclusion[j];
         double drawn = weight / fmax(inclusion, 1e-30), spread = weight * drawn * (1 - inclusion);
-        members[j] = (mf_member_term){weight * own.mean, spread * own.variance,
-                                      spread * drawn * drawn * own.fourth, wave->pool.groups[j]};
+        members[j] = (mf_member_term){weight,
+                                      weight * own.mean,
+                                      spread * own.variance,
+                                      spread * drawn * drawn * own.fourth,
+                                      weight * sqrt(own.variance),
+                                      wave->pool.groups[j]};
     }
     size_t first = terms->draw_count;
     for (const mf_link *drawn = wave->links; drawn < wave->links + wave->plan.drawn; drawn++) {
@@ -70,8 +74,10 @@ static void add_stratum(const mf_view *view, size_t k, const mf_estimand *estima
     const mf_tally *tally = &view->tallies[k];
     double weight = view->evidence->partition.strata[k].probability / (double)tally->solved;
     for (size_t j = 0; j < tally->solved; j++) {
-        terms->members[terms->count++] = (mf_member_term){
-            .expected = weight * outcome_of(view, estimand, tally->runs[j]), .group = (uint32_t)k};
+        terms->members[terms->count++] =
+            (mf_member_term){.weight = weight,
+                             .expected = weight * outcome_of(view, estimand, tally->runs[j]),
+                             .group = (uint32_t)k};
     }
 }
 
@@ -108,8 +114,19 @@ mfss_status mf_terms_open(const mf_view *view, mf_estimand *estimand, mf_terms *
 
 /* ---- Their sum. ---- */
 
-static double factor_at(const double *factors, size_t member) {
-    return factors ? factors[member] : 1;
+typedef struct weighing {
+    const uint32_t *cells;
+    const mf_factors_of_terms *factors;
+} weighing;
+
+static mf_factors_of_terms factors_at(weighing by, size_t member) {
+    return by.cells ? by.factors[by.cells[member]] : (mf_factors_of_terms){1, 0, 1};
+}
+
+static double term_at(const mf_terms *terms, weighing by, size_t member) {
+    mf_factors_of_terms own = factors_at(by, member);
+    return own.expected * terms->members[member].expected +
+           own.weight * terms->members[member].weight;
 }
 
 /* Satterthwaite's: a variance that a few large terms make up is itself unsure. */
@@ -117,7 +134,7 @@ static mf_sum with_freedom(double value, double variance, double fourths) {
     return (mf_sum){value, variance, fourths > 0 ? 2 * variance * variance / fourths : INFINITY};
 }
 
-static mf_sum sum_strata(const mf_terms *terms, const double *factors) {
+static mf_sum sum_strata(const mf_terms *terms, weighing by) {
     const mf_partition *partition = &terms->view->evidence->partition;
     double means[MF_MAX_STRATA], value = 0, variance = 0, fourths = 0;
     for (size_t k = 0, first = 0; k < partition->count; first += terms->view->tallies[k++].solved) {
@@ -125,12 +142,12 @@ static mf_sum sum_strata(const mf_terms *terms, const double *factors) {
         size_t end = first + terms->view->tallies[k].solved;
         double sum = 0, count = (double)(end - first);
         for (size_t j = first; j < end; j++) {
-            sum += factor_at(factors, j) * terms->members[j].expected;
+            sum += term_at(terms, by, j);
         }
         /* A stratum's only run is taken to be as far off as it is large. */
         double centre = count > 1 ? sum / count : 0, squares = 0;
         for (size_t j = first; j < end; j++) {
-            double square = pow(factor_at(factors, j) * terms->members[j].expected - centre, 2);
+            double square = pow(term_at(terms, by, j) - centre, 2);
             squares += square;
             fourths += square * square;
         }
@@ -150,19 +167,20 @@ static mf_sum sum_strata(const mf_terms *terms, const double *factors) {
 
 /* The draws' variance is found as in guided.c: from the differences of neighbours, mixed with what
    the calibration implies. That is scaled to the errors seen, beside a few of the expected size. */
-static mf_sum sum_waves(const mf_terms *terms, const double *factors) {
-    double groups[MF_GROUPS] = {0}, value = 0, implied = 0, implied_fourths = 0;
+static mf_sum sum_waves(const mf_terms *terms, weighing by) {
+    double groups[MF_GROUPS] = {0}, value = 0, implied = 0, implied_fourths = 0, deviations = 0;
     for (size_t j = 0; j < terms->count; j++) {
         const mf_member_term *own = &terms->members[j];
-        double factor = factor_at(factors, j), square = factor * factor;
-        groups[own->group] += factor * own->expected;
-        value += factor * own->expected;
+        double factor = factors_at(by, j).error, square = factor * factor;
+        groups[own->group] += term_at(terms, by, j);
+        value += term_at(terms, by, j);
+        deviations += fabs(factor) * own->deviation;
         implied += square * own->variance;
         implied_fourths += square * square * own->fourth;
     }
     double observed = 0, errors = 0, forecasted = 0, fourths = 0, previous = 0;
     for (const mf_draw_term *own = terms->draws; own < terms->draws + terms->draw_count; own++) {
-        double factor = factor_at(factors, own->member);
+        double factor = factors_at(by, own->member).error;
         double term = factor * own->error * sqrt(1 - own->inclusion), square = term * term;
         value += factor * own->error;
         observed +=
@@ -178,6 +196,9 @@ static mf_sum sum_waves(const mf_terms *terms, const double *factors) {
     double surprise = assumed > 0 ? (errors + assumed) / (forecasted + assumed) : 1;
     double mixed = MF_TRUST_IN_IMPLIED_VARIANCE * surprise * implied +
                    (1 - MF_TRUST_IN_IMPLIED_VARIANCE) * observed;
+    /* Where few draws fell, that is the square of rare, huge terms. The error without them is no
+       more than if all the members erred together. */
+    mixed = fmin(mixed, errors + deviations * deviations);
     double of_groups = mf_variance_of_groups(groups, MF_GROUPS), mean = 0;
     for (size_t g = 0; g < MF_GROUPS; g++) {
         mean += groups[g] / MF_GROUPS;
@@ -188,8 +209,9 @@ static mf_sum sum_waves(const mf_terms *terms, const double *factors) {
     return with_freedom(value, of_groups + fmax(mixed, observed - implied / 2), fourths);
 }
 
-mf_sum mf_sum_terms(const mf_terms *terms, const double *factors) {
-    return terms->view->waves ? sum_waves(terms, factors) : sum_strata(terms, factors);
+mf_sum mf_sum_terms(const mf_terms *terms, const uint32_t *cells,
+                    const mf_factors_of_terms *factors) {
+    return (terms->view->waves ? sum_waves : sum_strata)(terms, (weighing){cells, factors});
 }
 
 /* Fisher's expansion in the inverse of the degrees of freedom. */

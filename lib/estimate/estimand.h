@@ -29,10 +29,12 @@ typedef struct mf_exceeding {
 
 mf_exceeding mf_exceeding_of(mf_aim aim);
 
-/* With the weight w and the inclusion probability p: w m, w^2 variance / p and w^4 fourth / p^3. */
+/* With the weight w and the inclusion probability p: w, w m, w^2 variance / p and w^4 fourth / p^3.
+ */
 typedef struct mf_member_term {
-    double expected, variance, fourth;
-    uint32_t group; /* of the pool; or with no waves, the stratum */
+    double weight, expected, variance, fourth;
+    double deviation; /* w times that of h */
+    uint32_t group;   /* of the pool; or with no waves, the stratum */
 } mf_member_term;
 
 /* w (h - m) / p, and the variance that the calibration gave that. */
@@ -60,8 +62,14 @@ typedef struct mf_sum {
     double value, variance, freedom;
 } mf_sum;
 
-/* Each member's terms are multiplied by its factor; NULL stands for ones. */
-mf_sum mf_sum_terms(const mf_terms *terms, const double *factors);
+/* What multiplies a member's w m, its w, and its draw's error. */
+typedef struct mf_factors_of_terms {
+    double expected, weight, error;
+} mf_factors_of_terms;
+
+/* A member's factors are those of its cell. With no cells, the sum is the estimate itself. */
+mf_sum mf_sum_terms(const mf_terms *terms, const uint32_t *cells,
+                    const mf_factors_of_terms *factors);
 /* How many standard errors its interval reaches each way: Student's quantile. */
 double mf_reach_of(mf_sum sum, double confidence);
 

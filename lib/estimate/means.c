@@ -145,7 +145,7 @@ mfss_status mf_estimate_mean(const mf_view *view, mf_aim aim, mf_estimate *estim
     mf_terms terms;
     mfss_status status = mf_terms_open(view, &valuing.estimand, &terms);
     if (status == MFSS_OK) {
-        mf_sum sum = mf_sum_terms(&terms, NULL);
+        mf_sum sum = mf_sum_terms(&terms, NULL, NULL);
         *estimate = (mf_estimate){.probability = fabs(sum.value), .variance = sum.variance};
     }
     mf_arena_free(&terms.arena);

@@ -9,15 +9,23 @@
 
 /* A population reaches a mean once the members beyond its rarity hold no more than this of it. */
 static const double TAIL_OF_A_MEAN = 0.02;
+/* The designs that matter are taken to be at least this share of all. */
+static const double LEAST_SHARE_OF_DESIGNS = 0.01;
 
 /* The risk of a gross error, which no run may have shown yet. Such errors reach further than the
    calibration's do. For a rare event their reach shrinks, or mild members would take all draws by
    their numbers. */
+static double reach_at_index(const mf_calibration *calibration, double slope, double index,
+                             const mf_mechanisms *mechanisms) {
+    double reach = calibration->spread + mechanisms->gross_spread * slope;
+    double narrowing = mechanisms->gross_rarity / fmax(index, 0.5);
+    return reach * fmin(narrowing * narrowing, 1);
+}
+
 static double gross_reach(const mf_calibration *calibration, double probability,
                           const mf_mechanisms *mechanisms) {
-    double reach = calibration->spread + mechanisms->gross_spread * mf_total_slope(calibration);
-    double narrowing = mechanisms->gross_rarity / mf_normal_quantile(fmin(probability, 0.25));
-    return reach * fmin(narrowing * narrowing, 1);
+    return reach_at_index(calibration, mf_total_slope(calibration),
+                          -mf_normal_quantile(fmin(probability, 0.25)), mechanisms);
 }
 
 typedef struct looking {
@@ -26,7 +34,19 @@ typedef struct looking {
     mf_forecast *forecasts;
     double *chances, *variances;
     mf_ranked *order;
+    double *levels, *scales; /* for designs */
 } looking;
+
+/* `gap` is from the member's centre up to the cut, in reaches of a gross error. */
+static void add_chance(const looking *at, size_t j, double gap, double scale, double weight) {
+    mf_outlook *outlook = at->outlook;
+    double risk = at->mechanisms->gross_errors / (1 + exp(fmin(gap, 200)));
+    double square = at->chances[j] * at->chances[j] + at->variances[j];
+    outlook->chances[j] += weight * at->chances[j];
+    outlook->means[j] += weight * at->chances[j] / scale;
+    outlook->squares[j] += weight * square / (scale * scale);
+    outlook->doubts[j] += weight * (at->variances[j] + risk) / (scale * scale);
+}
 
 /* Returns the probability. */
 static double add_target(const looking *at, size_t limit, mf_target target, double weight) {
@@ -40,13 +60,7 @@ static double add_target(const looking *at, size_t limit, mf_target target, doub
     double scale = fmax(probability, outlook->limits[limit].rarity);
     double reach = gross_reach(&outlook->calibrations[limit], scale, at->mechanisms);
     for (size_t j = 0; j < pool->count; j++) {
-        double gap = fmax(target.cut - at->forecasts[j].centre, 0) / reach;
-        double risk = at->mechanisms->gross_errors / (1 + exp(fmin(gap, 200)));
-        double square = at->chances[j] * at->chances[j] + at->variances[j];
-        outlook->chances[j] += weight * at->chances[j];
-        outlook->means[j] += weight * at->chances[j] / scale;
-        outlook->squares[j] += weight * square / (scale * scale);
-        outlook->doubts[j] += weight * (at->variances[j] + risk) / (scale * scale);
+        add_chance(at, j, fmax(target.cut - at->forecasts[j].centre, 0) / reach, scale, weight);
     }
     return probability;
 }
@@ -150,6 +164,70 @@ static double add_mean(const looking *at, size_t limit, double weight) {
     return size;
 }
 
+/* ---- Designs. ---- */
+
+/* Of the leading model among those that have one. */
+static const mf_standard *standard_for(const mf_outlook *outlook, size_t limit) {
+    mf_wave charted = *outlook->wave;
+    charted.plan.models &= outlook->standings.grid->models;
+    charted.calibrations = (mf_calibration *)outlook->calibrations;
+    return &outlook->standings.standards[mf_leader_of(&charted, limit) * charted.limits + limit];
+}
+
+/* Fills in the members' chances and levels. Returns how fast the latent variable rises with the
+   standing near the cut, which is all that is left of the slope once the design is given. */
+static double stand_members(const looking *at, size_t limit, mf_target target) {
+    mf_outlook *outlook = at->outlook;
+    const mf_standings *standings = &outlook->standings;
+    const mf_standard *standard = standard_for(outlook, limit);
+    double gaps = 0, distances = 0;
+    for (size_t j = 0; j < outlook->wave->pool.count; j++) {
+        double predicted = outlook->wave->predicted[j * standings->grid->row + standard->column];
+        mf_standing own =
+            mf_standing_of(standings->grid, standard, standings->places[j], predicted);
+        at->chances[j] = mf_chance(at->forecasts[j], target, &at->variances[j]);
+        at->levels[j] = own.level;
+        outlook->ranks[j] = fmax(outlook->ranks[j], mf_rank_of(standard, own));
+        if (fabs(own.own - own.level) < 1.5) {
+            gaps += fabs(at->forecasts[j].centre - target.cut);
+            distances += fabs(own.own - own.level);
+        }
+    }
+    double slope = mf_total_slope(&outlook->calibrations[limit]);
+    return distances > 0 ? fmin(gaps / distances, slope) : slope;
+}
+
+/* Each member counts in proportion to one over its own design's probability, so that all designs in
+   the window get about one relative error. */
+static void add_designs(const looking *at, size_t limit, double weight) {
+    mf_outlook *outlook = at->outlook;
+    const mf_pool *pool = &outlook->wave->pool;
+    const mf_calibration *calibration = &outlook->calibrations[limit];
+    mf_aim aim = outlook->aims[limit];
+    mf_target target = mf_target_for(calibration, aim.threshold, aim.bandwidth);
+    mf_window window = mf_window_of(aim.grid->problem, limit);
+    double slope = stand_members(at, limit, target), share = 0;
+    mf_index_line line =
+        mf_fit_index_line(aim.grid, standard_for(outlook, limit), pool, at->levels, at->chances);
+    mf_limit_outlook *own = &outlook->limits[limit];
+    for (size_t j = 0; j < pool->count; j++) {
+        at->levels[j] = line.intercept + line.slope * at->levels[j];
+        double chance = mf_normal_cdf(-at->levels[j]);
+        at->scales[j] = fmax(chance, window.rarest) * fmax(chance / window.likeliest, 1);
+        share += pool->weights[j] * at->chances[j] / at->scales[j];
+        own->probability += pool->weights[j] * at->chances[j];
+    }
+    share = fmax(share, LEAST_SHARE_OF_DESIGNS);
+    for (size_t j = 0; j < pool->count; j++) {
+        double reach = reach_at_index(calibration, slope, at->levels[j], at->mechanisms);
+        add_chance(at, j, fmax(target.cut - at->forecasts[j].centre, 0) / reach,
+                   share * at->scales[j], weight);
+    }
+    own->is_beyond = false;
+    own->rarity = fmax(mf_normal_cdf(-line.safest), window.rarest) * fmin(share, 1) / 4;
+    own->rarity = fmax(own->rarity, MF_RAREST_EVENT);
+}
+
 /* ---- All together. ---- */
 
 static void look(const looking *at) {
@@ -171,17 +249,19 @@ static void look(const looking *at) {
         double weight = 1 / (hopeful > 0 ? hopeful : (double)wave->limits);
         bool has_range = aim.range[0] < aim.range[1];
         mf_forecast_pool(wave, i, &outlook->calibrations[i], at->forecasts);
-        outlook->rarest = fmin(outlook->rarest, own->rarity);
         if (aim.is_mean) {
             own->probability = add_mean(at, i, weight);
-            continue;
+        } else if (outlook->ranks) {
+            add_designs(at, i, weight);
+        } else {
+            own->probability = add_target(
+                at, i, mf_target_for(&outlook->calibrations[i], aim.threshold, aim.bandwidth),
+                has_range ? weight / 3 : weight);
+            if (has_range) {
+                add_range(at, i, 2 * weight / 3);
+            }
         }
-        own->probability = add_target(
-            at, i, mf_target_for(&outlook->calibrations[i], aim.threshold, aim.bandwidth),
-            has_range ? weight / 3 : weight);
-        if (has_range) {
-            add_range(at, i, 2 * weight / 3);
-        }
+        outlook->rarest = fmin(outlook->rarest, own->rarity);
     }
 }
 
@@ -200,9 +280,16 @@ mfss_status mf_outlook_open(const mf_wave *wave, const mf_calibration *calibrati
                   MF_TAKE(&outlook->arena, mf_forecast, count),
                   MF_TAKE(&outlook->arena, double, count),
                   MF_TAKE(&outlook->arena, double, count),
-                  MF_TAKE(&outlook->arena, mf_ranked, count)};
+                  MF_TAKE(&outlook->arena, mf_ranked, count),
+                  MF_TAKE(&outlook->arena, double, count),
+                  MF_TAKE(&outlook->arena, double, count)};
     if (outlook->arena.failed) {
         return MFSS_ERROR_MEMORY;
+    }
+    if (aims->grid && aims->grid->models & wave->plan.models) {
+        outlook->ranks = MF_TAKE(&outlook->arena, double, count);
+        MF_TRY(mf_find_standings(aims->grid, wave, calibrations, &outlook->arena,
+                                 &outlook->standings));
     }
     look(&at);
     return MFSS_OK;

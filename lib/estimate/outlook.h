@@ -3,8 +3,8 @@
 #ifndef MF_ESTIMATE_OUTLOOK_H
 #define MF_ESTIMATE_OUTLOOK_H
 
-#include "estimate/calibration.h"
 #include "estimate/mechanisms.h"
+#include "estimate/standing.h"
 
 typedef struct mf_limit_outlook {
     double probability; /* or a mean's size, in the unit of mf_valuing_for */
@@ -24,6 +24,10 @@ typedef struct mf_outlook {
     double *doubts;          /* the outcome's variance, with the risk of a gross error */
     double *chances;         /* the sum of the chances, as they are */
     double rarest;           /* of the limits' rarities */
+    /* In a study of designs, once a model has predicted; else its grid is NULL, as are the ranks.
+     */
+    mf_standings standings;
+    double *ranks; /* the largest of a member's, by each limit's leading model */
 } mf_outlook;
 
 /* `calibrations` and `aims` are by limit, and must outlive it. Close it in either case. */

@@ -19,6 +19,10 @@ void mf_brief_move(mf_brief *brief, mf_arena *arena) {
         brief->branches[b].name = mf_arena_text(arena, brief->branches[b].name);
         brief->branches[b].hazard = copy_hazard(brief->branches[b].hazard, arena);
     }
+    for (size_t a = 0; a < brief->designs.count; a++) {
+        brief->designs.each[a].name = mf_arena_text(arena, brief->designs.each[a].name);
+        brief->designs.each[a].unit = mf_arena_text(arena, brief->designs.each[a].unit);
+    }
     brief->laws = mf_arena_copy(arena, brief->laws, brief->law_count, sizeof(mf_law));
     for (size_t n = 0; brief->laws && n < brief->law_count; n++) {
         brief->laws[n].name = mf_arena_text(arena, brief->laws[n].name);
@@ -198,6 +202,7 @@ void mf_brief_encode(const mfss_problem *problem, mf_writer *writer) {
         mf_put_double(writer, problem->limits[i].aimed_rate);
     }
     mf_means_encode(problem, writer);
+    mf_design_space_encode(problem, writer);
 }
 
 static void decode_hazards(mf_reader *reader, mf_arena *arena, mf_brief *brief) {
@@ -247,6 +252,7 @@ mfss_status mf_brief_decode(mf_reader *reader, void *problem) {
         mf_expect(reader, into->limits[i].aimed_rate >= 0, "rate");
     }
     mf_means_decode(reader, into);
+    mf_design_space_decode(reader, into);
     return into->arena.failed ? MFSS_ERROR_MEMORY : mf_reader_finish(reader);
 }
 

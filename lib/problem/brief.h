@@ -4,6 +4,7 @@
 #define MF_PROBLEM_BRIEF_H
 
 #include "core/bytes.h"
+#include "problem/designs.h"
 #include "problem/hazard.h"
 
 enum { MF_MAX_BRANCHES = 10000, MF_MOST_LAWS = 200, MF_MOST_CORRELATIONS = 50 };
@@ -37,11 +38,12 @@ typedef struct mf_correlated_pair {
     double correlation;
 } mf_correlated_pair;
 
-/* Its arrays are in its owner's arena. The caller's problem fills in only the first three. */
+/* Its arrays are in its owner's arena. The caller's problem fills in only the first four. */
 typedef struct mf_brief {
     char *title; /* or NULL */
     size_t branch_count;
     mf_branch *branches;
+    mf_design_space designs;
     const mfss_hazard *hazard;    /* NULL with none, and in a file as release 1.1 left it */
     size_t law_count, pair_count; /* only the first are listed */
     mf_law *laws;
@@ -56,8 +58,8 @@ mfss_status mf_brief_of(const mfss_problem *problem, mf_arena *arena, mf_brief *
 /* Of exceeding the level that a limit is to find, in one event; 0 if it has none to find. */
 double mf_aimed_probability(const mfss_problem *problem, size_t limit);
 
-/* With the rates that the limits are aimed at, and the means. The problem to decode into has its
- * limits. */
+/* With the rates that the limits are aimed at, the means and the designs. The problem to decode
+ * into has its limits. */
 void mf_brief_encode(const mfss_problem *problem, mf_writer *writer);
 mfss_status mf_brief_decode(mf_reader *reader, void *problem);
 

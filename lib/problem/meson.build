@@ -3,4 +3,4 @@ sources += files('inputs.c', 'limits.c', 'problem.c', 'sample.c', 'severity.c',
 sources += files('branches.c', 'brief.c')
 sources += files('bins.c', 'conditional.c', 'factors.c', 'hazard.c', 'labels.c')
 sources += files('response.c', 'scalars.c', 'shapes.c', 'times.c')
-sources += files('fatigue.c', 'loss.c', 'means.c')
+sources += files('designs.c', 'fatigue.c', 'loss.c', 'means.c')

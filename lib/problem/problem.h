@@ -79,7 +79,8 @@ typedef struct mf_limit {
     double range[2];  /* the levels that runs are aimed at; it holds the threshold */
     bool is_collapse; /* then its threshold is DBL_MAX, and its quantity is borrowed */
     bool ignores_collapse;
-    mf_mean mean; /* if it has a kind, this is no limit but a mean's quantity */
+    mf_window window; /* as mfss_problem_aim_designs gave it; or zeros */
+    mf_mean mean;     /* if it has a kind, this is no limit but a mean's quantity */
 } mf_limit;
 
 enum { MF_MAX_ADDED_MODELS = 4, MF_MAX_MODEL_NAME = 63 };

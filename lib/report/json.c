@@ -128,14 +128,10 @@ static void put_ranged(scope *in, const char *key, mf_ranged own) {
     close_scope(&item);
 }
 
-static void put_traced(scope *in, const char *key, const char *along, const double *places,
-                       const mf_traced_curve *traced) {
-    scope curve = open_scope(in, key, "{}", LINE_EACH);
-    put_numbers(&curve, along, places, MF_CURVE_LEVELS);
-    put_numbers(&curve, "probability", traced->probability, MF_CURVE_LEVELS);
-    put_numbers(&curve, "low", traced->low, MF_CURVE_LEVELS);
-    put_numbers(&curve, "high", traced->high, MF_CURVE_LEVELS);
-    close_scope(&curve);
+static void put_band(scope *in, const mf_traced_curve *traced, size_t count) {
+    put_numbers(in, "probability", traced->probability, count);
+    put_numbers(in, "low", traced->low, count);
+    put_numbers(in, "high", traced->high, count);
 }
 
 static void put_mean(scope *list, const mf_summary *summary, size_t m) {
@@ -152,7 +148,31 @@ static void put_mean(scope *list, const mf_summary *summary, size_t m) {
         put_number(&item, "exponent", mean->answer->mean.exponent);
         put_ranged(&item, "range_of_one_cycle", mean->equivalent);
     }
-    put_traced(&item, "curve", "levels", mean->levels, &mean->curve);
+    scope curve = open_scope(&item, "curve", "{}", LINE_EACH);
+    put_numbers(&curve, "levels", mean->levels, MF_CURVE_LEVELS);
+    put_band(&curve, &mean->curve, MF_CURVE_LEVELS);
+    close_scope(&curve);
+    close_scope(&item);
+}
+
+static void put_design_input(scope *list, const mf_summary *summary, size_t a) {
+    const mf_design_input *input = &summary->result->brief.designs.each[a];
+    double values[MF_CURVE_LEVELS];
+    for (size_t n = 0; n < summary->design_count; n++) {
+        values[n] = mf_value_at_place(input, summary->designs[n].along[a]);
+    }
+    scope item = open_scope(list, NULL, "{}", LINE_EACH);
+    put_string(&item, "name", input->name);
+    put_string(&item, "unit", input->unit);
+    put_count(&item, "alternatives", input->alternatives);
+    put_numbers(&item, "values", values, summary->design_count);
+    close_scope(&item);
+}
+
+static void put_by_design(scope *in, const mf_design_summary *own, size_t count) {
+    scope item = open_scope(in, "by_design", "{}", LINE_EACH);
+    put_band(&item, &own->curve, count);
+    put_ranged(&item, "for_target", own->for_target);
     close_scope(&item);
 }
 
@@ -257,6 +277,9 @@ static void put_limit(scope *list, const mf_summary *summary, size_t i) {
     put_numbers(&item, "stratum_correlations", limit->correlations, summary->stratum_count);
     put_models(&item, summary->result, limit);
     put_checkpoints(&item, &limit->checkpoints);
+    if (limit->by_design) {
+        put_by_design(&item, limit->by_design, summary->design_count);
+    }
     put_curves(&item, limit);
     close_scope(&item);
 }
@@ -377,6 +400,9 @@ static void compose(mf_writer *out, const mf_summary *summary) {
     }
     put_list(&root, "warnings", summary, result->warnings.count, put_warning);
     put_list(&root, "limits", summary, summary->limit_count, put_limit);
+    if (summary->design_count) {
+        put_list(&root, "designs", summary, result->brief.designs.count, put_design_input);
+    }
     if (summary->mean_count) {
         put_list(&root, "means", summary, summary->mean_count, put_mean);
     }

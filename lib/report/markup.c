@@ -43,6 +43,18 @@ void mf_put_cell(mf_writer *out, mf_phrase phrase) {
     mf_put_text(out, "<td>%s</td>", phrase.text);
 }
 
+void mf_put_estimate(mf_writer *out, mf_ranged own, const char *unit) {
+    if (isnan(own.value)) {
+        mf_put_text(out, "<td class='weak'>not found</td><td></td>");
+        return;
+    }
+    mf_put_text(out, "<td><b>%s</b>", mf_say_number(own.value, 4).text);
+    mf_put_unit(out, unit);
+    mf_put_text(out, "</td><td>%s to %s</td>",
+                isinf(own.low) ? "no bound" : mf_say_number(own.low, 4).text,
+                isinf(own.high) ? "no bound" : mf_say_number(own.high, 4).text);
+}
+
 void mf_put_quantiles_cell(mf_writer *out, const double quantiles[MF_QUANTILES], const char *unit) {
     if (isnan(quantiles[1])) {
         mf_put_cell(out, mf_say_about(NAN));

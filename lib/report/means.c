@@ -47,13 +47,6 @@ mfss_status mf_summarise_means(mf_summary *summary) {
     return MFSS_OK;
 }
 
-static void put_estimate(mf_writer *out, mf_ranged own, const char *unit) {
-    mf_put_text(out, "<td><b>%s</b>", mf_say_number(own.value, 4).text);
-    mf_put_unit(out, unit);
-    mf_put_text(out, "</td><td>%s to %s</td>", mf_say_number(own.low, 4).text,
-                isinf(own.high) ? "no bound" : mf_say_number(own.high, 4).text);
-}
-
 static void put_row(mf_writer *out, const mf_summary *summary, const mf_mean_summary *mean) {
     static const char *const kinds[] = {[MF_CALLERS_MEAN] = "the given function",
                                         [MF_EXPECTED_LOSS] = "its expected loss",
@@ -74,9 +67,9 @@ static void put_row(mf_writer *out, const mf_summary *summary, const mf_mean_sum
     }
     mf_put_text(out, "</td>");
     if (mf_has_hazard(summary)) {
-        put_estimate(out, mean->annual, answer->unit);
+        mf_put_estimate(out, mean->annual, answer->unit);
     }
-    put_estimate(out, mean->in_an_event, answer->unit);
+    mf_put_estimate(out, mean->in_an_event, answer->unit);
 }
 
 static void chart(mf_writer *out, const mf_summary *summary, const mf_mean_summary *mean) {

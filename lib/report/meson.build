@@ -2,4 +2,4 @@ sources += files('axis.c', 'charts.c', 'csv.c', 'escape.c', 'findings.c', 'diagn
   'markup.c', 'page.c', 'phrases.c', 'plot.c', 'summary.c')
 sources += files('risk.c', 'risk_summary.c')
 sources += files('demands.c', 'problem.c', 'runs.c')
-sources += files('means.c')
+sources += files('designs.c', 'means.c')

@@ -78,6 +78,7 @@ static void compose(mf_writer *out, const mf_summary *summary) {
     mf_put_text(out, "</title>\n<style>\n%s</style>\n</head>\n<body>\n", STYLE);
     mf_put_heading(out, summary);
     mf_put_caution(out, summary);
+    mf_put_designs(out, summary);
     if (summary->limit_count) {
         mf_put_levels(out, summary);
         (mf_has_hazard(summary) ? mf_put_rates : mf_put_answers)(out, summary);

@@ -15,6 +15,7 @@ void mf_put_rates(mf_writer *out, const mf_summary *summary);
 void mf_put_fragility(mf_writer *out, const mf_summary *summary);
 void mf_put_answers(mf_writer *out, const mf_summary *summary);
 void mf_put_levels(mf_writer *out, const mf_summary *summary);
+void mf_put_designs(mf_writer *out, const mf_summary *summary);
 void mf_put_means(mf_writer *out, const mf_summary *summary);
 void mf_put_branches(mf_writer *out, const mf_summary *summary);
 void mf_put_omissions(mf_writer *out, const mf_summary *summary);
@@ -43,6 +44,8 @@ void mf_begin_limit_row(mf_writer *out, const mf_limit_summary *limit);
 void mf_put_criterion(mf_writer *out, const mf_summary *summary, size_t i);
 void mf_put_verdict(mf_writer *out, const mf_summary *summary, size_t i);
 void mf_put_cell(mf_writer *out, mf_phrase phrase);
+/* Two cells: a value, and its interval. */
+void mf_put_estimate(mf_writer *out, mf_ranged own, const char *unit);
 /* A median, over the range from 5% to 95%; a dash if it is NaN. */
 void mf_put_quantiles_cell(mf_writer *out, const double quantiles[MF_QUANTILES], const char *unit);
 /* After a number; nothing for "". */

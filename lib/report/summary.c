@@ -149,6 +149,7 @@ static mfss_status read_result(mf_summary *summary) {
         MF_TRY(read_limit(summary, i));
         MF_TRY(mf_summarise_risk(summary, i));
     }
+    MF_TRY(mf_summarise_designs(summary));
     return mf_summarise_means(summary);
 }
 

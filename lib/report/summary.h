@@ -56,6 +56,11 @@ typedef struct mf_factor_summary {
     double quantiles[MF_QUANTILES]; /* given failure */
 } mf_factor_summary;
 
+typedef struct mf_design_summary {
+    mf_traced_curve curve; /* at the summary's designs */
+    mf_ranged for_target;
+} mf_design_summary;
+
 typedef struct mf_limit_summary {
     const char *name;
     bool below, is_collapse;
@@ -70,7 +75,8 @@ typedef struct mf_limit_summary {
     mf_traced_curve curves[MF_CURVES];
     mf_checkpoints checkpoints;
     mf_model_skill skills[MF_MAX_MODELS];
-    mf_risk_summary risk; /* with a hazard */
+    mf_risk_summary risk;               /* with a hazard */
+    const mf_design_summary *by_design; /* or NULL */
     mf_factor_summary *factors;
     size_t *ranking; /* the factors, largest index first */
 } mf_limit_summary;
@@ -104,6 +110,8 @@ typedef struct mf_summary {
     size_t limit_count, mean_count, stratum_count, run_count;
     mf_limit_summary *limits;
     mf_mean_summary *means;
+    size_t design_count; /* at most MF_CURVE_LEVELS */
+    mf_place *designs;
     mf_stratum_summary *strata;
     mf_run_summary *runs;
     double *high_fidelity, *low_fidelity; /* quantities, [run][limit] */
@@ -128,6 +136,7 @@ typedef struct mf_law_words {
 const mf_law_words *mf_words_for(const mf_law *law);
 
 mfss_status mf_summarise_risk(mf_summary *summary, size_t i);
+mfss_status mf_summarise_designs(mf_summary *summary);
 mfss_status mf_summarise_means(mf_summary *summary);
 
 /* Summarises the result, and replaces the file with what `compose` makes of it. */

@@ -10,15 +10,17 @@ static const double DOMINANT_PART = 0.2;
 
 static mfss_status warn_of_table(mfss_result *result, mf_sampler sampler, mf_terms *terms,
                                  double whole) {
-    double *is_weak = MF_TAKE_RAW(&terms->arena, double, terms->count);
-    if (!is_weak) {
+    static const mf_factors_of_terms weak_alone[2] = {{0}, {1, 0, 1}};
+    double *normals = MF_TAKE_RAW(&terms->arena, double, terms->count);
+    uint32_t *is_weak = MF_TAKE_RAW(&terms->arena, uint32_t, terms->count);
+    if (terms->arena.failed) {
         return MFSS_ERROR_MEMORY;
     }
-    MF_TRY(mf_view_normals(terms->view, sampler, result->factors.each[0].first, is_weak));
+    MF_TRY(mf_view_normals(terms->view, sampler, result->factors.each[0].first, normals));
     for (size_t j = 0; j < terms->count; j++) {
-        is_weak[j] = is_weak[j] < 0;
+        is_weak[j] = normals[j] < 0;
     }
-    double share = mf_sum_terms(terms, is_weak).value / whole;
+    double share = mf_sum_terms(terms, is_weak, weak_alone).value / whole;
     if (share > MUCH_FROM_WEAK_EVENTS) {
         mf_note_add(&result->warnings, "table start",
                     "The hazard table starts too high for \"%s\": %.0f%% of its mean comes from "
@@ -87,7 +89,7 @@ mfss_status mf_answer_mean(mfss_result *result, mf_sampler sampler, const mf_vie
     mf_terms terms;
     mfss_status status = mf_terms_open(view, &valuing.estimand, &terms);
     if (status == MFSS_OK) {
-        answer->sum = mf_sum_terms(&terms, NULL);
+        answer->sum = mf_sum_terms(&terms, NULL, NULL);
         answer->sum.value = has_values ? answer->sum.value : NAN;
         warn_of_runs(result, &terms, answer);
         if (result->factors.event_rate > 0 && !result->factors.starts_flat && answer->least >= 0) {

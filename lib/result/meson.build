@@ -2,4 +2,4 @@ sources += files('answers.c', 'curves.c', 'models.c', 'record.c', 'result.c', 'w
 sources += files('levels.c', 'rates.c', 'reweigh.c', 'sensitivity.c', 'stripe.c')
 sources += files('kept.c')
 sources += files('out.c')
-sources += files('checks.c', 'means.c')
+sources += files('checks.c', 'designs.c', 'means.c')

@@ -2,6 +2,7 @@
 #include "result/result.h"
 
 #include "estimate/aims.h"
+#include "estimate/by_design.h"
 #include "result/levels.h"
 #include "result/means.h"
 
@@ -62,12 +63,16 @@ static mfss_status answer_limit(mfss_result *result, mf_sampler sampler, size_t 
     answer->is_collapse = limit->is_collapse;
     answer->ignores_collapse = limit->ignores_collapse;
     answer->mean = limit->mean;
+    answer->window = mf_window_of(sampler.problem, i);
     mf_view view;
     mfss_status status = mf_open_answer(result, i, &view);
     result->has_estimate = status == MFSS_OK;
     if (status == MFSS_OK) {
         status = limit->mean.kind ? mf_answer_mean(result, sampler, &view)
                                   : find_aimed_level(result, sampler.problem, &view);
+    }
+    if (status == MFSS_OK && i == 0 && result->brief.designs.count) {
+        status = mf_find_design_cells(&view, sampler, &result->arena, &result->design_cells);
     }
     if (status == MFSS_OK) {
         mf_question question = mf_question_of(answer->aim);

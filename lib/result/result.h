@@ -53,6 +53,7 @@ typedef struct mf_answer {
     bool is_collapse, ignores_collapse;
     mf_estimate estimate;
     double if_failures_safe, if_failures_exceed; /* the probability */
+    mf_window window;                            /* in a study of designs */
     /* Of a mean. Its estimate above is only for its curve. */
     mf_mean mean;
     mf_sum sum;
@@ -70,8 +71,9 @@ struct mfss_result {
     uint64_t seed;
     mf_answer *answers; /* the limits', and then the means' */
     size_t limit_count;
-    double *weights;    /* by run */
-    uint32_t *finished; /* the runs that are not pending */
+    uint32_t *design_cells; /* see mf_find_design_cells; NULL with no design input */
+    double *weights;        /* by run */
+    uint32_t *finished;     /* the runs that are not pending */
     size_t finished_count, training_count, failed_count, collapsed_count;
     mf_round *rounds;
     size_t round_count, steps; /* the steps by which the evidence grew */

@@ -64,16 +64,26 @@ static double within_reach(const exploring *work, double normal) {
     return fmin(fmax(normal, -work->furthest), work->furthest);
 }
 
+/* A design has no tail to explore, so it keeps its own spread. */
+static double spread_of(const exploring *work, size_t input, double spread) {
+    const mf_design_space *space = &work->study->sampler.problem->brief.designs;
+    for (size_t a = 0; a < space->count; a++) {
+        spread = space->each[a].input == input ? 1 : spread;
+    }
+    return spread;
+}
+
 /* A Latin hypercube, so that few runs cover each input's range. */
 static void widen(exploring *work, double *normals, size_t count) {
     size_t width = work->study->evidence->input_count;
     for (size_t k = 0; k < work->scalar_count; k++) {
-        double *column = normals + work->scalars[k];
+        double *column = normals + work->scalars[k],
+               spread = spread_of(work, work->scalars[k], work->spread);
         for (size_t n = 0; n < count; n++) {
             size_t other = mf_random_below(&work->random, n + 1);
             double part = ((double)n + mf_random_uniform(&work->random)) / (double)count;
             column[n * width] = column[other * width];
-            column[other * width] = within_reach(work, work->spread * mf_normal_quantile(part));
+            column[other * width] = within_reach(work, spread * mf_normal_quantile(part));
         }
     }
 }
@@ -87,10 +97,11 @@ static void spread_candidates(exploring *work, mf_picks *candidates, double *wei
         for (size_t k = 0; k < work->scalar_count; k++) {
             double *normal = &candidates->inputs[n * width + work->scalars[k]];
             squares -= *normal * *normal;
-            *normal = within_reach(work, spread * *normal);
+            *normal = within_reach(work, spread_of(work, work->scalars[k], spread) * *normal);
             squares += *normal * *normal;
         }
-        weights[n] = exp(((double)work->scalar_count * log(spread) - squares / 2) / 2);
+        size_t widened = work->scalar_count - work->study->sampler.problem->brief.designs.count;
+        weights[n] = exp(((double)widened * log(spread) - squares / 2) / 2);
     }
 }
 

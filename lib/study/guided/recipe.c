@@ -11,7 +11,7 @@
 #include "study/guided/guided.h"
 #include "study/guided/tuning.h"
 
-enum { MOST_LEVELS = MF_BANDS / MF_BANDS_A_DECADE - 2 };
+enum { MOST_LEVELS = MF_BANDS / MF_BANDS_A_DECADE - 2, MORE_FOR_A_DESIGN_INPUT = 10 };
 
 typedef struct stage {
     double variance, cost;
@@ -48,7 +48,7 @@ static size_t levels_for(double rarity) {
 
 unsigned mf_surveying_models(const mf_outlook *outlook) {
     const mf_wave *wave = outlook->wave;
-    bool lead = !wave->plan.has_variable;
+    bool lead = !wave->plan.has_variable || outlook->ranks;
     for (size_t i = 0; i < wave->limits; i++) {
         const mf_calibration *own = &outlook->calibrations[i];
         lead |= 2 * fabs(own->slopes[MF_VARIABLE_SCORE]) <= mf_total_slope(own);
@@ -64,7 +64,7 @@ mfss_status mf_survey_recipe(const mf_guided_study *study, const mf_outlook *out
                           .thinning = {.members = MF_SMALLEST_POPULATION, .even_share = 1}};
     if (outlook) {
         recipe->ranking = (mf_ranking){mf_surveying_models(outlook), outlook->calibrations,
-                                       take_depths(outlook, arena), 0};
+                                       take_depths(outlook, arena), 0, outlook->standings};
     }
     recipe->thinning.is_by_variable = study->has_variable && !recipe->ranking.models;
     return arena->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
@@ -82,8 +82,9 @@ static void find_profile(const mf_outlook *outlook, mf_ranking ranking, mf_ranke
     for (size_t j = 0; j < pool->count; j++) {
         order[j] = (mf_ranked){pool->variables[j], j};
         if (ranking.models) {
-            order[j].key = mf_ranking_value(ranking, wave->limits,
-                                            wave->predicted + j * wave->models * wave->limits, j);
+            order[j].key = mf_ranking_value(
+                ranking, wave->limits, wave->predicted + j * wave->models * wave->limits,
+                outlook->ranks ? outlook->standings.places[j] : (mf_place){0}, j);
         }
     }
     mf_rank_most_first(order, pool->count);
@@ -213,7 +214,8 @@ static candidate best_candidate(const mf_guided_study *study, const mf_outlook *
     candidate best = {0};
     for (size_t n = 0; n < count; n++) {
         candidate own = {.recipe = {.is_from_phase_one = is_from_phase_one,
-                                    .ranking = {sorters[n], outlook->calibrations, depths, 0}}};
+                                    .ranking = {sorters[n], outlook->calibrations, depths, 0,
+                                                outlook->standings}}};
         appraise(study, outlook, order, &own);
         if (n == 0 || price_of(&own) < price_of(&best)) {
             best = own;
@@ -235,6 +237,10 @@ static double scale_for(const mf_guided_study *study, const mf_outlook *outlook,
                         mf_schedule schedule, size_t draws, double price) {
     const mf_options *options = study->options;
     double wanted = MF_POPULATION_VARIANCE_SHARE * variance_of_draws(outlook, draws);
+    /* With several design inputs, few of the members lie near any one design. */
+    for (size_t a = 1; a < study->sampler.problem->brief.designs.count; a++) {
+        wanted /= MORE_FOR_A_DESIGN_INPUT;
+    }
     double runs = schedule.share * fmin((double)options->budget, MF_MOST_RUNS_PAID_FOR);
     if (options->target_cov > 0 && schedule.share > 0) {
         wanted = fmax(wanted, options->target_cov * options->target_cov / 2);

@@ -5,6 +5,7 @@ a study, each useful by itself.
 """
 
 from . import spectra
+from ._designs import DesignInput
 from ._errors import (
     ArgumentError,
     BusyError,
@@ -48,6 +49,7 @@ __all__ = [
     "Collapsed",
     "CoverageWarning",
     "Curve",
+    "DesignInput",
     "Error",
     "Estimate",
     "Estimator",

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array
+from ._designs import Designs
 from ._errors import StateError
 from ._library import choices
-from ._risk import Estimate, Risk
+from ._risk import Estimate
 
 if TYPE_CHECKING:
     from ._result import Result
@@ -52,7 +53,7 @@ class Missed(NamedTuple):
     assumption: str
 
 
-class Limit(Risk):
+class Limit(Designs):
     """The answers for one limit state. A level is a value of the limit's quantity.
 
     With a hazard input, `probability` is that of one event. It and `cov` are NaN in the file of a
@@ -80,7 +81,8 @@ class Limit(Risk):
             value, (low, high), per = self.probability, self.interval(), ""
         else:
             value, (low, high), per = self.annual_rate, self.rate_interval(), " a year"
-        return f"{self.name}: {value:.3g}{per} (95%: {low:.3g} to {high:.3g})"
+        over = ", averaged over the designs" if self._result.design_inputs else ""
+        return f"{self.name}: {value:.3g}{per} (95%: {low:.3g} to {high:.3g}){over}"
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """The probability's interval, which counts Phase I, the pool and the solver runs."""

@@ -123,6 +123,13 @@ class LimitStates(Handle):
         """
         self._call("aim_at_rate", limit, rate)
 
+    def aim_designs(self, limit: int, rarest: float, likeliest: float) -> None:
+        """Aims the runs at the designs whose probabilities, or annual rates, lie between these.
+
+        By default they are 1e-6, and a probability of 0.1. A narrower range is more precise.
+        """
+        self._call("aim_designs", limit, rarest, likeliest)
+
     def set_hazard_branches(self, branches: Branches) -> None:
         """Other hazard curves for the study file and the report. They change no run."""
         self._call("set_hazard_branches", branches)

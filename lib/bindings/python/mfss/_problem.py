@@ -67,6 +67,16 @@ class Problem(Inputs, Means):
     def _model(self, body: Callable[[Any, Any], int | None]) -> Any:
         return self._callbacks.add("mfss_callback", body)
 
+    def add_design_input(self, low: float, high: float, *, name: str = "", unit: str = "") -> slice:
+        """Appends an input that is to be chosen, one of up to three; see Limit.at_design."""
+        return self._append(
+            "add_design_input", low, high, name or f"input {self.input_count}", unit
+        )
+
+    def add_alternatives(self, count: int, *, name: str = "") -> slice:
+        """Appends a design input that is the number, from 0, of one of so many alternatives."""
+        return self._append("add_alternatives", count, name or f"input {self.input_count}")
+
     def set_load(self, load: Model, *, channels: int, steps: int, dt: float) -> None:
         """`load` returns (steps, channels). Step k is at time k dt."""
         callback = self._model(model_body(load, "the load", load_shape))

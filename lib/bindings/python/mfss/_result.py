@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._arrays import Array
+from ._designs import DesignInput
 from ._errors import StateError
 from ._hazard import Branches
 from ._library import choices
@@ -110,6 +111,12 @@ class Result(Handle):
 
     def __bool__(self) -> bool:
         return True  # even with means and no limit
+
+    @property
+    def design_inputs(self) -> list[DesignInput]:
+        """In the order in which a design gives their values."""
+        count = self._call("design_input_count")
+        return [DesignInput(*self._call("design_input", number)) for number in range(count)]
 
     @property
     def means(self) -> dict[str, Mean]:
