@@ -25,6 +25,7 @@ public_headers = files(
   'result.h',
   'risk.h',
   'means.h',
+  'designs.h',
   'estimator.h',
 )
 install_headers(public_headers, subdir: 'mfss')

@@ -22,6 +22,7 @@
 #include <mfss/gru.h>
 #include <mfss/surrogate.h>
 
+#include <mfss/designs.h>
 #include <mfss/estimator.h>
 #include <mfss/means.h>
 #include <mfss/result.h>

@@ -120,6 +120,9 @@ void mf_print_status(const mfss_result *result) {
     }
     print_time_left(result);
     puts("");
+    if (mfss_result_design_input_count(result)) {
+        puts("These are averages over the designs. The report has the answers at each design.");
+    }
     for (size_t i = 0; i < mfss_result_limit_count(result); i++) {
         print_limit(result, i);
     }

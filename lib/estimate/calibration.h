@@ -11,6 +11,8 @@ typedef struct mf_aim {
     bool is_of_a_pilot; /* a published scheme allocates by it, and must keep its answers */
     bool is_mean;       /* its levels then follow from the runs; see mf_settled_aim */
     double at_collapse;
+    const struct mf_design_grid
+        *grid; /* while a wave of a study of designs is drafted; else NULL */
 } mf_aim;
 
 static inline mf_aim mf_aim_of(const mf_limit *limit) {

@@ -5,7 +5,8 @@
 /* In deviations: too little to change any order but a tie's. */
 static const double TIE_BREAK = 1e-9;
 
-double mf_ranking_value(mf_ranking ranking, size_t limits, const double *predicted, size_t sample) {
+double mf_ranking_value(mf_ranking ranking, size_t limits, const double *predicted, mf_place place,
+                        size_t sample) {
     double worst = -INFINITY;
     for (size_t m = 0; ranking.models >> m; m++) {
         for (size_t i = 0; ranking.models >> m & 1 && i < limits; i++) {
@@ -17,6 +18,12 @@ double mf_ranking_value(mf_ranking ranking, size_t limits, const double *predict
                 normal = -mf_map_extended(map, predicted[m * limits + i]);
             }
             normal = normal < ranking.depths[i].cap ? normal : ranking.depths[i].cap;
+            const mf_design_grid *grid = ranking.standings.grid;
+            if (grid && ranking.standings.standards[m * limits + i].normals.count) {
+                const mf_standard *standard = &ranking.standings.standards[m * limits + i];
+                normal = mf_rank_of(
+                    standard, mf_standing_of(grid, standard, place, predicted[m * limits + i]));
+            }
             worst = normal > worst ? normal : worst;
         }
     }
@@ -33,7 +40,10 @@ static int evaluate(void *user, const mfss_sample *sample, double *values) {
                                                       own->ranking.by_distance, sample, predicted)
                                    : MFSS_ERROR_MEMORY;
     for (size_t n = 0; status == MFSS_OK && n < sample->count; n++) {
-        values[n] = mf_ranking_value(own->ranking, problem->limit_count, predicted + n * row,
+        const mf_design_grid *grid = own->ranking.standings.grid;
+        mf_place place = grid ? mf_place_of_sample(grid, sample->inputs + n * problem->input_count)
+                              : (mf_place){0};
+        values[n] = mf_ranking_value(own->ranking, problem->limit_count, predicted + n * row, place,
                                      sample->index + n);
     }
     mf_free(predicted);
@@ -50,7 +60,7 @@ void mf_learned_variable_init(mf_learned_variable *variable, const mf_models *mo
     if (!ranking.models) {
         return;
     }
-    variable->ranking.by_distance = mf_models_with_distances(models);
+    variable->ranking.by_distance = ranking.standings.grid ? 0 : mf_models_with_distances(models);
     size_t threads = mf_predicting_threads(models, ranking.models, concurrency);
     variable->concurrency = (mf_concurrency){threads, threads};
     variable->problem.variable = (mf_callback){evaluate, variable, &variable->shared};

@@ -3,6 +3,7 @@
 #ifndef MF_MODELS_LEARNED_H
 #define MF_MODELS_LEARNED_H
 
+#include "estimate/standing.h"
 #include "models/set.h"
 
 /* As normal variables: how rare a limit is, and the most that it counts for, so that a common one
@@ -17,10 +18,13 @@ typedef struct mf_ranking {
     const mf_calibration *calibrations; /* [limits], for their maps */
     const mf_depth *depths;             /* [limits] */
     unsigned by_distance;               /* the models that give distances, and not severities */
+    mf_standings standings;             /* if it has a grid, limits go by the standing */
 } mf_ranking;
 
-/* From one sample's predictions, [models][limits], and its number, which breaks ties. */
-double mf_ranking_value(mf_ranking ranking, size_t limits, const double *predicted, size_t sample);
+/* From one sample's predictions, [models][limits], its design's place if there is a grid, and its
+ * number, which breaks ties. */
+double mf_ranking_value(mf_ranking ranking, size_t limits, const double *predicted, mf_place place,
+                        size_t sample);
 
 typedef struct mf_learned_variable {
     mf_shared shared;

@@ -243,6 +243,14 @@ module mfss
     public :: mfss_surrogate_predict
     public :: mfss_surrogate_save
     public :: mfss_surrogate_load
+    public :: mfss_problem_add_design_input
+    public :: mfss_problem_add_alternatives
+    public :: mfss_problem_aim_designs
+    public :: mfss_result_design_input_count
+    public :: mfss_result_design_input
+    public :: mfss_result_at_design
+    public :: mfss_result_design_for
+    public :: mfss_result_design_ratio
     public :: mfss_estimator_create
     public :: mfss_estimator_destroy
     public :: mfss_estimator_set_seed
@@ -2382,6 +2390,92 @@ module mfss
             type(c_ptr), intent(out) :: surrogate
             integer(c_int) :: answer
         end function
+        function c_problem_add_design_input(problem, low, high, name, unit) bind(C, &
+                name="mfss_problem_add_design_input") result(answer)
+            import
+            type(c_ptr), value :: problem
+            real(c_double), value :: low
+            real(c_double), value :: high
+            character(kind=c_char), intent(in) :: name(*)
+            character(kind=c_char), intent(in) :: unit(*)
+            integer(c_int) :: answer
+        end function
+        function c_problem_add_alternatives(problem, count, name) bind(C, &
+                name="mfss_problem_add_alternatives") result(answer)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: count
+            character(kind=c_char), intent(in) :: name(*)
+            integer(c_int) :: answer
+        end function
+        function mfss_problem_aim_designs(problem, limit, rarest, likeliest) bind(C, &
+                name="mfss_problem_aim_designs") result(answer)
+            import
+            type(c_ptr), value :: problem
+            integer(c_size_t), value :: limit
+            real(c_double), value :: rarest
+            real(c_double), value :: likeliest
+            integer(c_int) :: answer
+        end function
+        function mfss_result_design_input_count(result) bind(C, &
+                name="mfss_result_design_input_count") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t) :: answer
+        end function
+        function c_result_design_input(result, input, name, unit, low, high, alternatives) bind(C, &
+                name="mfss_result_design_input") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: input
+            type(c_ptr), intent(out) :: name
+            type(c_ptr), intent(out) :: unit
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_size_t), intent(out), optional :: alternatives
+            integer(c_int) :: answer
+        end function
+        function mfss_result_at_design(result, limit, design, length, annual, confidence, &
+                probability, low, high) bind(C, name="mfss_result_at_design") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            real(c_double), intent(in), optional :: design(*)
+            integer(c_size_t), value :: length
+            integer(c_int), value :: annual
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: probability
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
+        function mfss_result_design_for(result, limit, probability, annual, confidence, design, &
+                low, high) bind(C, name="mfss_result_design_for") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            real(c_double), value :: probability
+            integer(c_int), value :: annual
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: design
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
+        function mfss_result_design_ratio(result, limit, design, other, length, confidence, ratio, &
+                low, high) bind(C, name="mfss_result_design_ratio") result(answer)
+            import
+            type(c_ptr), value :: result
+            integer(c_size_t), value :: limit
+            real(c_double), intent(in), optional :: design(*)
+            real(c_double), intent(in), optional :: other(*)
+            integer(c_size_t), value :: length
+            real(c_double), value :: confidence
+            real(c_double), intent(out), optional :: ratio
+            real(c_double), intent(out), optional :: low
+            real(c_double), intent(out), optional :: high
+            integer(c_int) :: answer
+        end function
         function mfss_estimator_create(problem, estimator) bind(C, name="mfss_estimator_create") &
                 result(answer)
             import
@@ -3865,6 +3959,45 @@ contains
         type(c_ptr), intent(out) :: surrogate
         integer(c_int) :: answer
         answer = c_surrogate_load(trim(path) // c_null_char, surrogate)
+    end function
+
+    function mfss_problem_add_design_input(problem, low, high, name, unit) result(answer)
+        type(c_ptr), value :: problem
+        real(c_double), value :: low
+        real(c_double), value :: high
+        character(*), intent(in) :: name
+        character(*), intent(in) :: unit
+        integer(c_int) :: answer
+        answer = c_problem_add_design_input(problem, low, high, trim(name) // c_null_char, &
+                trim(unit) // c_null_char)
+    end function
+
+    function mfss_problem_add_alternatives(problem, count, name) result(answer)
+        type(c_ptr), value :: problem
+        integer(c_size_t), value :: count
+        character(*), intent(in) :: name
+        integer(c_int) :: answer
+        answer = c_problem_add_alternatives(problem, count, trim(name) // c_null_char)
+    end function
+
+    function mfss_result_design_input(result, input, name, unit, low, high, alternatives) &
+            result(answer)
+        type(c_ptr), value :: result
+        integer(c_size_t), value :: input
+        character(:), allocatable, intent(out), optional :: name
+        type(c_ptr) :: name_pointer
+        character(:), allocatable, intent(out), optional :: unit
+        type(c_ptr) :: unit_pointer
+        real(c_double), intent(out), optional :: low
+        real(c_double), intent(out), optional :: high
+        integer(c_size_t), intent(out), optional :: alternatives
+        integer(c_int) :: answer
+        name_pointer = c_null_ptr
+        unit_pointer = c_null_ptr
+        answer = c_result_design_input(result, input, name_pointer, unit_pointer, low, high, &
+                alternatives)
+        if (present(name)) name = mfss_string(name_pointer)
+        if (present(unit)) unit = mfss_string(unit_pointer)
     end function
 
     function mfss_estimator_set_study_file(estimator, path) result(answer)

@@ -11,6 +11,7 @@ mfss_status mfss_estimator_create(const mfss_problem *problem, mfss_estimator **
     MF_REQUIRE(problem);
     MF_TRY(mf_problem_check_inputs(problem));
     MF_TRY(mf_problem_check_limits(problem));
+    MF_TRY(mf_check_designs(problem));
     MF_TRY(mf_blas_prepare());
     mfss_estimator *made = mf_alloc(1, sizeof *made);
     if (!made || mf_problem_copy(problem, &made->problem) != MFSS_OK) {

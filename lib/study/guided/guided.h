@@ -145,6 +145,10 @@ mfss_status mf_draw_candidates(const mf_guided_study *study, const mf_outlook *o
 mfss_status mf_copy_members(const mf_wave *from, const mf_link *links, size_t count,
                             mf_wave **wave);
 
+/* In a study of designs, gives the aims a grid, in the arena; see estimate/standing.h. */
+mfss_status mf_chart_designs(const mf_guided_study *study, mf_activity *activity, mf_arena *arena,
+                             mf_wave_plan *plan, mf_aim *aims);
+
 /* How many of a wave's runs explore. */
 size_t mf_exploring_runs(const mf_guided_study *study, mf_schedule schedule);
 /* Picks them. `outlook` is of the wave's pool, or NULL if it has none. */

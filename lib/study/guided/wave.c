@@ -192,6 +192,7 @@ static mfss_status draft_from_candidates(drafting *work) {
     MF_TRY(mf_copy_members(candidates, NULL, candidates->pool.count, &work->draft->wave));
     mf_wave *wave = work->draft->wave, unaided = *wave;
     wave->plan.budget = work->plan.budget;
+    MF_TRY(mf_chart_designs(study, work->activity, &work->draft->arena, &wave->plan, work->aims));
     unaided.plan.models &= ~(1U << study->coarse_column);
     MF_TRY(look_at(work, &unaided, unaided.calibrations));
     mf_schedule schedule;
@@ -214,6 +215,7 @@ static mfss_status draft_from_candidates(drafting *work) {
 
 static mfss_status draft_runs(drafting *work) {
     const mf_guided_study *study = work->study;
+    MF_TRY(mf_chart_designs(study, work->activity, &work->draft->arena, &work->plan, work->aims));
     mf_schedule schedule;
     MF_TRY(mf_schedule_wave(study, NULL, &schedule));
     size_t exploring = mf_exploring_runs(study, schedule);
