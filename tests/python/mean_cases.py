@@ -40,8 +40,13 @@ def lognormal_problem(spread: float, hidden: float = 0.0, inputs: int = 4) -> mf
         return float(spread * (math.sqrt(1 - hidden) * normal + math.sqrt(hidden) * noise))
 
     mean = math.exp(spread**2 * (1 - hidden) / 2) * np.i0(spread * math.sqrt(2 * hidden))
+
+    def value(run: mfss.Sample) -> float:
+        assert run.response is not None
+        return float(np.exp(run.response[0, 0]) / mean)
+
     problem = mfss.Problem()
     problem.add_normal_inputs(inputs)
     problem.set_high_fidelity(solve, channels=1)
-    problem.add_mean("value", lambda run: np.exp(run.response[0, 0]) / mean)
+    problem.add_mean("value", value)
     return problem

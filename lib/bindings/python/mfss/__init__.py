@@ -5,7 +5,6 @@ a study, each useful by itself.
 """
 
 from . import spectra
-from ._designs import DesignInput
 from ._errors import (
     ArgumentError,
     BusyError,
@@ -27,12 +26,13 @@ from ._limit import Checkpoint, Curve, Limit, Missed, Skill
 from ._loads import Modal, SpectralLoad, Variances, welch_spectra
 from ._means import Mean
 from ._native import call as _call
+from ._outline import DesignInput, Factor
 from ._pod import Pod
 from ._problem import Problem
 from ._programs.program import Program
 from ._progress import Progress
 from ._response import Response
-from ._result import Factor, History, Result, Run, Stage, TrainingRound, read_study
+from ._result import History, Result, Run, Stage, TrainingRound, read_study
 from ._risk import CoverageWarning, Estimate, Fragility, RateCurve, Slices, TableShares
 from ._sample import Sample
 from ._stratifier import Stratifier, Stratum

@@ -1,22 +1,10 @@
 """A limit's answers as a function of the design."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, as_array
 from ._risk import Estimate, Risk
-
-
-class DesignInput(NamedTuple):
-    """A design input's range. `alternatives` is their count, or 0 if it is continuous."""
-
-    name: str
-    unit: str
-    low: float
-    high: float
-    alternatives: int
 
 
 def _as_design(design: ArrayLike, length: int | str = "design inputs") -> Array:

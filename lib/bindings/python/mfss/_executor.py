@@ -7,7 +7,8 @@ import uuid
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from typing import TYPE_CHECKING, Any, NamedTuple
+from contextlib import AbstractContextManager
+from typing import Any, NamedTuple, Protocol
 
 from ._errors import Collapsed, RunFailed, StateError
 from ._isolation import Isolation
@@ -15,8 +16,17 @@ from ._models import Solver
 from ._response import ResponseLike
 from ._sample import Sample
 
-if TYPE_CHECKING:
-    from ._estimator import Estimator
+
+class Asker(Protocol):
+    """What a Dispatcher needs of an Estimator."""
+
+    def ask(self, at_most: int) -> list[int]: ...
+    def sample(self, index: int) -> Sample: ...
+    def tell(self, index: int, response: ResponseLike, *, seconds: float) -> None: ...
+    def tell_collapse(self, index: int, history: ResponseLike, *, seconds: float) -> None: ...
+    def tell_failure(self, index: int, reason: str, *, seconds: float) -> None: ...
+    def _recall(self) -> list[int]: ...
+    def _dispatching(self, serve: Callable[[], None]) -> AbstractContextManager[None]: ...
 
 
 class Outcome(NamedTuple):
@@ -73,7 +83,7 @@ class Dispatcher:
 
     def __init__(
         self,
-        estimator: "Estimator",
+        estimator: Asker,
         solver: Solver,
         coarse_model: Solver | None,
         executor: Executor,

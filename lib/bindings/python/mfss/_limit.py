@@ -1,7 +1,7 @@
 """The answers for one limit state."""
 
 import math
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +10,8 @@ from ._arrays import Array
 from ._designs import Designs
 from ._errors import StateError
 from ._library import choices
+from ._outline import Outline
 from ._risk import Estimate
-
-if TYPE_CHECKING:
-    from ._result import Result
 
 
 class Curve(NamedTuple):
@@ -60,7 +58,7 @@ class Limit(Designs):
     study whose runs give no estimate yet. If it is aimed at a rate, `threshold` is the level found.
     """
 
-    def __init__(self, result: "Result", number: int) -> None:
+    def __init__(self, result: Outline, number: int) -> None:
         self._result, self._number = result, number
         name, threshold = result._call("limit", number)
         self.name: str = name

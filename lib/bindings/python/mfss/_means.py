@@ -1,7 +1,6 @@
 """Means of any function of a run: asking for them, and their answers."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,10 +10,8 @@ from ._errors import ArgumentError, StateError
 from ._limit import Curve
 from ._limit_states import LimitStates
 from ._models import Model, model_body, one_value
+from ._outline import Outline
 from ._risk import Estimate, RateCurve
-
-if TYPE_CHECKING:
-    from ._result import Result
 
 
 def _or_nan(value: float | None) -> float:
@@ -113,7 +110,7 @@ class Means(LimitStates):
 class Mean:
     """The answers for one mean. `value` is for one event, and `annual` is a year's sum."""
 
-    def __init__(self, result: "Result", number: int) -> None:
+    def __init__(self, result: Outline, number: int) -> None:
         self._result, self._number = result, number
         name, unit = result._call("mean_labels", number)
         self.name: str = name

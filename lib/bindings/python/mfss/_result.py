@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ._arrays import Array
-from ._designs import DesignInput
 from ._errors import StateError
 from ._hazard import Branches
 from ._library import choices
 from ._limit import Limit
 from ._means import Mean
-from ._native import Handle, PathLike, call
+from ._native import PathLike, call
+from ._outline import Outline
 from ._risk import CoverageWarning
 from ._stratifier import Stratum
 
@@ -48,14 +48,6 @@ class Run(_RunFields):
     """Why it failed."""
 
 
-class Factor(NamedTuple):
-    """An input, or a group of inputs, as Limit.sensitivity ranks them."""
-
-    name: str
-    unit: str
-    inputs: slice
-
-
 class TrainingRound(NamedTuple):
     """A round's runs, POD modes, and correlation with the solver on unseen runs."""
 
@@ -83,16 +75,11 @@ class History(NamedTuple):
     low_fidelity: Array
 
 
-class Result(Handle):
+class Result(Outline):
     """A study's outcome. `result[0]` or `result["name"]` is a Limit; iterate for them all."""
-
-    _kind = "result"
 
     def __init__(self) -> None:
         raise TypeError("a Result comes from Estimator.run, Estimator.result or read_study")
-
-    def __len__(self) -> int:
-        return int(self._call("limit_count"))
 
     def __iter__(self) -> Iterator[Limit]:
         return (Limit(self, number) for number in range(len(self)))
@@ -113,12 +100,6 @@ class Result(Handle):
         return True  # even with means and no limit
 
     @property
-    def design_inputs(self) -> list[DesignInput]:
-        """In the order in which a design gives their values."""
-        count = self._call("design_input_count")
-        return [DesignInput(*self._call("design_input", number)) for number in range(count)]
-
-    @property
     def means(self) -> dict[str, Mean]:
         """By name, in the order added."""
         means = (Mean(self, number) for number in range(self._call("mean_count")))
@@ -134,9 +115,6 @@ class Result(Handle):
                 return None
             page = html.escape(path.read_text(encoding="utf-8"))
         return f'<iframe sandbox style="width:100%;height:48em;border:0" srcdoc="{page}"></iframe>'
-
-    def _each(self, count: str) -> range:
-        return range(self._call("count", count))
 
     @property
     def stop_reason(self) -> str:
@@ -214,26 +192,9 @@ class Result(Handle):
         return self._fill("run_load", run, shape=(steps, channels))
 
     @property
-    def event_rate(self) -> float | None:
-        """Events a year, which turns a probability into an annual rate; None with no hazard."""
-        with contextlib.suppress(StateError):
-            return float(self._call("event_rate"))
-        return None
-
-    @property
     def branches(self) -> Branches:
         """Those of Problem.set_hazard_branches; there may be none."""
         return Branches._adopt(self._call("branches"))
-
-    @property
-    def factors(self) -> list[Factor]:
-        """The named inputs and groups, and the unnamed scalar inputs."""
-        factors: dict[str, Factor] = {}
-        for factor in self._each("factors"):
-            name, unit, first, count = self._call("factor", factor)
-            name = f"{name} (input {first})" if name in factors else name
-            factors[name] = Factor(name, unit, slice(first, first + count))
-        return list(factors.values())
 
     @property
     def seconds_left(self) -> float:

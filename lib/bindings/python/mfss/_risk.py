@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +10,7 @@ from numpy.typing import ArrayLike
 from ._arrays import Array, as_array
 from ._errors import ArgumentError
 from ._hazard import Branches, Hazard
-
-if TYPE_CHECKING:
-    from ._result import Result
+from ._outline import Outline
 
 
 class Estimate(NamedTuple):
@@ -84,7 +82,7 @@ class Risk:
     Intervals allow for sampling error, and leave out the hazard curve's own uncertainty.
     """
 
-    _result: "Result"
+    _result: Outline
     _number: int
 
     def _call(self, name: str, *arguments: Any) -> Any:
