@@ -56,6 +56,14 @@ def test_calls(tmp_path):
     assert done.returncode != 0 and "ERROR STOP" in done.stderr and "order is 99" in done.stderr
 
 
+def test_means_levels_and_designs(tmp_path):
+    sources = BINDING / "mfss.f90", HERE / "estimands.f90"
+    output_of(
+        *GFORTRAN, "-fcheck=all", *sources, LIBRARY, f"-Wl,-rpath,{LIBRARY.parent}", cwd=tmp_path
+    )
+    assert output_of("./a.out", cwd=tmp_path) == "all held\n"
+
+
 def test_each_thread_reads_its_own_message(tmp_path):
     sources = BINDING / "mfss.f90", HERE / "threads.f90"
     output_of(

@@ -1,1 +1,1 @@
-test_sources += files('test_curves.c', 'test_hazard_answers.c')
+test_sources += files('test_curves.c', 'test_estimands.c', 'test_hazard_answers.c')
