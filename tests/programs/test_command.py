@@ -180,6 +180,70 @@ def test_coarse_solver_stays_within_the_cost(mfss_command):
     assert fine > 0 and coarse > 0 and fine + coarse / 4 <= 60
 
 
+QUICK = "budget = 40", "budget = 40\neffort = 0.1"
+COARSE = (
+    *("effort", "cost_ratio = 4\ncost_budget = 40\neffort", 'files = ["solve.sh"]', ""),
+    *("time_limit", 'constants = { mesh = "fine" }\ntime_limit', '"model.inp"'),
+    *('"model.inp", "solve.sh"', "[outputs]"),
+    '[coarse_solver]\nconstants = { mesh = "coarse" }\nfolder = "coarse"\nprefix = []\n[outputs]',
+)
+
+
+def test_workers_overlap_only_with_the_guided_method(mfss_command):
+    path = bracket("budget = 40", 'budget = 20\nworkers = 2\nmethod = "monte_carlo"')
+    assert "20 runs" in mfss_command("run", path)
+    edit(path, "workers", "overlap = true\nworkers")
+    assert "line 3: overlap: only the guided" in mfss_command("run", path, status=1)
+
+
+@pytest.mark.parametrize("failing", ["0", "$1 > 130", "1"])
+def test_coarse_runs_that_fail_bias_nothing_and_keep_their_folders(mfss_command, failing):
+    script = f"[ @mesh@ = fine ] || awk '{{ exit {failing} }}' model.inp || exit 1\n" + DIVIDE
+    printed = mfss_command("run", bracket(*QUICK, *COARSE, script=script))
+    result = mfss.read_study("bracket.mfss")
+    assert result.counts["failed_runs"] == 0 and not Path("bracket.runs").exists()
+    low, high = result[0].interval(0.999)
+    assert low < exact_overload() < high
+    kept = list(Path().glob("coarse/coarse-*/mfss-outcome.txt"))
+    assert bool(kept) == Path("coarse").exists() == (failing != "0")
+    assert bool(kept) == ("coarse solver's runs that went wrong" in printed)
+
+
+def test_coarse_solver_with_no_cost_budget(mfss_command):
+    script = "[ @mesh@ = fine ] || awk '{ exit $1 > 130 }' model.inp || exit 1\n" + DIVIDE
+    path = bracket(*QUICK, *COARSE, "cost_budget = 40", "", script=script)
+    for budget, setting in ((30, ""), (40, "cost_budget = 30\n")):
+        edit(path, "effort", setting + "effort")
+        printed = mfss_command("run", path, "--budget", budget)
+        split = re.search(r"split into (\d+) solver runs, and (\d+) coarse", printed)
+        fine, coarse = map(int, split.groups())
+        assert coarse > 0 and budget - 2 < fine + coarse / 4 <= budget
+    edit(path, "effort", 'method = "mfmc"\neffort')
+    printed = mfss_command("run", path, "--fresh", "--budget", 60, status=1)
+    assert "a coarse run went wrong" in printed
+
+
+def test_stop_among_coarse_runs_repeats_none(mfss_command):
+    script = f"if [ @mesh@ = coarse ]; then {HANGS_LATER} fi\n"
+    script += "echo @mesh@ @load@ >>../../calls\n" + DIVIDE
+    path = bracket(*QUICK, *COARSE, "effort", "workers = 2\neffort", script=script)
+    first = start("run", path, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    try:
+        wait_until(lambda: len(lines_of("hanging")) == 2)
+    finally:
+        os.killpg(first.pid, signal.SIGINT)
+    printed = first.communicate()[0]
+    assert first.returncode == 130 and "Traceback" not in printed, printed
+    wait_until(lambda: not any(map(is_alive, lines_of("hanging"))))
+    assert not Path("coarse").exists()
+
+    write("go", "")
+    mfss_command("run", path)
+    calls = lines_of("calls")
+    assert len(calls) == len(set(calls))
+    assert sum(1 if "fine" in call else 1 / 4 for call in calls) <= 40
+
+
 def test_c_command_names_the_package():
     command = Path(os.environ["MFSS_LIBRARY"]).with_name("command") / "mfss"
     done = subprocess.run([command, "run", "--fresh", "a.toml"], capture_output=True, text=True)

@@ -58,7 +58,8 @@ def _values(recipe: Recipe, sample: Sample, clock: Clock | None) -> dict[str, Va
     if sample.load is not None:
         values |= {"load_steps": len(sample.load), "load_dt": sample.load_dt}
     inputs = {name: float(sample.inputs[place]) for name, place in recipe.inputs.items()}
-    return values | recipe.constants | inputs
+    chosen = {name: own[int(inputs[name])] for name, own in recipe.alternatives.items()}
+    return values | recipe.constants | inputs | chosen
 
 
 def _new_folder(parent: Path, name: str) -> Path:

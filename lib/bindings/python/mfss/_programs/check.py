@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from .._arrays import Array
 from .._errors import ArgumentError
 from .._sample import Sample
 from .attempt import Attempt
@@ -27,6 +28,9 @@ def _sample(study: Study, number: int, given: Mapping[str, float]) -> Sample:
     for name, value in given.items():
         if name not in study.inputs:
             raise ArgumentError(f'--set: there is no input "{name}"; {nearest(name, study.inputs)}')
+        count = len(study.recipe.alternatives.get(name, ()))
+        if count and value not in range(count):
+            raise ArgumentError(f"--set: give {name} an alternative's number, 0 to {count - 1}")
         inputs[study.inputs[name]] = value
     return study.problem.sample(inputs)
 
@@ -74,18 +78,27 @@ def _show(program: Program, attempt: Attempt, sample: Sample) -> None:
             print(f"    {output.name}, in {output.file}: {_describe(output, series, attempt)}")
 
 
+def _show_quantities(study: Study, quantities: Array) -> None:
+    of_limits, of_means = np.split(quantities, [len(study.limits)])
+    if study.limits:
+        print("Limits")
+    for table, quantity in zip(study.limits, of_limits, strict=True):
+        if "threshold" in table:
+            threshold = table.finite("threshold")
+            print(f"    {table.text('name')}: {quantity:.7g}, against {threshold:g}")
+    if study.means:
+        print("Values for the means")
+    for table, quantity in zip(study.means, of_means, strict=True):
+        print(f"    {table.text('name')}: {quantity:.7g}")
+
+
 def _check_solver(study: Study, program: Program, sample: Sample) -> bool:
     attempt = program._attempt(sample, f"check-{program._label}")
     _show(program, attempt, sample)
     kind, reason = attempt.verdict
     outcome = program._recipe.becomes.get(kind, kind)
     if kind == "finished":
-        print("Limits")
-        quantities = study.problem.quantities(sample, program._response(attempt))
-        for table, quantity in zip(study.limits, quantities, strict=True):
-            if "threshold" in table:
-                threshold = table.finite("threshold")
-                print(f"    {table.text('name')}: {quantity:.7g}, against {threshold:g}")
+        _show_quantities(study, study.problem.quantities(sample, program._response(attempt)))
     print(": ".join(filter(None, ["Outcome", _OUTCOMES[outcome], reason])))
     return outcome in ("finished", "collapsed")
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._hazard import Axes, Branches, Hazard, Values
 from .._problem import Problem
+from . import designs
 from .keys import Table, number_keys
 
 KINDS = ("normal", "lognormal", "uniform", "gumbel", "weibull", "exponential", "truncated_normal")
@@ -20,8 +21,8 @@ def _add_input(problem: Problem, name: str, inputs: Table) -> slice:
         return problem.add_normal_inputs(1, inputs.finite(name), 0.0, name=name)
     table = inputs.table(name)
     if "kind" not in table:
-        table.allow("kind", "unit", "mean", "deviation", "low", "high", "shape", "scale")
-    kind = table.choice("kind", KINDS)
+        table.allow("kind", "unit", "mean", "deviation", "low", "high", "shape", "scale", "values")
+    kind = table.choice("kind", (*KINDS, *designs.KINDS))
     add = getattr(problem, f"add_{kind}_inputs")
     table.allow("kind", "unit", *number_keys(add))
     if kind != "truncated_normal":  # whose bounds may be left out; no other has a default here
@@ -49,6 +50,8 @@ def _correlate(problem: Problem, root: Table, places: Mapping[str, int]) -> None
     matrix = np.full((len(places), len(places)), math.nan)
     for table in root.tables("correlations"):
         table.allow("inputs", "coefficient", "matrix")
+        for name in designs.design_inputs(root).keys() & table.each("inputs", Table.text):
+            table.refuse("inputs", f"{name} is a design input, which cannot be correlated")
         names = table.each("inputs", lambda listed, number: listed.choice(number, places))
         if len(set(names)) < max(2, len(names)):
             table.refuse("inputs", "it must name two or more different inputs")
@@ -128,8 +131,14 @@ def _branches(hazard: Table, base: Path) -> Branches:
 def add_inputs(problem: Problem, root: Table, base: Path) -> dict[str, int]:
     """Returns each name's place among a sample's inputs."""
     inputs = root.table("inputs", {})
-    places = {name: _add_input(problem, name, inputs).start for name in inputs}
+    chosen = designs.design_inputs(root)
+    places = {
+        name: _add_input(problem, name, inputs).start for name in inputs if name not in chosen
+    }
     _correlate(problem, root, places)
+    for name, own in chosen.items():  # last, so that none lies among the correlated inputs
+        places[name] = designs.add_design_input(problem, name, own).start
+    places = {name: places[name] for name in inputs}
     if "hazard" in root:
         table = root.table("hazard")
         hazard = read_hazard(table, base, "name", "unit", "branches", "realizations")

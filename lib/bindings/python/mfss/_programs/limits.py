@@ -6,11 +6,12 @@ import numpy as np
 
 from .._arrays import Array
 from .._problem import Problem
+from .designs import design_inputs
 from .keys import Table
 from .outputs import Output
 
 KINDS = ("peak", "above", "below", "final", "collapse")
-_OF_ANY = ("name", "kind", "target_rate")
+_OF_ANY = ("name", "kind", "target_rate", "aim_designs")
 _OF_A_QUANTITY = (
     *("output", "size_of", "threshold", "unit", "aim_at_rate"),
     *("collapse_exceeds", "curve_range", "kernel_bandwidth"),
@@ -45,13 +46,13 @@ def _vectors(table: Table, outputs: Sequence[Output]) -> Array:
     return np.array(vectors)
 
 
-def _read_by(weights: Array, outputs: Sequence[Output]) -> list[Output]:
+def read_by(weights: Array, outputs: Sequence[Output]) -> list[Output]:
     return [output for channel, output in enumerate(outputs) if weights[..., channel].any()]
 
 
 def unit_of(table: Table, weights: Array, outputs: Sequence[Output]) -> str:
     """By default that of its outputs, if they are only added or subtracted."""
-    units = {output.unit for output in _read_by(weights, outputs)}
+    units = {output.unit for output in read_by(weights, outputs)}
     is_plain = len(units) == 1 and np.isin(weights, (-1, 0, 1)).all()
     return str(table.text("unit", units.pop() if is_plain else ""))
 
@@ -61,7 +62,7 @@ def _add_quantity(problem: Problem, table: Table, name: str, outputs: Sequence[O
     is_vector = table.one_of("output", "size_of") == "size_of"
     weights = _vectors(table, outputs) if is_vector else weights_of(table, "output", outputs)
     unit = unit_of(table, weights, outputs)
-    if len({output.is_history for output in _read_by(weights, outputs)}) > 1:
+    if len({output.is_history for output in read_by(weights, outputs)}) > 1:
         table.refuse(None, "one limit reads histories or single numbers, but not both")
     with table.blamed():
         if is_vector:
@@ -76,6 +77,12 @@ def _add_quantity(problem: Problem, table: Table, name: str, outputs: Sequence[O
         )
 
 
+def _pair(table: Table, key: str, meaning: str) -> list[float]:
+    if len(numbers := table.numbers(key)) != 2:
+        table.refuse(key, f"it must be two numbers, {meaning}")
+    return numbers
+
+
 def _set_options(problem: Problem, table: Table, limit: int) -> None:
     options = {
         "target_rate": [table.positive("target_rate", None)],
@@ -83,9 +90,11 @@ def _set_options(problem: Problem, table: Table, limit: int) -> None:
         "kernel_bandwidth": [table.finite("kernel_bandwidth", None)],
     }
     if "curve_range" in table:
-        options["curve_range"] = table.numbers("curve_range")
-        if len(options["curve_range"]) != 2:
-            table.refuse("curve_range", "it must be two numbers, the lowest level and the highest")
+        options["curve_range"] = _pair(table, "curve_range", "the lowest level and the highest")
+    if "aim_designs" in table:
+        ends = _pair(table, "aim_designs", "the rarest answer that matters and the likeliest")
+        with table.blamed("aim_designs"):
+            problem.aim_designs(limit, *ends)
     for key, arguments in options.items():
         if key in table:
             with table.blamed(key):
@@ -101,6 +110,10 @@ def add_limits(
     names: list[str] = []
     for table in root.tables("limits"):
         table.allow(*_OF_ANY, *_OF_A_QUANTITY)
+        if not design_inputs(root) and "aim_designs" in table:
+            table.refuse(
+                "aim_designs", 'this needs an input of the kind "design" or "alternatives"'
+            )
         is_collapse = table.choice("kind", KINDS) == "collapse"
         name = table.text("name", "collapse") if is_collapse else table.text("name")
         if name in names:

@@ -75,9 +75,11 @@ class Recipe:
         base: Path,
         default_folder: str,
         has_load: bool | None = None,
+        alternatives: Mapping[str, list[Value]] | None = None,
     ) -> None:
         solver.allow(*KEYS)
         self.inputs, self.base = dict(inputs), base.absolute()
+        self.alternatives = dict(alternatives or {})
         self.preset: str | None = solver.choice("preset", PRESETS, None)
         self.folder: Path = self.base / solver.text("folder", default_folder)
         self.keeps_all = solver.choice("keep", ("failed", "all"), "failed") == "all"
@@ -119,10 +121,11 @@ class Recipe:
         if self.has_load:
             examples |= {"load_steps": 0, "load_dt": 0.0}
         examples |= self.constants | dict.fromkeys(self.inputs, 0.0)
+        examples |= {name: values[0] for name, values in self.alternatives.items()}
         self.command = [
             Template(word, examples, solver.where("command")) for word in _words(solver, "command")
         ]
-        self.prefix = _words(solver, "prefix") if "prefix" in solver else []
+        self.prefix = _words(solver, "prefix") if solver.list_of("prefix", []).values else []
         environment = solver.table("environment", {})
         self.environment = {name: str(own) for name, own in _plain_values(environment).items()}
         for name in self.environment:
@@ -237,6 +240,8 @@ class Recipe:
             return short_digest(json.dumps(given, sort_keys=True, default=str).encode())
 
         deciding = {key: solver.values[key] for key in _DECIDE_RESULTS if key in solver}
+        if self.alternatives:
+            deciding["alternatives"] = self.alternatives
         read = [(name, {**outputs.values[name], "unit": ""}) for name in outputs]
         return self.deck.digests | {
             "[solver]": digest([deciding, self.inputs]),

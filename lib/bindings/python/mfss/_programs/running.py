@@ -3,20 +3,20 @@
 import contextlib
 import itertools
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from .._errors import Error, FormatError, MismatchError, SolverError, StateError
+from .._errors import Collapsed, FormatError, MismatchError, RunFailed, SolverError, StateError
 from .._estimator import Estimator
-from .._limit import Limit
 from .._progress import Progress
-from .._result import Result, read_study
-from .._risk import Estimate
+from .._result import read_study
+from .._settings import SETTINGS
+from . import means
 from .attempt import NOTE
-from .keys import Table
 from .study import Study
+from .summary import summarise
 
 LINES_OF_PROGRESS = 20
 
@@ -75,8 +75,11 @@ def _settle_earlier_runs(study: Study, settings: dict[str, Any], fresh: bool, ac
         _open_and_close(study, settings | {"model_tag": stored})
     except MismatchError as error:
         raise MismatchError(f"{error}\nUndo the change to go on. {anew}") from mismatch
+    old, new = _parts(stored), _parts(settings["model_tag"])
+    for name in old:
+        if name.startswith(means.TAG) and old[name] != new.get(name):
+            raise MismatchError(f"{name} changed. Undo that, and add another mean.\n{anew}")
     if not accept:
-        old, new = _parts(stored), _parts(settings["model_tag"])
         changed = ", ".join(name for name in old | new if old.get(name) != new.get(name))
         raise MismatchError(
             f"{changed} changed since the runs in {study.study_file} were made.\n{anew}\n"
@@ -101,46 +104,21 @@ def _executor(study: Study, workers: int) -> Iterator[Executor]:
 
 def _with_last_failure(error: SolverError, folder: Path) -> SolverError:
     """The library's own stops, such as after its first runs all fail, name no folder."""
-    notes = sorted(folder.glob(f"*/{NOTE}"), key=lambda note: note.stat().st_mtime)
+    notes = sorted(folder.glob(f"run-*/{NOTE}"), key=lambda note: note.stat().st_mtime)
     if "\nCommand: " in str(error) or not notes:
         return error
     return SolverError(f"{error}\n{notes[-1].read_text(errors='replace').rstrip()}")
 
 
-def _further_answers(table: Table, limit: Limit, result: Result) -> Iterator[str]:
-    """An answer that the runs cannot give is no reason to withhold the others."""
-    questions: dict[str, Callable[[], Estimate]] = {}
-    if rate := table.positive("aim_at_rate", None):
-        find = limit.level if result.event_rate is None else limit.level_at_rate
-        questions[f"the level at {rate:g}"] = lambda: find(rate)
-    if len(result.branches):
-        questions["the branches' mean rate"] = lambda: limit.rate_under(result.branches)
-    for question, answer in questions.items():
-        try:
-            value, low, high = answer()
-            yield f"{question} is {value:.4g} (95%: {low:.4g} to {high:.4g})"
-        except Error as error:
-            yield f"{question} is not known: {error}"
-
-
-def _summarise(study: Study, result: Result) -> None:
-    counts = result.counts
-    print(
-        f"{study.title}: {counts['solver_runs']} runs, of which {counts['collapsed_runs']} "
-        f"collapsed and {counts['failed_runs']} failed\n{result}"
-    )
-    for table, limit in zip(study.limits, result, strict=True):
-        for line in _further_answers(table, limit, result):
-            print(f"{limit.name}: {line}")
-    if counts["failed_runs"]:
-        print(f"The failed runs' folders are in {study.recipe.folder}")
-    print(f"The report is in {study.report}")
-
-
 def run(study: Study, overrides: dict[str, Any], fresh: bool, accept_changes: bool) -> None:
     settings = study.settings | overrides | {"study_file": study.study_file, "model_tag": study.tag}
     workers = settings.get("workers", 1)
-    settings.setdefault("overlap", workers > 1)
+    if "budget" in overrides and "cost_budget" in settings:  # which would replace that budget
+        settings["cost_budget"] = overrides["budget"]
+    if settings.get("method", "guided") == "guided":
+        settings.setdefault("overlap", workers > 1)
+        if "coarse solver" in study.solvers:  # its runs then go to the workers, and are kept
+            settings.setdefault("cost_budget", settings.get("budget", SETTINGS["budget"][1]))
     if settings.pop("progress", True):
         settings["progress"] = sys.stderr.isatty() or _Lines()
     if study.study_file.exists() and study.study_file.stat().st_size:
@@ -148,13 +126,18 @@ def run(study: Study, overrides: dict[str, Any], fresh: bool, accept_changes: bo
     try:
         with Estimator(study.problem, **settings) as estimator, _executor(study, workers) as pool:
             result = estimator.run(pool, in_flight=workers)
+    except (RunFailed, Collapsed) as error:
+        raise SolverError(
+            f"a coarse run went wrong, which only the guided method allows for: {error}"
+        ) from None
     except SolverError as error:
         raise _with_last_failure(error, study.recipe.folder) from None
     finally:
-        with contextlib.suppress(OSError):
-            study.recipe.folder.rmdir()
+        for solver in study.solvers.values():
+            with contextlib.suppress(OSError):
+                solver._recipe.folder.rmdir()
     result.write_report(study.report)
-    _summarise(study, result)
+    summarise(study, result)
     for demands in study.demands:
         collapse = demands.write(result)
         print(

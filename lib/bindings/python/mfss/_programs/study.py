@@ -8,16 +8,18 @@ from .._problem import Problem
 from . import recipe, settings
 from .cluster import read_cluster
 from .demands import read_demands
+from .designs import alternatives_of, read_designs
 from .inputs import add_inputs
 from .keys import Table
 from .limits import add_limits
 from .loads import Load, set_load
+from .means import add_means, tags_of
 from .program import Program
 from .recipe import Recipe
 
 SECTIONS = (
     *("title", "inputs", "correlations", "hazard", "load"),
-    *("solver", "outputs", "coarse_solver", "limits", "demands", "parsl"),
+    *("solver", "outputs", "coarse_solver", "limits", "means", "designs", "demands", "parsl"),
 )
 _AT_THE_TOP = dict.fromkeys(("title", *settings.NAMES), "at the top, before the first [section]")
 
@@ -31,14 +33,18 @@ class Study:
         root.allow(*SECTIONS, *settings.NAMES, elsewhere=dict.fromkeys(recipe.KEYS, "in [solver]"))
         self._refuse_stray_settings()
         self.title: str = root.text("title", path.stem)
-        self.limits = root.tables("limits")
+        self.limits, self.means = root.tables("limits"), root.tables("means")
         self.problem = Problem()
         with root.blamed("title"):
             self.problem.set_title(self.title)
         self.inputs = add_inputs(self.problem, root, self._base)
+        self._alternatives, self.designs = alternatives_of(root), read_designs(root)
         self.load: Load | None = None
         if "load" in root:
-            self.load = set_load(self.problem, root.table("load"), self.inputs, self._base)
+            load = root.table("load")
+            self.load = set_load(self.problem, load, self.inputs, self._base)
+            for name in self.load.inputs & self._alternatives.keys():
+                load.refuse(None, f"it cannot depend on {name}, which lists alternatives")
         if not self.problem.input_count:
             root.refuse(None, "nothing is random; it needs [inputs], a [hazard] or a [load]")
         self.recipe = self._read_recipe(root.table("solver"), root.table("outputs"))
@@ -50,8 +56,9 @@ class Study:
             self._set_coarse_solver(root.table("coarse_solver"))
         self._mark_parameters()
         add_limits(self.problem, root, self.recipe.outputs, self.recipe.can_collapse)
-        if not self.problem.limit_count:
-            root.refuse(None, "it needs a [[limits]] section, which says what failure is")
+        add_means(self.problem, root, self.recipe.outputs, self.recipe.can_collapse)
+        if not self.limits and not self.means:
+            root.refuse(None, "it needs [[limits]], which say what failure is, or [[means]]")
         shape = self._surrogate_shape()
         self.settings = settings.read_settings(root, self._base, self.solver.outputs, shape)
         self.study_file: Path = self.settings.pop("study_file", path.with_suffix(".mfss"))
@@ -62,16 +69,17 @@ class Study:
 
     def _refuse_stray_settings(self) -> None:
         """In TOML, a setting that is added at the end of the file belongs to the last section."""
-        limits = self._root.tables("limits")
+        listed = [own for key in ("limits", "means", "designs") for own in self._root.tables(key)]
         sections = [self._root.table(key) for key in ("solver", "outputs") if key in self._root]
-        for table in [*limits, *sections]:
+        inputs = self._root.table("inputs", {})
+        for table in [*listed, *sections]:
             for key, value in table.values.items():
-                if key in _AT_THE_TOP and not isinstance(value, dict):
+                if key in _AT_THE_TOP and not isinstance(value, dict) and key not in inputs:
                     table.refuse(key, f"this key belongs {_AT_THE_TOP[key]}")
 
     def _read_recipe(self, solver: Table, outputs: Table) -> Recipe:
         folder, has_load = f"{self.path.stem}.runs", self.load is not None
-        own = Recipe(solver, outputs, self.inputs, self._base, folder, has_load)
+        own = Recipe(solver, outputs, self.inputs, self._base, folder, has_load, self._alternatives)
         for layout in own.load_files:
             if self.load and layout.channels_needed > self.load.channels:
                 solver.refuse("load_file", f"the load has only {self.load.channels} channels")
@@ -115,6 +123,8 @@ class Study:
                     self.problem.mark_parameters(slice(place, place + 1))
 
     def _check_settings(self) -> None:
+        if self.settings.get("overlap") and self.settings.get("method", "guided") != "guided":
+            self._root.refuse("overlap", "only the guided method can overlap its waves")
         with self._root.blamed():
             estimator = Estimator(self.problem)
         with estimator:
@@ -133,9 +143,9 @@ class Study:
 
     @property
     def tag(self) -> str:
-        """The file's own model_tag, and the solvers' fingerprints."""
+        """The file's own model_tag, and the fingerprints of the solvers and the means."""
         parts = [f"model_tag #{self.settings['model_tag']}"] if "model_tag" in self.settings else []
         parts.append(self.solver.tag)
         if coarse := self.solvers.get("coarse solver"):
             parts += [f"the coarse solver's {part}" for part in coarse.tag.split("; ")]
-        return "; ".join(parts)
+        return "; ".join(parts + tags_of(self.means, self.recipe.outputs))
