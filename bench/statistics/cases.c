@@ -42,7 +42,6 @@ static known_case open_whole_case(const char *name) {
     check(known->define(own.problem));
     own.thresholds[0] = known->threshold;
     own.truth[0] = known->probability;
-    own.rarest_stratum = known->rarest_stratum;
     if (strcmp(name, "time-outs") == 0) {
         own.failures = MFSS_FAILURE_UNKNOWN;
     }
@@ -63,7 +62,7 @@ known_case open_case(const char *name) {
                                                             : CAREFUL_VARIABLE;
     known_case own = open_whole_case(whole);
     if (given_variable == NO_VARIABLE) {
-        own.rarest_stratum = 0, own.phase_one = 0;
+        own.phase_one = 0;
     }
     if (strcmp(name + length, ":given") == 0) {
         own.models = MFSS_LOW_FIDELITY_VARIABLE;
@@ -80,9 +79,7 @@ mfss_estimator *open_estimator(const known_case *known, size_t budget, uint64_t 
           mfss_estimator_set_failure_policy(estimator, known->failures, 0) ||
           mfss_estimator_set_pool_size(estimator, known->pool) ||
           (known->bounds && mfss_estimator_set_bounds(estimator, known->bounds, BOUNDS)) ||
-          (known->phase_one && mfss_estimator_set_phase_one_samples(estimator, known->phase_one)) ||
-          (known->rarest_stratum &&
-           mfss_estimator_set_rarest_stratum(estimator, known->rarest_stratum)));
+          (known->phase_one && mfss_estimator_set_phase_one_samples(estimator, known->phase_one)));
     return estimator;
 }
 

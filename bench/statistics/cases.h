@@ -11,8 +11,7 @@ typedef struct known_case {
     tower *model; /* if it is one of the towers */
     double thresholds[MOST_LIMITS], truth[MOST_LIMITS];
     size_t channels[MOST_LIMITS]; /* of the limits, where they are peaks of one */
-    double rarest_stratum;        /* this and the next two are 0 to leave the default */
-    size_t phase_one, pool;
+    size_t phase_one, pool;       /* 0 to leave the default */
     mfss_failure_policy failures;
     mfss_low_fidelity models;
     const double *bounds; /* NULL, or BOUNDS of them */

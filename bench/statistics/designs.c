@@ -6,7 +6,8 @@
    Each seed's study runs with the first list of changes to estimate/mechanisms.h, which may be "-".
    Every member of its pools is then solved. Each further list designs the same waves again, with
    the same models. A line for each list gives, as COVs over the seeds and limits, the draws' exact
-   error, that of the populations, and both. The first also has what the studies themselves gave. */
+   error, that of the populations, and both. Before them comes what the studies themselves gave;
+   with no list, that is all. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,12 +25,19 @@ enum { MOST_DESIGNS = 32, FIRST_LIST = 5 };
 static const struct field {
     const char *name;
     size_t offset;
-} FIELDS[] = {FIELD(defensive_share),     FIELD(defensive_share_in_training),
-              FIELD(gross_errors),        FIELD(gross_spread),
-              FIELD(gross_rarity),        FIELD(even_share_of_pool),
-              FIELD(share_of_band_above), FIELD(training_share),
-              FIELD(exploring_share),     FIELD(exploring_share_in_training),
-              FIELD(least_model_weight),  FIELD(training_on_coarse_runs),
+} FIELDS[] = {FIELD(defensive_share),
+              FIELD(defensive_share_in_training),
+              FIELD(gross_errors),
+              FIELD(gross_spread),
+              FIELD(gross_rarity),
+              FIELD(even_share_of_pool),
+              FIELD(share_of_band_above),
+              FIELD(training_share),
+              FIELD(exploring_share),
+              FIELD(exploring_share_in_training),
+              FIELD(least_model_weight),
+              FIELD(defence_per_gross_error),
+              FIELD(training_on_coarse_runs),
               FIELD(doubtful_share)};
 
 static mf_mechanisms changed(mf_mechanisms mechanisms, const char *list) {
@@ -133,23 +141,7 @@ static void score_waves(const mf_study *study, const double *truths, scores *all
         mf_arena arena = {0};
         const mf_aim *aims = mf_take_aims(study->problem, &arena);
         const bool *fails = solve_pool(mf_sampler_of(study), evidence->waves[w], &arena);
-        variances before = all->exact[0];
         add_variances(evidence->waves[w], fails, aims, truths, share, &all->exact[0]);
-        if (getenv("WAVES")) {
-            const mf_wave *v = evidence->waves[w];
-            printf("wave %zu runs %zu-%zu share %.2f pool %zu samples %zu var %zu calls %zu %zu "
-                   "%zu slopes %.1f %.1f %.1f %.1f %.1f spread %.2f lr %.2f gross %.3f %.2f draws "
-                   "%.4f pop %.4f\n",
-                   w, v->plan.first_run, v->plan.runs_after, share, v->pool.count,
-                   v->plan.calls.samples, v->plan.calls.variable, v->plan.calls.models[0],
-                   v->plan.calls.models[1], v->plan.calls.models[2], v->calibrations->slopes[0],
-                   v->calibrations->slopes[1], v->calibrations->slopes[2],
-                   v->calibrations->slopes[3], v->calibrations->slopes[4], v->calibrations->spread,
-                   v->calibrations->lower_ratio, v->calibrations->gross.share,
-                   v->calibrations->gross.reach / mf_total_slope(v->calibrations),
-                   sqrt(all->exact[0].draws - before.draws) / share,
-                   sqrt(all->exact[0].populations - before.populations) / share);
-        }
         for (size_t d = 1; d < all->count; d++) {
             mf_wave other = redesign(evidence, w, aims, &all->designs[d], &arena);
             add_variances(&other, fails, aims, truths, share, &all->exact[d]);
@@ -173,14 +165,7 @@ static void score_result(const mfss_result *result, const double *truths, scores
         all->upper += log(high / fmax(probability, 1e-30)) / 1.96 / limits;
         all->held += holds / limits;
         all->silent += (!holds && !is_warned) / limits;
-        if (getenv("WAVES"))
-            printf("  ratio %.3f cov %.3f [%.3f %.3f] %s\n", probability / truths[i], cov,
-                   low / truths[i], high / truths[i],
-                   is_warned ? result->warnings.items[0].name : "");
     }
-    if (getenv("WAVES"))
-        printf("  seconds %.2f %.2f %.2f %.2f\n", result->doing.seconds[0],
-               result->doing.seconds[1], result->doing.seconds[2], result->doing.seconds[3]);
     all->warned += is_warned;
 }
 
@@ -192,18 +177,19 @@ static void study(const known_case *known, size_t budget, uint64_t seed, scores 
     check(mfss_estimator_run(estimator, &result));
     all->seconds += (double)(clock() - start) / CLOCKS_PER_SEC;
     score_result(result, known->truth, all);
-    if (!getenv("QUICK"))
+    if (all->count) {
         score_waves(estimator->study, known->truth, all);
+    }
     mfss_result_destroy(result);
     mfss_estimator_destroy(estimator);
 }
 
 int main(int count, char **arguments) {
-    if (count <= FIRST_LIST || count > FIRST_LIST + MOST_DESIGNS) {
-        fputs("usage: designs PROBLEM BUDGET FIRST_SEED SEEDS CHANGES [CHANGES...]\n", stderr);
+    if (count < FIRST_LIST || count > FIRST_LIST + MOST_DESIGNS) {
+        fputs("usage: designs PROBLEM BUDGET FIRST_SEED SEEDS [CHANGES...]\n", stderr);
         return EXIT_FAILURE;
     }
-    scores all = {.count = (size_t)count - FIRST_LIST};
+    scores all = {.count = (size_t)count - FIRST_LIST, .designs = {MF_MECHANISMS}};
     for (size_t d = 0; d < all.count; d++) {
         all.designs[d] = changed(d ? all.designs[0] : MF_MECHANISMS, arguments[FIRST_LIST + d]);
     }
@@ -214,18 +200,17 @@ int main(int count, char **arguments) {
         study(&known, strtoull(arguments[2], NULL, 10), seed, &all);
     }
     double seeds = (double)(last - first);
+    printf(
+        "%s: error %.3f, bias %+.3f, stated %.3f (%.3f upwards); %.0f%% hold, %.0f%% miss with no "
+        "warning, %.0f%% warned; %.2f s\n",
+        arguments[1], sqrt(all.squares / seeds), all.errors / seeds, exp(all.stated / seeds),
+        all.upper / seeds, 100 * all.held / seeds, 100 * all.silent / seeds,
+        100 * all.warned / seeds, all.seconds / seeds);
     for (size_t d = 0; d < all.count; d++) {
         variances own = all.exact[d];
-        printf("%-20s draws %.4f pop %.4f both %.4f", arguments[1], sqrt(own.draws / seeds),
-               sqrt(own.populations / seeds), sqrt((own.draws + own.populations) / seeds));
-        if (d == 0) {
-            printf(" | rms %.3f bias %+.3f stated %.3f upper %.3f held %.2f silent %.2f warned "
-                   "%.2f %.2f s",
-                   sqrt(all.squares / seeds), all.errors / seeds, exp(all.stated / seeds),
-                   all.upper / seeds, all.held / seeds, all.silent / seeds, all.warned / seeds,
-                   all.seconds / seeds);
-        }
-        printf(" %s\n", arguments[FIRST_LIST + d]);
+        printf("  draws %.4f, populations %.4f, both %.4f: %s\n", sqrt(own.draws / seeds),
+               sqrt(own.populations / seeds), sqrt((own.draws + own.populations) / seeds),
+               arguments[FIRST_LIST + d]);
     }
     close_case(&known);
     return EXIT_SUCCESS;

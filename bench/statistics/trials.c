@@ -22,6 +22,9 @@ static void study(const trial *own, uint64_t seed) {
     mfss_estimator *estimator = open_estimator(&own->known, own->budget, seed);
     mfss_result *result = NULL;
     clock_t start = clock();
+    /* The published schemes must be told of a rare event. */
+    int is_told = own->method != MFSS_METHOD_GUIDED && own->known.truth[0] < 1e-5;
+    check(is_told && mfss_estimator_set_rarest_stratum(estimator, own->known.truth[0] / 3));
     check(mfss_estimator_set_method(estimator, own->method) ||
           mfss_estimator_set_target_cov(estimator, own->target_cov) ||
           mfss_estimator_run(estimator, &result));

@@ -25,6 +25,10 @@ static double evenness(const mf_outlook *outlook, size_t member) {
         if (normal > -INFINITY) {
             sum += 1 / (mf_normal_cdf(-normal) + outlook->rarest / 3);
         }
+        /* With no wide runs, only these could meet a way of failing at the variable's other end. */
+        if (normal > -INFINITY && s == MF_VARIABLE_SCORE && wave->plan.is_from_phase_one) {
+            sum += MF_WEIGHT_OF_THE_LOW_END / (mf_normal_cdf(normal) + outlook->rarest);
+        }
     }
     return sum;
 }
@@ -85,7 +89,8 @@ mfss_status mf_design_draws(const mf_outlook *outlook, size_t draws, double defe
         gross += outlook->calibrations[i].gross.share / (double)outlook->wave->limits;
     }
     defensive_share =
-        fmax(defensive_share, fmin(MF_DEFENCE_PER_GROSS_ERROR * gross, MF_MOST_DEFENSIVE));
+        fmax(defensive_share,
+             fmin(outlook->mechanisms->defence_per_gross_error * gross, MF_MOST_DEFENSIVE));
     find_priorities(outlook, defensive_share, inclusion, priorities);
     double rate = draws < open ? rate_for(priorities, count, draws) : INFINITY;
     for (size_t j = 0; j < count; j++) {

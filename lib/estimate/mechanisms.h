@@ -4,7 +4,7 @@
 #define MF_ESTIMATE_MECHANISMS_H
 
 typedef struct mf_mechanisms {
-    double defensive_share, defensive_share_in_training;
+    double defensive_share, defensive_share_in_training, defence_per_gross_error;
     double gross_errors, gross_spread, gross_rarity;
     double even_share_of_pool, share_of_band_above;
     double training_share, exploring_share_in_training, exploring_share, doubtful_share;
@@ -16,6 +16,8 @@ static const mf_mechanisms MF_MECHANISMS = {
     .defensive_share = 0.08,
     /* The same in a wave that only trains, whose models may be far out. */
     .defensive_share_in_training = 0.5,
+    /* It is at least this many times the share of the runs that showed a gross error. */
+    .defence_per_gross_error = 15,
     /* However good a model has been, the draws allow for this share of gross errors. */
     .gross_errors = 0.05,
     /* Their logistic scale is the model's own plus this, in deviations of rarity. */

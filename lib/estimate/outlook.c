@@ -269,7 +269,11 @@ mfss_status mf_outlook_open(const mf_wave *wave, const mf_calibration *calibrati
                             const mf_aim *aims, const mf_mechanisms *mechanisms,
                             mf_outlook *outlook) {
     size_t count = wave->pool.count;
-    *outlook = (mf_outlook){.wave = wave, .calibrations = calibrations, .aims = aims, .rarest = 1};
+    *outlook = (mf_outlook){.wave = wave,
+                            .calibrations = calibrations,
+                            .aims = aims,
+                            .mechanisms = mechanisms,
+                            .rarest = 1};
     outlook->limits = MF_TAKE(&outlook->arena, mf_limit_outlook, wave->limits);
     outlook->means = MF_TAKE(&outlook->arena, double, count);
     outlook->squares = MF_TAKE(&outlook->arena, double, count);

@@ -19,6 +19,7 @@ typedef struct mf_outlook {
     const mf_wave *wave;
     const mf_calibration *calibrations;
     const mf_aim *aims;
+    const mf_mechanisms *mechanisms;
     mf_limit_outlook *limits;
     double *means, *squares; /* the expected outcome, and the expected square of it */
     double *doubts;          /* the outcome's variance, with the risk of a gross error */

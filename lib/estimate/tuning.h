@@ -26,8 +26,8 @@ static const double MF_GROSS_ERRORS_ASSUMED = 0.05, MF_GROSS_REACH_ASSUMED = 4.5
 static const double MF_GROSS_PART_ASSUMED = 0.15;
 /* and this many times the share of the runs that showed one. */
 static const double MF_GROSS_PART_PER_SHARE_SEEN = 30;
-/* The defensive share is this many times that of the gross errors seen, up to the second. */
-static const double MF_DEFENCE_PER_GROSS_ERROR = 15, MF_MOST_DEFENSIVE = 0.7;
+/* However many gross errors were seen, the defensive share is no more than this. */
+static const double MF_MOST_DEFENSIVE = 0.7;
 /* The log-likelihood that runs on the wrong side must gain to widen the errors, and the steps by
    which they widen. */
 static const double MF_EVIDENCE_OF_SURPRISE = 2;
@@ -89,6 +89,8 @@ static const double MF_RUNS_UNSEEN = 0.5;
 
 /* The levels that are aimed at along a curve's range. */
 enum { MF_TARGETS_ALONG_A_RANGE = 7 };
+/* In the even design on a Phase I, the weight of the variable's low end beside its high one. */
+static const double MF_WEIGHT_OF_THE_LOW_END = 0.4;
 /* In deviations: no wide run goes further in any input, so none says anything beyond. */
 static const double MF_FURTHEST_INPUT = 6.5;
 /* No population goes deeper than this probability. */

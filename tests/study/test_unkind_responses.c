@@ -48,7 +48,7 @@ static void curves_and_levels_are_right_across_a_jump(void **state) {
     for (int n = 0; n < 3; n++) {
         double truth = normal_tail(log(fmin(levels[n], 0.03) / 0.0025) / deviation);
         assert_true(low[n] < truth && truth < high[n]);
-        assert_true(n == 0 || high[n] < 4 * truth);
+        assert_true(n == 0 || (truth / 2 < curve[n] && curve[n] < 2 * truth));
     }
     assert_near(curve[1], curve[2], 0.05 * curve[2]);
     assert_near(curve[3], 0, 0);

@@ -221,8 +221,8 @@ static mfss_status define_frame(mfss_problem *problem) {
 }
 
 const known_problem OSCILLATORS[] = {
-    {"duffing", 9.686e-4, 0, define_duffing, DUFFING_LIMIT},
-    {"elastoplastic", 1.030e-3, 0, define_elastoplastic, ELASTOPLASTIC_LIMIT},
-    {"damped", 3.044e-7, 1e-7, define_damped, DAMPED_LIMIT},
-    {"bouc-wen", 1.420e-3, 0, define_frame, FRAME_LIMIT},
+    {"duffing", 9.686e-4, define_duffing, DUFFING_LIMIT},
+    {"elastoplastic", 1.030e-3, define_elastoplastic, ELASTOPLASTIC_LIMIT},
+    {"damped", 3.044e-7, define_damped, DAMPED_LIMIT},
+    {"bouc-wen", 1.420e-3, define_frame, FRAME_LIMIT},
     {0}};

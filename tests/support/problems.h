@@ -7,7 +7,6 @@
 typedef struct known_problem {
     const char *name;
     double probability;
-    double rarest_stratum; /* to set; 0 leaves the default */
     mfss_status (*define)(mfss_problem *problem);
     double threshold;
 } known_problem;

@@ -58,7 +58,7 @@ static mfss_status with_noise(mfss_problem *problem) {
     return define(problem, 3);
 }
 
-const known_problem SERIES[] = {{"series-one", PROBABILITY, 0, with_one, THRESHOLD},
-                                {"series-both", PROBABILITY, 0, with_both, THRESHOLD},
-                                {"series-both-and-noise", PROBABILITY, 0, with_noise, THRESHOLD},
+const known_problem SERIES[] = {{"series-one", PROBABILITY, with_one, THRESHOLD},
+                                {"series-both", PROBABILITY, with_both, THRESHOLD},
+                                {"series-both-and-noise", PROBABILITY, with_noise, THRESHOLD},
                                 {0}};

@@ -174,14 +174,14 @@ static mfss_status define_pulse(mfss_problem *problem) {
     return complete(problem, failed, &own);
 }
 
-const known_problem STATIC_PROBLEMS[] = {{"four-branch", 2.222795e-3, 0, define_four_branch, 0},
-                                         {"axial-beam", 2.919819e-2, 0, define_axial_beam, 0},
-                                         {"pulse", 2.858e-2, 0, define_pulse, 0},
-                                         {"rp8", 7.898e-4, 0, define_rp8, 0},
-                                         {"rp14", 7.72e-4, 0, define_rp14, 0},
-                                         {"rp22", 4.207306e-3, 0, define_rp22, 0},
-                                         {"rp54", 9.906031e-4, 0, define_rp54, 0},
-                                         {"rp107", 2.866516e-7, 0, define_rp107, 0},
+const known_problem STATIC_PROBLEMS[] = {{"four-branch", 2.222795e-3, define_four_branch, 0},
+                                         {"axial-beam", 2.919819e-2, define_axial_beam, 0},
+                                         {"pulse", 2.858e-2, define_pulse, 0},
+                                         {"rp8", 7.898e-4, define_rp8, 0},
+                                         {"rp14", 7.72e-4, define_rp14, 0},
+                                         {"rp22", 4.207306e-3, define_rp22, 0},
+                                         {"rp54", 9.906031e-4, define_rp54, 0},
+                                         {"rp107", 2.866516e-7, define_rp107, 0},
                                          {0}};
 
 const known_problem *known_problem_named(const char *name) {

@@ -251,16 +251,16 @@ static mfss_status define_twisting_signed(mfss_problem *problem) {
                                                   (const double *)drifts, 0.2);
 }
 
-const known_problem STRUCTURES[] = {{"degrading", 1.068e-3, 0, define_degrading, 0.097},
-                                    {"collapse", 5.67e-4, 0, define_collapse, 0.35},
-                                    {"accelerations", 8.563e-4, 0, define_accelerations, 8.7},
-                                    {"pounding", 7.750e-4, 0, define_pounding, 0.044},
-                                    {"roll", 9.57e-4, 0, define_roll, 0.39},
-                                    {"windspeed", 9.508e-4, 0, define_windspeed, 3.6},
-                                    {"hidden", 8.93e-4, 0, define_hidden, 0.14},
-                                    {"twisting", 9.27e-4, 0, define_twisting, 0.2},
-                                    {"twisting-signed", 9.27e-4, 0, define_twisting_signed, 0.2},
-                                    {"turbine", 1.143e-3, 0, define_turbine, 2.8},
-                                    {"degrading-peaks", 1.068e-3, 0, define_degrading_peaks, 0.097},
-                                    {"pounding-peaks", 7.750e-4, 0, define_pounding_peaks, 0.044},
+const known_problem STRUCTURES[] = {{"degrading", 1.068e-3, define_degrading, 0.097},
+                                    {"collapse", 5.67e-4, define_collapse, 0.35},
+                                    {"accelerations", 8.563e-4, define_accelerations, 8.7},
+                                    {"pounding", 7.750e-4, define_pounding, 0.044},
+                                    {"roll", 9.57e-4, define_roll, 0.39},
+                                    {"windspeed", 9.508e-4, define_windspeed, 3.6},
+                                    {"hidden", 8.93e-4, define_hidden, 0.14},
+                                    {"twisting", 9.27e-4, define_twisting, 0.2},
+                                    {"twisting-signed", 9.27e-4, define_twisting_signed, 0.2},
+                                    {"turbine", 1.143e-3, define_turbine, 2.8},
+                                    {"degrading-peaks", 1.068e-3, define_degrading_peaks, 0.097},
+                                    {"pounding-peaks", 7.750e-4, define_pounding_peaks, 0.044},
                                     {0}};

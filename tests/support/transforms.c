@@ -54,13 +54,13 @@ TELL(rare, exp(3 * (sum - 5)), 0.3, 1)
 
 #define LINEAR_EVENT 1.088189e-03
 
-const known_problem TRANSFORMS[] = {{"smooth", LINEAR_EVENT, 0, define_smooth, 3.2},
-                                    {"logarithm", LINEAR_EVENT, 0, define_logarithm, 0},
-                                    {"exponential", LINEAR_EVENT, 0, define_exponential, 1},
-                                    {"runaway", LINEAR_EVENT, 0, define_runaway, 3.2},
-                                    {"floor", LINEAR_EVENT, 0, define_floored, 0.2},
-                                    {"states", LINEAR_EVENT, 0, define_states, 2.5},
-                                    {"flag", LINEAR_EVENT, 0, define_flag, 0.5},
-                                    {"jump", 1.207634e-03, 0, define_jump, 0.1},
-                                    {"rare-exponential", 8.375238e-07, 0, define_rare, 1},
+const known_problem TRANSFORMS[] = {{"smooth", LINEAR_EVENT, define_smooth, 3.2},
+                                    {"logarithm", LINEAR_EVENT, define_logarithm, 0},
+                                    {"exponential", LINEAR_EVENT, define_exponential, 1},
+                                    {"runaway", LINEAR_EVENT, define_runaway, 3.2},
+                                    {"floor", LINEAR_EVENT, define_floored, 0.2},
+                                    {"states", LINEAR_EVENT, define_states, 2.5},
+                                    {"flag", LINEAR_EVENT, define_flag, 0.5},
+                                    {"jump", 1.207634e-03, define_jump, 0.1},
+                                    {"rare-exponential", 8.375238e-07, define_rare, 1},
                                     {0}};

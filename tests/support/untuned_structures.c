@@ -125,9 +125,9 @@ DEFINE(liquefying, .channels = 2, .limit_channel = 1, .dt = 0.02, .threshold = 0
 DEFINE_AS(tank_peaks, tank, .channels = 3, .dt = 0.02, .threshold = 0.22, .load = quake,
           .frequency = 4, .damping = 0.15, .has_two_components = true, .reports_peaks = true)
 
-const known_problem UNTUNED_STRUCTURES[] = {{"mooring", 9.233e-4, 0, define_mooring, 6.25},
-                                            {"timber", 1.205e-3, 0, define_timber, 0.086},
-                                            {"vehicle", 9.250e-4, 0, define_vehicle, 38.5},
-                                            {"liquefying", 1.25e-3, 0, define_liquefying, 0.085},
-                                            {"tank-peaks", 6.7e-4, 0, define_tank_peaks, 0.22},
+const known_problem UNTUNED_STRUCTURES[] = {{"mooring", 9.233e-4, define_mooring, 6.25},
+                                            {"timber", 1.205e-3, define_timber, 0.086},
+                                            {"vehicle", 9.250e-4, define_vehicle, 38.5},
+                                            {"liquefying", 1.25e-3, define_liquefying, 0.085},
+                                            {"tank-peaks", 6.7e-4, define_tank_peaks, 0.22},
                                             {0}};
