@@ -159,6 +159,16 @@ static mfss_status find_share_kept(const mf_guided_study *study, double *kept) {
     return MFSS_OK;
 }
 
+/* A model that joins late has no honest pairs, so the calibration could only guess at its errors.
+ */
+static bool has_untried_model(const mf_guided_study *study) {
+    unsigned tried = 0;
+    for (size_t w = 0; w < study->evidence->wave_count; w++) {
+        tried |= study->evidence->waves[w]->plan.models;
+    }
+    return tried && mf_models_ready(study->models) & ~tried && !study->evidence->is_predicted_anew;
+}
+
 mfss_status mf_schedule_wave(const mf_guided_study *study, const mf_outlook *outlook,
                              mf_schedule *schedule) {
     size_t used = mf_cost_spent(study, 0);
@@ -170,7 +180,7 @@ mfss_status mf_schedule_wave(const mf_guided_study *study, const mf_outlook *out
     schedule->is_searching = !mf_is_training(study) && lacks_failures(study, NULL);
     bool searches = schedule->kept == 0 && lacks_failures(study, outlook) &&
                     (double)end <= MF_MOST_SEARCHING_SHARE * (double)budget;
-    if (schedule->is_last || !(mf_is_training(study) || searches)) {
+    if (schedule->is_last || !(mf_is_training(study) || searches || has_untried_model(study))) {
         schedule->share = (1 - schedule->kept) * worth_of_waves(study, used, end, budget) /
                           worth_of_waves(study, used, budget, budget);
     }
