@@ -66,8 +66,8 @@ static float squared(float root) {
 static void guess_tracks(const mf_traced *model, size_t lane, mf_lanes *features) {
     const mf_tracks *tracks = &model->tracks;
     for (size_t t = 0; model->kind->track_peaks && t < tracks->count; t++) {
-        float root = mf_regressed(&model->kind->track_peaks(model)[t], (float *)features + lane,
-                                  MF_SYSTEM_RUNS);
+        float root = mf_extrapolated(&model->kind->track_peaks(model)[t], (float *)features + lane,
+                                     MF_SYSTEM_RUNS);
         features[BY_REGRESSION + t][lane] = squared(model->root_sizes[t] * root);
     }
     for (size_t h = 0; h < tracks->histories; h++) {
@@ -194,8 +194,8 @@ static mfss_status predict_group(const mf_traced *model, const mf_model_input *i
     mf_lanes features[FEATURES];
     MF_TRY(find_features(model, &stimuli, features));
     for (size_t at = 0; at < count * limits; at++) {
-        severities[at] = squared(mf_regressed(&model->limits[at % limits],
-                                              (float *)features + at / limits, MF_SYSTEM_RUNS));
+        severities[at] = squared(mf_extrapolated(&model->limits[at % limits],
+                                                 (float *)features + at / limits, MF_SYSTEM_RUNS));
     }
     return MFSS_OK;
 }

@@ -2,6 +2,7 @@
 #include "statespace/regression.h"
 
 #include <cblas.h>
+#include <float.h>
 #include <string.h>
 
 #include "core/blas.h"
@@ -84,6 +85,14 @@ static void select_features(selection *work, double *direction, size_t most, mf_
     }
 }
 
+static float largest_of(const float *values, size_t count) {
+    float largest = -FLT_MAX;
+    for (size_t n = 0; n < count; n++) {
+        largest = isfinite(values[n]) ? fmaxf(largest, values[n]) : largest;
+    }
+    return largest;
+}
+
 mfss_status mf_regress(mf_feature_table table, const float *roots, size_t most,
                        mf_regressors *regressors) {
     *regressors = (mf_regressors){0};
@@ -113,7 +122,10 @@ mfss_status mf_regress(mf_feature_table table, const float *roots, size_t most,
     mf_blas_enter();
     select_features(&work, room, most, regressors);
     mf_blas_leave();
+    regressors->largest[0] = largest_of(roots, table.runs);
     for (size_t k = 0; k < regressors->count; k++) {
+        regressors->largest[1 + k] =
+            largest_of(table.values + regressors->features[k] * table.runs, table.runs);
         regressors->features[k] = table.features[regressors->features[k]];
     }
     mf_free(room);

@@ -13,6 +13,7 @@ typedef struct mf_regressors {
     uint32_t count;
     uint32_t features[MF_MOST_REGRESSORS];
     float weights[1 + MF_MOST_REGRESSORS]; /* the first is the constant */
+    float largest[1 + MF_MOST_REGRESSORS]; /* root in the runs; the first is the target's */
 } mf_regressors;
 
 static inline float mf_root(float value) {
@@ -26,6 +27,21 @@ static inline float mf_regressed(const mf_regressors *own, const float *features
         sum += own->weights[1 + k] * mf_root(features[own->features[k] * spacing]);
     }
     return sum;
+}
+
+/* The same for samples that may be unlike any run. A model that has run away must not look mild,
+   as it would through a negative weight. */
+static inline float mf_extrapolated(const mf_regressors *own, const float *features,
+                                    size_t spacing) {
+    float sum = own->weights[0], least = -INFINITY;
+    for (size_t k = 0; k < own->count; k++) {
+        float root = mf_root(features[own->features[k] * spacing]), largest = own->largest[1 + k];
+        sum += own->weights[1 + k] * (own->weights[1 + k] < 0 ? fminf(root, largest) : root);
+        if (largest > 0 && root > 2 * largest) {
+            least = own->largest[0];
+        }
+    }
+    return fmaxf(sum, least);
 }
 
 /* The features that may be chosen, in some runs. */
