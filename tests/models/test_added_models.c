@@ -136,12 +136,17 @@ static double sharpness(const mfss_result *result, size_t wave) {
 
 static void one_fit_that_blows_up_is_not_held_against_the_next(void **state) {
     (void)state;
-    mfss_result *sound = finish_study(with_learner(&(learner){0}, 1));
-    size_t runs = sound->evidence.waves[1]->plan.trained_runs;
-    mfss_result *wild = finish_study(with_learner(&(learner){.wild_at = runs}, 1));
-    assert_true(sharpness(wild, 2) > sharpness(sound, 2) / 2);
-    mfss_result_destroy(sound);
-    mfss_result_destroy(wild);
+    double ratios = 0;
+    for (uint64_t seed = 1; seed <= 4; seed++) {
+        mfss_result *sound = finish_study(with_learner(&(learner){0}, seed));
+        size_t runs = sound->evidence.waves[1]->plan.trained_runs;
+        mfss_result *wild = finish_study(with_learner(&(learner){.wild_at = runs}, seed));
+        /* By then the calibration has the pairs of the fit that blew up, and of the next. */
+        ratios += sharpness(wild, 3) / sharpness(sound, 3);
+        mfss_result_destroy(sound);
+        mfss_result_destroy(wild);
+    }
+    assert_true(ratios / 4 > 0.5);
 }
 
 static void effort_buys_larger_pools_for_an_exact_model(void **state) {
