@@ -1,4 +1,6 @@
+import functools
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -85,6 +87,10 @@ def sample(*inputs, **fields):
     return mfss.Sample(inputs=np.array(inputs or [1.0]), **fields)
 
 
+# A shell's background jobs ignore it. This is bound now, as a fixture replaces signal.signal.
+HEED_CONTROL_C = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+
+
 def start(*words, **options):
     """The command, in a session of its own as under a terminal."""
     return subprocess.Popen(
@@ -93,6 +99,7 @@ def start(*words, **options):
         stderr=subprocess.STDOUT,
         text=True,
         start_new_session=True,
+        preexec_fn=HEED_CONTROL_C,
         **options,
     )
 

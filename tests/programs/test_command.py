@@ -118,7 +118,7 @@ fi
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_stop_leaves_no_process_and_repeats_no_run(mfss_command, number):
     path = bracket("budget = 40", "budget = 30\nworkers = 2", script=HANGS_LATER + COUNTED)
-    first = start("run", path, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    first = start("run", path)
     try:
         wait_until(lambda: len(lines_of("hanging")) == 2)
         if number == signal.SIGKILL:
@@ -227,7 +227,7 @@ def test_stop_among_coarse_runs_repeats_none(mfss_command):
     script = f"if [ @mesh@ = coarse ]; then {HANGS_LATER} fi\n"
     script += "echo @mesh@ @load@ >>../../calls\n" + DIVIDE
     path = bracket(*QUICK, *COARSE, "effort", "workers = 2\neffort", script=script)
-    first = start("run", path, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    first = start("run", path)
     try:
         wait_until(lambda: len(lines_of("hanging")) == 2)
     finally:

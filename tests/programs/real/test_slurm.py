@@ -65,7 +65,7 @@ def test_parsl_passes_on_a_wrong_set_up():
 
 def test_control_c_cancels_parsls_jobs():
     path = on_parsl(f"echo >>{Path().absolute()}/begun; sleep 600\n")
-    study = start("run", path, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    study = start("run", path)
     try:
         wait_until(lambda: lines_of("begun"), 120)
     finally:
