@@ -4,7 +4,9 @@
 enum { STRATIFIED_REGRESSION = 1, STRATIFIED = 2, POOLED = 3 };
 
 mf_wave *mf_wave_create(size_t limits, size_t models) {
-    return mf_duplicate(&(mf_wave){.limits = limits, .models = models}, 1, sizeof(mf_wave));
+    static mf_link no_links[1]; /* as not even 0 may be added to NULL */
+    return mf_duplicate(&(mf_wave){.limits = limits, .models = models, .links = no_links}, 1,
+                        sizeof(mf_wave));
 }
 
 static size_t prediction_count(const mf_wave *wave) {
