@@ -302,3 +302,11 @@ mfss_status mf_outlook_open(const mf_wave *wave, const mf_calibration *calibrati
 void mf_outlook_close(mf_outlook *outlook) {
     mf_arena_free(&outlook->arena);
 }
+
+double mf_root_of_doubts(const mf_outlook *outlook) {
+    double sum = 0;
+    for (size_t j = 0; j < outlook->wave->pool.count; j++) {
+        sum += outlook->wave->pool.weights[j] * sqrt(outlook->doubts[j]);
+    }
+    return sum;
+}

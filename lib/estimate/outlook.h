@@ -36,5 +36,7 @@ mfss_status mf_outlook_open(const mf_wave *wave, const mf_calibration *calibrati
                             const mf_aim *aims, const mf_mechanisms *mechanisms,
                             mf_outlook *outlook);
 void mf_outlook_close(mf_outlook *outlook);
+/* Its square is the variance that one draw would leave, at the best inclusion probabilities. */
+double mf_root_of_doubts(const mf_outlook *outlook);
 
 #endif

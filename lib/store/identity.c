@@ -28,20 +28,6 @@ mfss_status mf_store_create(mf_store *store, const mf_notes *identity) {
     return mf_store_mark(store, &store->version, MF_STUDY_FORMAT);
 }
 
-mfss_status mf_store_get_setting(mf_store *store, const char *name, mf_notes *notes) {
-    sqlite3_stmt *select;
-    MF_TRY(mf_database_prepare(store, "SELECT value FROM identity WHERE name = ?", &select));
-    sqlite3_bind_text(select, 1, name, -1, SQLITE_STATIC);
-    mfss_status status = mf_database_row(store, select, "a setting is missing");
-    if (status == MFSS_OK) {
-        const char *stored = (const char *)sqlite3_column_text(select, 0);
-        mf_note_add(notes, name, "%s", stored ? stored : "");
-        status = notes->failed ? MFSS_ERROR_MEMORY : MFSS_OK;
-    }
-    sqlite3_finalize(select);
-    return status;
-}
-
 mfss_status mf_store_get_settings(mf_store *store, mf_notes *notes) {
     sqlite3_stmt *select;
     MF_TRY(mf_database_prepare(store, "SELECT name, value FROM identity ORDER BY rowid", &select));

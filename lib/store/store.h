@@ -31,10 +31,7 @@ mfss_status mf_store_migrate(mf_store *store);
 
 /* Makes the tables of a new file, and records which study it is. */
 mfss_status mf_store_create(mf_store *store, const mf_notes *identity);
-/* Adds the stored text of one setting to `notes`. */
-mfss_status mf_store_get_setting(mf_store *store, const char *name, mf_notes *notes);
-
-/* Adds them all. */
+/* Adds the stored text of each setting to `notes`. */
 mfss_status mf_store_get_settings(mf_store *store, mf_notes *notes);
 mfss_status mf_store_put_setting(mf_store *store, const char *name, const char *text);
 

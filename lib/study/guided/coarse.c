@@ -40,14 +40,6 @@ static double second_moment(const mf_outlook *outlook, size_t member) {
     return outlook->doubts[member] + outlook->means[member] * outlook->means[member];
 }
 
-static double root_of_doubts(const mf_outlook *outlook) {
-    double sum = 0;
-    for (size_t j = 0; j < outlook->wave->pool.count; j++) {
-        sum += outlook->wave->pool.weights[j] * sqrt(outlook->doubts[j]);
-    }
-    return sum;
-}
-
 /* Of an earlier wave's pool, by some of its models, as all runs so far judge them. */
 static mfss_status find_root_by(const mf_guided_study *study, mf_wave wave, unsigned models,
                                 const mf_aim *aims, double *root) {
@@ -60,7 +52,7 @@ static mfss_status find_root_by(const mf_guided_study *study, mf_wave wave, unsi
     if (status == MFSS_OK) {
         status = mf_outlook_open(&wave, now, aims, &study->options->mechanisms, &outlook);
     }
-    *root = status == MFSS_OK ? root_of_doubts(&outlook) : 0;
+    *root = status == MFSS_OK ? mf_root_of_doubts(&outlook) : 0;
     mf_outlook_close(&outlook);
     mf_free(now);
     return status;
@@ -92,7 +84,7 @@ mfss_status mf_count_candidates(const mf_guided_study *study, const mf_outlook *
     }
     MF_TRY(schedule.share > 0 ? measure_gain(study, model, outlook->aims, &gain) : MFSS_OK);
     if (gain > 0) {
-        double alone = root_of_doubts(outlook), of_candidates = 0;
+        double alone = mf_root_of_doubts(outlook), of_candidates = 0;
         for (size_t j = 0; j < outlook->wave->pool.count; j++) {
             of_candidates += outlook->wave->pool.weights[j] * sqrt(second_moment(outlook, j));
         }

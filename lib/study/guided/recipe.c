@@ -225,10 +225,7 @@ static candidate best_candidate(const mf_guided_study *study, const mf_outlook *
 }
 
 static double variance_of_draws(const mf_outlook *outlook, size_t draws) {
-    double roots = 0;
-    for (size_t j = 0; j < outlook->wave->pool.count; j++) {
-        roots += outlook->wave->pool.weights[j] * sqrt(outlook->doubts[j]);
-    }
+    double roots = mf_root_of_doubts(outlook);
     return roots * roots / (double)draws;
 }
 

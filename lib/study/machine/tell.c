@@ -5,10 +5,6 @@
 
 enum { RUNS_THAT_SHOW_A_BROKEN_SOLVER = 8 };
 
-static size_t candidate_count(const mf_study *study) {
-    return study->coarse.candidates ? study->coarse.candidates->pool.count : 0;
-}
-
 size_t mf_study_index(const mf_study *study, size_t run) {
     if (run < MF_FIRST_COARSE_RUN) {
         return study->evidence.runs[run].sample;
@@ -24,7 +20,7 @@ mf_run_state mf_study_state(const mf_study *study, size_t run) {
 
 void mf_study_list_pending(const mf_study *study, size_t *indices) {
     size_t left = mf_study_pending(study);
-    for (size_t j = candidate_count(study); j-- > 0;) {
+    for (size_t j = mf_candidate_count(&study->coarse); j-- > 0;) {
         if (study->coarse.runs[j].state == MF_RUN_PENDING) {
             indices[--left] = mf_study_index(study, MF_FIRST_COARSE_RUN + j);
         }
@@ -38,7 +34,7 @@ void mf_study_list_pending(const mf_study *study, size_t *indices) {
 
 mfss_status mf_study_find_run(const mf_study *study, size_t sample, size_t *run) {
     *run = mf_runs_find(study->runs, sample);
-    for (size_t j = 0; *run == MF_NO_RUN && j < candidate_count(study); j++) {
+    for (size_t j = 0; *run == MF_NO_RUN && j < mf_candidate_count(&study->coarse); j++) {
         if (mf_study_index(study, MF_FIRST_COARSE_RUN + j) == sample) {
             *run = MF_FIRST_COARSE_RUN + j;
         }

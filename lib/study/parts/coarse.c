@@ -6,10 +6,6 @@
 
 static const char CANDIDATES[] = "candidates", RUN[] = "candidates run";
 
-static size_t count_of(const mf_coarse_runs *coarse) {
-    return coarse->candidates ? coarse->candidates->pool.count : 0;
-}
-
 static double *outcome_of(const mf_coarse_runs *coarse, size_t member) {
     const mf_wave *wave = coarse->candidates;
     return wave->predicted + (member * wave->models + coarse->model) * wave->limits;
@@ -32,7 +28,7 @@ void mf_coarse_clear(mf_coarse_runs *coarse) {
 }
 
 bool mf_coarse_hand_out(mf_coarse_runs *coarse, size_t *member) {
-    for (size_t j = 0; coarse->out < coarse->pending && j < count_of(coarse); j++) {
+    for (size_t j = 0; coarse->out < coarse->pending && j < mf_candidate_count(coarse); j++) {
         if (coarse->runs[j].state == MF_RUN_PENDING && !coarse->runs[j].is_out) {
             coarse->runs[j].is_out = true;
             coarse->out++;
@@ -44,7 +40,7 @@ bool mf_coarse_hand_out(mf_coarse_runs *coarse, size_t *member) {
 }
 
 void mf_coarse_recall(mf_coarse_runs *coarse) {
-    for (size_t j = 0; j < count_of(coarse); j++) {
+    for (size_t j = 0; j < mf_candidate_count(coarse); j++) {
         coarse->runs[j].is_out = false;
     }
     coarse->out = 0;
@@ -61,24 +57,24 @@ void mf_coarse_finish(mf_coarse_runs *coarse, size_t member, const double *sever
 }
 
 mfss_status mf_coarse_fill_gaps(mf_coarse_runs *coarse) {
-    double *solved = mf_alloc(count_of(coarse), sizeof *solved);
+    double *solved = mf_alloc(mf_candidate_count(coarse), sizeof *solved);
     if (!solved) {
         return MFSS_ERROR_MEMORY;
     }
     for (size_t i = 0; i < coarse->candidates->limits; i++) {
         size_t count = 0;
-        for (size_t j = 0; j < count_of(coarse); j++) {
+        for (size_t j = 0; j < mf_candidate_count(coarse); j++) {
             if (coarse->runs[j].state == MF_RUN_SOLVED) {
                 solved[count++] = outcome_of(coarse, j)[i];
             }
         }
         mf_sort(solved, count);
-        for (size_t j = 0; j < count_of(coarse); j++) {
+        for (size_t j = 0; j < mf_candidate_count(coarse); j++) {
             if (coarse->runs[j].state != MF_RUN_SOLVED) {
                 outcome_of(coarse, j)[i] = solved[count / 2];
             }
         }
-        coarse->candidates->plan.failed_coarse_runs = count_of(coarse) - count;
+        coarse->candidates->plan.failed_coarse_runs = mf_candidate_count(coarse) - count;
     }
     mf_free(solved);
     return MFSS_OK;
@@ -97,7 +93,7 @@ static mfss_status save_candidates(mf_coarse_runs *coarse, mf_store *store) {
 
 mfss_status mf_coarse_save(mf_coarse_runs *coarse, mf_store *store) {
     MF_TRY(coarse->is_unsaved ? save_candidates(coarse, store) : MFSS_OK);
-    for (size_t j = 0; j < count_of(coarse); j++) {
+    for (size_t j = 0; j < mf_candidate_count(coarse); j++) {
         if (coarse->runs[j].is_unsaved) {
             mf_writer writer = {0};
             if (coarse->runs[j].state == MF_RUN_SOLVED) {
@@ -155,7 +151,7 @@ mfss_status mf_coarse_load(mf_coarse_runs *coarse, mf_store *store, const mf_evi
     loading at = {coarse, evidence, sampler, 0};
     MF_TRY(mf_store_get_if_any(store, CANDIDATES, 0, get_candidates, &at));
     coarse->is_unsaved = false;
-    for (; at.member < count_of(coarse); at.member++) {
+    for (; at.member < mf_candidate_count(coarse); at.member++) {
         MF_TRY(mf_store_get_if_any(store, RUN, at.member, get_run, &at));
     }
     return MFSS_OK;

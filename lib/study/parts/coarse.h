@@ -21,6 +21,10 @@ typedef struct mf_coarse_runs {
     size_t is_unsaved;
 } mf_coarse_runs;
 
+static inline size_t mf_candidate_count(const mf_coarse_runs *coarse) {
+    return coarse->candidates ? coarse->candidates->pool.count : 0;
+}
+
 /* Takes over the candidates, unless it fails. */
 mfss_status mf_coarse_issue(mf_coarse_runs *coarse, mf_wave *candidates, size_t model);
 /* Once their wave is issued, and to free it. */
